@@ -1,0 +1,27 @@
+"""The algorithms and bounds of Hihat et al., arXiv:2402.14578. Start reading at `learners.py`."""
+
+from . import bounds
+from .appendix import KroneckerVAW, MatrixVAW, WoodburyVAW
+from .hierarchical import MetaVAW, MetaVAWByProjection, MultiVAWOHF, ohf_features
+from .learners import FTRL, OGD, VAW, MultiVAW
+from .regrets import best_competitor, regret
+from .summing import summing_matrix_from_groups, summing_matrix_from_tree
+
+__all__ = [
+    "FTRL",
+    "OGD",
+    "VAW",
+    "KroneckerVAW",
+    "MatrixVAW",
+    "MetaVAW",
+    "MetaVAWByProjection",
+    "MultiVAW",
+    "MultiVAWOHF",
+    "WoodburyVAW",
+    "best_competitor",
+    "bounds",
+    "ohf_features",
+    "regret",
+    "summing_matrix_from_groups",
+    "summing_matrix_from_tree",
+]

@@ -1,0 +1,130 @@
+"""What the learners refuse. Nothing here is needed to follow the mathematics."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._linalg import Array, Scalar, alike, is_float, is_positive, rounding, surely_less
+
+Regularizer: TypeAlias = Scalar | Array | Callable[[int], Scalar | Array]
+
+MAX_ENTRIES = 2**27  # 1 GiB of float64, and a round holds about ten such matrices
+
+
+def fits(name: str, entries: int, t: int) -> None:
+    if entries > MAX_ENTRIES:
+        raise ValueError(
+            f"round {t}: {name} needs a dense matrix of {entries:,} entries, too large for memory "
+            f"(the limit is {MAX_ENTRIES:,}). With a fixed S or V, MetaVAW, KroneckerVAW and "
+            "multivaw_forecast.backtest form no Kronecker product."
+        )
+
+
+def array(value: Any, name: str, shape: tuple[int | None, ...], t: int) -> Array:
+    """A finite copy of `value` with this shape, where None stands for any length."""
+    try:
+        a = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"round {t}: {name} has rows of different lengths") from None
+    if a.ndim != len(shape) or any(n not in (None, k) for n, k in zip(shape, a.shape, strict=True)):
+        wanted = str(shape).replace("None", "any")
+        raise ValueError(f"round {t}: {name} must have shape {wanted}, not {a.shape}")
+    fits(name, a.size, t)
+    if a.dtype.kind not in "biufO" or np.ma.is_masked(value) or not _all_finite(a):
+        raise ValueError(f"round {t}: {name} must hold finite real numbers: no NaN or infinity")
+    return a.astype(float) if is_float(a) else alike(a.copy())[0]
+
+
+def _all_finite(a: Array) -> bool:
+    if is_float(a):
+        return bool(np.isfinite(a).all())
+    try:
+        return all(v - v == 0 and getattr(v, "imag", 0) == 0 for v in a.flat)  # ∞ − ∞ is NaN
+    except (TypeError, ArithmeticError):
+        return False
+
+
+def features(value: Any, name: str, d: int | None, t: int) -> Array:
+    """A matrix with any number of rows, and d ≥ 1 columns."""
+    X = array(value, name, (None, d), t)
+    if X.shape[1] == 0:
+        raise ValueError(f"round {t}: {name} must not be empty")
+    return X
+
+
+def matrices(values: Iterable[Any], name: str) -> list[Array]:
+    """A matrix for each round, all as wide as the first."""
+    checked: list[Array] = []
+    for t, value in enumerate(values, 1):
+        checked.append(features(value, name, checked[0].shape[1] if checked else None, t))
+    if not checked:
+        raise ValueError(f"{name} must hold at least one round")
+    return checked
+
+
+def vectors(values: Iterable[Any], name: str, lengths: Iterable[int]) -> list[Array]:
+    """A vector for each round, of these lengths."""
+    values, lengths = list(values), list(lengths)
+    if len(values) != len(lengths):
+        raise ValueError(f"{name} must hold {len(lengths)} rounds, not {len(values)}")
+    return [array(v, name, (lengths[t - 1],), t) for t, v in enumerate(values, 1)]
+
+
+def finite(result: Array, t: int) -> Array:
+    if is_float(result) and not _all_finite(result):
+        raise ValueError(f"round {t}: the features or responses overflow float64; rescale them")
+    return result
+
+
+def positive(value: Any, name: str, t: int, *, or_zero: bool = False) -> Scalar:
+    v = array(value, name, (), t)[()]
+    if surely_less(v, 0) or (v == 0 and not or_zero):
+        raise ValueError(f"round {t}: {name} must be positive{' or 0' * or_zero}, not {v}")
+    return v
+
+
+def positive_definite(value: Any, t: int) -> Array:
+    """λ > 0 as an array with no axes, or a symmetric positive definite matrix."""
+    if not (isinstance(value, list | tuple) or np.ndim(value)):
+        return np.asarray(positive(value, "regularizer", t))
+    M = features(value, "regularizer", None, t)
+    M = array(M, "regularizer", (M.shape[1], M.shape[1]), t)
+    slack = rounding(M) * np.add.outer(abs(M.diagonal()), abs(M.diagonal()))
+    if any(map(surely_less, slack[M != M.T], abs(M - M.T)[M != M.T])):
+        raise ValueError(f"round {t}: regularizer must be symmetric")
+    if not is_positive(M, definite=True):
+        raise ValueError(f"round {t}: regularizer must be positive definite")
+    return M
+
+
+def as_matrix(Lambda: Array, d: int, t: int) -> Array:
+    """λI for a scalar. A matrix must be d × d."""
+    fits("regularizer", d * d, t)
+    if Lambda.ndim == 0:
+        return np.diag(np.repeat(Lambda, d))
+    if len(Lambda) != d:
+        raise ValueError(f"round {t}: regularizer has shape {Lambda.shape}, but X has {d} columns")
+    return Lambda
+
+
+class Schedule:
+    """The regularisers 0 ≺ Λ_1 ⪯ Λ_2 ⪯ …, each checked when it is asked for."""
+
+    def __init__(self, regularizer: Regularizer, allow_decreasing: bool) -> None:
+        self.source = regularizer if callable(regularizer) else positive_definite(regularizer, 1)
+        self.allow_decreasing = allow_decreasing
+
+    def at(self, t: int, d: int, previous: Array | None) -> Array:
+        if not callable(self.source):
+            return as_matrix(self.source, d, t)
+        Lambda = as_matrix(positive_definite(self.source(t), t), d, t)
+        if previous is not None and not self.allow_decreasing:
+            new, old = alike(Lambda, previous)
+            slack = rounding(new) * np.diag(new.diagonal())  # Λ + vvᵀ, rounded, may dip below Λ
+            if not is_positive(new - old + slack, definite=False):
+                raise ValueError(
+                    f"round {t}: regularizer is decreasing, and Theorem 3.1 needs Λ_t ⪰ Λ_(t−1); "
+                    "pass allow_decreasing=True to run without the guarantee"
+                )
+        return Lambda

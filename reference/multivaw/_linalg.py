@@ -1,0 +1,190 @@
+"""Linear algebra on float64 arrays and on object arrays of Fraction, mpf or SymPy entries.
+
+Only this module tells them apart.
+"""
+
+import math
+import sys
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Scalar: TypeAlias = Any
+Array: TypeAlias = NDArray[Any]
+
+
+def is_float(*arrays: Array) -> bool:
+    return all(a.dtype != object for a in arrays)
+
+
+def alike(*arrays: Array) -> list[Array]:
+    """The arrays in one number type. Floats join another type without rounding."""
+    kinds = {type(v): v for a in arrays if not is_float(a) for v in a.flat}
+    if is_float(*arrays) or (all(a.dtype == object for a in arrays) and set(kinds) <= {Fraction}):
+        return list(arrays)
+    zero = sum(0 * _rational(v) for v in kinds.values())
+    lift = np.frompyfunc(lambda v: zero + _rational(v), 1, 1)
+    return [np.asarray(lift(a), dtype=object) for a in arrays]
+
+
+def _rational(v: Scalar) -> Scalar:
+    v = v.item() if isinstance(v, np.number) else v
+    return Fraction(v) if isinstance(v, int | float | Decimal) else v  # int / int would round
+
+
+def rounding(M: Array) -> Scalar:
+    """The relative error that rounding may leave in a sum of len(M) products: 0 when exact."""
+    context = getattr(M.flat[0], "context", None)  # only an mpf has one
+    return 8 * len(M) * (np.finfo(float).eps if is_float(M) else getattr(context, "eps", 0))
+
+
+def surely_less(a: Scalar, b: Scalar) -> bool:
+    """a < b. A symbol of unknown sign gets the benefit of the doubt."""
+    try:
+        return bool(a < b)
+    except TypeError:
+        return False
+
+
+def maximum(a: Scalar, b: Scalar) -> Scalar:
+    try:
+        return max(a, b)
+    except TypeError:  # symbols have no order
+        return (a + b + abs(a - b)) / 2
+
+
+def log1p(v: Scalar) -> Scalar:
+    if hasattr(v, "free_symbols"):
+        return sys.modules["sympy"].log(1 + v)
+    return getattr(v, "context", math).log1p(v)
+
+
+def times(A: Array, B: Array) -> Array:
+    """A @ B, whatever the number type of each."""
+    A, B = alike(A, B)
+    return np.asarray(A @ B)
+
+
+def eliminate(M: Array) -> Array:
+    """Gaussian elimination of M = [A | B], A symmetric. No exchanges: A ⪰ 0 needs none."""
+    U = M.copy()
+    for j in range(len(U)):
+        pivot = U[j, j].cancel() if hasattr(U[j, j], "cancel") else U[j, j]  # a hidden symbolic 0
+        if pivot == 0 or (rounding(M) and abs(pivot) < rounding(M) * M[j, j]):
+            U[j, j] *= 0
+        else:
+            U[j + 1 :, j:] -= np.outer(U[j + 1 :, j] / pivot, U[j, j:])
+    return U
+
+
+def back_substitute(U: Array) -> Array:
+    """Solve T Z = B, where U = [T | B] and T is upper triangular. Free unknowns are 0."""
+    d = len(U)
+    Z = 0 * U[:, d:]
+    for j in reversed(range(d)):
+        if U[j, j] != 0:
+            Z[j] = (U[j, d:] - U[j, j + 1 : d] @ Z[j + 1 :]) / U[j, j]
+    return Z
+
+
+def solve(A: Array, B: Array) -> Array:
+    """A⁻¹B for A ≻ 0, and some solution of AZ = B for A ⪰ 0."""
+    return back_substitute(eliminate(np.hstack(alike(A, B))))
+
+
+def is_positive(M: Array, *, definite: bool) -> bool:
+    """M ≻ 0, or M ⪰ 0. Floats cannot tell the two apart, and are held to the first."""
+    if is_float(M):
+        try:
+            np.linalg.cholesky(M)
+        except np.linalg.LinAlgError:
+            return False
+        return True
+    for j, row in enumerate(eliminate(M)):
+        if surely_less(row[j], 0):
+            return False
+        if row[j] == 0 and (definite or any(surely_less(0, v * v) for v in row[j:])):
+            return False
+    return True
+
+
+class Image:
+    """The column space of S, which may have any rank. S† is computed once for each number type."""
+
+    def __init__(self, S: Array) -> None:
+        self.S = S
+
+    def coordinates(self, y: Array) -> Array:
+        """A z that minimises ‖Sz − y‖²: S†y when S is injective. It costs O(nd)."""
+        return times(self._float_inverse if is_float(self.S, y) else self._exact_inverse, y)
+
+    def project(self, y: Array) -> Array:
+        """P_S y."""
+        return times(self.S, self.coordinates(y))
+
+    def is_injective(self) -> bool:
+        if is_float(self.S):
+            return bool(np.linalg.matrix_rank(self.S / self._units()) == self.S.shape[1])
+        return is_positive(self.S.T @ self.S, definite=True)
+
+    @cached_property
+    def _float_inverse(self) -> Array:
+        return np.linalg.pinv(self.S / self._units(), rtol=None) / self._units()[:, None]
+
+    @cached_property
+    def _exact_inverse(self) -> Array:
+        (S,) = alike(self.S.astype(object))
+        return solve(S.T @ S, S.T)
+
+    def _units(self) -> Array:
+        """The size of each column: the numerical rank must not depend on it."""
+        return np.where(self.S.any(axis=0), abs(self.S).max(axis=0, initial=0), 1)
+
+
+@dataclass(frozen=True)
+class Losses:
+    """The function θ ↦ Σ_s ‖X_s θ − y_s‖², up to a constant.
+
+    `table` is [Σ X_sᵀX_s | Σ X_sᵀy_s], as in (3). Those sums square the condition number, so
+    floats keep a square root instead: [R | z] with RᵀR = Σ X_sᵀX_s and Rᵀz = Σ X_sᵀy_s.
+    Responses with k columns are k problems that share their features.
+    """
+
+    table: Array = field(default_factory=lambda: np.zeros((0, 0)))
+
+    def plus(self, X: Array, y: Array) -> "Losses":
+        """These losses plus ‖Xθ − y‖²."""
+        d, rows = X.shape[1], np.column_stack([X, y])
+        past = self if self.table.size else Losses(np.zeros((d, rows.shape[1])))
+        if is_float(past.table, rows):
+            rows = np.vstack([rows, past.table])
+            rows = rows[np.argsort(-abs(rows[:, :d]).max(axis=1))]  # small rows last, or they drown
+            return Losses(np.asarray(np.linalg.qr(rows, mode="r"))[:d])
+        sums, rows = alike(past.sums(), rows)
+        return Losses(sums + rows[:, :d].T @ rows)
+
+    def sums(self) -> Array:
+        R = self.table[:, : len(self.table)]
+        return R.T @ self.table if is_float(R) else self.table
+
+    def triangle(self, Lambda: Array) -> Array:
+        """The system Aθ = b, with A = Λ + Σ X_sᵀX_s, in triangular form."""
+        zeros = np.zeros_like(self.table[:, len(Lambda) :])
+        if is_float(self.table, Lambda):
+            return self.plus(np.linalg.cholesky(Lambda).T, zeros).table
+        sums, penalty = alike(self.sums(), np.hstack([Lambda, zeros]))
+        return eliminate(sums + penalty)
+
+    def argmin(self, Lambda: Array) -> Array:
+        """The θ that minimises these losses plus ‖θ‖²_Λ, a column for each response."""
+        return back_substitute(self.triangle(Lambda))
+
+    def pivots(self, Lambda: Array) -> Array:
+        """d numbers whose product is det A."""
+        diagonal = self.triangle(Lambda).diagonal()
+        return diagonal**2 if is_float(diagonal) else diagonal

@@ -1,0 +1,149 @@
+"""The regret bounds. Xs, Ss, xs and ys hold one entry for each round.
+
+For a hierarchy the competitor is Θ (d × m); otherwise it is θ (length d).
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import Regularizer, Schedule, array, features, matrices, positive, vectors
+from ._linalg import Array, Image, Losses, Scalar, alike, log1p, maximum, times
+
+__all__ = [
+    "Bound",
+    "corollary_3_2",
+    "corollary_4_4_1",
+    "corollary_4_4_2",
+    "sharp_metavaw",
+    "sharp_multivaw",
+    "theorem_3_1",
+    "vaw",
+]
+
+Rounds = Iterable[ArrayLike]
+
+
+@dataclass(frozen=True)
+class Bound:
+    """R_T(θ) ≤ penalty(θ) + factor · Σ_i log(1 + growth_i). The parts are exact on exact input."""
+
+    penalty: Callable[[ArrayLike], Scalar]
+    factor: Scalar
+    growth: tuple[Scalar, ...]
+
+    @property
+    def log_term(self) -> Scalar:
+        return self.factor * sum(map(log1p, self.growth))
+
+    def __call__(self, theta: ArrayLike) -> Scalar:
+        return self.penalty(theta) + self.log_term
+
+
+def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
+    """‖θ‖²_{Λ_T} + ȳ² Σ_i log(λ_i(A_T) / λ_i(Λ_1)). The sum is log(det A_T / det Λ_1)."""
+    Xs = matrices(Xs, "X")
+    ys, d, schedule = vectors(ys, "y", map(len, Xs)), Xs[0].shape[1], Schedule(regularizer, False)
+    first = last = schedule.at(1, d, None)
+    for t in range(2, len(Xs) + 1):
+        last = schedule.at(t, d, last)
+    X, first, last = alike(np.vstack(Xs), first, last)
+    A_T, A_0 = (Losses().plus(rows, np.zeros(len(rows))) for rows in (X, X[:0]))
+
+    def penalty(theta: ArrayLike) -> Scalar:
+        theta = array(theta, "theta", (d,), len(ys))
+        return times(theta, times(last, theta))[()]
+
+    return Bound(penalty, _largest_square(ys), tuple(A_T.pivots(last) / A_0.pivots(first) - 1))
+
+
+def corollary_3_2(Xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
+    """λ‖θ‖² + d ȳ² log(1 + T X̄² / (dλ))."""
+    Xs = matrices(Xs, "X")
+    return _ridge_bound(Xs[0].shape[1], _largest_square(Xs), vectors(ys, "y", map(len, Xs)), lam)
+
+
+def vaw(xs: Rounds, ys: Iterable[Scalar], lam: Scalar) -> Bound:
+    """Equation (2): Corollary 3.2 with n_t = 1."""
+    return corollary_3_2(_rows(xs), [[y] for y in ys], lam)
+
+
+def corollary_4_4_1(Ss: Rounds, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
+    """Equation (6), for MultiVAWOHF(λ): λ‖Θ‖²_F + dm ȳ² log(1 + T x̄² S̄² / (dmλ))."""
+    Ss, xs = matrices(Ss, "S"), _rows(xs)
+    vectors((x[0] for x in xs), "x", [xs[0].size] * len(Ss))
+    size = _product(_largest_square(xs), _largest_square(Ss))
+    return _ridge_bound(Ss[0].shape[1] * xs[0].size, size, vectors(ys, "y", map(len, Ss)), lam)
+
+
+def corollary_4_4_2(
+    S: ArrayLike, xs: Rounds, ys: Rounds, lam: Scalar, *, eigenvalue: Scalar | None = None
+) -> Bound:
+    """Equation (7), for MetaVAW: λ‖SΘ‖²_F + dm ȳ² log((1 + T x̄²/(mλ)) ‖S‖²_F / (d λ_d(SᵀS))).
+
+    λ_d(SᵀS) is irrational in general: it is computed in float64, unless given as `eigenvalue`.
+    """
+    S, sharp = features(S, "S", None, 1), sharp_metavaw(S, xs, ys, lam)
+    d = S.shape[1]
+    if not Image(S).is_injective():
+        raise ValueError("S must be injective for bound (7); sharp_metavaw takes any S")
+    if eigenvalue is None:
+        eigenvalue = np.linalg.norm(S.astype(float), -2) ** 2
+    size, eigenvalue = _alike(_largest_square([S]), positive(eigenvalue, "eigenvalue", 1))
+    return Bound(sharp.penalty, d * sharp.factor, (*sharp.growth, size / (d * eigenvalue) - 1))
+
+
+def sharp_metavaw(S: ArrayLike, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
+    """Not in the paper. For MetaVAW and any S: λ‖SΘ‖²_F + m ȳ² log(1 + T x̄² / (mλ))."""
+    S, xs = features(S, "S", None, 1), _rows(xs)
+    m = xs[0].size
+    ridge = _ridge_bound(m, _largest_square(xs), vectors(ys, "y", [len(S)] * len(xs)), lam)
+
+    def penalty(Theta: ArrayLike) -> Scalar:
+        return ridge.penalty(times(S, array(Theta, "Theta", (S.shape[1], m), len(xs))))
+
+    return Bound(penalty, ridge.factor, ridge.growth)
+
+
+def sharp_multivaw(
+    S: ArrayLike, xs: Rounds, ys: Rounds, lam: Scalar, *, eigenvalue: Scalar | None = None
+) -> Bound:
+    """Not in the paper. For MultiVAWOHF(λ), S fixed: λ‖Θ‖²_F + m ȳ² log(1 + T x̄² σ_1² / (mλ)).
+
+    σ_1² = λ_1(SᵀS) is computed in float64, unless given as `eigenvalue`.
+    """
+    S, xs = features(S, "S", None, 1), _rows(xs)
+    if eigenvalue is None:
+        eigenvalue = np.linalg.norm(S.astype(float), 2) ** 2
+    size = _product(_largest_square(xs), positive(eigenvalue, "eigenvalue", 1, or_zero=True))
+    return _ridge_bound(xs[0].size, size, vectors(ys, "y", [len(S)] * len(xs)), lam)
+
+
+def _ridge_bound(k: int, size: Scalar, ys: list[Array], lam: Scalar) -> Bound:
+    """λ‖θ‖² + k ȳ² log(1 + T·size / (kλ)), the shape that all but Theorem 3.1 share."""
+    size, lam = _alike(size, positive(lam, "lam", 1))
+
+    def penalty(theta: ArrayLike) -> Scalar:
+        return _product(lam, _largest_square([array(np.ravel(theta), "theta", (None,), len(ys))]))
+
+    return Bound(penalty, k * _largest_square(ys), (len(ys) * size / (k * lam),))
+
+
+def _largest_square(arrays: list[Array]) -> Scalar:
+    """ȳ², X̄², x̄² or S̄²: the largest squared Euclidean or Frobenius norm."""
+    return reduce(maximum, ((a * a).sum() for a in alike(*arrays)))
+
+
+def _rows(xs: Rounds) -> list[Array]:
+    return matrices((array(x, "x", (None,), t)[None] for t, x in enumerate(xs, 1)), "x")
+
+
+def _alike(*values: Scalar) -> Array:
+    return alike(np.array(values))[0]
+
+
+def _product(*values: Scalar) -> Scalar:
+    return _alike(*values).prod()
