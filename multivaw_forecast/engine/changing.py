@@ -1,0 +1,84 @@
+"""MultiVAW-OHF and FTRL when S_t changes: Algorithm 1 in square-root form.
+
+With p = dm weights and θ = vec Θ, each λ keeps an upper triangular F = [[R, z], [0, 0]] with
+RᵀR = A_t and Rᵀz = b_t. A round costs about 2 min(n_t, d) p² operations for each λ.
+"""
+
+import numpy as np
+from scipy import linalg
+from scipy.linalg import lapack
+
+from multivaw_forecast.engine.fixed import Spectral
+from multivaw_forecast.engine.inputs import Floats
+
+
+class Changing:
+    def __init__(self, leaves: int, features: int, lams: Floats, vaw: bool) -> None:
+        self.shape, self.lams, self.vaw = (features, leaves), lams, vaw
+        p = leaves * features
+        self.R = [np.sqrt(lam) * np.eye(p, order="F") for lam in lams]
+        self.z = np.zeros((len(lams), p))
+
+    def continue_from(self, fixed: Spectral) -> None:
+        """Take over the rounds learnt with a fixed S.
+
+        Direction j holds ‖σ_j R_j Θᵀv_j − z_j‖², and each null direction v holds λ‖Θᵀv‖². The
+        rows for one feature involve only that feature and later ones, so each is one small QR.
+        """
+        m, d = self.shape
+        sigma, V = fixed.spectrum.sigma, fixed.spectrum.V
+        null = linalg.null_space(V.T) if 0 < len(sigma) < d else np.eye(d)[:, len(sigma) :]
+        directions = np.vstack([(V * sigma).T, null.T])
+        for run, lam in enumerate(self.lams):
+            factors, Z = np.tile(np.sqrt(lam) * np.eye(m), (d, 1, 1)), np.zeros((m, d))
+            for g, columns in enumerate(fixed.runs.groups):
+                factors[columns], Z[:, columns] = fixed.runs.regularised(run, g)
+            for i in range(m):
+                rows = (factors[:, i, i:, None] * directions[:, None, :]).reshape(d, -1)
+                (reduced,) = linalg.qr(np.column_stack([rows, Z[i]]), mode="r")
+                self.R[run][i * d : (i + 1) * d, i * d :] = reduced[:, :-1]
+                self.z[run, i * d : (i + 1) * d] = reduced[:, -1]
+
+    def step(self, S: Floats, x: Floats, y: Floats | None) -> Floats:
+        """Θ_t x for each λ (L × d). Learns y, unless it is None."""
+        S, response = _fewest_rows(S, np.zeros(len(S)) if y is None else y)
+        rows = np.asarray(np.kron(x, S))  # X_t = xᵀ ⊗ S_t
+        leaves = np.empty((len(self.lams), self.shape[1]))
+        for run, (R, z) in enumerate(zip(self.R, self.z, strict=True)):
+            if not self.vaw:
+                leaves[run] = self._apply(R, z, x)
+            if self.vaw or y is not None:
+                # VAW's weights are those of ridge after a response of zero.
+                responses = np.column_stack([np.zeros(len(rows)), response])
+                R, both = absorb(R if y is not None else R.copy("F"), np.c_[z, z], rows, responses)
+                if self.vaw:
+                    leaves[run] = self._apply(R, both[:, 0], x)
+                if y is not None:
+                    self.R[run], self.z[run] = R, both[:, 1]
+        return leaves
+
+    def _apply(self, R: Floats, z: Floats, x: Floats) -> Floats:
+        theta: Floats = lapack.dtrtrs(R, z)[0]
+        return x @ theta.reshape(self.shape)
+
+    def state(self) -> dict[str, Floats]:
+        return {"R": np.array(self.R), "Z": self.z.copy()}
+
+    def restore(self, state: dict[str, Floats]) -> None:
+        self.R, self.z = [np.asfortranarray(R) for R in state["R"]], state["Z"]
+
+
+def absorb(R: Floats, Z: Floats, rows: Floats, responses: Floats) -> tuple[Floats, Floats]:
+    """The triangular form of [[R, Z], [rows, responses]]. May overwrite R."""
+    if len(rows) == 0:
+        return R, Z
+    R, reflectors, T, _ = lapack.dtpqrt(0, min(16, len(R)), R, rows, overwrite_a=1)
+    return R, lapack.dtpmqrt(0, reflectors, T, Z, responses, trans="T")[0]
+
+
+def _fewest_rows(S: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """At most d rows with the same SᵀS and Sᵀy."""
+    if len(S) <= S.shape[1]:
+        return S, y
+    Q, triangle = np.linalg.qr(S)
+    return triangle, y @ Q

@@ -1,0 +1,65 @@
+"""MetaVAW, MultiVAW-OHF and FTRL for a fixed S, as scalar runs: no Kronecker product is formed."""
+
+import numpy as np
+
+from multivaw_forecast.engine import factor, regressions
+from multivaw_forecast.engine.inputs import Floats, chunks
+from multivaw_forecast.engine.projection import Projection
+from multivaw_forecast.engine.spectrum import Spectrum
+
+
+def _whole_blocks(rounds: int, width: int) -> list[slice]:
+    """Chunks that bound the temporaries and do not cut a block of rounds short."""
+    blocks = max(1, 2**18 // (width * factor.BLOCK))
+    return list(chunks(rounds, 1, blocks * factor.BLOCK))
+
+
+class Projected:
+    """MetaVAW, equation (5). P_S commutes with VAW, so Y is projected, once for all λ."""
+
+    def __init__(self, projection: Projection, nodes: int, features: int, lams: Floats) -> None:
+        self.projection = projection
+        self.runs = regressions.start(features, [slice(0, nodes)], lams[:, None], vaw=True)
+
+    def run(self, X: Floats, Y: Floats, out: Floats) -> None:
+        for rows in _whole_blocks(*Y.shape):
+            self.runs.run(X[rows], self.projection._form.project(Y[rows]), out[:, rows])
+
+    def predict(self, X: Floats, out: Floats) -> None:
+        self.runs.predict(X, out)
+
+    def state(self) -> dict[str, Floats]:
+        return {"R": self.runs.R.copy(), "Z": self.runs.Z.copy()}
+
+    def restore(self, state: dict[str, Floats]) -> None:
+        self.runs.R, self.runs.Z = state["R"], state["Z"]
+
+
+class Spectral:
+    """MultiVAW-OHF or FTRL with Λ = λI: the response u_jᵀy is a scalar run with μ = λ / σ_j²."""
+
+    def __init__(self, S: Floats, features: int, lams: Floats, vaw: bool) -> None:
+        self.spectrum = Spectrum.of(S)
+        groups = self.spectrum.groups()
+        sigma = self.spectrum.sigma[[group.start for group in groups]]
+        self.runs = regressions.start(features, groups, lams[:, None] / sigma**2, vaw)
+
+    def run(self, X: Floats, Y: Floats, out: Floats) -> None:
+        U = self.spectrum.U
+        for rows in _whole_blocks(len(Y), len(out) * len(U)):
+            rotated = np.empty((len(out), len(X[rows]), U.shape[1]))
+            self.runs.run(X[rows], Y[rows] @ U, rotated)
+            np.matmul(rotated, U.T, out=out[:, rows])
+
+    def predict(self, X: Floats, out: Floats) -> None:
+        U = self.spectrum.U
+        rotated = np.empty((len(out), len(X), U.shape[1]))
+        self.runs.predict(X, rotated)
+        np.matmul(rotated, U.T, out=out)
+
+    def state(self) -> dict[str, Floats]:
+        # Stored by node: another LAPACK may pick other vectors for a repeated singular value.
+        return {"R": self.runs.R.copy(), "Z": self.runs.Z @ self.spectrum.U.T}
+
+    def restore(self, state: dict[str, Floats]) -> None:
+        self.runs.R, self.runs.Z = state["R"], state["Z"] @ self.spectrum.U

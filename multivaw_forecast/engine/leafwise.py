@@ -1,0 +1,127 @@
+"""One scalar VAW for each column of a table with gaps, at any number of columns.
+
+This is MultiVAW-OHF with Λ = λI and S_t the observed rows of the identity. Columns that were
+observed in the same rounds form a group, and share the factor R that `factor` describes.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from multivaw_forecast.engine import inputs, limits, stored
+from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.engine.stored import State, Stored
+
+
+class Leafwise:
+    """Starts with no columns, m features and L values of λ. `state` is what `state()` returned."""
+
+    def __init__(self, m: int, lam: ArrayLike = 1.0, state: Stored | None = None) -> None:
+        self._m, self._lams = inputs.as_feature_count(m), inputs.as_lams(lam)
+        # Run 0 has no regulariser and serves the regret. Runs and groups are the last axes, so
+        # that each step of a rotation is one operation over all of them.
+        self._roots = np.sqrt(np.r_[0.0, self._lams])
+        self._R = np.zeros((m, m, len(self._roots), 0))
+        self._Z = np.zeros((m, len(self._roots), 0))
+        self._group = np.zeros(0, dtype=np.intp)
+        if state is not None:
+            self._restore(state)
+
+    @property
+    def group(self) -> NDArray[np.intp]:
+        """The group of each column, (k,)."""
+        return self._group.copy()
+
+    @property
+    def factor(self) -> Floats:
+        """For each group, the upper triangular R with RᵀR = Σ x xᵀ, g × m × m."""
+        return self._R[:, :, 0].transpose(2, 0, 1).copy()
+
+    @property
+    def z(self) -> Floats:
+        """For each column, the z with Rᵀz = Σ y x, k × m."""
+        return self._Z[:, 0].T.copy()
+
+    def insert(self, positions: ArrayLike) -> None:
+        """Add columns that have learnt nothing, where `numpy.insert` would place them."""
+        places, columns = np.ravel(positions), len(self._group)
+        if places.size == 0:
+            return
+        if places.dtype.kind not in "iu" or places.min() < 0 or places.max() > columns:
+            raise ValueError(f"positions must be whole numbers from 0 to {columns}")
+        groups = self._R.shape[3]
+        limits.check_leafwise(self._m, len(self._roots), groups + 1, columns + places.size)
+        unlearnt = np.eye(self._m)[:, :, None, None] * self._roots[:, None]
+        self._R = np.concatenate([self._R, unlearnt], axis=3)
+        self._Z = np.insert(self._Z, places, 0.0, axis=2)
+        self._group = np.insert(self._group, places, groups)
+
+    def predict(self, x: ArrayLike) -> Floats:
+        """The forecast of each column, were it observed this round, L × k. Changes nothing."""
+        R = self._R[:, :, 1:]
+        w = np.empty(R.shape[1:])
+        w[:] = self._features(x)[:, None, None]
+        for i in range(self._m):  # w = R⁻ᵀx, by forward substitution
+            w[i] /= R[i, i]
+            w[i + 1 :] -= R[i, i + 1 :] * w[i]
+        w /= 1 + np.square(w).sum(axis=0)
+        return np.asarray(np.einsum("ilk,ilk->lk", self._by_column(w), self._Z[:, 1:]))
+
+    def update(self, x: ArrayLike, y: ArrayLike) -> None:
+        """Learn one round; NaN in y means not observed. A refused call changes nothing."""
+        x, y = self._features(x), inputs.as_floats("y", y)
+        if y.shape != self._group.shape:
+            raise ValueError(f"y has shape {y.shape}, but there are {len(self._group)} columns")
+        seen = ~np.isnan(y)
+        inputs.check_values("y", y, seen)
+        group_seen = self._split_groups(seen)
+        # A row of zeros rotates nothing, which is how an unobserved group stays as it is.
+        row = np.repeat(x[:, None, None] * group_seen, len(self._roots), axis=1)
+        response = np.tile(np.where(seen, y, 0.0), (len(self._roots), 1))
+        for i in range(self._m):
+            top, z = self._R[i, i:], self._Z[i]
+            length = np.hypot(top[0], row[i])
+            cos = np.divide(top[0], length, out=np.ones_like(length), where=length > 0)
+            sin = np.divide(row[i], length, out=np.zeros_like(length), where=length > 0)
+            top[:], row[i:] = cos * top + sin * row[i:], cos * row[i:] - sin * top
+            cos, sin = self._by_column(cos), self._by_column(sin)
+            z[:], response = cos * z + sin * response, cos * response - sin * z
+
+    def state(self) -> State:
+        """All that was learnt, as fresh numeric arrays that `numpy.savez` stores without pickle."""
+        learnt: State = {"R": self._R.copy(), "Z": self._Z.copy(), "group": self.group}
+        return stored.header(self._settings()) | learnt
+
+    def _by_column(self, by_group: Floats) -> Floats:
+        return by_group if by_group.shape[-1] == 1 else by_group.take(self._group, axis=-1)
+
+    def _split_groups(self, seen: inputs.Mask) -> inputs.Mask:
+        """Split each group that is only partly observed; return which groups are observed."""
+        keys = 2 * self._group + seen
+        present = np.bincount(keys, minlength=2 * self._R.shape[3]) > 0
+        parents, group_seen = np.divmod(np.flatnonzero(present), 2)
+        if len(parents) > self._R.shape[3]:
+            limits.check_leafwise(self._m, len(self._roots), len(parents), len(seen))
+            self._R, self._group = self._R.take(parents, axis=3), (present.cumsum() - 1)[keys]
+        return np.asarray(group_seen == 1)
+
+    def _features(self, x: ArrayLike) -> Floats:
+        x = inputs.as_floats("x", x)
+        if x.shape != (self._m,):
+            raise ValueError(f"x has shape {x.shape}, but there are {self._m} features")
+        inputs.check_values("x", x)
+        return x
+
+    def _settings(self) -> State:
+        return {"method": stored.text("leafwise"), "m": np.array(self._m), "lam": self._lams.copy()}
+
+    def _restore(self, state: Stored) -> None:
+        stored.check_header(state, self._settings())
+        group = stored.entry(state, "group")
+        labels = np.unique(group)
+        if group.ndim != 1 or not np.array_equal(labels, np.arange(len(labels))):
+            raise stored.damaged("'group' does not number the groups from 0")
+        self._R = stored.entry(state, "R", (*self._R.shape[:3], len(labels)))
+        if (self._R[:, :, 1:].diagonal() <= 0).any():
+            raise stored.damaged("'R' is no triangular factor")
+        self._Z = stored.entry(state, "Z", (*self._Z.shape[:2], len(group)))
+        self._group = group.astype(np.intp)

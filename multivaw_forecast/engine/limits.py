@@ -1,0 +1,77 @@
+"""The sizes past which the engine refuses, before it allocates anything."""
+
+METHODS = ("metavaw", "multivaw", "ftrl", "ogd")
+
+MAX_FEATURES = 1024
+MAX_SVD_LEAVES = 4096
+MAX_SVD_ENTRIES = 2**25
+MAX_CHANGING_WEIGHTS = 4096
+MAX_STATE_NUMBERS = 2**28
+MAX_OUTPUT_NUMBERS = 2**30
+
+
+class SizeError(ValueError):
+    """The problem is too large for the method. The message names a method that fits."""
+
+
+def check_size(
+    method: str, *, nodes: int, leaves: int, features: int, lams: int = 1, changing: bool = False
+) -> None:
+    """Raise `SizeError` if `method` cannot take this shape; `changing` means that S_t changes."""
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    if changing and method == "metavaw":
+        raise ValueError(
+            'MetaVAW needs the same S in every round, with every node observed: use "multivaw"'
+        )
+    if method in ("multivaw", "ftrl"):
+        if changing:
+            _check_changing(method, leaves * features, lams)
+        if not svd_fits(nodes, leaves):
+            raise SizeError(
+                f'"{method}" decomposes a dense S, of at most {MAX_SVD_LEAVES:,} leaves and '
+                f"{MAX_SVD_ENTRIES:,} entries, but S is {nodes:,} × {leaves:,}: "
+                + ('use "ogd"' if changing else 'use "metavaw" with a sparse S')
+            )
+    if method != "ogd" and features > MAX_FEATURES:
+        raise SizeError(
+            f'"{method}" takes at most {MAX_FEATURES:,} features, not {features:,}: use "ogd"'
+        )
+    if lams * features * (leaves if method == "ogd" else nodes) > MAX_STATE_NUMBERS:
+        raise SizeError(
+            f"{lams:,} λ × {features:,} features × {nodes:,} nodes is more state than "
+            f"{MAX_STATE_NUMBERS:,} numbers, for any method: use fewer λ or features"
+        )
+
+
+def _check_changing(method: str, weights: int, lams: int) -> None:
+    if weights > MAX_CHANGING_WEIGHTS:
+        raise SizeError(
+            f'with changing S_t, "{method}" takes at most {MAX_CHANGING_WEIGHTS:,} weights '
+            f'(leaves × features), not {weights:,}: use "ogd", or "metavaw" on complete rounds'
+        )
+    if lams * weights**2 > MAX_STATE_NUMBERS:
+        raise SizeError(
+            f'with changing S_t and {weights:,} weights, "{method}" takes at most '
+            f'{MAX_STATE_NUMBERS // weights**2:,} λ at once, not {lams:,}: use fewer, or "ogd"'
+        )
+
+
+def check_leafwise(features: int, runs: int, groups: int, columns: int) -> None:
+    if runs * features * (features * groups + columns) > MAX_STATE_NUMBERS:
+        raise SizeError(
+            f"{columns:,} series with {groups:,} patterns of gaps and {features:,} features need "
+            f"more state than {MAX_STATE_NUMBERS:,} numbers: use fewer λ, features or series"
+        )
+
+
+def svd_fits(nodes: int, leaves: int) -> bool:
+    return leaves <= MAX_SVD_LEAVES and nodes * leaves <= MAX_SVD_ENTRIES
+
+
+def check_output(lams: int, rounds: int, nodes: int) -> None:
+    if lams * rounds * nodes > MAX_OUTPUT_NUMBERS:
+        raise SizeError(
+            f"{lams:,} λ × {rounds:,} rounds × {nodes:,} nodes is more than "
+            f"{MAX_OUTPUT_NUMBERS:,} forecasts: pass the rounds to Engine.run in several parts"
+        )

@@ -1,0 +1,120 @@
+"""OLS reconciliation: the orthogonal projection P_S = SS⁺ on the coherent vectors."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from multivaw_forecast.engine import limits
+from multivaw_forecast.engine.inputs import (
+    Floats,
+    Summing,
+    as_matrix,
+    as_summing,
+    check_values,
+    chunks,
+    dense,
+)
+from multivaw_forecast.engine.spectrum import Spectrum
+
+# Up to this many entries in S, dense products beat sparse ones.
+SMALL = 2**16
+
+# A round whose sums miss by less than this share of its largest value is coherent but for rounding.
+COHERENT = 1e-13
+
+
+class Projection:
+    """`Projection(S)(Y)` is the coherent vector nearest to each row of Y."""
+
+    def __init__(self, S: Summing) -> None:
+        S = as_summing(S)
+        self._nodes, self._leaves = S.shape
+        self._form = _choose_form(S)
+
+    def __call__(self, Y: ArrayLike) -> Floats:
+        Y = self._checked(Y)
+        out = np.empty(Y.shape)
+        for rows in chunks(len(Y), self._nodes):
+            out[rows] = self._form.project(Y[rows])
+        return out
+
+    def leaves(self, Y: ArrayLike) -> Floats:
+        """S⁺y for each row y: the values of the leaves whose sums are nearest to it."""
+        Y = self._checked(Y)
+        out = np.empty((len(Y), self._leaves))
+        for rows in chunks(len(Y), self._nodes):
+            out[rows] = self._form.leaves(Y[rows])
+        return out
+
+    def _checked(self, Y: ArrayLike) -> Floats:
+        Y = as_matrix("Y", Y, self._nodes, "nodes (rows of S)")
+        check_values("Y", Y)
+        return Y
+
+
+class _BySvd:
+    """For any S small enough to be dense."""
+
+    def __init__(self, S: Floats) -> None:
+        self.spectrum = Spectrum.of(S)
+
+    def project(self, Y: Floats) -> Floats:
+        return (Y @ self.spectrum.U) @ self.spectrum.U.T
+
+    def leaves(self, Y: Floats) -> Floats:
+        return (Y @ self.spectrum.U / self.spectrum.sigma) @ self.spectrum.V.T
+
+
+class _ByConstraints:
+    """For S = [A; I] up to the order of its rows, of any size.
+
+    Coherent means Cy = 0 with C = [I, −A], so P_S y = y − Cᵀ(CCᵀ)⁻¹Cy. Unlike SᵀS, which the
+    total makes dense, CCᵀ is sparse: it links only the aggregates that share a leaf.
+    """
+
+    def __init__(self, S: Summing, leaf_rows: Any) -> None:
+        identity = sparse.eye_array(S.shape[0], format="csr")
+        aggregates = np.setdiff1d(np.arange(S.shape[0]), leaf_rows, assume_unique=True)
+        self.leaf_rows = leaf_rows
+        self.C = sparse.csc_array(identity[aggregates] - S[aggregates] @ identity[leaf_rows])
+
+    @cached_property
+    def solver(self) -> Any:
+        """Factored at the first incoherent round: coherent data never needs it."""
+        gram = sparse.csc_array(self.C @ self.C.T)
+        return splu(gram, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+
+    def project(self, Y: Floats) -> Floats:
+        gaps = self.C @ Y.T
+        scale = np.maximum(Y.max(axis=1), -Y.min(axis=1))
+        coherent = np.abs(gaps).max(axis=0, initial=0.0) <= COHERENT * scale
+        if coherent.all():
+            return Y
+        gaps[:, coherent] = 0.0  # so that a round's result does not depend on its neighbours
+        return np.asarray(Y - (self.C.T @ self.solver.solve(gaps)).T)
+
+    def leaves(self, Y: Floats) -> Floats:
+        return self.project(Y)[:, self.leaf_rows]
+
+
+def _choose_form(S: Summing) -> _BySvd | _ByConstraints:
+    nodes, leaves = S.shape
+    if nodes * leaves <= SMALL:
+        return _BySvd(dense(S))
+    S = sparse.csr_array(S)
+    rows = np.flatnonzero(np.diff(S.indptr) == 1)
+    rows = rows[S.data[S.indptr[rows]] == 1.0][::-1]  # of an only child and its parent, the later
+    found, first = np.unique(S.indices[S.indptr[rows]], return_index=True)
+    if len(found) == leaves:
+        return _ByConstraints(S, rows[first])
+    if limits.svd_fits(nodes, leaves):
+        return _BySvd(dense(S))
+    missing = np.setdiff1d(np.arange(leaves), found)[0]
+    raise limits.SizeError(
+        f"S is {nodes:,} × {leaves:,}, too large to decompose, so each leaf needs a row of its own "
+        f'(a single 1), and column {missing} has none: add these rows, or use "ogd"'
+    )
