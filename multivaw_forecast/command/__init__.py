@@ -1,0 +1,1 @@
+"""`multivaw forecast`: from files to files."""

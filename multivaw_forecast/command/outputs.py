@@ -1,0 +1,73 @@
+"""The files in the output folder."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from multivaw_forecast.atomic import replacing
+from multivaw_forecast.command.plot import plot
+from multivaw_forecast.online.regret import regrets
+from multivaw_forecast.online.run import Run
+from multivaw_forecast.panel import Features
+from multivaw_forecast.periods import Integers
+from multivaw_forecast.progress import Progress
+from multivaw_forecast.results import backtest_columns, forecast_columns, series_columns
+
+FILES = ("forecast.csv", "backtest.csv", "scores.csv", "regret.csv", "series.csv", "forecast.png")
+ROWS_AT_A_TIME = 100_000
+# Apostrophes that are there already count, so that =x and '=x stay two labels.
+FORMULA = re.compile(r"'*[-=+@\t\r＝＋－＠]")
+
+
+def as_text(cell: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running a label as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell
+
+
+def _cells(name: str, values: Any) -> list[Any]:
+    if not isinstance(values, np.ndarray):
+        return list(map(as_text, values))
+    if values.dtype.kind == "f":
+        return list(np.where(np.isnan(values), "", values.astype(object)))
+    return list(values.tolist() if name == "ds" else map(as_text, values.tolist()))
+
+
+def _write(path: Path, columns: Iterable[tuple[str, Any]], progress: Progress) -> None:
+    names, values = zip(*columns, strict=True)
+    count = len(values[0])
+    with replacing(path) as file:
+        for start in itertools.chain([0], range(ROWS_AT_A_TIME, count, ROWS_AT_A_TIME)):
+            lines = io.StringIO()
+            writer = csv.writer(lines)
+            if not start:
+                writer.writerow(map(as_text, names))
+            parts = (column[start : start + ROWS_AT_A_TIME] for column in values)
+            writer.writerows(zip(*map(_cells, names, parts), strict=True))
+            file.write(lines.getvalue().encode())
+            progress(f"writing {path}", start, count or 1)
+
+
+def write_outputs(
+    folder: Path, run: Run, horizon: int, features: Features, progress: Progress
+) -> None:
+    def spelt(periods: Integers) -> Any:
+        return np.array(run.calendar.spell(periods), dtype=object)
+
+    tables = (
+        forecast_columns(run, horizon, features, spelt).items(),
+        backtest_columns(run, spelt).items(),
+        run.record.scores().items(),
+        regrets(run.choices).items(),
+        series_columns(run),
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, columns in zip(FILES[:-1], tables, strict=True):
+        _write(folder / name, columns, progress)
+    with replacing(folder / FILES[-1]) as file:
+        plot(file, run, *run.forecast(horizon, features))

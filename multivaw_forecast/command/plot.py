@@ -1,0 +1,47 @@
+"""The largest series, with the latest one-step forecasts and the forecasts to come."""
+
+import warnings
+from typing import Any, BinaryIO
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.figure import Figure
+
+from multivaw_forecast.online.run import Run
+from multivaw_forecast.panel import Floats
+from multivaw_forecast.periods import Integers
+
+PANELS = 4
+BLUE, VERMILION = "#0072B2", "#D55E00"  # Okabe and Ito's, for colour-blind readers
+
+
+def plot(file: BinaryIO, run: Run, future: Integers, forecasts: Floats) -> None:
+    record, hierarchy = run.record, run.hierarchy
+    start = max(record.periods[0], run.periods - max(60, 3 * run.season, 2 * len(future)))
+    past = np.arange(start, run.periods)
+    size = np.abs(np.nan_to_num(record.last))
+    nodes = np.lexsort((-size, hierarchy.levels, np.isnan(forecasts[0])))[:PANELS]
+    actuals, one_step = np.full((2, len(past), len(nodes)), np.nan)
+    for period, actual, made in zip(record.periods, record.actuals, record.forecasts, strict=True):
+        if period >= start:
+            actuals[period - start], one_step[period - start] = actual[nodes], made[nodes]
+
+    def shown(periods: Integers) -> Any:
+        times = run.calendar.times(periods)
+        return times if run.calendar.zone is None else times.tz_localize(None)
+
+    figure = Figure(figsize=(9, 1 + 2 * len(nodes)), layout="constrained")
+    panels = figure.subplots(len(nodes), sharex=True, squeeze=False)[:, 0]
+    for j, (axes, node) in enumerate(zip(panels, nodes, strict=True)):
+        axes.plot(shown(past), actuals[:, j], "k.-", linewidth=1, markersize=3, label="actual")
+        axes.plot(shown(past), one_step[:, j], "--", color=BLUE, label="forecast one period before")
+        axes.plot(shown(future), forecasts[:, node], ".-", color=VERMILION, label="forecast")
+        axes.set_title(hierarchy.ids[node][-90:], loc="left", fontsize=10, parse_math=False)
+        axes.grid(alpha=0.3)
+    if run.calendar.unit != "integer":
+        axis = panels[-1].xaxis
+        axis.set_major_formatter(dates.ConciseDateFormatter(axis.get_major_locator()))  # type: ignore[no-untyped-call]
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a script that the font lacks
+        figure.savefig(file, format="png", dpi=100)

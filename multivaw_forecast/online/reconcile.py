@@ -1,0 +1,53 @@
+"""From one period's given values, totals included, to the leaf values that are learnt."""
+
+import numpy as np
+
+from multivaw_forecast.engine import Projection
+from multivaw_forecast.hierarchy import Hierarchy
+from multivaw_forecast.panel import Floats
+
+ROUNDING = 1e-12  # of the largest value: below it, a total agrees with its leaves
+MATERIAL = 1e-3  # of a total: a smaller remainder is rounding, not a missing leaf
+
+
+class Reconciler:
+    def __init__(self, hierarchy: Hierarchy) -> None:
+        self._hierarchy = hierarchy
+        self._is_total = np.ones(len(hierarchy.ids), dtype=bool)
+        self._is_total[hierarchy.leaves] = False
+        self._cached: tuple[bytes, Projection] | None = None
+
+    def __call__(self, given: Floats) -> tuple[Floats, float]:
+        """The leaves (NaN where unknown), and by how much a total missed their sum at worst."""
+        hierarchy = self._hierarchy
+        leaves = given[hierarchy.leaves]
+        has_total = self._is_total & ~np.isnan(given)
+        if not has_total.any():
+            return leaves, 0.0
+        if np.isnan(leaves).any():
+            self._recover(leaves, given, has_total)
+        known = ~np.isnan(leaves)
+        usable = has_total & ~hierarchy.holds(~known)
+        values = given.copy()
+        values[hierarchy.leaves] = leaves
+        miss = np.abs(values - hierarchy.S @ np.nan_to_num(leaves))[usable].max(initial=0.0)
+        if miss <= ROUNDING * np.nanmax(np.abs(given)):
+            return leaves, 0.0
+        usable[hierarchy.leaves] = known
+        if self._cached is None or self._cached[0] != usable.tobytes():
+            self._cached = usable.tobytes(), Projection(hierarchy.S[usable][:, known])
+        leaves[known] = self._cached[1].leaves(values[None, usable])[0]  # S_t⁺ y_t
+        return leaves, float(miss)
+
+    def _recover(self, leaves: Floats, given: Floats, has_total: np.ndarray) -> None:
+        """The only missing leaf under a given total is what the others leave of it."""
+        S, members = self._hierarchy.S, self._hierarchy.members
+        missing = np.isnan(leaves).astype(np.float64)
+        totals = np.flatnonzero(has_total & (members @ missing == 1))
+        totals = totals[np.argsort(np.diff(S.indptr)[totals], kind="stable")]  # nearest first
+        lone = (members @ (missing * np.arange(len(leaves))))[totals].astype(np.intp)
+        lone, nearest = np.unique(lone, return_index=True)
+        totals = totals[nearest]
+        rest = (given - S @ np.nan_to_num(leaves))[totals]
+        material = np.abs(rest) > MATERIAL * np.abs(given[totals])
+        leaves[lone[material]] = (rest / (S @ missing)[totals])[material]

@@ -1,0 +1,201 @@
+"""A column of dates or whole numbers, under the one spelling that fits every row."""
+
+import datetime
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from multivaw_forecast.messages import warn
+from multivaw_forecast.periods import coverage
+from multivaw_forecast.tables.table import Column, Indices, Table, text
+
+ISO = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?|\d{8}T\d+.*")
+OFFSET = re.compile(r"(?<=\d\d) ?(Z|UTC|[-+]\d\d(:?\d\d)?)$")
+WHOLE = re.compile(r"[-+]?\d{1,18}(\.0*)?")
+CLOCK = re.compile(r"[ T]+(\d?\d:\d\d.*)$")
+CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p")
+# Written with the marks between the parts, whichever they were, as spaces.
+DAYS = (
+    *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"),
+    *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%Y %b %d", "%d %b %y"),
+    *("%Y %m", "%m %Y", "%YM%m", "%b %Y", "%B %Y", "%Y %b", "%Y %B", "%b %y", "%B %y"),
+)
+PERIOD_NAMES = (  # what strptime has no format for, rewritten as "%Y %m %d"
+    (re.compile(r"(?P<year>\d{4}) ?Q(?P<number>[1-4])", re.I), "quarter"),
+    (re.compile(r"Q(?P<number>[1-4]) ?(?P<year>\d{4})", re.I), "quarter"),
+    (re.compile(r"(?P<year>\d{4}) ?W(?P<number>\d\d?)", re.I), "week"),
+)
+SPREADSHEET_EPOCH = "1899-12-30"
+SPREADSHEET_DAYS = range(30_000, 60_000)  # 1982 to 2064
+
+
+def looks_like_dates(column: Column) -> bool:
+    cells = [text(cell) for cell in column.sample()[:20]]
+    if not cells or any(re.fullmatch(r"[-+]?\d*[.,]?\d*", cell) for cell in cells):
+        return False
+    return any(dates.notna().mean() > 0.5 for _, dates in _readings(cells, zoned=None))
+
+
+def read_times(
+    table: Table, column: Column, spelling: str | None = None, *, zoned: bool | None = None
+) -> tuple[Indices, pd.Index]:
+    """Each row's position among the distinct times, and those times in order.
+
+    `spelling` is a strptime format, "excel" or "integer". `zoned` says whether earlier tables
+    were in absolute time, if there were any.
+    """
+    codes, cells = column.distinct()
+    spelt = [text(cell) for cell in cells]
+
+    def error(position: int, problem: str) -> ValueError:
+        return table.error((codes == position).argmax(), column, problem)
+
+    if "" in spelt:
+        raise error(spelt.index(""), "the date is blank")
+    cells = [cell.start_time if isinstance(cell, pd.Period) else cell for cell in cells]
+    typed = [isinstance(cell, datetime.date) for cell in cells]
+    whole = [bool(WHOLE.fullmatch(cell)) for cell in spelt]
+    if all(typed) and len({str(getattr(cell, "tzinfo", None)) for cell in cells}) == 1:
+        times = pd.DatetimeIndex(cells)
+    elif spelling in (None, "integer") and 2 * sum(whole) > len(whole):
+        if not all(whole):
+            bad = whole.index(False)
+            raise error(bad, f"{spelt[bad]!r} is not a whole number, as the other times are")
+        times = pd.Index([int(cell.partition(".")[0]) for cell in spelt], dtype=np.int64)
+        if spelling is None:
+            times = _dates_behind_numbers(table, column, times)
+    else:
+        if spelling in (None, "integer"):
+            readings = list(_readings(spelt, zoned))
+        else:
+            dates = _as_spelt(spelt, str(spelling))
+            known = [
+                cell if ok else date for cell, ok, date in zip(cells, typed, dates, strict=True)
+            ]
+            readings = [(str(spelling), pd.DatetimeIndex(known))]
+        complete = {tuple(dates): (name, dates) for name, dates in readings if not dates.hasnans}
+        if not complete:
+            name, best = max(readings, key=lambda reading: reading[1].notna().sum())
+            bad = int(best.isna().argmax())
+            like = f" like the others ({name})" if best.notna().any() else ""
+            raise error(
+                bad,
+                f"{spelt[bad]!r} is not a date{like}. Correct or remove the row, or give the "
+                "spelling with --date-format (such as %d/%m/%Y), or the column with --time",
+            )
+        times = _only_regular(table, column, list(complete.values()), spelt)
+    if isinstance(times, pd.DatetimeIndex):
+        times = times.as_unit("us")
+    positions, ordered = pd.factorize(times, sort=True)
+    return positions.astype(np.int32)[codes], ordered
+
+
+def _only_regular(
+    table: Table, column: Column, readings: list[tuple[str, pd.Index]], spelt: list[str]
+) -> pd.Index:
+    """01/02/2020, 01/03/2020, … over years is monthly one way, and full of holes the other."""
+    if len(readings) == 1:
+        return readings[0][1]
+    shares = [coverage(dates.unique().sort_values()) for _, dates in readings]
+    first, second = np.argsort(shares)[::-1][:2]
+    if shares[first] >= 0.8 and shares[second] < 0.5:
+        return readings[first][1]
+    (one, ones), (two, twos) = readings[first], readings[second]
+    at = int((ones != twos).argmax())
+    marks = re.findall(r"[-/. ]+", spelt[at])[:2]
+
+    def option(name: str) -> str:
+        for mark in marks:
+            name = name.replace(" ", mark.replace(" ", "\0"), 1)
+        return f"--date-format '{name.replace(chr(0), ' ')}'"
+
+    raise table.error(
+        (column.distinct()[0] == at).argmax(),
+        column,
+        f"{spelt[at]!r} is {ones[at]:%Y-%m-%d} with {option(one)} and {twos[at]:%Y-%m-%d} with "
+        f"{option(two)}, and no other date settles it. Give one of the two",
+    )
+
+
+def _dates_behind_numbers(table: Table, column: Column, numbers: pd.Index) -> pd.Index:
+    """20200131 and 202001 are dates. Other whole numbers count periods."""
+    low, high = numbers.min(), numbers.max()
+    where = f"{table.source}, column {column.name!r}"
+    for spelling, scale in (("%Y%m%d", 10_000), ("%Y%m", 100)):
+        if low > 1800 * scale and high < 2200 * scale:
+            dates = pd.to_datetime(numbers.astype(str), format=spelling, errors="coerce")
+            if not dates.hasnans:
+                return dates
+            raise ValueError(
+                f"{where}: the times look like {spelling}, but {numbers[dates.isna()][0]} is no "
+                "such date. Correct it, or give --date-format %G%V for years and weeks, or "
+                "--date-format integer for a count of periods"
+            )
+    if low in SPREADSHEET_DAYS and high in SPREADSHEET_DAYS:
+        day = pd.Timestamp(SPREADSHEET_EPOCH) + pd.Timedelta(days=low)
+        warn(
+            f"{where}: times such as {low} are taken as whole numbers. If that is a "
+            f"spreadsheet's number for {day:%Y-%m-%d}, give --date-format excel"
+        )
+    return numbers
+
+
+def _as_spelt(spelt: list[str], spelling: str) -> pd.Index:
+    if spelling == "excel":
+        days = pd.to_numeric(pd.Index(spelt), errors="coerce")
+        days = days.where((days > 0) & (days < 100_000))
+        return pd.to_datetime(days, unit="D", origin=SPREADSHEET_EPOCH).round("s")
+    if "%V" in spelling and "%u" not in spelling:  # a week is known by its Monday
+        spelt, spelling = [f"{cell} 1" for cell in spelt], f"{spelling} %u"
+    try:
+        return pd.to_datetime(spelt, format=spelling, errors="coerce", utc="%z" in spelling)
+    except (ValueError, re.error) as error:
+        raise ValueError(f"--date-format {spelling!r}: {error}") from None
+
+
+def _readings(spelt: list[str], zoned: bool | None) -> Iterator[tuple[str, pd.Index]]:
+    """Every known spelling that fits some cells, with NaT where it does not."""
+    iso = [cell if ISO.fullmatch(cell) else "" for cell in spelt]
+    local = [OFFSET.sub("", cell) if ":" in cell else cell for cell in iso]
+    dates = pd.to_datetime(local, format="ISO8601", errors="coerce", utc=True).tz_localize(None)
+    has_offset = np.array(local) != np.array(iso)
+    # Days keep their own date, whatever the offset; hours need it when the clocks change.
+    if has_offset.any() and (len(set(dates.dropna().time)) > 1 if zoned is None else zoned):
+        dates = pd.to_datetime(iso, format="ISO8601", errors="coerce", utc=True).where(has_offset)
+    yield "year-month-day", dates
+    if not dates.hasnans:
+        return
+
+    days, clocks = zip(*map(_day_and_clock, spelt), strict=True)
+    since_midnight = pd.Series(pd.NaT, index=range(len(spelt)), dtype="timedelta64[us]")
+    for spelling in CLOCKS:
+        if since_midnight.hasnans:
+            clock = pd.to_datetime(list(clocks), format=spelling, errors="coerce")
+            since_midnight = since_midnight.fillna(pd.Series(clock - clock.normalize()))
+    codes, distinct = pd.factorize(np.array(days, dtype=object))
+    for spelling in DAYS:
+        if spelling == "%y %m %d" and "-" not in spelt[0]:
+            continue  # 31/01/24 and 31.01.24 do not start with the year
+        dates = pd.to_datetime(distinct, format=spelling, errors="coerce")
+        if dates.notna().any():
+            yield spelling, dates[codes] + pd.TimedeltaIndex(since_midnight)
+
+
+def _day_and_clock(cell: str) -> tuple[str, str]:
+    clock = CLOCK.search(cell)
+    day = re.sub(r"[-/.,年月日\s]+", " ", cell[: clock.start()] if clock else cell).strip()
+    for pattern, kind in PERIOD_NAMES:
+        if match := pattern.fullmatch(day):
+            day = _first_day(kind, int(match["year"]), int(match["number"]))
+    return day, clock[1] if clock else "00:00"
+
+
+def _first_day(kind: str, year: int, number: int) -> str:
+    if kind == "quarter":
+        return f"{year} {3 * number - 2} 1"
+    try:
+        return f"{datetime.date.fromisocalendar(year, number, 1):%Y %m %d}"
+    except ValueError:
+        return ""

@@ -1,0 +1,33 @@
+"""A summing matrix from a table: a column of names, and a column for each leaf."""
+
+import numpy as np
+from scipy import sparse
+
+from multivaw_forecast.hierarchy import Hierarchy, from_summing
+from multivaw_forecast.tables.labels import read_labels
+from multivaw_forecast.tables.numbers import read_numbers
+from multivaw_forecast.tables.table import Table, first_repeat
+
+COLUMNS_AT_A_TIME = 256
+
+
+def read_summing(table: Table) -> Hierarchy:
+    # No two names are alike, while the other columns hold little but 0 and 1.
+    names = table.find("unique_id") or max(table.columns, key=lambda c: len(c.distinct()[1]))
+    codes, ids = read_labels(table, names)
+    if repeat := first_repeat(codes):
+        first, again = repeat
+        problem = f"{ids[codes[again]]!r} is in row {table.rows[first]} too"
+        raise table.error(again, names, problem)
+    leaves = [column for column in table.columns if column is not names]
+    if not leaves:
+        raise ValueError(f"{table.source}: a summing matrix needs a column for each leaf")
+    blocks = []
+    for start in range(0, len(leaves), COLUMNS_AT_A_TIME):
+        columns = leaves[start : start + COLUMNS_AT_A_TIME]
+        block = read_numbers(table, columns, flags_allowed=True)
+        for row, j in np.argwhere(np.isnan(block))[:1]:
+            raise table.error(row, columns[j], "the entry is empty; write 0 or 1")
+        blocks.append(sparse.csc_array(block))
+    headers = [column.name for column in leaves]
+    return from_summing(ids, headers, sparse.hstack(blocks, format="csr"), table.source)

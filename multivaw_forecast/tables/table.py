@@ -1,0 +1,106 @@
+"""A table as it was read: cells not yet interpreted, which remember where they came from."""
+
+import itertools
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from multivaw_forecast.messages import some
+
+Indices = NDArray[np.integer[Any]]
+
+
+class Pool:
+    """Numbers the distinct cells, so that each spelling is stored and interpreted once."""
+
+    def __init__(self) -> None:
+        self._codes: defaultdict[Any, int] = defaultdict(itertools.count().__next__)
+
+    def encode(self, cells: Iterable[Any]) -> Indices:
+        return np.fromiter(map(self._codes.__getitem__, cells), dtype=np.int32)
+
+    def cells(self) -> NDArray[np.object_]:
+        return np.fromiter(self._codes, dtype=object, count=len(self._codes))
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`data` holds positions in `pool`, or the numbers themselves if there is no pool."""
+
+    name: str
+    data: NDArray[Any]
+    pool: NDArray[np.object_] | None = None
+
+    @property
+    def title(self) -> str:
+        return repr(self.name) if self.name else "(unnamed)"
+
+    def distinct(self) -> tuple[Indices, list[Any]]:
+        """Each row's position among the distinct cells, and those in order of appearance."""
+        codes, found = pd.factorize(self.data, use_na_sentinel=False)
+        cells = found if self.pool is None else self.pool[found]
+        return codes.astype(np.int32), cells.tolist()
+
+    def sample(self) -> list[Any]:
+        """Some cells that are not blank, from all over the column."""
+        data = self.data[:: 1 + len(self.data) // 200]
+        cells = data if self.pool is None else self.pool[data]
+        return [cell for cell in cells.tolist() if text(cell)]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    source: str
+    columns: list[Column]
+    rows: Indices  # as the user's editor or spreadsheet numbers them
+    decimal: str | None = None  # the decimal mark, if the user has said
+    point_is_usual: bool = True  # whether 1.234 needs no further evidence to be a fraction
+    missing: tuple[str, ...] = ()  # further texts that mean "no value"
+
+    def find(self, name: str) -> Column | None:
+        """The column of that name; letter case matters only where it tells two apart."""
+        found = [column for column in self.columns if column.name == text(name)]
+        found = found or [column for column in self.columns if fold(column.name) == fold(name)]
+        if len(found) > 1:
+            raise ValueError(f"{self.source}: {len(found)} columns are named {name!r}")
+        return found[0] if found else None
+
+    def column(self, name: str) -> Column:
+        found = self.find(name)
+        if found is None:
+            names = some((column.name for column in self.columns), 12)
+            raise ValueError(f"{self.source}: no column {name!r}; the columns are {names}")
+        return found
+
+    def error(self, row: int | np.integer[Any], column: Column, problem: str) -> ValueError:
+        return ValueError(f"{self.source}, row {self.rows[row]}, column {column.title}: {problem}")
+
+
+def text(cell: Any) -> str:
+    """A cell as text: trimmed, with accents composed. An empty cell gives ''."""
+    if isinstance(cell, str):
+        return unicodedata.normalize("NFC", cell.strip("\0\ufeff").strip())
+    if cell is None or cell is pd.NA or cell != cell:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))  # spreadsheets and frames hold the label 7 as 7.0
+    return str(cell)
+
+
+def fold(cell: Any) -> str:
+    return text(cell).casefold()
+
+
+def first_repeat(keys: Indices) -> tuple[int, int] | None:
+    """The positions of the first key to come twice, if any does."""
+    ordered = np.sort(keys)
+    if not (ordered[1:] == ordered[:-1]).any():
+        return None
+    again = int(pd.Index(keys).duplicated().argmax())
+    return int((keys == keys[again]).argmax()), again
