@@ -134,7 +134,8 @@ class Image:
 
     @cached_property
     def _float_inverse(self) -> Array:
-        return np.linalg.pinv(self.S / self._units(), rtol=None) / self._units()[:, None]
+        cutoff = max(self.S.shape) * np.finfo(float).eps  # the same as matrix_rank's
+        return np.asarray(np.linalg.pinv(self.S / self._units(), cutoff) / self._units()[:, None])
 
     @cached_property
     def _exact_inverse(self) -> Array:

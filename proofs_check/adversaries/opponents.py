@@ -1,0 +1,70 @@
+"""Opponents that see the prediction before they choose the response.
+
+Each answers on a sphere of fixed radius, where every round costs a bound's ȳ nothing more.
+Playing one leaves an ordinary game, which `replay` accepts.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.strategies import SearchStrategy
+
+from ..exact import Array, rational, zeros
+from ..games import Game, HierarchyGame
+
+Opponent = Callable[[Array], Array]
+G = TypeVar("G", Game, HierarchyGame)
+
+
+def opposite(prediction: Array) -> Array:
+    """The unit vector that points away from the prediction, to 8 bits: the largest loss."""
+    if not prediction.any():
+        return worst_coordinate(prediction)
+    direction = (prediction / abs(prediction).max()).astype(float)
+    return rational(np.trunc(-256 * direction / np.linalg.norm(direction))) / 256
+
+
+def worst_coordinate(prediction: Array) -> Array:
+    """±1 where the prediction is largest, with the other sign."""
+    y = zeros(len(prediction))
+    if len(y):
+        i = np.argmax(abs(prediction))
+        y[i] = Fraction(-1 if prediction[i] > 0 else 1)
+    return y
+
+
+def signs(prediction: Array) -> Array:
+    """The other sign in every coordinate."""
+    return rational([-1 if v > 0 else 1 for v in prediction])
+
+
+def lure(prediction: Array) -> Array:
+    """Agrees until the learner is half convinced, and then turns."""
+    return signs(prediction) * (1 if any(abs(prediction) >= Fraction(1, 2)) else -1)
+
+
+OPPONENTS: tuple[Opponent, ...] = (opposite, worst_coordinate, signs, lure)
+
+
+def confront(learner: Any, opponent: Opponent, *columns: Sequence[Array]) -> tuple[Array, ...]:
+    """The opponent's responses, as in confront(learner, opponent, Ss, xs)."""
+    ys = []
+    for inputs in zip(*columns, strict=True):
+        ys.append(opponent(rational(learner.predict(*inputs))))
+        learner.update(*inputs, ys[-1])
+    return tuple(ys)
+
+
+def adaptive(
+    games: SearchStrategy[G], learner: Callable[[G], Any], inputs: Callable[[G], Sequence[Any]]
+) -> SearchStrategy[G]:
+    """These games, with the responses that an opponent gives to this learner."""
+
+    def answered(game: G, opponent: Opponent) -> G:
+        return replace(game, ys=confront(learner(game), opponent, *inputs(game)))
+
+    return st.builds(answered, games, st.sampled_from(OPPONENTS))

@@ -1,0 +1,191 @@
+"""Hypothesis strategies for exact games. All of them shrink towards few rounds and small entries.
+
+tests/audit/test_strategies.py shows that they reach each corner that they are meant to.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Literal, TypeVar
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.strategies import DrawFn, SearchStrategy
+
+from multivaw import summing_matrix_from_groups, summing_matrix_from_tree
+
+from ..exact import Array, eye, rank, rational, zeros
+from ..games import Game, HierarchyGame, Matrices, MatrixGame
+
+T = TypeVar("T")
+
+_ENTRIES = rational(
+    [0, 1, -1, 2, -2, 3, "1/2", "-1/2", "1/3", "-2/3", 5, -7, "3/2", 10, "-1/10", -3]
+)
+_SCALES = st.sampled_from([Fraction(10) ** k for k in (0, 12, -12, 3, -3)])
+lams = st.sampled_from(rational([1, 2, "1/2", 3, "1/10", 10, 100, 1000, "1e-12", "1e12"]).tolist())
+
+
+def _rarely(draw: DrawFn) -> bool:
+    return draw(st.integers(0, 4)) == 3
+
+
+def _entries(draw: DrawFn, *shape: int) -> Array:
+    """One byte for each entry: far cheaper to draw than one integer each, and it shrinks too."""
+    size = int(np.prod(shape))
+    picks = draw(st.binary(min_size=size, max_size=size))
+    return _ENTRIES[[pick % len(_ENTRIES) for pick in picks]].reshape(shape)
+
+
+def _matrix(draw: DrawFn, rows: int, columns: int, earlier: Array | None = None) -> Array:
+    kind = draw(st.sampled_from(["dense"] * 5 + ["zero", "rank one", "repeated"]))
+    if kind == "zero":
+        return zeros(rows, columns)
+    if kind == "rank one":
+        return np.outer(_entries(draw, rows), _entries(draw, columns))
+    if kind == "repeated" and earlier is not None:
+        return earlier
+    return _entries(draw, rows, columns)
+
+
+def _scaler(draw: DrawFn) -> Callable[[Array], Array]:
+    """In some games, each column of each array gets its own scale, up to 1e±12."""
+    if not _rarely(draw):
+        return lambda a: a
+    return lambda a: a * np.array([draw(_SCALES) for _ in range(a.shape[-1])], dtype=object)
+
+
+def _rounds(draw: DrawFn, one: Callable[[DrawFn, T | None], T], longest: int) -> list[T]:
+    """Each round is drawn knowing the one before. Hypothesis can delete any while shrinking."""
+    drawn: list[T] = []
+
+    @st.composite
+    def next_round(draw: DrawFn) -> None:
+        drawn.append(one(draw, drawn[-1] if drawn else None))
+
+    shortest = min(longest, draw(st.sampled_from([1, 2, 3, 3, 3, 4, 4, 5, 6, 24])))
+    draw(st.lists(next_round(), min_size=shortest, max_size=min(longest, 2 * shortest + 1)))
+    return drawn
+
+
+def _definite(draw: DrawFn, d: int) -> Array:
+    root = _matrix(draw, d, d)
+    return np.asarray(root.T @ root + eye(d) * draw(lams))
+
+
+@st.composite
+def games(
+    draw: DrawFn,
+    regularizer: Literal["any", "constant", "scalar"] = "any",
+    univariate: bool = False,
+    longest: int = 48,
+) -> Game:
+    """Non-decreasing regularisers; n_t changes from round to round unless `univariate`."""
+    d, scaled = draw(st.sampled_from([1, 2, 2, 3, 3, 4, 5])), _scaler(draw)
+    kinds = {"scalar": 1, "constant": 2, "any": 5}[regularizer]
+    kind = draw(st.sampled_from(["λ", "Λ", "growing λ", "growing Λ", "growing Λ"][:kinds]))
+    first = draw(lams) if kind.endswith("λ") else _definite(draw, d)
+
+    def one(
+        draw: DrawFn, before: tuple[Array, Array, Fraction | Array] | None
+    ) -> tuple[Array, Array, Fraction | Array]:
+        n = 1 if univariate else draw(st.sampled_from([1, 2, 1, 2, 3, 0, d + 1]))
+        X = _matrix(draw, n, d, before[0] if before else None)
+        X = X if before and X is before[0] else scaled(X)
+        Lambda = before[2] if before else first
+        if before and kind == "growing λ":
+            Lambda = Lambda + abs(_entries(draw, 1)[0])
+        if before and kind == "growing Λ":
+            v = scaled(_entries(draw, d))
+            Lambda = Lambda + np.outer(v, v)
+        return X, scaled(_entries(draw, len(X))), Lambda
+
+    Xs, ys, Lambdas = zip(*_rounds(draw, one, longest), strict=True)
+    return Game(Xs, ys, Lambdas)
+
+
+@st.composite
+def trees(draw: DrawFn, d: int, twins: bool = False) -> Array:
+    """S for a tree with d leaves at any depths. With `twins`, two leaves share their parent."""
+    above = [draw(st.integers(0, node)) for node in range(draw(st.integers(0, 2)))]
+    homes = [draw(st.integers(0, len(above))) for _ in range(d)]
+    homes[-1] = homes[0] if twins else homes[-1]
+    children: dict[int, list[int]] = {}
+    for leaf, home in enumerate(homes):
+        node = -1 - leaf
+        while node not in children.setdefault(home, []):
+            children[home].append(node)
+            if home > 0:
+                node, home = home, above[home - 1]
+    return rational(summing_matrix_from_tree(children)[0])
+
+
+@st.composite
+def summing_matrices(draw: DrawFn, d: int, injective: bool = False) -> Array:
+    kind = draw(st.sampled_from(["tree", "arbitrary", "arbitrary", "crossed"]))
+    if kind == "tree":
+        return draw(trees(d))
+    if kind == "crossed":
+        shift = draw(st.integers(0, 1))
+        by_parity, by_half = [j % 2 for j in range(d)], [(j + shift) // 2 for j in range(d)]
+        return rational(summing_matrix_from_groups(by_parity, by_half))
+    S = _scaler(draw)(_matrix(draw, draw(st.integers(1, d + 2)), d))
+    return np.vstack([S, eye(d)]) if injective and rank(S) < d else S
+
+
+@st.composite
+def hierarchy_games(
+    draw: DrawFn,
+    summing: Literal["changing", "fixed", "injective", "twins"] = "changing",
+    longest: int = 48,
+) -> HierarchyGame:
+    """With "changing", S_t stays, loses rows or is drawn anew. Most responses are incoherent."""
+    sizes = [(1, 1), (2, 1), (1, 2), (2, 2), (3, 2), (2, 3), (3, 1), (2, 2), (3, 2), (4, 2), (1, 4)]
+    d, m = draw(st.sampled_from([size for size in sizes if summing != "twins" or size[0] > 1]))
+    first = draw(
+        trees(d, True) if summing == "twins" else summing_matrices(d, summing == "injective")
+    )
+    scaled, coherent = _scaler(draw), _rarely(draw)
+
+    def one(draw: DrawFn, before: tuple[Array, Array, Array] | None) -> tuple[Array, Array, Array]:
+        S, change = first, draw(st.integers(0, 2)) if summing == "changing" else 0
+        if change == 1:
+            S = first[_entries(draw, len(first)) >= 0]
+        if change == 2:
+            S = draw(summing_matrices(d))
+        x = scaled(_matrix(draw, 1, m, before[1][None] if before else None)[0])
+        return S, x, S @ _entries(draw, d) if coherent else scaled(_entries(draw, len(S)))
+
+    Ss, xs, ys = zip(*_rounds(draw, one, longest), strict=True)
+    return HierarchyGame(Ss, xs, ys, draw(lams))
+
+
+@st.composite
+def matrix_games(draw: DrawFn, V: Literal["changing", "injective", "identity"]) -> MatrixGame:
+    d, m, scaled = draw(st.integers(1, 3)), draw(st.integers(1, 3)), _scaler(draw)
+    first = eye(d) if V == "identity" else draw(summing_matrices(d, injective=True))
+
+    def one(draw: DrawFn, _: object) -> tuple[Array, Array, Array]:
+        V_t = _matrix(draw, draw(st.integers(1, 3)), d) if V == "changing" else first
+        k = 1 if V == "identity" else draw(st.integers(1, 3))
+        return V_t, scaled(_matrix(draw, m, k)), _entries(draw, len(V_t), k)
+
+    Vs, Ws, Ys = zip(*_rounds(draw, one, 5), strict=True)
+    return MatrixGame(Vs, Ws, Ys, _definite(draw, m))
+
+
+@st.composite
+def definite_pairs(draw: DrawFn, ordered: bool) -> Matrices:
+    """A ≻ 0 and B ≻ 0, with A ⪰ B if `ordered`."""
+    d = draw(st.integers(1, 5))
+    B, root = _definite(draw, d), _scaler(draw)(_matrix(draw, draw(st.integers(1, d + 1)), d))
+    return Matrices(root.T @ root + (B if ordered else eye(d) * draw(lams)), B)
+
+
+def matrix_pairs() -> SearchStrategy[Matrices]:
+    """Any two shapes up to 3 × 3."""
+
+    @st.composite
+    def matrix(draw: DrawFn) -> Array:
+        return _scaler(draw)(_matrix(draw, draw(st.integers(1, 3)), draw(st.integers(1, 3))))
+
+    return st.builds(Matrices, matrix(), matrix())

@@ -1,0 +1,198 @@
+"""Each regret bound, decided on one game for all competitors at once.
+
+A bound reads R_T(θ) ≤ penalty(θ) + log term, with a quadratic penalty. The left side less the
+penalty is a concave quadratic in θ. Its maximum is the *excess*, so the bound holds for every θ
+exactly when excess ≤ log term. The *tightness* is their ratio.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from .definitions import final_system
+from .exact import (
+    Array,
+    det,
+    eye,
+    from_flint,
+    is_semidefinite,
+    projector,
+    rank,
+    rational,
+    solve,
+    squared_norm,
+    to_flint,
+)
+from .games import Game, HierarchyGame, Inapplicable, play
+from .implementation import REFERENCE, Implementation
+from .rigorous import (
+    LogTerm,
+    Real,
+    approximately,
+    at_most,
+    exactly,
+    monotone,
+    total,
+)
+from .spectra import eigenvalues
+
+
+@dataclass(frozen=True)
+class Excess:
+    """R_T(θ) − penalty(θ) at the competitor θ where it is largest."""
+
+    competitor: Array
+    penalty: Fraction
+    value: Real
+
+
+@dataclass(frozen=True)
+class Certificate:
+    excess: Excess
+    log_term: LogTerm
+
+    @cached_property
+    def holds(self) -> bool:
+        return at_most(self.excess.value, self.log_term)
+
+    @property
+    def tightness(self) -> float | None:
+        """None when the log term is 0."""
+        log_term = approximately(self.log_term)
+        return float(approximately(self.excess.value) / log_term) if log_term else None
+
+    def figures(self) -> dict[str, Fraction]:
+        """Regret, bound and margin at the hardest competitor, rounded for display."""
+        excess, log_term = approximately(self.excess.value), approximately(self.log_term)
+        penalty = self.excess.penalty
+        return {
+            "regret": penalty + excess,
+            "bound": penalty + log_term,
+            "margin": log_term - excess,
+        }
+
+
+def _excess(
+    predictions: Sequence[Array], ys: Sequence[Array], fit: Array, theta: Array, penalty: Fraction
+) -> Excess:
+    """`fit` holds the competitor's predictions for all rounds, one after another."""
+    losses = [squared_norm(rational(p) - y) for p, y in zip(predictions, ys, strict=True)]
+    residual = to_flint(fit) - to_flint(np.concatenate(ys))
+    best = from_flint(residual.transpose() * residual)[0, 0] + penalty
+    return Excess(theta, penalty, total([*losses, -best]))
+
+
+def excess(game: Game, predictions: Sequence[Array]) -> Excess:
+    """Under the penalty ‖θ‖²_{Λ_T}. The hardest competitor is A_T⁻¹b_T."""
+    theta = solve(*final_system(game))
+    fit = from_flint(to_flint(np.vstack(game.Xs)) * to_flint(theta))[:, 0]
+    return _excess(predictions, game.ys, fit, theta, theta @ game.Lambda(game.T) @ theta)
+
+
+def metavaw_excess(game: HierarchyGame, predictions: Sequence[Array]) -> Excess:
+    """Under the penalty λ‖SΘ‖²_F, for any fixed S. The competitor is given as U = SΘ."""
+    X, Y = to_flint(np.array(game.xs)), to_flint(np.array(game.ys))
+    A = X.transpose() * X + to_flint(eye(game.m) * game.lam)
+    U_T = A.solve(X.transpose() * Y) * to_flint(projector(game.S))
+    U = from_flint(U_T).T
+    return _excess(predictions, game.ys, from_flint(X * U_T).ravel(), U, game.lam * squared_norm(U))
+
+
+def largest_square(arrays: Sequence[Array]) -> Fraction:
+    return max(map(squared_norm, {id(a): a for a in arrays}.values()))
+
+
+def is_non_decreasing(game: Game) -> bool:
+    return game.is_constant or all(
+        is_semidefinite(game.Lambda(t) - game.Lambda(t - 1)) for t in range(2, game.T + 1)
+    )
+
+
+def injective(S: Array) -> Array:
+    if rank(S) < S.shape[1]:
+        raise Inapplicable("this claim needs an injective S")
+    return S
+
+
+# The log terms, as the statements print them.
+
+
+def log_term_3_1(game: Game) -> LogTerm:
+    """Σ log(λ_i(A_T)/λ_i(Λ_1)) = log(det A_T / det Λ_1), and that ratio is rational."""
+    ratio = det(final_system(game)[0]) / det(game.Lambda(1))
+    return LogTerm(largest_square(game.ys), exactly(ratio))
+
+
+def log_term_3_2(game: Game) -> LogTerm:
+    ratio = 1 + game.T * largest_square(game.Xs) / (game.d * game.lam)
+    return LogTerm(game.d * largest_square(game.ys), exactly(ratio))
+
+
+def log_term_6(game: HierarchyGame) -> LogTerm:
+    dm = game.d * game.m
+    ratio = 1 + game.T * largest_square(game.xs) * largest_square(game.Ss) / (dm * game.lam)
+    return LogTerm(dm * largest_square(game.ys), exactly(ratio))
+
+
+def log_term_7(game: HierarchyGame) -> LogTerm:
+    S = injective(game.S)
+    scale = (1 + _growth(game)) * squared_norm(S) / game.d
+    factor = game.d * game.m * largest_square(game.ys)
+    return LogTerm(factor, monotone(lambda z: scale / z, eigenvalues(S.T @ S)[-1]))
+
+
+def log_term_sharp(game: HierarchyGame, sigma_squared: Real) -> LogTerm:
+    """m ȳ² log(1 + T x̄² σ²/(mλ)): σ = 1 for MetaVAW, and σ_1(S) for MultiVAW-OHF."""
+    growth = _growth(game)
+    ratio = monotone(lambda z: 1 + growth * z, sigma_squared)
+    return LogTerm(game.m * largest_square(game.ys), ratio)
+
+
+def _growth(game: HierarchyGame) -> Fraction:
+    return game.T * largest_square(game.xs) / (game.m * game.lam)
+
+
+# The bounds, on the predictions of the learners under audit.
+
+
+def theorem_3_1(game: Game, impl: Implementation = REFERENCE) -> Certificate:
+    if not is_non_decreasing(game):
+        raise Inapplicable(
+            "the regularizer decreases, which Theorem 3.1 excludes; "
+            'to try it anyway, set "claim" to "without-non-decreasing"'
+        )
+    predictions = play(impl.MultiVAW(game.regularizer), game.Xs, game.ys)
+    return Certificate(excess(game, predictions), log_term_3_1(game))
+
+
+def corollary_3_2(game: Game, impl: Implementation = REFERENCE) -> Certificate:
+    predictions = play(impl.MultiVAW(game.lam), game.Xs, game.ys)
+    return Certificate(excess(game, predictions), log_term_3_2(game))
+
+
+def ohf_excess(game: HierarchyGame, impl: Implementation = REFERENCE) -> Excess:
+    predictions = play(impl.MultiVAWOHF(game.lam), game.Ss, game.xs, game.ys)
+    return excess(game.vectorised(game.lam), predictions)
+
+
+def corollary_4_4_1(game: HierarchyGame, impl: Implementation = REFERENCE) -> Certificate:
+    return Certificate(ohf_excess(game, impl), log_term_6(game))
+
+
+def corollary_4_4_2(game: HierarchyGame, impl: Implementation = REFERENCE) -> Certificate:
+    predictions = play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys)
+    return Certificate(metavaw_excess(game, predictions), log_term_7(game))
+
+
+def sharp_metavaw(game: HierarchyGame, impl: Implementation = REFERENCE) -> Certificate:
+    predictions = play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys)
+    log_term = log_term_sharp(game, exactly(Fraction(1)))
+    return Certificate(metavaw_excess(game, predictions), log_term)
+
+
+def sharp_multivaw(game: HierarchyGame, impl: Implementation = REFERENCE) -> Certificate:
+    log_term = log_term_sharp(game, eigenvalues(game.S.T @ game.S)[0])
+    return Certificate(ohf_excess(game, impl), log_term)

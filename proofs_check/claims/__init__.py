@@ -1,0 +1,36 @@
+"""The list of claims. Each module here states some and checks them; none has to be listed."""
+
+import difflib
+import importlib
+import pkgutil
+from typing import get_args
+
+from ..registry import CLAIMS, Claim, Group
+
+_PAPER_ORDER = [
+    *("theorem-3.1", "corollary-3.2", "proposition-4.3", "closed-form", "vaw", "proposition-4.2"),
+    *("corollary-4.4-1", "corollary-4.4-2", "coherence", "example-4.7", "proposition-a.1"),
+    *("lemma-a.2", "woodbury", "proposition-b.1", "lemma-c.1", "proof-steps", "kronecker"),
+]
+
+
+def all_claims() -> list[Claim]:
+    """By group; within a group in the paper's order, and then as they are written."""
+    for module in pkgutil.iter_modules(__path__):
+        importlib.import_module(f"{__name__}.{module.name}")
+
+    def place(claim: Claim) -> tuple[int, int, str]:
+        in_paper = [*_PAPER_ORDER, claim.id].index(claim.id)
+        return get_args(Group).index(claim.group), in_paper, claim.module
+
+    return sorted(CLAIMS.values(), key=place)
+
+
+def find_claim(name: str) -> Claim:
+    """By id or alias."""
+    names = {alias: claim for claim in all_claims() for alias in (claim.id, *claim.aliases)}
+    if name.lower() not in names:
+        close = difflib.get_close_matches(name.lower(), names, n=1)
+        hint = f"did you mean {close[0]}? " if close else ""
+        raise ValueError(f"no claim is called {name!r}; {hint}`proofs-check list` shows them all")
+    return names[name.lower()]

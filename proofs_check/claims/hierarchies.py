@@ -1,0 +1,209 @@
+"""Section 4: online hierarchical forecasting."""
+
+import numpy as np
+from hypothesis.strategies import SearchStrategy
+
+import multivaw
+
+from .. import certificates, definitions
+from ..adversaries.opponents import adaptive
+from ..adversaries.strategies import hierarchy_games
+from ..certificates import Certificate, injective
+from ..evidence import require, require_same
+from ..exact import Array, equal, eye, is_definite, is_semidefinite, kron, rank, rational
+from ..games import HierarchyGame, Inapplicable, play
+from ..implementation import Implementation
+from ..registry import Claim
+from ..rigorous import at_most
+
+proposition_4_3 = Claim(
+    "proposition-4.3",
+    "MetaVAW is a case of MultiVAW-OHF",
+    "Proposition 4.3",
+    r"""
+    For a fixed injective $`S`$ and $`\lambda \gt 0`$, MetaVAW makes the same predictions as
+    MultiVAW-OHF with $`\Lambda_t = \lambda I_m \otimes S^\top S`$.
+    """,
+    group="main",
+    aliases=("proposition-3",),
+)
+
+
+def opponents_of_metavaw(
+    impl: Implementation, games: SearchStrategy[HierarchyGame]
+) -> SearchStrategy[HierarchyGame]:
+    return adaptive(games, lambda g: impl.MetaVAW(g.S, g.lam), lambda g: [g.xs])
+
+
+def opponents_of_multivaw(
+    impl: Implementation, games: SearchStrategy[HierarchyGame]
+) -> SearchStrategy[HierarchyGame]:
+    return adaptive(games, lambda g: impl.MultiVAWOHF(g.lam), lambda g: [g.Ss, g.xs])
+
+
+def require_metavaw_is_multivaw(game: HierarchyGame, impl: Implementation, Lambda: Array) -> None:
+    meta = play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys)
+    require_same(play(impl.MultiVAWOHF(Lambda), game.Ss, game.xs, game.ys), meta)
+
+
+@proposition_4_3.exact(hierarchy_games("injective"), cases=60)
+def predictions_coincide(game: HierarchyGame, impl: Implementation) -> None:
+    """The two learners' predictions are equal under ==, on trees, crossed groupings and
+    arbitrary injective S."""
+    S = injective(game.S)
+    require_metavaw_is_multivaw(game, impl, kron(eye(game.m) * game.lam, S.T @ S))
+
+
+@proposition_4_3.adversarial(
+    lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective", 12)), cases=25
+)
+def predictions_coincide_against_opponents(game: HierarchyGame, impl: Implementation) -> None:
+    """The same, on the responses that adaptive opponents give to MetaVAW."""
+    predictions_coincide(game, impl)
+
+
+proposition_4_2 = Claim(
+    "proposition-4.2",
+    "MetaVAW's closed form",
+    "Proposition 4.2",
+    r"""
+    For any fixed $`S`$, injective or not, one VAW run for each node followed by the orthogonal
+    projection $`P_S`$ onto the image of $`S`$ predicts
+
+    ```math
+    \hat y_t = P_S \Big( \sum_{s \lt t} y_s x_s^\top \Big)
+      \Big( \lambda I_m + \sum_{s \le t} x_s x_s^\top \Big)^{-1} x_t .
+    ```
+    """,
+)
+
+
+@proposition_4_2.exact(hierarchy_games("fixed", 8), cases=40)
+def runs_then_projection(game: HierarchyGame, impl: Implementation) -> None:
+    """n VAW runs and a projection equal formula (5), computed by FLINT, for S of any rank."""
+    runs = multivaw.MetaVAWByProjection(game.S, game.lam)
+    require_same(play(runs, game.xs, game.ys), definitions.metavaw(game))
+
+
+@proposition_4_2.exact(hierarchy_games("fixed"))
+def fast_form(game: HierarchyGame, impl: Implementation) -> None:
+    """So does the reference's MetaVAW, which costs O(m² + nm + nd) a round."""
+    require_same(play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys), definitions.metavaw(game))
+
+
+corollary_4_4_1 = Claim(
+    "corollary-4.4-1",
+    "Bound (6), for MultiVAW-OHF",
+    "Corollary 4.4, part 1",
+    r"""
+    Let $`\bar x`$, $`\bar y`$ and $`\bar S`$ be the largest Euclidean or Frobenius norms of
+    $`x_t`$, $`y_t`$ and $`S_t`$. MultiVAW-OHF with $`\Lambda_t = \lambda I_{dm}`$ has, for every
+    $`\Theta`$ and even when $`S_t`$ changes,
+
+    ```math
+    R_T(\Theta) \le \lambda \lVert \Theta \rVert_F^2
+      + d m \bar y^2 \log \left( 1 + \frac{T \bar x^2 \bar S^2}{d m \lambda} \right) .
+    ```
+    """,
+)
+
+
+@corollary_4_4_1.exact(hierarchy_games(), cases=50)
+def bound_6(game: HierarchyGame, impl: Implementation) -> Certificate:
+    """The bound for all competitors, with S_t that changes, loses rows or is arbitrary."""
+    return certificates.corollary_4_4_1(game, impl)
+
+
+@corollary_4_4_1.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games(longest=12)), 25)
+def bound_6_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
+    """The same, against opponents that answer once they have seen the prediction."""
+    return certificates.corollary_4_4_1(game, impl)
+
+
+corollary_4_4_2 = Claim(
+    "corollary-4.4-2",
+    "Bound (7), for MetaVAW",
+    "Corollary 4.4, part 2",
+    r"""
+    For a fixed injective $`S`$, MetaVAW has, for every $`\Theta`$,
+
+    ```math
+    R_T(\Theta) \le \lambda \lVert S \Theta \rVert_F^2 + d m \bar y^2 \log \left(
+      \Big( 1 + \frac{T \bar x^2}{m \lambda} \Big)
+      \frac{\lVert S \rVert_F^2}{d \lambda_d(S^\top S)} \right) .
+    ```
+    """,
+)
+
+
+@corollary_4_4_2.exact(hierarchy_games("injective"))
+def bound_7(game: HierarchyGame, impl: Implementation) -> Certificate:
+    """The bound for all competitors. λ_d(SᵀS) is enclosed by exact tests of definiteness."""
+    return certificates.corollary_4_4_2(game, impl)
+
+
+@corollary_4_4_2.adversarial(lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective")))
+def bound_7_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
+    """The same, against opponents that answer once they have seen the prediction."""
+    return certificates.corollary_4_4_2(game, impl)
+
+
+coherence = Claim(
+    "coherence",
+    "Forecasts are coherent",
+    "Section 4.2, Remark 4.5",
+    r"""
+    Every forecast of MultiVAW-OHF lies in the image of $`S_t`$, and every forecast of MetaVAW in
+    that of $`S`$. The responses need not, $`m`$ need not equal $`n`$, and for MultiVAW-OHF
+    $`S_t`$ may change.
+    """,
+)
+
+
+def _require_coherent(Ss: tuple[Array, ...], predictions: list[Array]) -> None:
+    for t, (S, prediction) in enumerate(zip(Ss, predictions, strict=True), 1):
+        together = np.column_stack([S, rational(prediction)])
+        require(rank(together) == rank(S), f"round {t}: the forecast is not in the image of S")
+
+
+@coherence.exact(hierarchy_games(longest=12), cases=40)
+def multivaw_is_coherent(game: HierarchyGame, impl: Implementation) -> None:
+    """Adding MultiVAW-OHF's forecast to the columns of S_t leaves their exact rank unchanged."""
+    _require_coherent(game.Ss, play(impl.MultiVAWOHF(game.lam), game.Ss, game.xs, game.ys))
+
+
+@coherence.exact(hierarchy_games("fixed"), cases=40)
+def metavaw_is_coherent(game: HierarchyGame, impl: Implementation) -> None:
+    """The same for MetaVAW, with S of any rank."""
+    _require_coherent(game.Ss, play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys))
+
+
+example_4_7 = Claim(
+    "example-4.7",
+    "Bound (6) is at most bound (7) on a tree",
+    "Example 4.7",
+    r"""
+    Let $`S`$ be rows of aggregates stacked on $`I_d`$, where two leaves have the same ancestors.
+    Then $`\lambda_d(S^\top S) = 1`$, and each of the two terms of (6) is at most its counterpart
+    in (7).
+    """,
+)
+
+
+def require_6_within_7(game: HierarchyGame) -> None:
+    gap = game.S.T @ game.S - eye(game.d)
+    require(is_semidefinite(gap), "‖Θ‖ exceeds ‖SΘ‖ for some Θ")
+    six, seven = certificates.log_term_6(game), certificates.log_term_7(game)
+    within = six.factor == seven.factor and at_most(six.argument, seven.argument)
+    require(within, "the log term of (6) exceeds that of (7)")
+
+
+@example_4_7.exact(hierarchy_games("twins", 6))
+def each_term_is_at_most(game: HierarchyGame, impl: Implementation) -> None:
+    """On ragged trees: SᵀS − I is semidefinite and singular, which gives λ_d = 1 and orders the
+    first terms for every Θ; the log terms have equal factors, and their arguments are compared."""
+    aggregates = game.S[: -game.d]
+    if not equal(game.S[-game.d :], eye(game.d)) or len(set(map(tuple, aggregates.T))) == game.d:
+        raise Inapplicable("this claim needs S to end in I_d, and two leaves with equal ancestors")
+    require(not is_definite(game.S.T @ game.S - eye(game.d)), "λ_d(SᵀS) exceeds 1")
+    require_6_within_7(game)

@@ -1,0 +1,181 @@
+"""Section 3: the definition of MultiVAW and its regret bounds."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+import multivaw
+
+from .. import certificates, definitions
+from ..adversaries.opponents import adaptive
+from ..adversaries.strategies import games
+from ..certificates import Certificate, largest_square
+from ..evidence import require, require_same
+from ..exact import eye, is_definite, squared_norm, zeros
+from ..games import Game, Inapplicable, play
+from ..implementation import Implementation
+from ..registry import Claim
+from ..rigorous import LogTerm, exactly
+
+theorem_3_1 = Claim(
+    "theorem-3.1",
+    "MultiVAW's regret is logarithmic",
+    "Theorem 3.1",
+    r"""
+    Let $`0 \prec \Lambda_1 \preceq \dots \preceq \Lambda_T`$ and
+    $`\bar y = \max_t \lVert y_t \rVert`$. Whatever the features and responses, MultiVAW has, for
+    every $`\theta`$,
+
+    ```math
+    R_T(\theta) \le \lVert \theta \rVert_{\Lambda_T}^2
+      + \bar y^2 \sum_{i=1}^d \log \frac{\lambda_i(A_T)}{\lambda_i(\Lambda_1)} .
+    ```
+    """,
+    group="main",
+    aliases=("theorem-1",),
+)
+
+
+@theorem_3_1.exact(games(), cases=100)
+def main_bound(game: Game, impl: Implementation) -> Certificate:
+    """The bound for all competitors, on games with changing n_t and growing Λ_t."""
+    return certificates.theorem_3_1(game, impl)
+
+
+@theorem_3_1.adversarial(
+    lambda impl: adaptive(games(), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs])
+)
+def main_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
+    """The same, against opponents that answer once they have seen the prediction."""
+    return certificates.theorem_3_1(game, impl)
+
+
+corollary_3_2 = Claim(
+    "corollary-3.2",
+    "The bound for Λ = λI",
+    "Corollary 3.2",
+    r"""
+    With $`\Lambda_t = \lambda I_d`$ and $`\bar X = \max_t \lVert X_t \rVert_F`$, for every
+    $`\theta`$,
+
+    ```math
+    R_T(\theta) \le \lambda \lVert \theta \rVert^2
+      + d \bar y^2 \log \left( 1 + \frac{T \bar X^2}{d \lambda} \right) .
+    ```
+    """,
+    group="main",
+    aliases=("corollary-2",),
+)
+
+
+@corollary_3_2.exact(games("scalar"), cases=80)
+def ridge_bound(game: Game, impl: Implementation) -> Certificate:
+    """The bound for all competitors, with λ from 1e-12 to 1e12."""
+    return certificates.corollary_3_2(game, impl)
+
+
+@corollary_3_2.adversarial(
+    lambda impl: adaptive(games("scalar"), lambda g: impl.MultiVAW(g.lam), lambda g: [g.Xs])
+)
+def ridge_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
+    """The same, against opponents that answer once they have seen the prediction."""
+    return certificates.corollary_3_2(game, impl)
+
+
+closed_form = Claim(
+    "closed-form",
+    "The closed form is the unique minimiser",
+    "Equations (3), (4)",
+    r"""
+    With $`A_t = \Lambda_t + \sum_{s \le t} X_s^\top X_s`$ and
+    $`b_t = \sum_{s \le t} X_s^\top y_s`$, the vector $`\theta_t = A_t^{-1} b_{t-1}`$ is the one
+    minimiser of
+
+    ```math
+    \sum_{s \lt t} \lVert X_s \theta - y_s \rVert^2 + \lVert X_t \theta \rVert^2
+      + \lVert \theta \rVert_{\Lambda_t}^2 .
+    ```
+    """,
+)
+
+
+@closed_form.exact(games(longest=6), cases=40)
+def weights_minimise_the_objective(game: Game, impl: Implementation) -> None:
+    """The objective is only evaluated, never solved. Its differences, exact for a quadratic, give
+    a zero gradient at the reference's θ_T and a positive definite Hessian."""
+    learner, X_T, Lambda = multivaw.MultiVAW(game.regularizer), game.Xs[-1], game.Lambda(game.T)
+    play(learner, game.Xs[:-1], game.ys[:-1])
+    theta_T, units = learner.weights(X_T), eye(game.d)
+
+    def f(theta: definitions.Array) -> Fraction:
+        past = definitions.loss(game, theta, game.T - 1)
+        return past + squared_norm(X_T @ theta) + Fraction(theta @ Lambda @ theta)
+
+    require(all(f(theta_T + e) == f(theta_T - e) for e in units), "the gradient is not 0")
+    at_0, at = f(zeros(game.d)), [f(e) for e in units]
+    hessian = [
+        [f(u + v) - at[i] - at[j] + at_0 for j, v in enumerate(units)] for i, u in enumerate(units)
+    ]
+    require(is_definite(np.array(hessian)), "the Hessian is not positive definite")
+
+
+@closed_form.exact(games(), cases=100)
+def predictions_follow_the_formula(game: Game, impl: Implementation) -> None:
+    """Every prediction equals X_t A_t⁻¹ b_(t−1), computed afresh by FLINT."""
+    predictions = play(impl.MultiVAW(game.regularizer), game.Xs, game.ys)
+    require_same(predictions, definitions.multivaw(game))
+
+
+vaw = Claim(
+    "vaw",
+    "VAW and its bound are the case n_t = 1",
+    "Equation (2), Section 3.1",
+    r"""
+    With $`X_t = x_t^\top`$, MultiVAW is VAW, and Corollary 3.2 is VAW's bound (2). If the features
+    span $`\mathbb R^d`$, the choice $`\Lambda = \lambda \sum_{s \le T} x_s x_s^\top`$ gives the
+    variant for features known beforehand, and Theorem 3.1 becomes
+
+    ```math
+    R_T(\theta) \le \lambda \sum_t (x_t^\top \theta)^2 + d \bar y^2 \log (1 + 1 / \lambda) .
+    ```
+    """,
+)
+
+
+def _play_vaw(game: Game, impl: Implementation) -> list[definitions.Array]:
+    if any(len(X) != 1 for X in game.Xs):
+        raise Inapplicable("this claim needs n_t = 1 in every round")
+    xs, ys = [X[0] for X in game.Xs], [y[0] for y in game.ys]
+    return [np.array([p]) for p in play(impl.VAW(game.regularizer), xs, ys)]
+
+
+@vaw.exact(games("scalar", univariate=True))
+def univariate_bound(game: Game, impl: Implementation) -> Certificate:
+    """VAW predicts what the closed form does with n_t = 1, and meets bound (2)."""
+    predictions = _play_vaw(game, impl)
+    require_same(predictions, definitions.multivaw(game))
+    return Certificate(certificates.excess(game, predictions), certificates.log_term_3_2(game))
+
+
+def _spanning(game: Game) -> Game:
+    """Add the unit vectors as last rounds, so that the features span the space."""
+    Xs = (*game.Xs, *(e[None] for e in eye(game.d)))
+    return Game(Xs, (*game.ys, *[game.ys[0]] * game.d), (game.lam,) * len(Xs))
+
+
+def with_known_features(game: Game) -> Game:
+    X = np.vstack(game.Xs)
+    return replace(game, Lambdas=(X.T @ X * game.lam,) * game.T)
+
+
+@vaw.exact(games("scalar", univariate=True, longest=12).map(_spanning), cases=40)
+def known_features_bound(game: Game, impl: Implementation) -> Certificate:
+    """The variant with Λ = λΣ x_s x_sᵀ follows the closed form and meets its bound."""
+    known = with_known_features(game)
+    if not is_definite(known.Lambda(1)):
+        raise Inapplicable("the variant for known features needs features that span the space")
+    predictions = _play_vaw(known, impl)
+    require_same(predictions, definitions.multivaw(known))
+    log_term = LogTerm(game.d * largest_square(game.ys), exactly(1 + 1 / game.lam))
+    return Certificate(certificates.excess(known, predictions), log_term)

@@ -1,0 +1,142 @@
+"""Claims and their checks. pytest, the command line and the report all read this one list."""
+
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeVar
+
+from hypothesis.strategies import SearchStrategy
+
+from .case_files import fingerprint
+from .certificates import Certificate
+from .evidence import Context, Failed, Kind, Outcome, Refuted, require
+from .games import Case
+from .implementation import Implementation
+from .sampling import for_all
+
+Group = Literal["main", "paper", "experiments", "beyond", "false", "code"]
+Property = Callable[[Any, Implementation], Certificate | None]
+Strategy = SearchStrategy[Any] | Callable[[Implementation], SearchStrategy[Any]]
+Run = TypeVar("Run", bound=Callable[[Context], Outcome])
+P = TypeVar("P", bound=Property)
+
+DEEP_FACTOR = 60  # the deep profile asks for this many times the cases
+
+
+@dataclass(frozen=True)
+class Check:
+    claim: "Claim"
+    name: str
+    kind: Kind
+    function: Callable[..., Any]  # its docstring tells the report how the claim was checked
+    run: Callable[[Context], Outcome]
+    seconds: float  # a rough cost, so that the slowest start first
+    strategy: Callable[[Implementation], SearchStrategy[Any]] | None = None
+
+    @property
+    def id(self) -> str:
+        return f"{self.claim.id}/{self.name}"
+
+    @property
+    def how(self) -> str:
+        return " ".join((inspect.getdoc(self.function) or "").split())
+
+
+@dataclass(eq=False)
+class Claim:
+    """A statement, in GitHub's Markdown with maths. Creating it adds it to the list.
+
+    `expect` is the verdict without which the run fails; None lets the evidence fall either way.
+    """
+
+    id: str
+    title: str
+    source: str  # the paper's number, or "not in the paper"
+    statement: str
+    group: Group = "paper"
+    aliases: tuple[str, ...] = ()
+    expect: Literal["holds", "refuted"] | None = "holds"
+    proof: str = ""
+    remark: str = ""  # for the report's findings, if the run bears the claim out
+    checks: list[Check] = field(default_factory=list)
+    properties: list[Property] = field(default_factory=list)  # what `replay` runs
+    module: str = field(default_factory=lambda: sys._getframe(2).f_globals["__name__"])
+
+    def __post_init__(self) -> None:
+        if self.id in CLAIMS:
+            raise ValueError(f"two claims have the id {self.id!r}")
+        self.statement, self.proof = inspect.cleandoc(self.statement), inspect.cleandoc(self.proof)
+        CLAIMS[self.id] = self
+
+    def check(self, kind: Kind, *, name: str = "", seconds: float = 0.1) -> Callable[[Run], Run]:
+        """Add a function from a Context to an Outcome."""
+
+        def add(run: Run) -> Run:
+            self.checks.append(Check(self, name or _name(run), kind, run, run, seconds))
+            return run
+
+        return add
+
+    def exact(self, strategy: Strategy, cases: int = 60) -> Callable[[P], P]:
+        """Add a property (case, implementation) that must hold on every case of the strategy."""
+        return self._sampled("exact", strategy, cases)
+
+    def adversarial(self, strategy: Strategy, cases: int = 40) -> Callable[[P], P]:
+        """The same, for a strategy that plays against the implementation."""
+        return self._sampled("adversarial", strategy, cases)
+
+    def replayable(self, holds: P) -> P:
+        """Let `replay` run this property, though no strategy does."""
+        self.properties.append(holds)
+        return holds
+
+    def _sampled(self, kind: Kind, strategy: Strategy, cases: int) -> Callable[[P], P]:
+        def cases_for(impl: Implementation) -> SearchStrategy[Any]:
+            return strategy if isinstance(strategy, SearchStrategy) else strategy(impl)
+
+        def add(holds: P) -> P:
+            def run(ctx: Context) -> Outcome:
+                examples = cases * (DEEP_FACTOR if ctx.deep else 1)
+                seed = (ctx.seed, self.id, _name(holds))
+                return _sample(holds, cases_for(ctx.implementation), examples, seed, ctx)
+
+            self.checks.append(Check(self, _name(holds), kind, holds, run, cases / 60, cases_for))
+            return self.replayable(holds)
+
+        return add
+
+
+CLAIMS: dict[str, Claim] = {}
+
+
+def verify(holds: Property, case: Case, impl: Implementation) -> Certificate | None:
+    """Run a property on one case. Raise Refuted if it is false there."""
+    certificate = holds(case, impl)
+    require(certificate is None or certificate.holds, "the regret exceeds the bound")
+    return certificate
+
+
+def _sample(
+    holds: Property, strategy: SearchStrategy[Any], examples: int, seed: object, ctx: Context
+) -> Outcome:
+    distinct: set[bytes] = set()
+    tightness: list[float] = []
+
+    def test(case: Case) -> None:
+        try:
+            certificate = verify(holds, case, ctx.implementation)
+        except Exception as error:
+            failure = error if isinstance(error, Refuted) else Failed(repr(error))
+            failure.case = case
+            raise failure from None
+        distinct.add(fingerprint(case))
+        if certificate and certificate.tightness is not None:
+            tightness.append(certificate.tightness)
+
+    for_all(strategy, test, examples=examples, seed=seed)
+    return Outcome(len(distinct), tightness=max(tightness, default=None))
+
+
+def _name(function: Callable[..., Any]) -> str:
+    return function.__name__.replace("_", "-")

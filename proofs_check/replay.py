@@ -1,0 +1,90 @@
+"""Certifying one saved or typed case."""
+
+import inspect
+from decimal import Context as DecimalContext
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+from . import certificates
+from .case_files import load
+from .certificates import Certificate
+from .claims import find_claim
+from .evidence import Refuted
+from .games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame
+from .implementation import REFERENCE
+from .registry import Claim, Property
+
+_DEFAULT_CLAIMS = {
+    Game: "theorem-3.1",
+    HierarchyGame: "corollary-4.4-1",
+    MatrixGame: "proposition-a.1",
+    Matrices: "lemma-c.1",
+}
+
+
+def replay(path: Path) -> int:
+    """Print what holds on the case in this file. 1 if a claim that should hold is broken."""
+    saved = load(path)
+    try:
+        claim = find_claim(saved.claim or _DEFAULT_CLAIMS[type(saved.case)])
+        answers = _answers(claim, saved.case)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    print(f"{claim.id}: {claim.title}")
+    bounds = [answer for answer in answers if isinstance(answer, Certificate)]
+    problems = [str(answer) for answer in answers if isinstance(answer, Refuted)]
+    problems += ["the regret exceeds the bound" for bound in bounds if not bound.holds]
+    for bound in {tuple(b.figures().values()): b for b in bounds}.values():
+        _show(bound)
+    if not bounds:
+        _show_usual_bound(saved.case)
+    if not problems:
+        print("certified: the statement is true of this case")
+    else:
+        expected = " (as expected)" if claim.expect == "refuted" else ""
+        print(f"certified: the statement is FALSE of this case{expected}: {problems[0]}")
+    return int(bool(problems) and claim.expect == "holds")
+
+
+def _answers(claim: Claim, case: Case) -> list[Certificate | Refuted | None]:
+    answers: list[Certificate | Refuted | None] = []
+    obstacles = []
+    for holds in filter(lambda holds: _takes(holds, case), claim.properties):
+        try:
+            answers.append(holds(case, REFERENCE))
+        except Refuted as refutation:
+            answers.append(refutation)
+        except Inapplicable as obstacle:
+            obstacles.append(str(obstacle))
+    if not answers:
+        raise ValueError(f"{claim.id}: {[*obstacles, 'no check takes this kind of case'][0]}")
+    return answers
+
+
+def _takes(holds: Property, case: Case) -> bool:
+    first = next(iter(inspect.signature(holds).parameters.values()))
+    return isinstance(case, first.annotation)
+
+
+def _show_usual_bound(case: Case) -> None:
+    """A claim of equality has no margin of its own."""
+    if isinstance(case, HierarchyGame):
+        print("  bound (6), on the same case:")
+        _show(certificates.corollary_4_4_1(case))
+    elif isinstance(case, Game) and certificates.is_non_decreasing(case):
+        print("  Theorem 3.1, on the same case:")
+        _show(certificates.theorem_3_1(case))
+
+
+def _show(bound: Certificate) -> None:
+    print("  at the competitor that leaves the least margin:")
+    for name, value in bound.figures().items():
+        print(f"  {name:<10}{_decimal(value)}")
+    if bound.tightness is not None:
+        print(f"  tightness {bound.tightness:.6g}")
+
+
+def _decimal(value: Fraction) -> str:
+    """Not through float, which overflows."""
+    return f"{DecimalContext(prec=12).divide(Decimal(value.numerator), value.denominator):g}"

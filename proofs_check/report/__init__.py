@@ -1,0 +1,1 @@
+"""From results to REPORT.md, results.json and figures."""

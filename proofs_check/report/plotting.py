@@ -1,0 +1,24 @@
+"""One look for all figures, and the same bytes for the same numbers."""
+
+import io
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
+
+
+def figure(width: float, height: float) -> "Figure":
+    """In inches. Matplotlib is imported only by the checks that draw."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def png(drawing: "Figure") -> bytes:
+    buffer = io.BytesIO()
+    drawing.savefig(buffer, format="png", dpi=100, metadata={"Software": None})
+    return buffer.getvalue()

@@ -1,0 +1,117 @@
+"""Running checks, on every core, and turning their results into verdicts."""
+
+import multiprocessing
+import os
+import time
+import traceback
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import dataclass, field
+from typing import Literal
+
+from .claims import find_claim
+from .evidence import Context, Failed, Outcome, Refuted, Skipped
+from .games import Case
+from .registry import Check, Claim
+
+Verdict = Literal["holds", "refuted", "not-checked"]
+
+
+@dataclass(frozen=True)
+class Result:
+    check: str
+    status: Literal["passed", "failed", "skipped"]
+    outcome: Outcome
+    counterexample: Case | None = None
+    seconds: float = field(default=0.0, compare=False)
+
+
+def run_check(check: Check, ctx: Context) -> Result:
+    start, expect = time.perf_counter(), check.claim.expect
+    status: Literal["passed", "failed", "skipped"] = "failed"
+    counterexample = None
+    try:
+        outcome = check.run(ctx)
+        if outcome.cases <= 0:
+            raise Failed("the check ran no case")
+        if expect == "refuted" and not outcome.refutes:
+            raise Failed("the expected counterexample was not found")
+        status = "failed" if expect == "holds" and outcome.refutes else "passed"
+    except Skipped as reason:
+        status, outcome = "skipped", Outcome(0, str(reason))
+    except Failed as failure:
+        outcome = Outcome(0, str(failure), refutes=isinstance(failure, Refuted))
+        counterexample = failure.case
+    except Exception as error:
+        outcome = Outcome(0, repr(error), markdown=f"```text\n{traceback.format_exc()}```")
+    return Result(check.id, status, outcome, counterexample, time.perf_counter() - start)
+
+
+def run_checks(checks: Sequence[Check], ctx: Context) -> Iterator[Result]:
+    """Results as they come. Each check has its own seed, so their order changes nothing."""
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"  # a worker has one core, and sums must not depend on threads
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workers = max(1, min(cores or 1, len(checks), 8))
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        slowest_first = sorted(checks, key=lambda check: -check.seconds)
+        jobs = [pool.submit(_run_named, c.claim.id, c.name, ctx) for c in slowest_first]
+        for job in as_completed(jobs):
+            yield job.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _run_named(claim: str, name: str, ctx: Context) -> Result:
+    return run_check(next(c for c in find_claim(claim).checks if c.name == name), ctx)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A claim with the result of each of its checks."""
+
+    claim: Claim
+    evidence: list[tuple[Check, Result]]
+
+    @property
+    def failed(self) -> bool:
+        return any(result.status == "failed" for _, result in self.evidence)
+
+    @property
+    def verdict(self) -> Verdict:
+        if any(result.outcome.refutes for _, result in self.evidence):
+            return "refuted"
+        return "holds" if self.kinds and not self.failed else "not-checked"
+
+    @property
+    def kinds(self) -> list[str]:
+        """The kinds of evidence that passed."""
+        return list(dict.fromkeys(c.kind for c, r in self.evidence if r.status == "passed"))
+
+    @property
+    def proved(self) -> bool:
+        formal = [result.status for check, result in self.evidence if check.kind == "coq"]
+        return self.verdict == "holds" and self.claim.group != "code" and set(formal) == {"passed"}
+
+    @property
+    def tightness(self) -> float | None:
+        seen = [result.outcome.tightness for _, result in self.evidence]
+        return max((value for value in seen if value is not None), default=None)
+
+
+def gather(claims: Sequence[Claim], results: Sequence[Result]) -> list[Finding]:
+    by_id = {result.check: result for result in results}
+    order = ["coq", "symbolic", "exact", "adversarial", "data"]
+    return [
+        Finding(
+            claim,
+            [
+                (c, by_id[c.id])
+                for c in sorted(
+                    claim.checks, key=lambda c: (order.index(c.kind), c.function.__module__)
+                )
+            ],
+        )
+        for claim in claims
+    ]
