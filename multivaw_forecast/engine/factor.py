@@ -14,7 +14,10 @@ from scipy.linalg import blas, lapack
 from multivaw_forecast.engine.inputs import Floats
 
 # Rounds in a block: longer ones cost more arithmetic, shorter ones more calls.
-BLOCK = 48
+BLOCK, WIDE_BLOCK = 48, 16
+
+# Responses in a slab that stays in the cache. With more than this, arithmetic outweighs calls.
+SLAB = 2048
 
 # A block works with I + WWᵀ and I + WᵀW, whose condition is at most 1 + Σ‖w‖². It ends before
 # that sum passes this bound, so it loses at most four digits.
@@ -48,9 +51,9 @@ def advance(
     R: Floats, Z: Floats, X: Floats, Y: Floats, vaw: bool, out: Floats
 ) -> tuple[Floats, Floats]:
     """Write the one-step forecasts of these rounds to `out`; return the state after them."""
-    m, t = len(R), 0
+    m, t, longest = len(R), 0, BLOCK if Y.shape[1] <= SLAB else WIDE_BLOCK
     while t < len(X):
-        W = whiten(R, X[t : t + BLOCK])
+        W = whiten(R, X[t : t + longest])
         leverage = np.square(W).sum(axis=1).cumsum()
         size = int(leverage.searchsorted(MAX_LEVERAGE))
         if size > 1:
@@ -85,11 +88,14 @@ def _advance_block(
 
     C = _cholesky_of_identity_plus(W.T)  # A' = Rᵀ(I + WᵀW)R = (CᵀR)ᵀ(CᵀR)
     C_inverse = lapack.dtrtri(C, lower=1)[0]
-    new_Z = np.empty_like(Z)
-    for first in range(0, Z.shape[1], 2048):  # columns in slabs that stay in the cache
-        slab = slice(first, first + 2048)
-        np.add(gain @ Y[:, slab], from_state @ Z[:, slab], out=out[:, slab])
-        new_Z[:, slab] = C_inverse @ (Z[:, slab] + W.T @ Y[:, slab])
+    to_forecasts = np.concatenate([gain, from_state], axis=1)
+    to_state = np.concatenate([C_inverse @ W.T, C_inverse], axis=1)
+    new_Z = np.empty(Z.shape)
+    for first in range(0, Z.shape[1], SLAB):
+        slab = slice(first, first + SLAB)
+        stacked = np.concatenate([Y[:, slab], Z[:, slab]])
+        np.matmul(to_forecasts, stacked, out=out[:, slab])
+        np.matmul(to_state, stacked, out=new_Z[:, slab])
     return C.T @ R, new_Z
 
 

@@ -26,6 +26,9 @@ SMALL = 2**16
 # A round whose sums miss by less than this share of its largest value is coherent but for rounding.
 COHERENT = 1e-13
 
+# Enough for the sparse products to be vectorised, and few enough to stay in the cache.
+ROUNDS_AT_ONCE = 8
+
 
 class Projection:
     """`Projection(S)(Y)` is the coherent vector nearest to each row of Y."""
@@ -72,15 +75,19 @@ class _BySvd:
 class _ByConstraints:
     """For S = [A; I] up to the order of its rows, of any size.
 
-    Coherent means Cy = 0 with C = [I, −A], so P_S y = y − Cᵀ(CCᵀ)⁻¹Cy. Unlike SᵀS, which the
-    total makes dense, CCᵀ is sparse: it links only the aggregates that share a leaf.
+    Coherent means Cy = 0, where a row of C is an aggregate less its parts. Then
+    P_S y = y − Cᵀ(CCᵀ)⁻¹Cy. Unlike SᵀS, which the total makes dense, CCᵀ is sparse.
     """
 
     def __init__(self, S: Summing, leaf_rows: Any) -> None:
         identity = sparse.eye_array(S.shape[0], format="csr")
         aggregates = np.setdiff1d(np.arange(S.shape[0]), leaf_rows, assume_unique=True)
-        self.leaf_rows = leaf_rows
-        self.C = sparse.csc_array(identity[aggregates] - S[aggregates] @ identity[leaf_rows])
+        A = S[aggregates]
+        C = identity[aggregates] - A @ identity[leaf_rows]
+        self.leaf_rows, self.C = leaf_rows, sparse.csr_array(C - _parts(A) @ C)
+        # Freivalds' test: four random mixtures of the constraints cost far less than all of them.
+        # A gap of 1000 times the tolerance escapes all four with probability below 10⁻¹².
+        self.probes = np.random.default_rng(0).standard_normal((4, len(aggregates))) @ self.C
 
     @cached_property
     def solver(self) -> Any:
@@ -89,16 +96,47 @@ class _ByConstraints:
         return splu(gram, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
 
     def project(self, Y: Floats) -> Floats:
-        gaps = self.C @ Y.T
-        scale = np.maximum(Y.max(axis=1), -Y.min(axis=1))
-        coherent = np.abs(gaps).max(axis=0, initial=0.0) <= COHERENT * scale
-        if coherent.all():
-            return Y
-        gaps[:, coherent] = 0.0  # so that a round's result does not depend on its neighbours
-        return np.asarray(Y - (self.C.T @ self.solver.solve(gaps)).T)
+        """Coherent Y is returned as it is, not copied."""
+        projected = Y
+        for rows in chunks(len(Y), 1, ROUNDS_AT_ONCE):
+            part = Y[rows]
+            scale = np.maximum(part.max(axis=1), -part.min(axis=1))
+            coherent = np.abs(self.probes @ part.T).max(axis=0) <= COHERENT * scale
+            if not coherent.all():
+                gaps = self.C @ part.T
+                gaps[:, coherent] = 0.0  # so that a round does not depend on its neighbours
+                if projected is Y:
+                    projected = Y.copy()
+                projected[rows] -= (self.C.T @ self.solver.solve(gaps)).T
+        return projected
 
     def leaves(self, Y: Floats) -> Floats:
         return self.project(Y)[:, self.leaf_rows]
+
+
+def _parts(A: Summing) -> Summing:
+    """A 1 at (i, j) for some disjoint, smaller aggregates j that lie within aggregate i.
+
+    Subtracting their constraints from that of i turns "the sum of its leaves" into "the sum of its
+    children", which is far sparser. Any choice of smaller aggregates leaves Cy = 0 the same.
+    """
+    count, size = A.shape[0], np.diff(A.indptr)
+    if (A.data != 1.0).any():
+        return sparse.csr_array((count, count))
+    shared = (A @ A.T).tocoo()
+    within = (shared.data == size[shared.col]) & (size[shared.col] < size[shared.row])
+    whole, part = shared.row[within], shared.col[within]
+    order = np.lexsort((-size[part], whole))  # for each whole, its largest parts first
+    whole, part, chosen = whole[order], part[order], np.zeros(len(order), dtype=bool)
+    leaves, starts = A.indices.tolist(), A.indptr.tolist()
+    current, uncovered = -1, set[int]()
+    for pair, (i, j) in enumerate(zip(whole.tolist(), part.tolist(), strict=True)):
+        if i != current:
+            current, uncovered = i, set(leaves[starts[i] : starts[i + 1]])
+        if uncovered and uncovered.issuperset(own := leaves[starts[j] : starts[j + 1]]):
+            uncovered.difference_update(own)
+            chosen[pair] = True
+    return sparse.csr_array((np.ones(chosen.sum()), (whole[chosen], part[chosen])), (count, count))
 
 
 def _choose_form(S: Summing) -> _BySvd | _ByConstraints:

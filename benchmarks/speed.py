@@ -1,0 +1,185 @@
+"""Measure the engine against its targets, and print the tables of docs/engine.md.
+
+    MULTIVAW_DATA=DIR python benchmarks/speed.py [labour] [accuracy] [m5] [scaling] [costs]
+
+Needs the extra `bench`. Every time is the best of several wall-clock runs on one BLAS thread, with
+set-up included. A missed target is printed as MISSED, and makes the exit status 1.
+"""
+
+import argparse
+import multiprocessing
+import os
+import platform
+import resource
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+import mpmath
+import numpy as np
+from speed_inputs import full_m5, labour_shaped
+from speed_peers import padasip_rls, river_bayesian
+from threadpoolctl import threadpool_limits
+
+from multivaw import FTRL, VAW
+from multivaw_forecast.engine import backtest
+from multivaw_forecast.engine.inputs import Floats
+from proofs_check.datasets import DataMissing, Dataset, load
+
+Row = tuple[str, str, str, str]  # work, measured, target, outcome
+NAMES = {"metavaw": "MetaVAW", "multivaw": "MultiVAW-OHF", "ftrl": "FTRL", "ogd": "OGD"}
+
+
+def fastest(*works: Callable[[], object], repeats: int) -> list[float]:
+    """The best time of each work. They take turns, so that a busy spell slows them all."""
+    best = [np.inf] * len(works)
+    for _ in range(repeats):
+        for i, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            best[i] = min(best[i], time.perf_counter() - start)
+    return best
+
+
+def outcome(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+def labour_data() -> Dataset:
+    folder = os.environ.get("MULTIVAW_DATA")
+    return load("labour", Path(folder) if folder else None)
+
+
+def labour() -> Iterator[Row]:
+    data = labour_data()
+    peers = [partial(peer, data.Y, data.X, 1.0) for peer in (padasip_rls, river_bayesian)]
+    padasip, river = fastest(*peers, repeats=3)
+    yield "padasip's RLS, Labour, one for each series", f"{padasip * 1e3:.0f} ms", "", ""
+    yield "river's BayesianLinearRegression, the same", f"{river * 1e3:.0f} ms", "", ""
+    for method, target in ("metavaw", 150), ("multivaw", 40):
+        (ours,) = fastest(partial(backtest, data.Y, data.S, data.X, method), repeats=30)
+        ratio = min(padasip, river) / ours
+        measured = f"{ours * 1e3:.1f} ms: {ratio:.0f}× faster than the faster peer"
+        yield f"{NAMES[method]}, Labour", measured, f"≥ {target}×", outcome(ratio >= target)
+
+
+def accuracy() -> Iterator[Row]:
+    """Each one beside its own algorithm in 60 digits: the peers compute ridge, not VAW."""
+    data = labour_data()
+    Y, X = data.Y[:200, :1], data.X[:200].copy()
+    X[:, 0] = data.dates[:200].astype("datetime64[s]").astype(float)
+    precise = np.vectorize(mpmath.mpf, otypes=[object])
+    for lam in 1.0, 1e-8:
+        vaw, ridge = np.empty(Y.shape), np.empty(Y.shape)
+        with mpmath.workdps(60):
+            scalar, ftrl = VAW(mpmath.mpf(lam)), FTRL(mpmath.mpf(lam))
+            for t, (x, y) in enumerate(zip(precise(X), precise(Y), strict=True)):
+                vaw[t], ridge[t] = scalar.predict(x), ftrl.predict(x[None])
+                scalar.update(x, y[0])
+                ftrl.update(x[None], y)
+        with np.errstate(all="ignore"):
+            gaps = {
+                "MetaVAW": backtest(Y, [[1]], X, "metavaw", lam) - vaw,
+                "FTRL": backtest(Y, [[1]], X, "ftrl", lam) - ridge,
+                "padasip": padasip_rls(Y, X, lam) - ridge,
+                "river": river_bayesian(Y, X, lam) - ridge,
+            }
+        errors = {name: np.abs(gap).max() / np.abs(Y).max() for name, gap in gaps.items()}
+        yield (
+            f"Error ÷ largest y, t in Unix seconds, λ = {lam:g}",
+            ", ".join(f"{name} {error:.0e}" for name, error in errors.items()),
+            "≤ 1e-9 (ours)",
+            outcome(errors["MetaVAW"] <= 1e-9 and errors["FTRL"] <= 1e-9),
+        )
+
+
+def _m5_in_own_process(coherent: bool) -> tuple[float, float, float]:
+    Y, S, X = full_m5(coherent)
+    with threadpool_limits(1):
+        copy, ours = fastest(Y.copy, partial(backtest, Y, S, X), repeats=3)
+    unit = 1 if sys.platform == "darwin" else 1024
+    return copy, ours, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / Y.nbytes
+
+
+def m5() -> Iterator[Row]:
+    for coherent, target in (True, 8), (False, 25):
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            copy, ours, memory = pool.apply(_m5_in_own_process, (coherent,))
+        yield (
+            f"MetaVAW, full M5 shape, {'coherent' if coherent else 'incoherent'} Y",
+            f"{ours:.2f} s: {ours / copy:.1f}× one copy of Y ({copy:.2f} s)",
+            f"≤ {target}×",
+            outcome(ours <= target * copy),
+        )
+        yield "its peak memory, whole process", f"{memory:.2f}× Y", "≤ 2.5×", outcome(memory <= 2.5)
+
+
+def _extra_memory(work: Callable[[], Floats]) -> float:
+    """Peak MB allocated by the work, less its output."""
+    tracemalloc.start()
+    output = work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return (peak - output.nbytes) / 1e6
+
+
+def scaling() -> Iterator[Row]:
+    cases = [(method, 5000, False) for method in NAMES] + [("multivaw", 100, True)]
+    for method, rounds, gaps in cases:
+        works = []
+        for length in rounds, 10 * rounds:
+            Y, S, X = labour_shaped(length)
+            observed = np.random.default_rng(0).random(Y.shape) < 0.9 if gaps else None
+            works.append(partial(backtest, Y, S, X, method, observed=observed))
+        short, long = fastest(*works, repeats=3)
+        before, after = map(_extra_memory, works)
+        yield (
+            f"{NAMES[method]}{', changing S_t' * gaps}, {rounds:,} → {10 * rounds:,} rounds",
+            f"{long / short:.1f}× the time; extra memory {before:.1f} → {after:.1f} MB",
+            "≤ 12×; flat",
+            outcome(long <= 12 * short and after <= 1.1 * before + 0.1),
+        )
+
+
+def costs() -> Iterator[Row]:
+    data = labour_data()
+    run = partial(backtest, data.Y, data.S, data.X, "multivaw")
+    observed = np.random.default_rng(0).random(data.Y.shape) < 0.9
+    sweep = partial(run, np.logspace(-5, 5, 200))
+    one, many, changing = fastest(run, sweep, partial(run, observed=observed), repeats=3)
+    yield "MultiVAW-OHF, Labour, 200 λ", f"{many * 1e3:.0f} ms: {many / one:.0f}× one λ", "", ""
+    measured = f"{changing * 1e3:.0f} ms: {changing / one:.0f}× fixed S"
+    yield "MultiVAW-OHF, Labour, changing S_t", measured, "", ""
+
+
+def main() -> int:
+    parts = {part.__name__: part for part in (labour, accuracy, m5, scaling, costs)}
+    parser = argparse.ArgumentParser(description="Measure the engine against its targets.")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
+    chosen = parser.parse_args().parts or list(parts)
+    for unknown in set(chosen) - set(parts):
+        parser.error(f"unknown part {unknown!r}")
+    missed = False
+    print("| work | measured | target | outcome |\n| --- | --- | --- | --- |")
+    with threadpool_limits(1):
+        for name in chosen:
+            try:
+                for row in parts[name]():
+                    print(f"| {' | '.join(row)} |", flush=True)
+                    missed |= row[3] == "MISSED"
+            except DataMissing as error:
+                print(f"| {name} | {error} | | skipped |")
+    libraries = ", ".join(f"{x} {version(x)}" for x in ("numpy", "scipy", "padasip", "river"))
+    print(
+        f"\n{platform.system()} {platform.machine()}, {os.cpu_count()} cores, "
+        f"Python {platform.python_version()}, {libraries}."
+    )
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
