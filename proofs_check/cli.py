@@ -1,4 +1,4 @@
-"""The `proofs-check` command. Exit status: 0 as expected, 1 a check failed, 2 bad usage or input."""
+"""The `proofs-check` command."""
 
 import argparse
 import os

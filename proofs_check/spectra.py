@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cmp_to_key, lru_cache
+from functools import lru_cache
+from typing import Any
 
 from flint import arb, ctx, fmpz_poly
 
@@ -28,6 +29,9 @@ class Eigenvalue:
     def __le__(self, other: "Eigenvalue") -> bool:
         return self == other or at_most(self, other)
 
+    def __lt__(self, other: "Eigenvalue") -> bool:
+        return not other <= self
+
     @property
     def rational(self) -> Fraction | None:
         constant, *rest = self.polynomial
@@ -42,13 +46,14 @@ def eigenvalues(M: Array) -> list[Eigenvalue]:
         for factor, multiplicity in factors
         for index in list(range(factor.degree())) * multiplicity
     ]
-    return sorted(found, key=cmp_to_key(lambda a, b: 0 if a == b else 1 if a <= b else -1))
+    return sorted(found, reverse=True)
 
 
 @lru_cache(maxsize=256)
 def _roots(polynomial: tuple[int, ...], bits: int) -> list[Interval]:
     with ctx.workprec(bits + 32):
-        balls = [root.real for root, _ in fmpz_poly(list(polynomial)).complex_roots()]
+        roots: list[Any] = fmpz_poly(list(polynomial)).complex_roots()  # its stub omits the pairs
+        balls = [root.real for root, _ in roots]
         pairs = [(_fraction(ball.mid()), _fraction(ball.rad())) for ball in balls]
     return sorted(Interval(middle - radius, middle + radius) for middle, radius in pairs)
 

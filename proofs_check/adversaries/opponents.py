@@ -44,7 +44,7 @@ def signs(prediction: Array) -> Array:
 
 def lure(prediction: Array) -> Array:
     """Agrees until the learner is half convinced, and then turns."""
-    return signs(prediction) * (1 if any(abs(prediction) >= Fraction(1, 2)) else -1)
+    return signs(prediction) * (1 if any(2 * abs(v) >= 1 for v in prediction) else -1)
 
 
 OPPONENTS: tuple[Opponent, ...] = (opposite, worst_coordinate, signs, lure)

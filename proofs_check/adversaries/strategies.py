@@ -3,7 +3,8 @@
 tests/audit/test_strategies.py shows that they reach each corner that they are meant to.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Literal, TypeVar
 
@@ -17,27 +18,29 @@ from ..exact import Array, eye, rank, rational, zeros
 from ..games import Game, HierarchyGame, Matrices, MatrixGame
 
 T = TypeVar("T")
+Rounds = tuple[int, int]  # the least and the most
+SHORT, LONG = (1, 12), (24, 60)
 
 _ENTRIES = rational(
     [0, 1, -1, 2, -2, 3, "1/2", "-1/2", "1/3", "-2/3", 5, -7, "3/2", 10, "-1/10", -3]
 )
 _SCALES = st.sampled_from([Fraction(10) ** k for k in (0, 12, -12, 3, -3)])
+_RARELY = st.sampled_from([False] * 4 + [True])
+_ANOTHER = st.booleans()
+_EXTRA_ROUNDS = st.sampled_from([0, 2, 3, 1, 2, 3, 4])
+_KINDS = st.sampled_from(["dense"] * 5 + ["zero", "rank one", "repeated"])
 lams = st.sampled_from(rational([1, 2, "1/2", 3, "1/10", 10, 100, 1000, "1e-12", "1e12"]).tolist())
-
-
-def _rarely(draw: DrawFn) -> bool:
-    return draw(st.integers(0, 4)) == 3
 
 
 def _entries(draw: DrawFn, *shape: int) -> Array:
     """One byte for each entry: far cheaper to draw than one integer each, and it shrinks too."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     picks = draw(st.binary(min_size=size, max_size=size))
     return _ENTRIES[[pick % len(_ENTRIES) for pick in picks]].reshape(shape)
 
 
 def _matrix(draw: DrawFn, rows: int, columns: int, earlier: Array | None = None) -> Array:
-    kind = draw(st.sampled_from(["dense"] * 5 + ["zero", "rank one", "repeated"]))
+    kind = draw(_KINDS)
     if kind == "zero":
         return zeros(rows, columns)
     if kind == "rank one":
@@ -49,21 +52,18 @@ def _matrix(draw: DrawFn, rows: int, columns: int, earlier: Array | None = None)
 
 def _scaler(draw: DrawFn) -> Callable[[Array], Array]:
     """In some games, each column of each array gets its own scale, up to 1e±12."""
-    if not _rarely(draw):
+    if not draw(_RARELY):
         return lambda a: a
     return lambda a: a * np.array([draw(_SCALES) for _ in range(a.shape[-1])], dtype=object)
 
 
-def _rounds(draw: DrawFn, one: Callable[[DrawFn, T | None], T], longest: int) -> list[T]:
-    """Each round is drawn knowing the one before. Hypothesis can delete any while shrinking."""
+def _rounds(draw: DrawFn, one: Callable[[DrawFn, T | None], T], rounds: Rounds) -> list[T]:
+    """Each round is drawn knowing the one before."""
     drawn: list[T] = []
-
-    @st.composite
-    def next_round(draw: DrawFn) -> None:
+    least, most = rounds
+    least = min(most, least + draw(_EXTRA_ROUNDS))
+    while len(drawn) < least or (len(drawn) < most and draw(_ANOTHER)):
         drawn.append(one(draw, drawn[-1] if drawn else None))
-
-    shortest = min(longest, draw(st.sampled_from([1, 2, 3, 3, 3, 4, 4, 5, 6, 24])))
-    draw(st.lists(next_round(), min_size=shortest, max_size=min(longest, 2 * shortest + 1)))
     return drawn
 
 
@@ -77,18 +77,19 @@ def games(
     draw: DrawFn,
     regularizer: Literal["any", "constant", "scalar"] = "any",
     univariate: bool = False,
-    longest: int = 48,
+    rounds: Rounds = SHORT,
 ) -> Game:
     """Non-decreasing regularisers; n_t changes from round to round unless `univariate`."""
     d, scaled = draw(st.sampled_from([1, 2, 2, 3, 3, 4, 5])), _scaler(draw)
     kinds = {"scalar": 1, "constant": 2, "any": 5}[regularizer]
     kind = draw(st.sampled_from(["λ", "Λ", "growing λ", "growing Λ", "growing Λ"][:kinds]))
+    heights = st.sampled_from([1, 2, 1, 2, 3, 0, d + 1])
     first = draw(lams) if kind.endswith("λ") else _definite(draw, d)
 
     def one(
         draw: DrawFn, before: tuple[Array, Array, Fraction | Array] | None
     ) -> tuple[Array, Array, Fraction | Array]:
-        n = 1 if univariate else draw(st.sampled_from([1, 2, 1, 2, 3, 0, d + 1]))
+        n = 1 if univariate else draw(heights)
         X = _matrix(draw, n, d, before[0] if before else None)
         X = X if before and X is before[0] else scaled(X)
         Lambda = before[2] if before else first
@@ -99,7 +100,7 @@ def games(
             Lambda = Lambda + np.outer(v, v)
         return X, scaled(_entries(draw, len(X))), Lambda
 
-    Xs, ys, Lambdas = zip(*_rounds(draw, one, longest), strict=True)
+    Xs, ys, Lambdas = zip(*_rounds(draw, one, rounds), strict=True)
     return Game(Xs, ys, Lambdas)
 
 
@@ -109,7 +110,7 @@ def trees(draw: DrawFn, d: int, twins: bool = False) -> Array:
     above = [draw(st.integers(0, node)) for node in range(draw(st.integers(0, 2)))]
     homes = [draw(st.integers(0, len(above))) for _ in range(d)]
     homes[-1] = homes[0] if twins else homes[-1]
-    children: dict[int, list[int]] = {}
+    children: dict[Hashable, list[int]] = {}
     for leaf, home in enumerate(homes):
         node = -1 - leaf
         while node not in children.setdefault(home, []):
@@ -136,7 +137,7 @@ def summing_matrices(draw: DrawFn, d: int, injective: bool = False) -> Array:
 def hierarchy_games(
     draw: DrawFn,
     summing: Literal["changing", "fixed", "injective", "twins"] = "changing",
-    longest: int = 48,
+    rounds: Rounds = SHORT,
 ) -> HierarchyGame:
     """With "changing", S_t stays, loses rows or is drawn anew. Most responses are incoherent."""
     sizes = [(1, 1), (2, 1), (1, 2), (2, 2), (3, 2), (2, 3), (3, 1), (2, 2), (3, 2), (4, 2), (1, 4)]
@@ -144,7 +145,7 @@ def hierarchy_games(
     first = draw(
         trees(d, True) if summing == "twins" else summing_matrices(d, summing == "injective")
     )
-    scaled, coherent = _scaler(draw), _rarely(draw)
+    scaled, coherent = _scaler(draw), draw(_RARELY)
 
     def one(draw: DrawFn, before: tuple[Array, Array, Array] | None) -> tuple[Array, Array, Array]:
         S, change = first, draw(st.integers(0, 2)) if summing == "changing" else 0
@@ -155,7 +156,7 @@ def hierarchy_games(
         x = scaled(_matrix(draw, 1, m, before[1][None] if before else None)[0])
         return S, x, S @ _entries(draw, d) if coherent else scaled(_entries(draw, len(S)))
 
-    Ss, xs, ys = zip(*_rounds(draw, one, longest), strict=True)
+    Ss, xs, ys = zip(*_rounds(draw, one, rounds), strict=True)
     return HierarchyGame(Ss, xs, ys, draw(lams))
 
 
@@ -169,7 +170,7 @@ def matrix_games(draw: DrawFn, V: Literal["changing", "injective", "identity"]) 
         k = 1 if V == "identity" else draw(st.integers(1, 3))
         return V_t, scaled(_matrix(draw, m, k)), _entries(draw, len(V_t), k)
 
-    Vs, Ws, Ys = zip(*_rounds(draw, one, 5), strict=True)
+    Vs, Ws, Ys = zip(*_rounds(draw, one, (1, 5)), strict=True)
     return MatrixGame(Vs, Ws, Ys, _definite(draw, m))
 
 

@@ -42,7 +42,7 @@ def matrix_model_is_vector_model(game: MatrixGame, impl: Implementation) -> None
     require_same(play(multivaw.MatrixVAW(Lambda), game.Vs, game.Ws, game.Ys), expected)
 
 
-@proposition_a_1.exact(games(longest=8), cases=30)
+@proposition_a_1.exact(games(), cases=30)
 def vector_model_is_matrix_model(game: Game, impl: Implementation) -> None:
     """MatrixVAW with W_t = 1 predicts what the closed form of MultiVAW does."""
     Ws, Ys = [rational([[1]])] * game.T, [y[:, None] for y in game.ys]

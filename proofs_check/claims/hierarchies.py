@@ -7,7 +7,7 @@ import multivaw
 
 from .. import certificates, definitions
 from ..adversaries.opponents import adaptive
-from ..adversaries.strategies import hierarchy_games
+from ..adversaries.strategies import LONG, hierarchy_games
 from ..certificates import Certificate, injective
 from ..evidence import require, require_same
 from ..exact import Array, equal, eye, is_definite, is_semidefinite, kron, rank, rational
@@ -55,10 +55,16 @@ def predictions_coincide(game: HierarchyGame, impl: Implementation) -> None:
 
 
 @proposition_4_3.adversarial(
-    lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective", 12)), cases=25
+    lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective")), cases=25
 )
 def predictions_coincide_against_opponents(game: HierarchyGame, impl: Implementation) -> None:
     """The same, on the responses that adaptive opponents give to MetaVAW."""
+    predictions_coincide(game, impl)
+
+
+@proposition_4_3.exact(hierarchy_games("injective", LONG), cases=5)
+def predictions_coincide_on_long_games(game: HierarchyGame, impl: Implementation) -> None:
+    """The same over 24 rounds or more, for faults that show late."""
     predictions_coincide(game, impl)
 
 
@@ -78,7 +84,7 @@ proposition_4_2 = Claim(
 )
 
 
-@proposition_4_2.exact(hierarchy_games("fixed", 8), cases=40)
+@proposition_4_2.exact(hierarchy_games("fixed"), cases=40)
 def runs_then_projection(game: HierarchyGame, impl: Implementation) -> None:
     """n VAW runs and a projection equal formula (5), computed by FLINT, for S of any rank."""
     runs = multivaw.MetaVAWByProjection(game.S, game.lam)
@@ -114,7 +120,7 @@ def bound_6(game: HierarchyGame, impl: Implementation) -> Certificate:
     return certificates.corollary_4_4_1(game, impl)
 
 
-@corollary_4_4_1.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games(longest=12)), 25)
+@corollary_4_4_1.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games()), 25)
 def bound_6_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.corollary_4_4_1(game, impl)
@@ -166,7 +172,7 @@ def _require_coherent(Ss: tuple[Array, ...], predictions: list[Array]) -> None:
         require(rank(together) == rank(S), f"round {t}: the forecast is not in the image of S")
 
 
-@coherence.exact(hierarchy_games(longest=12), cases=40)
+@coherence.exact(hierarchy_games(), cases=40)
 def multivaw_is_coherent(game: HierarchyGame, impl: Implementation) -> None:
     """Adding MultiVAW-OHF's forecast to the columns of S_t leaves their exact rank unchanged."""
     _require_coherent(game.Ss, play(impl.MultiVAWOHF(game.lam), game.Ss, game.xs, game.ys))
@@ -198,7 +204,7 @@ def require_6_within_7(game: HierarchyGame) -> None:
     require(within, "the log term of (6) exceeds that of (7)")
 
 
-@example_4_7.exact(hierarchy_games("twins", 6))
+@example_4_7.exact(hierarchy_games("twins"))
 def each_term_is_at_most(game: HierarchyGame, impl: Implementation) -> None:
     """On ragged trees: SᵀS − I is semidefinite and singular, which gives λ_d = 1 and orders the
     first terms for every Θ; the log terms have equal factors, and their arguments are compared."""

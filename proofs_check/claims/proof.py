@@ -183,7 +183,7 @@ def _one_round(r: Round, drop: Fraction) -> Fraction:
     return term
 
 
-@proof_steps.exact(games(longest=5), cases=30)
+@proof_steps.exact(games(), cases=30)
 def theorem_steps(game: Game, impl: Implementation) -> None:
     """Appendix C.1, line by line and round by round. Weyl's inequality is decided for each
     eigenvalue, by isolating the roots of the characteristic polynomials."""
@@ -221,7 +221,7 @@ def corollary_steps(game: Game, impl: Implementation) -> None:
     require(A.trace() <= lam * d + game.T * largest_square(game.Xs), "‖X_t‖ ≤ X̄")
 
 
-@proof_steps.exact(hierarchy_games("injective", 8), cases=30)
+@proof_steps.exact(hierarchy_games("injective"), cases=30)
 def hierarchy_steps(game: HierarchyGame, impl: Implementation) -> None:
     """Appendix C.5. The two steps through ordered eigenvalues use their enclosures."""
     S, lam, m, dm = injective(game.S), game.lam, game.m, game.d * game.m

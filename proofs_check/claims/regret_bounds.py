@@ -9,10 +9,10 @@ import multivaw
 
 from .. import certificates, definitions
 from ..adversaries.opponents import adaptive
-from ..adversaries.strategies import games
+from ..adversaries.strategies import LONG, games
 from ..certificates import Certificate, largest_square
 from ..evidence import require, require_same
-from ..exact import eye, is_definite, squared_norm, zeros
+from ..exact import Array, eye, is_definite, squared_norm, zeros
 from ..games import Game, Inapplicable, play
 from ..implementation import Implementation
 from ..registry import Claim
@@ -48,6 +48,15 @@ def main_bound(game: Game, impl: Implementation) -> Certificate:
 )
 def main_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
+    return certificates.theorem_3_1(game, impl)
+
+
+@theorem_3_1.adversarial(
+    lambda impl: adaptive(games(rounds=LONG), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs]),
+    cases=5,
+)
+def main_bound_on_long_games(game: Game, impl: Implementation) -> Certificate:
+    """The same opponents, over 24 rounds or more."""
     return certificates.theorem_3_1(game, impl)
 
 
@@ -100,7 +109,7 @@ closed_form = Claim(
 )
 
 
-@closed_form.exact(games(longest=6), cases=40)
+@closed_form.exact(games(), cases=40)
 def weights_minimise_the_objective(game: Game, impl: Implementation) -> None:
     """The objective is only evaluated, never solved. Its differences, exact for a quadratic, give
     a zero gradient at the reference's θ_T and a positive definite Hessian."""
@@ -108,7 +117,7 @@ def weights_minimise_the_objective(game: Game, impl: Implementation) -> None:
     play(learner, game.Xs[:-1], game.ys[:-1])
     theta_T, units = learner.weights(X_T), eye(game.d)
 
-    def f(theta: definitions.Array) -> Fraction:
+    def f(theta: Array) -> Fraction:
         past = definitions.loss(game, theta, game.T - 1)
         return past + squared_norm(X_T @ theta) + Fraction(theta @ Lambda @ theta)
 
@@ -127,6 +136,12 @@ def predictions_follow_the_formula(game: Game, impl: Implementation) -> None:
     require_same(predictions, definitions.multivaw(game))
 
 
+@closed_form.exact(games(rounds=LONG), cases=5)
+def formula_on_long_games(game: Game, impl: Implementation) -> None:
+    """The same over 24 rounds or more, for faults that show late."""
+    predictions_follow_the_formula(game, impl)
+
+
 vaw = Claim(
     "vaw",
     "VAW and its bound are the case n_t = 1",
@@ -143,7 +158,7 @@ vaw = Claim(
 )
 
 
-def _play_vaw(game: Game, impl: Implementation) -> list[definitions.Array]:
+def _play_vaw(game: Game, impl: Implementation) -> list[Array]:
     if any(len(X) != 1 for X in game.Xs):
         raise Inapplicable("this claim needs n_t = 1 in every round")
     xs, ys = [X[0] for X in game.Xs], [y[0] for y in game.ys]
@@ -169,7 +184,7 @@ def with_known_features(game: Game) -> Game:
     return replace(game, Lambdas=(X.T @ X * game.lam,) * game.T)
 
 
-@vaw.exact(games("scalar", univariate=True, longest=12).map(_spanning), cases=40)
+@vaw.exact(games("scalar", univariate=True).map(_spanning), cases=40)
 def known_features_bound(game: Game, impl: Implementation) -> Certificate:
     """The variant with Λ = λΣ x_s x_sᵀ follows the closed form and meets its bound."""
     known = with_known_features(game)

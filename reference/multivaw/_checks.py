@@ -1,6 +1,7 @@
 """What the learners refuse. Nothing here is needed to follow the mathematics."""
 
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,14 +34,15 @@ def array(value: Any, name: str, shape: tuple[int | None, ...], t: int) -> Array
     fits(name, a.size, t)
     if a.dtype.kind not in "biufO" or np.ma.is_masked(value) or not _all_finite(a):
         raise ValueError(f"round {t}: {name} must hold finite real numbers: no NaN or infinity")
-    return a.astype(float) if is_float(a) else alike(a.copy())[0]
+    return a.astype(float) if is_float(a) else alike(a)[0]
 
 
 def _all_finite(a: Array) -> bool:
     if is_float(a):
         return bool(np.isfinite(a).all())
     try:
-        return all(v - v == 0 and getattr(v, "imag", 0) == 0 for v in a.flat)  # ∞ − ∞ is NaN
+        others = (v for v in a.flat if type(v) is not Fraction)
+        return all(v - v == 0 and getattr(v, "imag", 0) == 0 for v in others)  # ∞ − ∞ is NaN
     except (TypeError, ArithmeticError):
         return False
 
@@ -90,9 +92,9 @@ def positive_definite(value: Any, t: int) -> Array:
         return np.asarray(positive(value, "regularizer", t))
     M = features(value, "regularizer", None, t)
     M = array(M, "regularizer", (M.shape[1], M.shape[1]), t)
-    slack = rounding(M) * np.add.outer(abs(M.diagonal()), abs(M.diagonal()))
-    if any(map(surely_less, slack[M != M.T], abs(M - M.T)[M != M.T])):
-        raise ValueError(f"round {t}: regularizer must be symmetric")
+    for i, j in np.argwhere(M != M.T):
+        if surely_less(rounding(M) * abs(M[i, i] + M[j, j]), abs(M[i, j] - M[j, i])):
+            raise ValueError(f"round {t}: regularizer must be symmetric")
     if not is_positive(M, definite=True):
         raise ValueError(f"round {t}: regularizer must be positive definite")
     return M
@@ -121,7 +123,7 @@ class Schedule:
         Lambda = as_matrix(positive_definite(self.source(t), t), d, t)
         if previous is not None and not self.allow_decreasing:
             new, old = alike(Lambda, previous)
-            slack = rounding(new) * np.diag(new.diagonal())  # Λ + vvᵀ, rounded, may dip below Λ
+            slack = np.diag(new.diagonal() * rounding(new))  # Λ + vvᵀ, rounded, may dip below Λ
             if not is_positive(new - old + slack, definite=False):
                 raise ValueError(
                     f"round {t}: regularizer is decreasing, and Theorem 3.1 needs Λ_t ⪰ Λ_(t−1); "

@@ -23,18 +23,22 @@ def is_float(*arrays: Array) -> bool:
 
 
 def alike(*arrays: Array) -> list[Array]:
-    """The arrays in one number type. Floats join another type without rounding."""
-    kinds = {type(v): v for a in arrays if not is_float(a) for v in a.flat}
-    if is_float(*arrays) or (all(a.dtype == object for a in arrays) and set(kinds) <= {Fraction}):
+    """The arrays in one number type: unless all are float, copies, and floats join unrounded."""
+    if is_float(*arrays):
         return list(arrays)
-    zero = sum(0 * _rational(v) for v in kinds.values())
-    lift = np.frompyfunc(lambda v: zero + _rational(v), 1, 1)
-    return [np.asarray(lift(a), dtype=object) for a in arrays]
+    arrays = tuple(np.asarray(_rational(a), dtype=object) for a in arrays)
+    other = next((v for a in arrays for v in a.flat if type(v) is not Fraction), None)
+    if other is None:
+        return list(arrays)
+    return [np.asarray(np.add(0 * other, a), dtype=object) for a in arrays]
 
 
-def _rational(v: Scalar) -> Scalar:
+def _as_fraction(v: Scalar) -> Scalar:
     v = v.item() if isinstance(v, np.number) else v
-    return Fraction(v) if isinstance(v, int | float | Decimal) else v  # int / int would round
+    return Fraction(v) if isinstance(v, (int, float, Decimal)) else v  # int / int would round
+
+
+_rational = np.frompyfunc(_as_fraction, 1, 1)
 
 
 def rounding(M: Array) -> Scalar:
@@ -71,14 +75,18 @@ def times(A: Array, B: Array) -> Array:
 
 
 def eliminate(M: Array) -> Array:
-    """Gaussian elimination of M = [A | B], A symmetric. No exchanges: A ⪰ 0 needs none."""
-    U = M.copy()
+    """Gaussian elimination of M = [A | B], A symmetric. No exchanges: A ⪰ 0 needs none.
+
+    What is left below the diagonal is not cleared, and never read.
+    """
+    U, noise = M.copy(), rounding(M)
     for j in range(len(U)):
         pivot = U[j, j].cancel() if hasattr(U[j, j], "cancel") else U[j, j]  # a hidden symbolic 0
-        if pivot == 0 or (rounding(M) and abs(pivot) < rounding(M) * M[j, j]):
+        if pivot == 0 or (noise and abs(pivot) < noise * M[j, j]):
             U[j, j] *= 0
-        else:
-            U[j + 1 :, j:] -= np.outer(U[j + 1 :, j] / pivot, U[j, j:])
+            continue
+        for i in range(j + 1, len(U)):
+            U[i, i:] -= U[j, i:] * (U[j, i] / pivot)  # by symmetry, U[j, i] stands for U[i, j]
     return U
 
 
