@@ -1,0 +1,94 @@
+(* The theorems of Paper.v on concrete games, with every hypothesis met: none *)
+(* is true only because its hypotheses contradict each other. The type of     *)
+(* each example is checked to be a bare relation, with no premise left.       *)
+From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp.
+From MultiVAW Require Import Euclid PosDef Learners Paper.
+Import Order.TTheory GRing.Theory Num.Theory.
+Local Open Scope ring_scope.
+
+Section Instances.
+Variable R : realType.
+
+Definition ones m n : 'M[R]_(m, n) := const_mx 1.
+
+Lemma ones_le m n k : (m * n <= k * k)%N -> ‖ones m n‖² <= k%:R ^+ 2.
+Proof.
+rewrite -(ler_nat R) (natrM _ k); apply: le_trans.
+rewrite /sqnorm pair_big (eq_bigr (fun=> 1)) => [|ij _]; last by rewrite mxE expr1n.
+by rewrite sumr_const card_prod !card_ord.
+Qed.
+
+Let one_gt0 : 0 < 1 :> R := ltr01.
+
+(* Three rounds in dimension 2; round t has t responses and the regulariser t I. *)
+Section Growing.
+Let X t := ones t 2.
+Let y t := ones t 1.
+Let Λ t : 'M[R]_2 := t%:R%:M.
+Variable θ : 'cV[R]_2.
+
+Lemma X_le t : (1 <= t <= 3)%N -> ‖X t‖² <= 3%:R ^+ 2.
+Proof. by case/andP=> _ t3; apply/ones_le/leq_mul. Qed.
+
+Lemma y_le t : (1 <= t <= 3)%N -> ‖y t‖² <= 3%:R ^+ 2.
+Proof. by case/andP=> _ t3; apply/ones_le/leq_mul. Qed.
+
+Lemma Λ_pd t : (1 <= t <= 3)%N -> pd (Λ t).
+Proof. by case/andP=> t1 _; apply: pd_scalar; rewrite ltr0n. Qed.
+
+Lemma Λ_le t : (1 <= t < 3)%N -> Λ t ⪯ Λ t.+1.
+Proof. by move=> _; rewrite -raddfB mulrS addrK; apply/pd_psd/pd_scalar. Qed.
+
+Example closed_form_instance : _ /\ _ := closed_form R 2 id X y Λ 3 isT (Λ_pd 3 isT).
+Example theorem_3_1_instance : _ <= _ :=
+  theorem_3_1 R 2 3 id X y Λ _ θ y_le isT (Λ_pd 1 isT) Λ_le.
+Example theorem_3_1_det_instance : _ <= _ :=
+  theorem_3_1_det R 2 3 id X y Λ _ θ y_le isT (Λ_pd 1 isT) Λ_le.
+Example corollary_3_2_instance : _ <= _ := corollary_3_2 R 2 3 id X y 1 _ _ θ y_le one_gt0 X_le.
+Example exact_regret_instance : _ = _ := exact_regret R 2 3 id X y Λ θ Λ_pd.
+Example woodbury_instance : _ = _ := woodbury R 2 id X (fun=> Λ 1) 2 (Λ_pd 1 isT) erefl.
+Example lemma_c_1_instance : _ /\ _ := lemma_c_1 R 2 _ _ (Λ_pd 3 isT) (Λ_pd 1 isT).
+
+(* The summing matrix of round t is X t. *)
+Example corollary_4_4_1_instance Θ : _ <= _ :=
+  corollary_4_4_1 R 2 2 3 (fun=> ones 2 1) 1 _ _ _ Θ id X y one_gt0
+    (fun _ _ => ones_le 2 1 2 isT) y_le X_le.
+End Growing.
+
+(* Three rounds of a total and its two leaves, with two features. *)
+Section Hierarchy.
+Let S : 'M[R]_(1 + 2, 2) := col_mx (ones 1 2) 1%:M.
+Let x (t : nat) := ones 2 1.
+Let y (t : nat) := ones 3 1.
+Let x_le t (_ : (1 <= t <= 3)%N) := ones_le 2 1 2 isT.
+Let y_le t (_ : (1 <= t <= 3)%N) := ones_le 3 1 2 isT.
+Variable Θ : 'M[R]_2.
+
+Lemma S_injective : injmx S.
+Proof. by move=> v /eqP; rewrite mul_col_mx col_mx_eq0 mul1mx => /andP[_ /eqP]. Qed.
+
+Lemma S_neq0 : S != 0.
+Proof. by rewrite col_mx_eq0 oner_eq0 andbF. Qed.
+
+Lemma twin_leaves : col 0 (ones 1 2) = col 1 (ones 1 2).
+Proof. by rewrite !col_const. Qed.
+
+Lemma one_le t : (1 <= t <= 3)%N -> `|1 : R| <= 1.
+Proof. by rewrite normr1. Qed.
+
+Example vaw_bound_instance θ : _ <= _ := vaw_bound R 2 3 x (fun=> 1) 1 _ _ θ one_gt0 one_le x_le.
+Example proposition_4_3_instance t : _ = _ := proposition_4_3 R 2 2 x 1 3 S y t S_injective one_gt0.
+Example corollary_4_4_2_instance : _ <= _ :=
+  corollary_4_4_2 R 2 2 3 x 1 _ _ Θ 3 S y one_gt0 x_le y_le S_injective.
+Example example_4_7_instance : [/\ _, _, _ & _] :=
+  example_4_7 R 2 2 3 1 2%:R 2%:R Θ 1 (ones 1 2) 0 1 one_gt0 isT twin_leaves.
+Example sharp_metavaw_instance : _ <= _ := sharp_metavaw R 2 2 3 x 1 _ _ Θ 3 S y one_gt0 x_le y_le.
+Example sharp_multivaw_instance : _ <= _ :=
+  sharp_multivaw R 2 2 3 x 1 _ _ Θ 3 S y one_gt0 x_le y_le.
+Example sharp_ordering_instance : [/\ _, _ & _] :=
+  sharp_ordering R 2 2 3 x 1 _ _ Θ 3 S y one_gt0 x_le y_le S_neq0.
+Example proposition_b_1_instance t : _ = _ :=
+  proposition_b_1 R 2 2 3 (fun=> 1%N) S x y 1%:M t S_injective (pd_scalar 2 one_gt0).
+End Hierarchy.
+
+End Instances.

@@ -1,0 +1,245 @@
+(* The results of arXiv:2402.14578, in the paper's order and notation. To see *)
+(* what is proved, read the statements of this file and no other: each Fact   *)
+(* pins down a definition that the Theorems use, and Coq checks that too.     *)
+(*                                                                            *)
+(* From MathComp: 'M[R]_(n, d) and 'cV[R]_n are matrices and columns, indexed *)
+(* from 0; *m, *: and *t are the matrix, scalar and Kronecker products; a%:M  *)
+(* is a I; k%:R is the integer k as a real; t.+1 and t.-1 are t + 1 and t - 1;*)
+(* fun=> a is the constant sequence; x / 0 = 0. Rounds count from 1.          *)
+(*                                                                            *)
+(* The paper's suprema are here any bounds: ybar, Xbar, xbar, Sbar. Taking    *)
+(* each to be the supremum gives the printed statement.                       *)
+From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp.
+From MultiVAW Require Import Euclid PosDef Spectral Eigenvalues LogDet Projection Kronecker.
+From MultiVAW Require Import KroneckerSpectrum Learners ClosedForm RegretIdentity RegretBounds.
+From MultiVAW Require Import Univariate MatrixModel Hierarchies SharpBounds HierarchyBounds.
+Import GRing.Theory.
+Local Open Scope ring_scope.
+
+Section Paper.
+Variable R : realType.
+
+Section Matrices.
+Variables (m n : nat) (M N : 'M[R]_(m, n)) (A B : 'M[R]_n) (v : 'cV[R]_n).
+
+Fact def_norms : [/\ ‖M‖² = \sum_i \sum_j M i j ^+ 2, ‖v‖²_[A] = (v^T *m A *m v) 0 0
+  & dot M N = \tr (M^T *m N)].
+Proof. by []. Qed.
+Fact def_order : (pd A <-> A^T = A /\ forall u, u != 0 -> 0 < ‖u‖²_[A]) /\
+  (A ⪯ B <-> (B - A)^T = B - A /\ forall u, 0 <= ‖u‖²_[B - A]).
+Proof. by []. Qed.
+Fact def_injective : injmx M <-> forall u : 'cV_n, M *m u = 0 -> u = 0.
+Proof. by []. Qed.
+Fact def_argmin (f : 'cV_n -> R) : is_argmin f v <-> forall u, u != v -> f v < f u.
+Proof. by []. Qed.
+Fact def_vec i j : vec M (mxtens_index (j, i)) 0 = M i j /\ unvec (vec M) = M /\
+  mxtens_index (j, i) = (j * m + i)%N :> nat.
+Proof. by rewrite vecE vecK. Qed.
+Fact def_eigenvalues : A^T = A ->
+  char_poly A = \prod_(1 <= i <= n) ('X - (eig i A)%:P) /\
+  forall i j, (1 <= i <= j)%N -> (j <= n)%N -> eig j A <= eig i A.
+Proof. by split; [apply: eig_char_poly | apply: eig_sorted]. Qed.
+Fact def_pseudoinverse (P := pinv M) :
+  [/\ M *m P *m M = M, P *m M *m P = P, (M *m P)^T = M *m P & (P *m M)^T = P *m M].
+Proof. exact: penrose. Qed.
+Fact def_projection (z : 'cV_m) (p := orthoproj M *m z) :
+  (exists u, p = M *m u) /\ forall u, M *m u != p -> ‖p - z‖² < ‖M *m u - z‖².
+Proof. by split=> [|u /orthoproj_nearest]; rewrite // /p -mulmxA; eexists. Qed.
+End Matrices.
+
+Section Section_2. (* VAW *)
+Variables (d T : nat) (x : nat -> 'cV[R]_d) (y : nat -> R) (λ xbar ybar : R).
+
+Fact def_vaw t : (1 <= t)%N -> 0 < λ ->
+  vaw x y λ t = dot (x t) (vaw_theta x y λ t) /\
+  is_argmin (fun θ => \sum_(1 <= s < t) (dot (x s) θ - y s) ^+ 2 + dot (x t) θ ^+ 2 + λ * ‖θ‖²)
+            (vaw_theta x y λ t).
+Proof. by split; last apply: vaw_argmin. Qed.
+
+Theorem vaw_is_multivaw t :
+  vaw_theta x y λ t = theta (fun s => (x s)^T) (fun s => (y s)%:M) (fun=> λ%:M) t.
+Proof. exact: vaw_thetaE. Qed.
+
+Theorem vaw_bound θ : 0 < λ ->
+  (forall t, (1 <= t <= T)%N -> `|y t| <= ybar) ->
+  (forall t, (1 <= t <= T)%N -> ‖x t‖² <= xbar ^+ 2) ->
+  \sum_(1 <= t <= T) (vaw x y λ t - y t) ^+ 2 - \sum_(1 <= t <= T) (dot (x t) θ - y t) ^+ 2
+  <= λ * ‖θ‖² + d%:R * ybar ^+ 2 * ln (1 + T%:R * xbar ^+ 2 / (d%:R * λ)).
+Proof. by move=> *; apply: vaw_regret. Qed.
+
+Theorem vaw_known_features θ (G := \sum_(1 <= t <= T) x t *m (x t)^T)
+    (X := fun t => (x t)^T) (Y := fun t => (y t)%:M) :
+  0 < λ -> (forall t, (1 <= t <= T)%N -> `|y t| <= ybar) -> (1 <= T)%N -> pd G ->
+  regret Y (multivaw X Y (fun=> λ *: G)) (fun t => X t *m θ) T
+  <= λ * ‖θ‖²_[G] + d%:R * ybar ^+ 2 * ln (1 + λ^-1).
+Proof. by move=> *; apply: known_features_regret. Qed.
+End Section_2.
+
+Section Section_3. (* MultiVAW *)
+Variables (d T : nat) (n : nat -> nat) (X : forall t, 'M[R]_(n t, d)) (y : forall t, 'cV[R]_(n t)).
+Variables (Λ : nat -> 'M[R]_d) (λ Xbar ybar : R).
+Local Notation A := (covar X Λ).
+Local Notation b := (moment X y).
+Local Notation θ_ := (theta X y Λ).
+Local Notation R_T Λ θ := (regret y (multivaw X y Λ) (fun t => X t *m θ) T).
+
+Fact def_regret p q :
+  regret y p q T = \sum_(1 <= t <= T) ‖p t - y t‖² - \sum_(1 <= t <= T) ‖q t - y t‖².
+Proof. by []. Qed.
+Fact def_multivaw t : [/\ A t = Λ t + \sum_(1 <= s <= t) (X s)^T *m X s,
+  b t = \sum_(1 <= s <= t) (X s)^T *m y s, θ_ t = invmx (A t) *m b t.-1
+  & multivaw X y Λ t = X t *m θ_ t].
+Proof. by []. Qed.
+
+Theorem closed_form t : (1 <= t)%N -> pd (Λ t) -> pd (A t) /\
+  is_argmin (fun θ => \sum_(1 <= s < t) ‖X s *m θ - y s‖² + ‖X t *m θ‖² + ‖θ‖²_[Λ t])
+            (invmx (A t) *m b t.-1).
+Proof. by split; [apply: covar_pd | apply: theta_argmin]. Qed.
+
+Theorem theorem_3_1 θ : (forall t, (1 <= t <= T)%N -> ‖y t‖² <= ybar ^+ 2) ->
+  (1 <= T)%N -> pd (Λ 1) -> (forall t, (1 <= t < T)%N -> Λ t ⪯ Λ t.+1) ->
+  R_T Λ θ <= ‖θ‖²_[Λ T] + ybar ^+ 2 * \sum_(1 <= i <= d) ln (eig i (A T) / eig i (Λ 1)).
+Proof. by move=> *; apply: regret_le_ln_eig. Qed.
+
+Theorem theorem_3_1_det θ : (forall t, (1 <= t <= T)%N -> ‖y t‖² <= ybar ^+ 2) ->
+  (1 <= T)%N -> pd (Λ 1) -> (forall t, (1 <= t < T)%N -> Λ t ⪯ Λ t.+1) ->
+  R_T Λ θ <= ‖θ‖²_[Λ T] + ybar ^+ 2 * ln (\det (A T) / \det (Λ 1)).
+Proof. by move=> *; apply: regret_le_ln_det. Qed.
+
+Theorem corollary_3_2 θ : (forall t, (1 <= t <= T)%N -> ‖y t‖² <= ybar ^+ 2) ->
+  0 < λ -> (forall t, (1 <= t <= T)%N -> ‖X t‖² <= Xbar ^+ 2) ->
+  R_T (fun=> λ%:M) θ <= λ * ‖θ‖² + d%:R * ybar ^+ 2 * ln (1 + T%:R * Xbar ^+ 2 / (d%:R * λ)).
+Proof. by move=> *; apply: regret_le_scalar. Qed.
+
+Theorem woodbury t (B := invmx (A t)) (Z := X t.+1) : pd (Λ t) -> Λ t.+1 = Λ t ->
+  invmx (A t.+1) = B - B *m Z^T *m invmx (1%:M + Z *m B *m Z^T) *m Z *m B.
+Proof. exact: covar_woodbury. Qed.
+
+(* Not in the paper. ρ t is the θ~_(t+1) of Appendix C.1. *)
+Theorem exact_regret θ (ρ := fun t => invmx (A t) *m b t) :
+  (forall t, (1 <= t <= T)%N -> pd (Λ t)) ->
+  R_T Λ θ = ‖θ‖²_[Λ T] - ‖θ - ρ T‖²_[A T] + \sum_(1 <= t <= T)
+    (‖y t‖²_[X t *m invmx (A t) *m (X t)^T] - ‖θ_ t - ρ t.-1‖²_[A t.-1] - ‖θ_ t‖²_[Λ t - Λ t.-1]).
+Proof. by move=> pdΛ; apply: (regret_identity X y pdΛ). Qed.
+End Section_3.
+
+Section Section_4. (* Online hierarchical forecasting *)
+Variables (d m T : nat) (x : nat -> 'cV[R]_m) (λ xbar ybar Sbar : R) (Θ : 'M[R]_(d, m)).
+Variables (n_ : nat -> nat) (S_ : forall t, 'M[R]_(n_ t, d)) (y_ : forall t, 'cV[R]_(n_ t)).
+Variables (n : nat) (S : 'M[R]_(n, d)) (y : nat -> 'cV[R]_n).
+Local Notation bounded v c := (forall t, (1 <= t <= T)%N -> ‖v t‖² <= c ^+ 2).
+Local Notation R_T p := (regret y p (fun t => S *m Θ *m x t) T).
+Local Notation log_term_6 c := ((d * m)%:R * ybar ^+ 2 *
+  ln (1 + T%:R * xbar ^+ 2 * c / ((d * m)%:R * λ))).
+Local Notation log_term_7 S := ((d * m)%:R * ybar ^+ 2 *
+  ln ((1 + T%:R * xbar ^+ 2 / (m%:R * λ)) * (‖S‖² / (d%:R * eig d (S^T *m S))))).
+
+Fact def_metavaw t : metavaw S x y λ t = orthoproj S *m \col_i vaw x (fun s => y s i 0) λ t.
+Proof. by []. Qed.
+Fact def_multivaw_ohf Λ t : multivaw_ohf S_ x y_ Λ t =
+  unvec (multivaw (fun s => (x s)^T *t S_ s) (fun s => vec (y_ s)) Λ t).
+Proof. by []. Qed.
+
+Theorem coherence Λ t :
+  (exists u, multivaw_ohf S_ x y_ Λ t = S_ t *m u) /\ (exists u, metavaw S x y λ t = S *m u).
+Proof. by split; [apply: multivaw_ohf_coherent | apply: metavaw_coherent]. Qed.
+
+Theorem proposition_4_2 t : metavaw S x y λ t =
+  S *m pinv S *m (\sum_(1 <= s < t) y s *m (x s)^T)
+    *m invmx (λ%:M + \sum_(1 <= s <= t) x s *m (x s)^T) *m x t.
+Proof. exact: metavaw_closed_form. Qed.
+
+Theorem proposition_4_3 t : injmx S -> 0 < λ ->
+  metavaw S x y λ t = multivaw_ohf (fun=> S) x y (fun=> λ%:M *t (S^T *m S)) t.
+Proof. exact: metavaw_is_multivaw. Qed.
+
+Theorem corollary_4_4_1 : 0 < λ -> bounded x xbar -> bounded y_ ybar -> bounded S_ Sbar ->
+  regret y_ (multivaw_ohf S_ x y_ (fun=> λ%:M)) (fun t => S_ t *m Θ *m x t) T
+  <= λ * ‖Θ‖² + log_term_6 (Sbar ^+ 2).
+Proof. by move=> *; apply: multivaw_ohf_regret. Qed.
+
+Theorem corollary_4_4_2 : 0 < λ -> bounded x xbar -> bounded y ybar -> injmx S ->
+  R_T (metavaw S x y λ) <= λ * ‖S *m Θ‖² + log_term_7 S.
+Proof. by move=> *; apply: metavaw_regret. Qed.
+
+Theorem example_4_7 k (U : 'M[R]_(k, d)) i j (H := col_mx U 1%:M) :
+  0 < λ -> i != j -> col i U = col j U ->
+  [/\ eig d (U^T *m U) = 0, eig d (H^T *m H) = 1,
+      λ * ‖Θ‖² <= λ * ‖H *m Θ‖² & log_term_6 ‖H‖² <= log_term_7 H].
+Proof. by move=> λ0 ij twins; apply: (twin_leaves_bounds T xbar ybar λ0 ij twins). Qed.
+
+(* The next three are not in the paper. σ2 is the square of S's largest singular value. *)
+Theorem sharp_metavaw : 0 < λ -> bounded x xbar -> bounded y ybar ->
+  R_T (metavaw S x y λ)
+  <= λ * ‖S *m Θ‖² + m%:R * ybar ^+ 2 * ln (1 + T%:R * xbar ^+ 2 / (m%:R * λ)).
+Proof. by move=> *; apply: sharp_metavaw_regret. Qed.
+
+Theorem sharp_multivaw (σ2 := eig 1 (S^T *m S)) : 0 < λ -> bounded x xbar -> bounded y ybar ->
+  R_T (multivaw_ohf (fun=> S) x y (fun=> λ%:M))
+  <= λ * ‖Θ‖² + m%:R * ybar ^+ 2 * ln (1 + T%:R * xbar ^+ 2 * σ2 / (m%:R * λ)).
+Proof. by move=> *; apply: sharp_multivaw_regret. Qed.
+
+Theorem sharp_ordering (σ2 := eig 1 (S^T *m S)) (μ := λ / σ2) :
+  0 < λ -> bounded x xbar -> bounded y ybar -> S != 0 ->
+  [/\ μ * ‖S *m Θ‖² <= λ * ‖Θ‖²,
+      T%:R * xbar ^+ 2 / (m%:R * μ) = T%:R * xbar ^+ 2 * σ2 / (m%:R * λ)
+    & R_T (metavaw S x y μ)
+      <= λ * ‖Θ‖² + m%:R * ybar ^+ 2 * ln (1 + T%:R * xbar ^+ 2 * σ2 / (m%:R * λ))].
+Proof. by move=> *; apply: sharp_bounds_ordered. Qed.
+
+Theorem lemma_a_2 Λ t (X := fun s => (x s)^T *t S_ s) (z := fun s => vec (y_ s)) :
+  [/\ vec (S_ t *m Θ *m x t) = X t *m vec Θ,
+      multivaw_ohf S_ x y_ Λ t = S_ t *m unvec (theta X z Λ t) *m x t
+    & regret y_ (multivaw_ohf S_ x y_ Λ) (fun s => S_ s *m Θ *m x s) T =
+      regret z (multivaw X z Λ) (fun s => X s *m vec Θ) T].
+Proof. by split; [apply: vec_trick | apply: multivaw_ohfE | apply: regret_ohf]. Qed.
+End Section_4.
+
+Section Appendices.
+Variables (d m n p q r : nat).
+
+Theorem proposition_a_1 (V : 'M[R]_(n, d)) (W : 'M_(m, p)) Θ Y (θ : 'cV_d) y :
+  [/\ ‖V *m θ - y‖² = ‖V *m θ *m 1%:M - y‖², bijective (@vec R d m)
+    & ‖V *m Θ *m W - Y‖² = ‖(W^T *t V) *m vec Θ - vec Y‖²].
+Proof.
+by split; [rewrite mulmx1 | apply: Bijective (@vecK _ _ _) (@unvecK _ _ _) | apply: loss_vec].
+Qed.
+
+Theorem proposition_b_1 (k : nat -> nat) (V : 'M[R]_(n, d)) (W : forall t, 'M_(m, k t)) Y L t :
+  injmx V -> pd L ->
+  unvec (theta (fun s => (W s)^T *t V) (fun s => vec (Y s)) (fun=> L *t (V^T *m V)) t) =
+  invmx (V^T *m V) *m V^T *m (\sum_(1 <= s < t) Y s *m (W s)^T)
+    *m invmx (L + \sum_(1 <= s <= t) W s *m (W s)^T).
+Proof. exact: Theta_closed_form. Qed.
+
+Theorem proposition_b_1_identity (x : nat -> 'cV[R]_m) (y : nat -> 'cV_n) λ t : 0 < λ ->
+  multivaw_ohf (fun=> 1%:M) x y (fun=> λ%:M) t = \col_i vaw x (fun s => y s i 0) λ t.
+Proof. exact: independent_runs. Qed.
+
+(* The paper also assumes B ⪯ A, which is not needed. *)
+Theorem lemma_c_1 (A B : 'M[R]_d) : pd A -> pd B ->
+  \tr (invmx A *m (A - B)) <= \sum_(1 <= i <= d) ln (eig i A / eig i B) /\
+  \sum_(1 <= i <= d) ln (eig i A / eig i B) = ln (\det A / \det B).
+Proof. by move=> pdA pdB; rewrite sum_ln_eig // trace_le_ln_det. Qed.
+
+Theorem kronecker_products (A : 'M[R]_(d, m)) (B : 'M_(n, p)) (C : 'M_(m, q)) (D : 'M_(p, r)) Z :
+  [/\ vec (A *m Z *m B) = (B^T *t A) *m vec Z, (A *t B) *m (C *t D) = (A *m C) *t (B *m D),
+      (A *t B)^T = A^T *t B^T & ‖A *t B‖² = ‖A‖² * ‖B‖²].
+Proof. by split; [apply: vec_trick | apply: tensmx_mul | apply: trmx_tens | apply: sqnorm_tens]. Qed.
+
+Theorem kronecker_squares (A : 'M[R]_m) (B : 'M[R]_n) :
+  [/\ \tr (A *t B) = \tr A * \tr B,
+      A \in unitmx -> B \in unitmx -> invmx (A *t B) = invmx A *t invmx B
+    & A^T = A -> B^T = B -> char_poly (A *t B) =
+      \prod_(1 <= i <= m) \prod_(1 <= j <= n) ('X - (eig i A * eig j B)%:P)].
+Proof. by split; [apply: mxtrace_tens | apply: invmx_tens | apply: char_poly_tens]. Qed.
+
+Theorem kronecker_norms (V : 'M[R]_(n, d)) (Θ : 'M_(d, m)) λ (L : 'M[R]_m) :
+  [/\ ‖vec Θ‖²_[λ%:M *t (V^T *m V)] = λ * ‖V *m Θ‖², pd L -> exists2 C, 0 ⪯ C & C *m C = L
+    & forall C, C^T = C -> ‖vec Θ‖²_[(C *m C) *t (V^T *m V)] = ‖V *m Θ *m C‖²].
+Proof.
+split=> [|/pd_psd/psd_sqrt[C]|C]; [exact: qform_tens_scalar | | exact: qform_tens_sqrt].
+by exists C; rewrite ?subr0.
+Qed.
+End Appendices.
+End Paper.
