@@ -1,1 +1,30 @@
-"""The conformance kit."""
+"""The conformance kit (docs/conformance.md). A Python port needs only `assert_conforms`."""
+
+from collections.abc import Sequence
+
+__all__ = ["assert_conforms"]
+
+
+def assert_conforms(
+    learners: object,
+    *,
+    exact: bool = False,
+    seed: int = 0,
+    only: str | Sequence[str] = (),
+    skip: str | Sequence[str] = (),
+) -> None:
+    """Run what `proofs-check conform` runs, and raise AssertionError with its report on failure.
+
+    `learners` is a module, an object or a dict that holds any of MultiVAW, VAW, MultiVAWOHF,
+    MetaVAW, FTRL and OGD, with the reference's signatures. They get NumPy arrays, of float64 or
+    with `exact` of Fraction, and refuse bad input with ValueError.
+    """
+    __tracebackhide__ = True  # pytest then shows the caller's line
+    from . import reporting, running, serving  # every command imports this package
+
+    only, skip = ([given] if isinstance(given, str) else given for given in (only, skip))
+    outcome = running.run(serving.PythonPort(learners), running.plan(seed, only, skip), exact)
+    report = reporting.text(outcome)
+    if not outcome.passed:
+        raise AssertionError(f"the port does not conform\n\n{report}")
+    print(report)

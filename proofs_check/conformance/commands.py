@@ -1,7 +1,92 @@
 """The `vectors` and `conform` commands."""
 
 import argparse
+import math
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .cases import LEARNERS, SCHEMA, SHIPPED, file_name, shipped
 
 
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     """Each sub-parser sets `command`, a function from its arguments to an exit status."""
+    vectors = commands.add_parser("vectors", help="export the test vectors and their JSON Schema")
+    vectors.add_argument("--out", type=Path, required=True, metavar="DIR")
+    vectors.set_defaults(command=_vectors)
+
+    conform = commands.add_parser(
+        "conform",
+        help="check a port in any language",
+        usage="%(prog)s [options] -- COMMAND ...",
+        description="Check a port that speaks the protocol of docs/specification.md.",
+        epilog="A PATTERN is a tier (core, invalid, hard, games, opponents), a learner, or a "
+        "case's id, in which * stands for anything. --only and --skip may be repeated.",
+    )
+    conform.add_argument("port", nargs="+", metavar="COMMAND", help="what starts the port")
+    conform.add_argument("--exact", action="store_true", help="for ports on rationals")
+    conform.add_argument("--seed", type=int, default=0, metavar="N", help="of the fresh games")
+    for flag, what in (("--only", "run only these cases"), ("--skip", "leave these cases out")):
+        conform.add_argument(flag, action="append", default=[], metavar="PATTERN", help=what)
+    conform.add_argument(
+        "--timeout",
+        type=_seconds,
+        default=10,
+        metavar="SECONDS",
+        help="for each reply (default 10)",
+    )
+    conform.add_argument("--junit", type=Path, metavar="FILE", help="also write JUnit XML")
+    conform.set_defaults(command=_conform)
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
+
+
+def _vectors(args: argparse.Namespace) -> int:
+    if args.out.exists() and not args.out.is_dir():
+        raise ValueError(f"--out {args.out} is a file, not a folder")
+    args.out.mkdir(parents=True, exist_ok=True)
+    for name in (SCHEMA, *map(file_name, LEARNERS)):
+        (args.out / name).write_bytes((SHIPPED / name).read_bytes())
+    count = sum(len(shipped(learner)) for learner in LEARNERS)
+    print(f"wrote {count} cases in {len(LEARNERS)} files, and {SCHEMA}, to {args.out}")
+    return 0
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """The port has its own session, so a signal that ends this process would miss it."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {n: signal.signal(n, lambda number, _: sys.exit(128 + number)) for n in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _conform(args: argparse.Namespace) -> int:
+    from . import reporting, running
+    from .process import Process
+
+    plan = running.plan(args.seed, args.only, args.skip)
+    if args.junit:
+        if args.junit.is_dir():
+            raise ValueError(f"--junit {args.junit} is a folder, not a file")
+        args.junit.parent.mkdir(parents=True, exist_ok=True)
+    with _unwinding_on_signals(), Process(args.port, args.timeout) as port:
+        outcome = running.run(port, plan, args.exact)
+    try:
+        print(reporting.text(outcome), flush=True)
+    finally:
+        if args.junit:
+            args.junit.write_bytes(reporting.junit(outcome))
+    return int(not outcome.passed)

@@ -1,0 +1,125 @@
+"""A case, and its form in the vector files (format 1).
+
+Inputs stay as JSON has them: nested lists of doubles, with "NaN" and the infinities as text.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from importlib.resources import files
+from typing import Any, Literal, TypeAlias
+
+FORMAT = 1
+SHIPPED = files("proofs_check.conformance") / "vectors"
+SCHEMA = "vectors.schema.json"
+
+# What `predict` takes, in the order of the reference's arguments.
+INPUTS = {
+    "MultiVAW": ("X",),
+    "VAW": ("x",),
+    "MultiVAWOHF": ("S", "x"),
+    "MetaVAW": ("x",),
+    "FTRL": ("X",),
+    "OGD": ("X",),
+}
+LEARNERS = tuple(INPUTS)
+TIERS = ("core", "invalid", "hard", "games", "opponents")
+
+Fields: TypeAlias = dict[str, Any]
+Vector: TypeAlias = tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class Step:
+    """A round; or, without `y`, only a prediction; or a request that the port must refuse."""
+
+    inputs: Fields
+    y: list[Any] | None = None
+    refuse: Literal["predict", "update"] | None = None
+    expected: Vector = ()
+    tolerance: float = 0.0
+
+    @property
+    def ends_round(self) -> bool:
+        return self.y is not None and not self.refuse
+
+
+@dataclass(frozen=True)
+class Case:
+    """`id` is tier/learner/name. With no steps, it is `start` that the port must refuse."""
+
+    id: str
+    start: Fields
+    steps: tuple[Step, ...]
+    catches: str = ""
+    equation: str = ""
+
+    @property
+    def tier(self) -> str:
+        return self.id.split("/")[0]
+
+    @property
+    def learner(self) -> str:
+        return self.id.split("/")[1]
+
+    def round_of(self, index: int) -> int:
+        return 1 + sum(step.ends_round for step in self.steps[:index])
+
+
+def file_name(learner: str) -> str:
+    return f"vectors-{learner}.json"
+
+
+@cache
+def shipped(learner: str) -> tuple[Case, ...]:
+    return loads((SHIPPED / file_name(learner)).read_text(encoding="utf-8"))
+
+
+def compact(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"), allow_nan=False)
+
+
+def dumps(cases: Iterable[Case]) -> str:
+    """One line for each case."""
+    lines = ",\n".join(compact(_stored(case)) for case in cases)
+    return f'{{"format":{FORMAT},"cases":[\n{lines}\n]}}\n'
+
+
+def _stored(case: Case) -> Fields:
+    names = ("id", "tier", "learner", "equation", "catches", "start")
+    body = {"steps": list(map(_stored_step, case.steps))} if case.steps else {"refuse": "start"}
+    return {name: getattr(case, name) for name in names} | body
+
+
+def _stored_step(step: Step) -> Fields:
+    given = step.inputs | ({} if step.y is None else {"y": step.y})
+    if step.refuse:
+        return {"refuse": step.refuse} | given
+    return given | {
+        "exact": list(map(str, step.expected)),
+        "double": list(map(float, step.expected)),
+        "tolerance": step.tolerance,
+    }
+
+
+def loads(text: str) -> tuple[Case, ...]:
+    document = json.loads(text)
+    if document["format"] != FORMAT:
+        raise ValueError(f"the vectors have format {document['format']}, not {FORMAT}")
+    return tuple(map(_case, document["cases"]))
+
+
+def _case(stored: Fields) -> Case:
+    steps = tuple(
+        Step(
+            {name: step[name] for name in INPUTS[stored["learner"]]},
+            step.get("y"),
+            step.get("refuse"),
+            tuple(map(Fraction, step.get("exact", ()))),
+            step.get("tolerance", 0.0),
+        )
+        for step in stored.get("steps", ())
+    )
+    return Case(stored["id"], stored["start"], steps, stored["catches"], stored["equation"])

@@ -1,0 +1,57 @@
+"""Which catalogued mistake, if any, gives the port's numbers."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..mistakes import MISTAKES, Mistake
+from .cases import Case, Vector
+from .playing import Result, distance
+from .serving import PythonPort
+from .wire import BadAnswer, Conversation
+
+EXAMINED = 6  # failures of each learner; more would only take longer
+CLOSER = 1000  # a float port must be this much closer to the mistake than to the truth
+
+
+def answers_of(mistake: Mistake, case: Case, exact: bool) -> Iterator[tuple[int, Vector]]:
+    """One at a time, since the first few rule out most mistakes."""
+    talk = Conversation(PythonPort(mistake.implementation, exact), exact)
+    talk.tell("start", {"learner": case.learner} | case.start)
+    for index, step in enumerate(case.steps):
+        if not step.refuse:
+            yield index, talk.predict(step.inputs, len(step.expected))
+        if step.ends_round:
+            talk.tell("update", step.inputs | {"y": step.y})
+
+
+def _explains(mistake: Mistake, result: Result, exact: bool) -> bool:
+    steps, answers = result.case.steps, result.answers
+    error = max(distance(steps[index].expected, answer) for index, answer in answers.items())
+    try:
+        return all(
+            index not in answers or distance(answer, answers[index]) <= (not exact) * error / CLOSER
+            for index, answer in answers_of(mistake, result.case, exact)
+        )
+    except BadAnswer:
+        return False
+
+
+def named(results: list[Result], exact: bool) -> list[Result]:
+    """One learner's results, with the mistakes that explain its first few failures.
+
+    Where several explain a failure, those count against which the port passed no vector, and then
+    those that explain the most failures.
+    """
+    suspects = [m for m in MISTAKES if results and results[0].case.learner in m.learners]
+    wrong = [i for i, r in enumerate(results) if r.miscalculated and r.case.tier != "hard"]
+    examined = wrong[:EXAMINED] + [i for i in wrong[EXAMINED:] if results[i].shrunk]
+    matches = {i: [m.name for m in suspects if _explains(m, results[i], exact)] for i in examined}
+    votes = Counter(name for names in matches.values() for name in names)
+    cleared = {result.case.catches for result in results if not result.failed}
+    results = list(results)
+    for i, names in matches.items():
+        rank = {name: (name not in cleared, votes[name]) for name in names}
+        best = tuple(name for name in names if rank[name] == max(rank.values()))
+        results[i] = replace(results[i], mistakes=best)
+    return results

@@ -1,0 +1,104 @@
+"""The invalid tier: a valid game with one fault. After a refusal, the game goes on unharmed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal
+
+from ..answers import solved
+from ..cases import INPUTS, Case, Fields, Step
+from ..drawing import Dice, Shape, draw
+
+
+def _matrix(size: int, corner: list[list[Any]]) -> list[list[Any]]:
+    """2I, with this top left corner."""
+    return [
+        [corner[i][j] if max(i, j) < 2 else 2 * (i == j) for j in range(size)] for i in range(size)
+    ]
+
+
+def _bad_starts(start: Fields, size: int) -> dict[str, Fields]:
+    if "step" in start:
+        return {
+            "zero-step": {"step": 0},
+            "negative-step": {"step": -0.5},
+            "nan-step": {"step": "NaN"},
+            "negative-radius": {"radius": -1},
+            "infinite-radius": {"radius": "Infinity"},
+        }
+    key = "lam" if "lam" in start else "regularizer"
+    scalars = {"zero": 0, "negative": -1, "nan": "NaN", "infinite": "Infinity"}
+    faults: dict[str, Fields] = {f"{name}-{key}": {key: v} for name, v in scalars.items()}
+    if key == "lam":
+        return faults | {
+            "nan-in-S": {"S": [[1, 1], [1, "NaN"], [0, 1]]},
+            "ragged-S": {"S": [[1, 1], [1], [0, 1]]},
+        }
+    corners: dict[str, list[list[Any]]] = {
+        "asymmetric": [[2, 1], [0, 2]],
+        "indefinite": [[1, 2], [2, 1]],
+        "singular": [[1, 1], [1, 1]],
+        "nan-in": [[2, 0], [0, "NaN"]],
+    }
+    faults |= {f"{name}-{key}": {key: _matrix(size, corner)} for name, corner in corners.items()}
+    return faults | {f"oblong-{key}": {key: [[*row, 0] for row in _matrix(size, [[2, 0], [0, 2]])]}}
+
+
+def _bad_schedules(size: int) -> dict[str, list[Any]]:
+    """The last entry is the fault."""
+    return {
+        "decreasing-scalar": [1, 3, 2],
+        "decreasing-matrix": [1, 2, _matrix(size, [[3, 2], [2, 3]])],  # though its diagonal grows
+        "asymmetric-in-schedule": [1, _matrix(size, [[4, 1], [0, 4]])],
+        "wrong-size-in-schedule": [1, _matrix(size + 1, [[2, 0], [0, 2]])],
+    }
+
+
+def _bad_steps(learner: str, step: Step) -> Iterator[tuple[str, Step]]:
+    given, y = step.inputs, step.y or []
+    for name in INPUTS[learner]:
+        value = given[name]
+        faults: dict[str, Any]
+        if name == "x":
+            faults = {"nan-in": [*value[:-1], "NaN"], "long": [*value, 1], "short": value[:-1]}
+            faults["infinity-in"] = ["-Infinity", *value[1:]]
+        else:
+            faults = {
+                "nan-in": [*value[:-1], [*value[-1][:-1], "NaN"]],
+                "infinity-in": [["-Infinity", *value[0][1:]], *value[1:]],
+                "wide": [[*row, 1] for row in value],
+                "ragged": [*value[:-1], value[-1][:-1]],
+            }
+        for number, (fault, bad) in enumerate(faults.items()):
+            op: Literal["predict", "update"] = "update" if number % 2 else "predict"
+            yield f"{fault}-{name}", Step(given | {name: bad}, y if op == "update" else None, op)
+    responses = {"nan-in": [*y[:-1], "NaN"], "infinity-in": [*y[:-1], "Infinity"]}
+    if learner != "VAW":
+        responses |= {"long": [*y, 1], "short": y[:-1]}
+    for fault, bad in responses.items():
+        yield f"{fault}-y", Step(given, bad, "update")
+
+
+def cases(learner: str) -> Iterator[Case]:
+    shape = Shape(3, d=2, m=2, regularizer="scalar", rows="fixed", summing="tree")
+    dice = Dice(f"invalid {learner}")
+    while True:  # a ragged matrix needs two rows, and harm shows only in a forecast that is not 0
+        game = solved(draw(f"invalid/{learner}/", dice, shape))
+        if all(game.steps[2].expected) and len(game.steps[2].expected) > (learner != "VAW"):
+            break
+    size = game.start.get("d", 1) * game.start.get("m", 1)
+
+    def case(fault: str, start: Fields, *steps: Step) -> Case:
+        return solved(Case(game.id + fault, start, steps, f"accepts-{fault}"))
+
+    for fault, change in _bad_starts(game.start, size).items():
+        yield case(fault, game.start | change)
+    for fault, schedule in _bad_schedules(size).items() if "regularizer" in game.start else ():
+        start = {k: v for k, v in game.start.items() if k != "regularizer"} | {"schedule": schedule}
+        *before, last = game.steps[: len(schedule)]
+        refused = Step(last.inputs, None, "predict"), Step(last.inputs, last.y, "update")
+        yield case(fault, start, *before, *refused)
+    for fault, step in _bad_steps(learner, game.steps[1]):
+        yield case(fault, game.start, game.steps[0], step, *game.steps[1:])
+    if learner == "OGD":  # the edge of what is valid
+        frozen = replace(game, id=f"{game.id}zero-radius-is-valid", catches="refuses-zero-radius")
+        yield solved(replace(frozen, start=game.start | {"radius": 0}))

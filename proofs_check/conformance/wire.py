@@ -1,0 +1,130 @@
+"""The messages of protocol 1 (docs/specification.md), and what a reply must be."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from fractions import Fraction
+from typing import Any, Protocol
+
+from .cases import LEARNERS, Case, Fields, Vector
+
+PROTOCOL = 1
+_FRACTION = re.compile(r"-?[0-9]{1,4000}(/(?!0+$)[0-9]{1,4000})?")
+
+
+class Port(Protocol):
+    def ask(self, request: Fields) -> Fields: ...
+
+
+class BrokenPort(Exception):
+    """The conversation cannot go on."""
+
+
+class BadAnswer(Exception):
+    """This case has failed, and the next can still be played."""
+
+
+class Refusal(BadAnswer):
+    pass
+
+
+def excerpt(value: object, limit: int = 200) -> str:
+    """What a port said, short and with no control characters."""
+    text = repr(value)
+    return text if len(text) <= limit else f"{text[:limit]}…"
+
+
+def request(op: str, fields: Fields, exact: bool) -> Fields:
+    if not exact:
+        return {"op": op} | fields
+    return {"op": op} | {k: v if k in ("d", "m") else _as_text(v) for k, v in fields.items()}
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_as_text, value))
+    return value if isinstance(value, str) else str(Fraction(value))
+
+
+def hello(exact: bool) -> Fields:
+    return {"op": "hello", "protocol": PROTOCOL, "arithmetic": "exact" if exact else "float"}
+
+
+def script(case: Case, exact: bool) -> Iterator[Fields]:
+    """The requests that lead to the last prediction of a valid case."""
+    yield hello(exact)
+    yield request("start", {"learner": case.learner} | case.start, exact)
+    for number, step in enumerate(case.steps, 1):
+        yield request("predict", step.inputs, exact)
+        if step.ends_round and number < len(case.steps):
+            yield request("update", step.inputs | {"y": step.y}, exact)
+
+
+@dataclass(frozen=True)
+class Conversation:
+    port: Port
+    exact: bool
+
+    def greet(self) -> tuple[str, ...]:
+        """The learners that the port has."""
+        try:
+            reply = self._ask(hello(self.exact), "learners")
+        except Refusal as refusal:
+            arithmetic = hello(self.exact)["arithmetic"]
+            raise BrokenPort(f"asked for {arithmetic} arithmetic, {refusal}") from None
+        version, names = reply.get("protocol"), reply["learners"]
+        if version != PROTOCOL or isinstance(version, bool):
+            raise BrokenPort(f"the port speaks protocol {excerpt(version)}, not {PROTOCOL}")
+        if not isinstance(names, list) or not names:
+            raise BrokenPort(f'"learners" must list at least one of {", ".join(LEARNERS)}')
+        for name in names:
+            if name not in LEARNERS:
+                close = get_close_matches(str(name)[:40].upper(), LEARNERS, 1, 0.4) or LEARNERS
+                raise BrokenPort(f"unknown learner {excerpt(name)}: try {', '.join(close)}")
+        return tuple(name for name in LEARNERS if name in names)
+
+    def tell(self, op: str, fields: Fields) -> None:
+        """`start` or `update`."""
+        reply = self._ask(request(op, fields, self.exact), "ok")
+        if reply["ok"] is not True:
+            raise BrokenPort(f'the reply to {op} must be {{"ok":true}}, not {excerpt(reply)}')
+
+    def refuses(self, op: str, fields: Fields) -> bool:
+        try:
+            self._ask(request(op, fields, self.exact), "prediction" if op == "predict" else "ok")
+        except Refusal:
+            return True
+        return False
+
+    def predict(self, inputs: Fields, length: int) -> Vector:
+        values = self._ask(request("predict", inputs, self.exact), "prediction")["prediction"]
+        if not isinstance(values, list):
+            raise BadAnswer(f"the prediction must be a list, even of one number: {excerpt(values)}")
+        if len(values) != length:
+            raise BadAnswer(f"wrong length: the prediction has {len(values)} entries, not {length}")
+        return tuple(map(self._number, values))
+
+    def _ask(self, message: Fields, key: str) -> Fields:
+        reply = self.port.ask(message)
+        if reply == message:
+            raise BrokenPort("the port echoes the request, where it should answer it")
+        if reply.get("error") is not None:
+            raise Refusal(f"the port refused {message['op']}: {excerpt(reply['error'])}")
+        if key not in reply:
+            raise BrokenPort(f'the reply to {message["op"]} lacks "{key}": {excerpt(reply)}')
+        return reply
+
+    def _number(self, value: Any) -> Fraction:
+        if value is None or re.fullmatch(r"[-+]?(nan?|inf(inity)?)", str(value), re.IGNORECASE):
+            raise BadAnswer(f"the prediction holds NaN or infinity: {excerpt(value)}")
+        if self.exact:
+            if type(value) is int or (isinstance(value, str) and _FRACTION.fullmatch(value)):
+                return Fraction(value)
+            raise BadAnswer(f'an exact prediction holds text such as "-1/3", not {excerpt(value)}')
+        if type(value) not in (int, float):
+            raise BadAnswer(f"the prediction must hold JSON numbers, not {excerpt(value)}")
+        if abs(value) > math.nextafter(math.inf, 0):
+            raise BadAnswer(f"the prediction is beyond float64: {excerpt(value)}")
+        return Fraction(value)
