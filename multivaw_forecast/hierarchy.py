@@ -76,7 +76,12 @@ def misplaced_blank(leaves: Iterable[Key], chains: Chains) -> tuple[Key, int] | 
             blanks = [key for key in keys if not key[j]]
             parents = {key[start:j] for key in keys if key[j]} if blanks else set()
             for key in blanks:
-                if j == start or key[start:j] in parents or any(key[j : start + len(chain)]):
+                if (
+                    j == start
+                    or not parents
+                    or key[start:j] in parents
+                    or any(key[j : start + len(chain)])
+                ):
                     return key, j
         start += len(chain)
     return None
@@ -126,8 +131,10 @@ def from_summing(
     if not sizes.all():
         raise ValueError(f"{source}: the row {some(itertools.compress(ids, sizes == 0))} is all 0")
     if (S.data != 1).any():
+        weighted = np.unique(np.repeat(ids, sizes)[S.data != 1])
         warn(
-            f"{source}: entries other than 0 and 1, such as {S.data[S.data != 1][0]:g}, are weights"
+            f"{source}: the row {some(weighted)} has entries other than 0 and 1, which are taken "
+            "as weights. If it only adds up the columns, remove it"
         )
 
     unit_rows: list[list[int]] = [[] for _ in headers]

@@ -191,7 +191,7 @@ def _candidates(times: pd.Index, frequency: tuple[Unit, int] | None) -> list[Cal
         kinds = [replace(month, day=day) for day in (MONTH_END, _commonest(wall.day), 29, 30)]
         kinds += [replace(month, roll="forward"), replace(month, day=MONTH_END, roll="backward")]
         kinds += [Calendar("microsecond", DAY, zone=zone), Calendar("microsecond", zone=zone)]
-        weekdays = "".join(str(int(day in set(wall.dayofweek.unique()))) for day in range(7))
+        weekdays = "".join(str(int(day in set(wall.day_of_week.unique()))) for day in range(7))
         if frequency or (wall[-1] - wall[0]).days < 14:
             weekdays = MONDAY_TO_FRIDAY
         if 1 < weekdays.count("1") < 7:

@@ -56,7 +56,7 @@ class Choices(Stored):
     def step(self, x: Floats, leaves: Floats, live: Mask) -> Floats:
         """Forecast the leaves, then learn them. `live` are those with a recent value."""
         added, (lam, base) = self._added(x), self.leader
-        forecast = self.baseline[base] + added[lam, base]
+        forecast: Floats = self.baseline[base] + added[lam, base]
         seen = ~np.isnan(leaves)
         if seen.any():
             self._learn(x, leaves, seen, live, added)

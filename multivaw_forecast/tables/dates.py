@@ -54,6 +54,8 @@ def read_times(
 
     if "" in spelt:
         raise error(spelt.index(""), "the date is blank")
+    for word in {"now", "today"}.intersection(spelt):  # pandas reads these under any format
+        raise error(spelt.index(word), f"{word!r} is not a date")
     cells = [cell.start_time if isinstance(cell, pd.Period) else cell for cell in cells]
     typed = [isinstance(cell, datetime.date) for cell in cells]
     whole = [bool(WHOLE.fullmatch(cell)) for cell in spelt]
@@ -67,14 +69,14 @@ def read_times(
         if spelling is None:
             times = _dates_behind_numbers(table, column, times)
     else:
-        if spelling in (None, "integer"):
+        if any(typed):
+            # A spreadsheet converts 01/02 and leaves 13/02 as text, and may have swapped the first.
+            for position in np.flatnonzero([not ISO.fullmatch(cell) for cell in spelt])[:1]:
+                raise error(position, f"{spelt[position]!r} is not a date, as other cells are")
+        if spelling in (None, "integer") or any(typed):
             readings = list(_readings(spelt, zoned))
         else:
-            dates = _as_spelt(spelt, str(spelling))
-            known = [
-                cell if ok else date for cell, ok, date in zip(cells, typed, dates, strict=True)
-            ]
-            readings = [(str(spelling), pd.DatetimeIndex(known))]
+            readings = [(str(spelling), _as_spelt(spelt, str(spelling)))]
         complete = {tuple(dates): (name, dates) for name, dates in readings if not dates.hasnans}
         if not complete:
             name, best = max(readings, key=lambda reading: reading[1].notna().sum())
@@ -85,7 +87,10 @@ def read_times(
                 f"{spelt[bad]!r} is not a date{like}. Correct or remove the row, or give the "
                 "spelling with --date-format (such as %d/%m/%Y), or the column with --time",
             )
-        times = _only_regular(table, column, list(complete.values()), spelt)
+        name, times = _only_regular(table, column, list(complete.values()), spelt)
+        if "%y" in name and times.max().year >= 2050:
+            late = int(times.argmax())
+            raise error(late, f"the century of {spelt[late]!r} is unclear: use four-digit years")
     if isinstance(times, pd.DatetimeIndex):
         times = times.as_unit("us")
     positions, ordered = pd.factorize(times, sort=True)
@@ -94,14 +99,14 @@ def read_times(
 
 def _only_regular(
     table: Table, column: Column, readings: list[tuple[str, pd.Index]], spelt: list[str]
-) -> pd.Index:
+) -> tuple[str, pd.Index]:
     """01/02/2020, 01/03/2020, … over years is monthly one way, and full of holes the other."""
     if len(readings) == 1:
-        return readings[0][1]
+        return readings[0]
     shares = [coverage(dates.unique().sort_values()) for _, dates in readings]
-    first, second = np.argsort(shares)[::-1][:2]
+    first, second = sorted(range(len(shares)), key=lambda i: -shares[i])[:2]
     if shares[first] >= 0.8 and shares[second] < 0.5:
-        return readings[first][1]
+        return readings[first]
     (one, ones), (two, twos) = readings[first], readings[second]
     at = int((ones != twos).argmax())
     marks = re.findall(r"[-/. ]+", spelt[at])[:2]
@@ -162,7 +167,9 @@ def _readings(spelt: list[str], zoned: bool | None) -> Iterator[tuple[str, pd.In
     dates = pd.to_datetime(local, format="ISO8601", errors="coerce", utc=True).tz_localize(None)
     has_offset = np.array(local) != np.array(iso)
     # Days keep their own date, whatever the offset; hours need it when the clocks change.
-    if has_offset.any() and (len(set(dates.dropna().time)) > 1 if zoned is None else zoned):
+    if zoned is None and has_offset.any():
+        zoned = len(set(dates.dropna().time)) > 1 or dates.dropna().has_duplicates
+    if zoned and has_offset.any():
         dates = pd.to_datetime(iso, format="ISO8601", errors="coerce", utc=True).where(has_offset)
     yield "year-month-day", dates
     if not dates.hasnans:

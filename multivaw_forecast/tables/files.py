@@ -25,7 +25,7 @@ class ReadOptions:
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
-    missing: tuple[str, ...] = ()
+    missing: tuple[str, ...] | None = None
     sheet: str | None = None
     header_row: int | None = None
 

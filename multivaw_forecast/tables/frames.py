@@ -15,7 +15,7 @@ def eager_frame(native: Any, source: str) -> nw.DataFrame[Any]:
         index = native.index
         labelled = any(index.names) or not pd.api.types.is_integer_dtype(index)
         if labelled and not set(index.names) & set(native.columns):
-            native = native.reset_index()
+            native = native.copy().reset_index()  # the copy spares a warning on wide frames
     try:
         frame: nw.DataFrame[Any] = nw.from_native(native, eager_only=True)
     except TypeError:

@@ -175,6 +175,8 @@ def _series_by_levels(
             "the label is blank. Only a branch with no finer labels at all may end in blanks",
         )
     hierarchy = from_levels(keys + known, chains)
+    if short := sorted("/".join(filter(None, key)) for key in keys if not all(key)):
+        warn(f"{table.source}: {some(short)} has no finer labels, and is taken as a leaf")
     for j, column in enumerate(columns):
         warn_of_suspect_labels(column.name, list({key[j] for key in keys + known}))
     node_of = {key: node for node, key in enumerate(hierarchy.keys)}

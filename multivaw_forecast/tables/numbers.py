@@ -15,6 +15,9 @@ from multivaw_forecast.tables.table import Column, Table, text
 
 MISSING = ("", "NA", "NaN", "nan")  # what R and NumPy write; other words must be declared
 FLAGS = {"true": 1.0, "false": 0.0}
+TO_ASCII = {0x2212: "-"} | {
+    code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)
+}  # wide forms
 NOT_A_NUMBER = math.inf  # no cell may be infinite, and NaN is taken: it means "no value"
 
 
@@ -28,7 +31,8 @@ PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def _parse(spelling: str, decimal: str) -> float:
-    spelling = spelling.replace("\u2212", "-")
+    if not spelling.isascii():
+        spelling = spelling.translate(TO_ASCII)
     sign = ""
     if spelling[:1] in ("+", "-"):
         sign, spelling = spelling[0], spelling[1:]
@@ -50,7 +54,7 @@ def looks_numeric(cell: Any) -> bool:
 
 
 def _read_cell(cell: Any, decimal: str, words: dict[str, float]) -> float:
-    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+    if not isinstance(cell, (str, bool)) and isinstance(cell, (Real, Decimal)):
         return float(cell)
     spelling = text(cell)
     return words[spelling] if spelling in words else _parse(spelling, decimal)
@@ -60,7 +64,7 @@ def read_numbers(
     table: Table, columns: Sequence[Column], *, flags_allowed: bool = False
 ) -> NDArray[np.float64]:
     """Rows × columns, with NaN for an empty cell."""
-    words = dict.fromkeys((*MISSING, *map(text, table.missing)), math.nan)
+    words = dict.fromkeys((*MISSING, *map(text, table.missing or ())), math.nan)
     if flags_allowed:
         for word, value in FLAGS.items():
             words |= dict.fromkeys((word, word.title(), word.upper()), value)
@@ -105,11 +109,11 @@ def read_numbers(
                 )
     if np.isinf(values).any():
         row, column, cell = place(np.isinf(values))
-        problem = (
-            "does not have the decimal mark of the other numbers, or of --decimal"
-            if looks_numeric(cell)
-            else f"is not a number. If it means no value, pass --missing={text(cell)!r}"
-        )
+        problem = "is not a number"
+        if looks_numeric(cell):
+            problem = "does not have the decimal mark of the other numbers, or of --decimal"
+        elif table.missing is not None:
+            problem += f". If it means no value, pass --missing={text(cell)!r}"
         raise table.error(row, column, f"{text(cell)!r} {problem}")
 
     lookups, start = {}, 0
@@ -117,7 +121,7 @@ def read_numbers(
         lookups[key] = np.zeros(len(is_used))
         lookups[key][is_used] = values[start : (start := start + int(is_used.sum()))]
     numbers = np.empty((len(table.rows), len(columns)), order="F")
-    codes_for_missing = [_parse(word, table.decimal or ".") for word in table.missing]
+    codes_for_missing = [_parse(word, table.decimal or ".") for word in table.missing or ()]
     for target, column in zip(numbers.T, columns, strict=True):
         target[:] = column.data if column.pool is None else lookups[id(column.pool)][column.data]
         for code in set(codes_for_missing) - {NOT_A_NUMBER}:  # such as -999

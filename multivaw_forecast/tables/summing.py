@@ -4,22 +4,34 @@ import numpy as np
 from scipy import sparse
 
 from multivaw_forecast.hierarchy import Hierarchy, from_summing
+from multivaw_forecast.messages import some, warn
 from multivaw_forecast.tables.labels import read_labels
-from multivaw_forecast.tables.numbers import read_numbers
-from multivaw_forecast.tables.table import Table, first_repeat
+from multivaw_forecast.tables.numbers import FLAGS, looks_numeric, read_numbers
+from multivaw_forecast.tables.table import Column, Table, first_repeat, fold
 
 COLUMNS_AT_A_TIME = 256
 
 
 def read_summing(table: Table) -> Hierarchy:
-    # No two names are alike, while the other columns hold little but 0 and 1.
-    names = table.find("unique_id") or max(table.columns, key=lambda c: len(c.distinct()[1]))
+    titles = {fold(column.name) for column in table.columns}
+    distinct = {column: set(map(fold, column.distinct()[1])) for column in table.columns}
+    # The names include the leaves' and differ, while the other columns hold little but 0 and 1.
+    names = table.find("unique_id") or max(
+        table.columns, key=lambda column: len(distinct[column]) + len(distinct[column] & titles)
+    )
     codes, ids = read_labels(table, names)
     if repeat := first_repeat(codes):
         first, again = repeat
         problem = f"{ids[codes[again]]!r} is in row {table.rows[first]} too"
         raise table.error(again, names, problem)
-    leaves = [column for column in table.columns if column is not names]
+    leaves: list[Column] = []
+    notes: list[Column] = []
+    for column in table.columns:
+        if column is not names:
+            has_numbers = any(looks_numeric(cell) or cell in FLAGS for cell in distinct[column])
+            (leaves if has_numbers else notes).append(column)
+    if notes:
+        warn(f"{table.source}: ignored the column {some(c.name for c in notes)}: it has no numbers")
     if not leaves:
         raise ValueError(f"{table.source}: a summing matrix needs a column for each leaf")
     blocks = []

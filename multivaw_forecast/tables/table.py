@@ -61,7 +61,7 @@ class Table:
     rows: Indices  # as the user's editor or spreadsheet numbers them
     decimal: str | None = None  # the decimal mark, if the user has said
     point_is_usual: bool = True  # whether 1.234 needs no further evidence to be a fraction
-    missing: tuple[str, ...] = ()  # further texts that mean "no value"
+    missing: tuple[str, ...] | None = None  # texts for "no value", where the user can name some
 
     def find(self, name: str) -> Column | None:
         """The column of that name; letter case matters only where it tells two apart."""
