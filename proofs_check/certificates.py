@@ -21,8 +21,8 @@ from .exact import (
     is_semidefinite,
     projector,
     rank,
-    rational,
     solve,
+    squared_distance,
     squared_norm,
     to_flint,
 )
@@ -33,6 +33,7 @@ from .rigorous import (
     Real,
     approximately,
     at_most,
+    decimal,
     exactly,
     monotone,
     total,
@@ -44,7 +45,6 @@ from .spectra import eigenvalues
 class Excess:
     """R_T(θ) − penalty(θ) at the competitor θ where it is largest."""
 
-    competitor: Array
     penalty: Fraction
     value: Real
 
@@ -64,6 +64,12 @@ class Certificate:
         log_term = approximately(self.log_term)
         return float(approximately(self.excess.value) / log_term) if log_term else None
 
+    def in_words(self) -> str:
+        excess, log_term = (
+            decimal(approximately(v), 5) for v in (self.excess.value, self.log_term)
+        )
+        return f"excess {excess} {'≤' if self.holds else '>'} log term {log_term}"
+
     def figures(self) -> dict[str, Fraction]:
         """Regret, bound and margin at the hardest competitor, rounded for display."""
         excess, log_term = approximately(self.excess.value), approximately(self.log_term)
@@ -75,30 +81,29 @@ class Certificate:
         }
 
 
-def _excess(
-    predictions: Sequence[Array], ys: Sequence[Array], fit: Array, theta: Array, penalty: Fraction
+def excess_at(
+    theta: Array, b: Array, penalty: Fraction, predictions: Sequence[Array], ys: Sequence[Array]
 ) -> Excess:
-    """`fit` holds the competitor's predictions for all rounds, one after another."""
-    losses = [squared_norm(rational(p) - y) for p, y in zip(predictions, ys, strict=True)]
-    residual = to_flint(fit) - to_flint(np.concatenate(ys))
-    best = from_flint(residual.transpose() * residual)[0, 0] + penalty
-    return Excess(theta, penalty, total([*losses, -best]))
+    """For θ = A_T⁻¹b_T, whose loss and penalty add up to Σ‖y_t‖² − b_Tᵀθ."""
+    losses = [squared_distance(p, y) for p, y in zip(predictions, ys, strict=True)]
+    best = squared_norm(np.concatenate(ys)) - (b * theta).sum()
+    return Excess(penalty, total([*losses, -best]))
 
 
 def excess(game: Game, predictions: Sequence[Array]) -> Excess:
-    """Under the penalty ‖θ‖²_{Λ_T}. The hardest competitor is A_T⁻¹b_T."""
-    theta = solve(*final_system(game))
-    fit = from_flint(to_flint(np.vstack(game.Xs)) * to_flint(theta))[:, 0]
-    return _excess(predictions, game.ys, fit, theta, theta @ game.Lambda(game.T) @ theta)
+    """Under the penalty ‖θ‖²_{Λ_T}."""
+    A, b = final_system(game)
+    theta = solve(A, b)
+    return excess_at(theta, b, theta @ game.Lambda(game.T) @ theta, predictions, game.ys)
 
 
 def metavaw_excess(game: HierarchyGame, predictions: Sequence[Array]) -> Excess:
-    """Under the penalty λ‖SΘ‖²_F, for any fixed S. The competitor is given as U = SΘ."""
+    """Under the penalty λ‖SΘ‖²_F, for any fixed S. U = (SΘ)ᵀ solves a ridge problem on Im S."""
     X, Y = to_flint(np.array(game.xs)), to_flint(np.array(game.ys))
     A = X.transpose() * X + to_flint(eye(game.m) * game.lam)
-    U_T = A.solve(X.transpose() * Y) * to_flint(projector(game.S))
-    U = from_flint(U_T).T
-    return _excess(predictions, game.ys, from_flint(X * U_T).ravel(), U, game.lam * squared_norm(U))
+    B = X.transpose() * Y * to_flint(projector(game.S))
+    U = from_flint(A.solve(B))
+    return excess_at(U, from_flint(B), game.lam * squared_norm(U), predictions, game.ys)
 
 
 def largest_square(arrays: Sequence[Array]) -> Fraction:
@@ -137,11 +142,11 @@ def log_term_6(game: HierarchyGame) -> LogTerm:
     return LogTerm(dm * largest_square(game.ys), exactly(ratio))
 
 
-def log_term_7(game: HierarchyGame) -> LogTerm:
+def log_term_7(game: HierarchyGame, smallest: Real | None = None) -> LogTerm:
     S = injective(game.S)
     scale = (1 + _growth(game)) * squared_norm(S) / game.d
     factor = game.d * game.m * largest_square(game.ys)
-    return LogTerm(factor, monotone(lambda z: scale / z, eigenvalues(S.T @ S)[-1]))
+    return LogTerm(factor, monotone(lambda z: scale / z, smallest or eigenvalues(S.T @ S)[-1]))
 
 
 def log_term_sharp(game: HierarchyGame, sigma_squared: Real) -> LogTerm:

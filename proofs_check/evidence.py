@@ -1,5 +1,6 @@
 """What a check is given, and what it may answer."""
 
+import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,6 +22,8 @@ class Context:
     data: Path | None = None
     coq: bool = True
     implementation: Implementation = REFERENCE
+    # The same in every worker of one run, so that they can share work.
+    run: str = field(default_factory=lambda: uuid.uuid4().hex, compare=False, repr=False)
 
     @property
     def deep(self) -> bool:

@@ -29,7 +29,12 @@ def eye(d: int) -> Array:
 
 def squared_norm(a: Array) -> Fraction:
     """Euclidean for a vector, Frobenius for a matrix."""
-    return sum((v * v for v in a.flat), Fraction(0))
+    return _fraction(sum((v * v for v in _flint_entries(a)), fmpq(0)))
+
+
+def squared_distance(a: Array, b: Array) -> Fraction:
+    pairs = zip(_flint_entries(a), _flint_entries(b), strict=True)
+    return _fraction(sum(((u - v) ** 2 for u, v in pairs), fmpq(0)))
 
 
 def vec(M: Array) -> Array:
@@ -58,7 +63,12 @@ def equal(a: Any, b: Any) -> bool:
 def to_flint(M: Array) -> fmpq_mat:
     """A vector becomes a column."""
     rows, columns = M.shape if M.ndim == 2 else (len(M), 1)
-    return fmpq_mat(rows, columns, [fmpq(v.numerator, v.denominator) for v in M.flat])
+    return fmpq_mat(rows, columns, _flint_entries(M))
+
+
+def _flint_entries(a: Array) -> list[fmpq]:
+    """A float counts as the rational that it is."""
+    return [fmpq(*v.as_integer_ratio()) for v in np.ravel(a).tolist()]
 
 
 def from_flint(M: fmpq_mat) -> Array:

@@ -1,6 +1,6 @@
 """The inputs that checks run on, in exact arithmetic, and how a learner plays them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -98,6 +98,12 @@ class MatrixGame:
     Ys: tuple[Array, ...]
     Lambda: Array
 
+    @property
+    def V(self) -> Array:
+        if not all(equal(V, self.Vs[0]) for V in self.Vs):
+            raise Inapplicable("this claim needs the same V in every round")
+        return self.Vs[0]
+
     def vectorised(self, regularizer: Array) -> Game:
         Xs = tuple(kron(W.T, V) for V, W in zip(self.Vs, self.Ws, strict=True))
         return Game(Xs, tuple(map(vec, self.Ys)), (regularizer,) * len(Xs))
@@ -114,7 +120,7 @@ class Matrices:
 Case: TypeAlias = Game | HierarchyGame | MatrixGame | Matrices
 
 
-def play(learner: Any, *columns: Sequence[Any]) -> list[Any]:
+def play(learner: Any, *columns: Iterable[Any]) -> list[Any]:
     """The predictions, as in play(learner, Xs, ys) or play(learner, Ss, xs, ys).
 
     A learner with a `peek` method is shown y_t early: that is how the audit stages cheating.

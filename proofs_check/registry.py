@@ -10,10 +10,10 @@ from hypothesis.strategies import SearchStrategy
 
 from .case_files import fingerprint
 from .certificates import Certificate
-from .evidence import Context, Failed, Kind, Outcome, Refuted, require
+from .evidence import Context, Failed, Kind, Outcome, Refuted
 from .games import Case
 from .implementation import Implementation
-from .sampling import for_all
+from .sampling import for_all, sample
 
 Group = Literal["main", "paper", "experiments", "beyond", "false", "code"]
 Property = Callable[[Any, Implementation], Certificate | None]
@@ -24,7 +24,7 @@ P = TypeVar("P", bound=Property)
 DEEP_FACTOR = 60  # the deep profile asks for this many times the cases
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Check:
     claim: "Claim"
     name: str
@@ -32,7 +32,7 @@ class Check:
     function: Callable[..., Any]  # its docstring tells the report how the claim was checked
     run: Callable[[Context], Outcome]
     seconds: float  # a rough cost, so that the slowest start first
-    strategy: Callable[[Implementation], SearchStrategy[Any]] | None = None
+    cases: Callable[[Context], list[Case]] | None = None  # what a property is run on
 
     @property
     def id(self) -> str:
@@ -92,16 +92,23 @@ class Claim:
         return holds
 
     def _sampled(self, kind: Kind, strategy: Strategy, cases: int) -> Callable[[P], P]:
-        def cases_for(impl: Implementation) -> SearchStrategy[Any]:
-            return strategy if isinstance(strategy, SearchStrategy) else strategy(impl)
-
         def add(holds: P) -> P:
-            def run(ctx: Context) -> Outcome:
+            def plan(ctx: Context) -> tuple[SearchStrategy[Any], int, object]:
+                chosen = (
+                    strategy
+                    if isinstance(strategy, SearchStrategy)
+                    else strategy(ctx.implementation)
+                )
                 examples = cases * (DEEP_FACTOR if ctx.deep else 1)
-                seed = (ctx.seed, self.id, _name(holds))
-                return _sample(holds, cases_for(ctx.implementation), examples, seed, ctx)
+                return chosen, examples, (ctx.seed, self.id, _name(holds))
 
-            self.checks.append(Check(self, _name(holds), kind, holds, run, cases / 60, cases_for))
+            def run(ctx: Context) -> Outcome:
+                return _sample(holds, *plan(ctx), ctx)
+
+            def generate(ctx: Context) -> list[Case]:
+                return sample(*plan(ctx))
+
+            self.checks.append(Check(self, _name(holds), kind, holds, run, cases / 60, generate))
             return self.replayable(holds)
 
         return add
@@ -113,7 +120,8 @@ CLAIMS: dict[str, Claim] = {}
 def verify(holds: Property, case: Case, impl: Implementation) -> Certificate | None:
     """Run a property on one case. Raise Refuted if it is false there."""
     certificate = holds(case, impl)
-    require(certificate is None or certificate.holds, "the regret exceeds the bound")
+    if certificate is not None and not certificate.holds:
+        raise Refuted(certificate.in_words())
     return certificate
 
 

@@ -1,9 +1,6 @@
 """Certifying one saved or typed case."""
 
 import inspect
-from decimal import Context as DecimalContext
-from decimal import Decimal
-from fractions import Fraction
 from pathlib import Path
 
 from . import certificates
@@ -14,6 +11,7 @@ from .evidence import Refuted
 from .games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame
 from .implementation import REFERENCE
 from .registry import Claim, Property
+from .rigorous import decimal
 
 _DEFAULT_CLAIMS = {
     Game: "theorem-3.1",
@@ -34,7 +32,7 @@ def replay(path: Path) -> int:
     print(f"{claim.id}: {claim.title}")
     bounds = [answer for answer in answers if isinstance(answer, Certificate)]
     problems = [str(answer) for answer in answers if isinstance(answer, Refuted)]
-    problems += ["the regret exceeds the bound" for bound in bounds if not bound.holds]
+    problems += [bound.in_words() for bound in bounds if not bound.holds]
     for bound in {tuple(b.figures().values()): b for b in bounds}.values():
         _show(bound)
     if not bounds:
@@ -80,11 +78,6 @@ def _show_usual_bound(case: Case) -> None:
 def _show(bound: Certificate) -> None:
     print("  at the competitor that leaves the least margin:")
     for name, value in bound.figures().items():
-        print(f"  {name:<10}{_decimal(value)}")
+        print(f"  {name:<10}{decimal(value, 12)}")
     if bound.tightness is not None:
         print(f"  tightness {bound.tightness:.6g}")
-
-
-def _decimal(value: Fraction) -> str:
-    """Not through float, which overflows."""
-    return f"{DecimalContext(prec=12).divide(Decimal(value.numerator), value.denominator):g}"

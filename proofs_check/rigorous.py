@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -84,3 +85,8 @@ def approximately(value: Real) -> Fraction:
     """The middle of an enclosure, for display."""
     low, high = value(PRECISIONS[0])
     return (low + high) / 2
+
+
+def decimal(value: Fraction, digits: int) -> str:
+    """Not through float, which overflows."""
+    return f"{Context(prec=digits).divide(Decimal(value.numerator), value.denominator):g}"

@@ -5,6 +5,7 @@ tests/audit/test_strategies.py shows that they reach each corner that they are m
 
 import math
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, TypeVar
 
@@ -190,3 +191,20 @@ def matrix_pairs() -> SearchStrategy[Matrices]:
         return _scaler(draw)(_matrix(draw, draw(st.integers(1, 3)), draw(st.integers(1, 3))))
 
     return st.builds(Matrices, matrix(), matrix())
+
+
+def _reflection(draw: DrawFn, n: int) -> Array:
+    """I − 2vvᵀ/‖v‖² is orthogonal and rational."""
+    v = _entries(draw, n)
+    return np.asarray(eye(n) - np.outer(v, v) * 2 / (v @ v or 1))
+
+
+@st.composite
+def rational_spectrum_games(draw: DrawFn) -> HierarchyGame:
+    """S = UΣVᵀ ≠ 0 with rational singular values, so that a learner can be given λ/σ_j² exactly."""
+    game = draw(hierarchy_games("fixed"))
+    n, d = game.S.shape
+    Sigma = zeros(n, d)
+    np.fill_diagonal(Sigma, abs(_entries(draw, min(n, d))))
+    Sigma[0, 0] += 1
+    return replace(game, Ss=(_reflection(draw, n) @ Sigma @ _reflection(draw, d),) * game.T)

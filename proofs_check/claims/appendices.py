@@ -10,7 +10,7 @@ from .. import definitions
 from ..adversaries.strategies import games, hierarchy_games, matrix_games
 from ..certificates import injective
 from ..evidence import require, require_same
-from ..exact import Array, equal, eye, inverse, kron, rational, solve, squared_norm, unvec, vec
+from ..exact import equal, eye, inverse, kron, rational, solve, squared_norm, unvec, vec
 from ..games import Game, HierarchyGame, Inapplicable, MatrixGame, play
 from ..implementation import Implementation
 from ..registry import Claim
@@ -123,16 +123,10 @@ proposition_b_1 = Claim(
 )
 
 
-def _fixed(game: MatrixGame) -> Array:
-    if not all(equal(V, game.Vs[0]) for V in game.Vs):
-        raise Inapplicable("this claim needs the same V in every round")
-    return injective(game.Vs[0])
-
-
 @proposition_b_1.exact(matrix_games("injective"), cases=40)
 def closed_form_8(game: MatrixGame, impl: Implementation) -> None:
     """KroneckerVAW's Θ_t, from (8), equals A_t⁻¹b_(t−1) of the full dm × dm problem."""
-    V = _fixed(game)
+    V = injective(game.V)
     learner, weights = multivaw.KroneckerVAW(V, game.Lambda), []
     for W, Y in zip(game.Ws, game.Ys, strict=True):
         weights.append(vec(learner.weights(W)))
@@ -144,7 +138,7 @@ def closed_form_8(game: MatrixGame, impl: Implementation) -> None:
 @proposition_b_1.exact(matrix_games("identity"), cases=30)
 def identity_gives_independent_runs(game: MatrixGame, impl: Implementation) -> None:
     """With V = I, each row of KroneckerVAW's prediction equals that of its own VAW run."""
-    V = _fixed(game)
+    V = injective(game.V)
     if not equal(V, eye(len(V))) or any(W.shape[1] != 1 for W in game.Ws):
         raise Inapplicable("this part needs V = I and one column in W")
     xs = [W[:, 0] for W in game.Ws]

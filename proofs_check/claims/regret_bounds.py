@@ -52,7 +52,9 @@ def main_bound_against_opponents(game: Game, impl: Implementation) -> Certificat
 
 
 @theorem_3_1.adversarial(
-    lambda impl: adaptive(games(rounds=LONG), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs]),
+    lambda impl: adaptive(
+        games(rounds=LONG), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs]
+    ),
     cases=5,
 )
 def main_bound_on_long_games(game: Game, impl: Implementation) -> Certificate:

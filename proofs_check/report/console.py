@@ -37,7 +37,7 @@ def summary(findings: Sequence[Finding], out: Path, seconds: float) -> str:
                 f"To see it again: proofs-check replay {out / counterexample_path(check)}\n"
             )
     counts = Counter(result.status for _, result in evidence)
-    certified = sum(r.outcome.cases for c, r in evidence if c.strategy and r.status == "passed")
+    certified = sum(r.outcome.cases for c, r in evidence if c.cases and r.status == "passed")
     parts.append(f"{certified:,} generated cases certified; {seconds:.0f} s; {out / 'REPORT.md'}")
     parts.append(", ".join(f"{counts[s]} {s}" for s in ("passed", "failed", "skipped")))
     return "\n".join(parts)

@@ -101,7 +101,9 @@ def back_substitute(U: Array) -> Array:
 
 
 def solve(A: Array, B: Array) -> Array:
-    """A⁻¹B for A ≻ 0, and some solution of AZ = B for A ⪰ 0."""
+    """A⁻¹B for A ≻ 0. In exact arithmetic also some solution of AZ = B for A ⪰ 0."""
+    if is_float(A, B):
+        return np.linalg.solve(A, B)
     return back_substitute(eliminate(np.hstack(alike(A, B))))
 
 

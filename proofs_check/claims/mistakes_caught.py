@@ -1,0 +1,90 @@
+"""The audit, turned on wrong implementations: it has to notice every one."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+from ..adversaries.strategies import SHORT
+from ..evidence import Context, Failed, Outcome, Refuted
+from ..games import Case, Game, HierarchyGame
+from ..implementation import REFERENCE, Implementation
+from ..mistakes import MISTAKES, Mistake
+from ..registry import Check, Claim, verify
+from ..report.tables import table
+from .appendices import lemma_a_2
+from .hierarchies import coherence, corollary_4_4_2, proposition_4_2, proposition_4_3
+from .proof import regret_identity
+from .reference_code import baselines
+from .regret_bounds import closed_form, theorem_3_1, vaw
+
+mistakes_caught = Claim(
+    "mistakes-caught",
+    "The audit catches wrong implementations",
+    "not in the paper",
+    "Each implementation in the catalogue of mistakes fails some check of the quick profile.",
+    group="code",
+)
+
+GUARDS = (
+    *(theorem_3_1, proposition_4_3, closed_form, vaw, proposition_4_2, corollary_4_4_2),
+    *(coherence, lemma_a_2, regret_identity, baselines),
+)
+Trial = tuple[Check, Case, set[str]]
+
+
+def _learners_used(check: Check, case: Case) -> set[str]:
+    used = set()
+
+    def noting(name: str) -> Callable[..., Any]:
+        def construct(*args: Any, **options: Any) -> Any:
+            used.add(name)
+            return getattr(REFERENCE, name)(*args, **options)
+
+        return construct
+
+    check.function(case, Implementation(*(noting(field.name) for field in fields(REFERENCE))))
+    return used
+
+
+def _batches(seed: int) -> list[list[Trial]]:
+    """The quick profile's own cases, one from each check at a time, and long games later."""
+    batches = defaultdict(list)
+    for check in (check for claim in GUARDS for check in claim.checks):
+        if check.cases is not None and check.kind == "exact":
+            cases = check.cases(Context(seed=seed))
+            used = _learners_used(check, cases[0])
+            for i, case in enumerate(reversed(cases)):  # Hypothesis starts with the simplest
+                is_long = isinstance(case, Game | HierarchyGame) and SHORT[1] < case.T
+                batches[i + 4 * is_long].append((check, case, used))
+    return [batches[i] for i in sorted(batches)]
+
+
+def catchers(mistake: Mistake, batches: list[list[Trial]], at_least: int) -> list[Check]:
+    """The checks that refute this mistake in the first batches, or in the first that one does."""
+    found: list[Check] = []
+    for done, batch in enumerate(batches, 1):
+        for check, case, used in batch:
+            if check not in found and used.intersection(mistake.learners):
+                try:
+                    verify(check.function, case, mistake.implementation)
+                except Refuted:
+                    found.append(check)
+        if found and done >= at_least:
+            break
+    return found
+
+
+@mistakes_caught.check("exact", seconds=8)
+def every_mistake_is_caught(ctx: Context) -> Outcome:
+    """Each mistake takes the reference's place on the very cases of the quick profile, and must be
+    refuted; a crash does not count. The trial stops soon after the first catch, so other checks
+    may catch it too."""
+    batches, rows = _batches(ctx.seed), []
+    for mistake in MISTAKES:
+        found = catchers(mistake, batches, at_least=30 if ctx.deep else 2)
+        if not found:
+            raise Failed(f"no check catches the mistake {mistake.name}")
+        caught_by = ", ".join(f"`{check.id}`" for check in found)
+        rows.append([mistake.name, mistake.description, caught_by])
+    return Outcome(len(rows), "all caught", table(["mistake", "what is wrong", "caught by"], rows))

@@ -1,0 +1,98 @@
+"""The bounds and Proposition 4.3 on real data, with the paper's features and λ = 1."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+import multivaw
+from multivaw import bounds
+
+from ..certificates import Certificate
+from ..evidence import Context, Failed, Outcome, Skipped, require
+from ..games import play
+from ..observed import LAM, NAMES, Observation, observe
+from ..registry import Claim
+from ..report.tables import table
+from .hierarchies import corollary_4_4_1, corollary_4_4_2, proposition_4_3
+from .regret_bounds import corollary_3_2, theorem_3_1, vaw
+from .sharp import sharp_metavaw, sharp_multivaw, sharp_ordering
+
+TOLERANCE = 1e-9  # of max |y|
+
+
+def _add_bound(
+    claim: Claim, certify: Callable[[Observation], Certificate], who: str, name: str
+) -> None:
+    def on_data(ctx: Context) -> Outcome:
+        certificate = certify(observe(name, ctx.data))
+        require(certificate.holds, certificate.in_words())
+        return Outcome(1, certificate.in_words())
+
+    on_data.__doc__ = (
+        f"{who} on `{name}`, λ = 1. Its float64 forecasts meet the bound, decided rigorously."
+    )
+    claim.check("data", name=name, seconds=0.05)(on_data)
+
+
+def _add_equivalence(name: str) -> None:
+    def on_data(ctx: Context) -> Outcome:
+        seen = observe(name, ctx.data)
+        S, Y, xs = seen.data.S, seen.data.Y, seen.data.X
+        Lambda = LAM * np.kron(np.eye(seen.game.m), S.T @ S)
+        if ctx.deep or name == "employment":
+            form, forecasts = "Algorithm 1", play(multivaw.MultiVAWOHF(Lambda), [S] * len(Y), xs, Y)
+        else:  # the stable form would take half of the quick profile's time
+            Xs = (multivaw.ohf_features(S, x) for x in xs)
+            form, forecasts = "Woodbury form", play(multivaw.WoodburyVAW(Lambda), Xs, Y)
+        gap = abs(np.array(forecasts) - seen.metavaw).max() / abs(Y).max()
+        if not gap <= TOLERANCE:
+            raise Failed(f"the forecasts differ by {gap:.0e} of max |y|")
+        return Outcome(1, f"{form}, {len(Y)} rounds, largest gap {gap:.0e} of max |y|")
+
+    on_data.__doc__ = f"Both learners on `{name}`, λ = 1, must agree to 1e-9 of max |y|."
+    proposition_4_3.check("data", name=name, seconds=4)(on_data)
+
+
+for _name in NAMES:
+    _add_equivalence(_name)
+    _add_bound(theorem_3_1, Observation.theorem_3_1, "MultiVAW-OHF", _name)
+    _add_bound(corollary_3_2, Observation.bound_6, "MultiVAW-OHF", _name)
+    _add_bound(vaw, Observation.vaw, "VAW for the total", _name)
+    _add_bound(corollary_4_4_1, Observation.bound_6, "MultiVAW-OHF", _name)
+    _add_bound(corollary_4_4_2, Observation.bound_7, "MetaVAW", _name)
+    _add_bound(sharp_metavaw, Observation.sharp_metavaw, "MetaVAW", _name)
+    _add_bound(sharp_multivaw, Observation.sharp_multivaw, "MultiVAW-OHF", _name)
+
+
+@sharp_ordering.check("data", seconds=1)
+def side_by_side(ctx: Context) -> Outcome:
+    """Regret, the paper's bound and the sharp bound, at the best competitor in hindsight and λ = 1;
+    and MetaVAW's sharp bound at λ/σ_1², which must not exceed MultiVAW-OHF's."""
+    rows, missing = [], []
+    for name in NAMES:
+        try:
+            seen = observe(name, ctx.data)
+        except Skipped:
+            missing.append(name)
+            continue
+        S, X, Y = seen.data.S, seen.data.X, seen.data.Y
+        Theta = np.linalg.lstsq(S, np.linalg.lstsq(X, Y)[0].T)[0]
+        best = ((X @ Theta.T @ S.T - Y) ** 2).sum()
+        meta, multi = (((f - Y) ** 2).sum() - best for f in (seen.metavaw, seen.multivaw))
+        six, seven = (
+            bounds.corollary_4_4_1([S] * seen.T, X, Y, LAM),
+            bounds.corollary_4_4_2(S, X, Y, LAM),
+        )
+        sharp = bounds.sharp_multivaw(S, X, Y, LAM)(Theta)
+        rescaled = bounds.sharp_metavaw(S, X, Y, LAM / np.linalg.norm(S, 2) ** 2)(Theta)
+        require(rescaled <= sharp, f"on {name}, MetaVAW's rescaled bound is the larger")
+        for learner, figures in {
+            "MetaVAW": (meta, seven(Theta), bounds.sharp_metavaw(S, X, Y, LAM)(Theta)),
+            "MultiVAW-OHF": (multi, six(Theta), sharp),
+        }.items():
+            rows.append(
+                [name, learner, *(f"{v:.4g}" for v in figures), f"{figures[1] / figures[2]:.1f}"]
+            )
+    header = ["data", "learner", "regret", "the paper's bound", "sharp bound", "paper ÷ sharp"]
+    summary = f"{' and '.join(missing)} not checked here" if missing else ""
+    return Outcome(len(rows) // 2, summary, table(header, rows))

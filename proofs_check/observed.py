@@ -1,0 +1,99 @@
+"""The bounds on a real data set. The learners run in float64; the rest is exact."""
+
+from fractions import Fraction
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+
+import multivaw
+from multivaw_forecast.engine import backtest
+
+from . import certificates
+from .certificates import Certificate, Excess, largest_square
+from .datasets import DataMissing, Dataset, load
+from .evidence import Skipped
+from .exact import Array, det, from_flint, rational, solve, squared_norm, to_flint, vec
+from .games import Game, HierarchyGame, play
+from .rigorous import LogTerm, exactly
+from .spectra import eigenvalues
+
+NAMES = ("employment", "labour", "m5")
+LAM = 1
+
+
+@cache
+def observe(name: str, folder: Path | None) -> "Observation":
+    try:
+        return Observation(load(name, folder))
+    except DataMissing as missing:
+        raise Skipped(str(missing)) from None
+
+
+class Observation:
+    def __init__(self, data: Dataset) -> None:
+        self.data, self.T = data, len(data.Y)
+        Ss, xs = (
+            (rational(data.S),) * self.T,
+            tuple(data.X),
+        )  # the exact tools take floats as they are
+        self.game = HierarchyGame(Ss, xs, tuple(data.Y), Fraction(LAM))
+
+    @cached_property
+    def metavaw(self) -> Array:
+        return np.array(play(multivaw.MetaVAW(self.data.S, LAM), self.game.xs, self.game.ys))
+
+    @cached_property
+    def multivaw(self) -> Array:
+        """From the engine, which has its own claim. Algorithm 1 would take most of the run."""
+        return backtest(self.data.Y, self.data.S, self.data.X, "multivaw", LAM)
+
+    @cached_property
+    def _ridge(self) -> tuple[Excess, Fraction]:
+        """MultiVAW-OHF's excess and det A_T, for A_T = λI + Σ x_t x_tᵀ ⊗ SᵀS."""
+        S, X, Y = map(to_flint, (self.data.S, self.data.X, self.data.Y))
+        G, N = (_whole(from_flint(M.transpose() * M)) for M in (X, S))
+        A = np.kron(G, N) + LAM * np.eye(len(G) * len(N), dtype=object)
+        b = vec(from_flint(S.transpose() * (Y.transpose() * X)))
+        theta, forecasts = solve(A, b), list(self.multivaw)
+        excess = certificates.excess_at(
+            theta, b, LAM * squared_norm(theta), forecasts, self.game.ys
+        )
+        return excess, det(A)
+
+    @cached_property
+    def _metavaw_excess(self) -> Excess:
+        return certificates.metavaw_excess(self.game, list(self.metavaw))
+
+    def theorem_3_1(self) -> Certificate:
+        excess, determinant = self._ridge
+        ratio = determinant / LAM ** (self.game.d * self.game.m)
+        return Certificate(excess, LogTerm(largest_square(self.game.ys), exactly(ratio)))
+
+    def bound_6(self) -> Certificate:
+        """Also Corollary 3.2, since ‖x_tᵀ ⊗ S‖_F = ‖x_t‖ ‖S‖_F."""
+        return Certificate(self._ridge[0], certificates.log_term_6(self.game))
+
+    def bound_7(self) -> Certificate:
+        return Certificate(self._metavaw_excess, certificates.log_term_7(self.game))
+
+    def sharp_multivaw(self) -> Certificate:
+        top = eigenvalues(self.game.S.T @ self.game.S)[0]
+        return Certificate(self._ridge[0], certificates.log_term_sharp(self.game, top))
+
+    def sharp_metavaw(self) -> Certificate:
+        log_term = certificates.log_term_sharp(self.game, exactly(Fraction(1)))
+        return Certificate(self._metavaw_excess, log_term)
+
+    def vaw(self) -> Certificate:
+        """Bound (2), on the total alone."""
+        X, total = self.data.X, self.data.Y[:, 0]
+        predictions = np.array(play(multivaw.VAW(LAM), list(X), list(total)))
+        game = Game(tuple(X[:, None]), tuple(total[:, None]), (Fraction(LAM),) * self.T)
+        excess = certificates.excess(game, list(predictions[:, None]))
+        return Certificate(excess, certificates.log_term_3_2(game))
+
+
+def _whole(M: Array) -> Array:
+    """Whole entries as int, which multiplies much faster than Fraction."""
+    return np.array([[int(v) if v.denominator == 1 else v for v in row] for row in M], dtype=object)
