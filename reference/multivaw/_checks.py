@@ -11,6 +11,7 @@ from ._linalg import Array, Scalar, alike, is_float, is_positive, rounding, sure
 Regularizer: TypeAlias = Scalar | Array | Callable[[int], Scalar | Array]
 
 MAX_ENTRIES = 2**27  # 1 GiB of float64, and a round holds about ten such matrices
+TINY = np.finfo(float).tiny  # smaller floats have fewer digits
 
 
 def fits(name: str, entries: int, t: int) -> None:
@@ -79,10 +80,18 @@ def finite(result: Array, t: int) -> Array:
     return result
 
 
+def no_underflow(X: Array, y: Array, t: int) -> None:
+    """Weights are about y / X. Below the least normal float they would silently become 0."""
+    if is_float(X, y) and 0 < abs(y).max(initial=0) < TINY * abs(X).max(initial=0):
+        raise ValueError(f"round {t}: the weights underflow float64; rescale the responses")
+
+
 def positive(value: Any, name: str, t: int, *, or_zero: bool = False) -> Scalar:
     v = array(value, name, (), t)[()]
     if surely_less(v, 0) or (v == 0 and not or_zero):
         raise ValueError(f"round {t}: {name} must be positive{' or 0' * or_zero}, not {v}")
+    if isinstance(v, float) and 0 < v < TINY:
+        raise ValueError(f"round {t}: {name} underflows float64: {v} is below {TINY}")
     return v
 
 

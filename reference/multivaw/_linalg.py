@@ -90,6 +90,27 @@ def eliminate(M: Array) -> Array:
     return U
 
 
+def reflect(M: Array, d: int) -> Array:
+    """The first d rows of R in M = QR, by Householder reflections. M is overwritten.
+
+    Each column's largest entry leads. LAPACK exchanges no rows, so a large row drowns small ones.
+    """
+    R = np.zeros((d, M.shape[1]))
+    for j in range(d):
+        rows = M[:, j].nonzero()[0]
+        if len(rows):
+            rows = rows[np.argsort(-abs(M[rows, j]))]
+            old = M[rows, j:]
+            v = old[:, 0] / old[0, 0]
+            length = math.sqrt(v @ v)
+            v[0] += length
+            new = old - v[:, None] * (v / (length * v[0]) @ old)
+            new[abs(new) < rounding(v) * abs(old)] = 0  # nothing but rounding is left
+            R[j, j:], new[0] = new[0], 0
+            M[rows, j:] = new
+    return R
+
+
 def back_substitute(U: Array) -> Array:
     """Solve T Z = B, where U = [T | B] and T is upper triangular. Free unknowns are 0."""
     d = len(U)
@@ -167,15 +188,19 @@ class Losses:
     """
 
     table: Array = field(default_factory=lambda: np.zeros((0, 0)))
+    followed: Array | None = None  # W with RᵀW = Xᵀ, for the rows X that were added last
 
-    def plus(self, X: Array, y: Array) -> "Losses":
-        """These losses plus ‖Xθ − y‖²."""
+    def plus(self, X: Array, y: Array, *, follow: bool = False) -> "Losses":
+        """These losses plus ‖Xθ − y‖². Follow X if `fitted` will be asked about it."""
         d, rows = X.shape[1], np.column_stack([X, y])
         past = self if self.table.size else Losses(np.zeros((d, rows.shape[1])))
         if is_float(past.table, rows):
-            rows = np.vstack([rows, past.table])
-            rows = rows[np.argsort(-abs(rows[:, :d]).max(axis=1))]  # small rows last, or they drown
-            return Losses(np.asarray(np.linalg.qr(rows, mode="r"))[:d])
+            k, rows = rows.shape[1], np.hstack([rows, np.eye(len(X), len(X) * follow)])
+            if len(X) > 1:  # alone first, so that dependent rows cancel exactly
+                rows = reflect(rows, d)
+            before = np.hstack([past.table, np.zeros((d, rows.shape[1] - k))])
+            table = reflect(np.vstack([before, rows]), d)
+            return Losses(table[:, :k], table[:, k:] if follow else None)
         sums, rows = alike(past.sums(), rows)
         return Losses(sums + rows[:, :d].T @ rows)
 
@@ -187,13 +212,22 @@ class Losses:
         """The system Aθ = b, with A = Λ + Σ X_sᵀX_s, in triangular form."""
         zeros = np.zeros_like(self.table[:, len(Lambda) :])
         if is_float(self.table, Lambda):
-            return self.plus(np.linalg.cholesky(Lambda).T, zeros).table
+            root = np.hstack([np.linalg.cholesky(Lambda).T, zeros])
+            return reflect(np.vstack([self.table, root]), len(Lambda))
         sums, penalty = alike(self.sums(), np.hstack([Lambda, zeros]))
         return eliminate(sums + penalty)
 
     def argmin(self, Lambda: Array) -> Array:
         """The θ that minimises these losses plus ‖θ‖²_Λ, a column for each response."""
         return back_substitute(self.triangle(Lambda))
+
+    def fitted(self, X: Array, Lambda: Array) -> Array:
+        """Xθ at that θ. A large row of X would cancel against θ, so floats take Wᵀz if they can."""
+        if self.followed is None:
+            return times(X, self.argmin(Lambda))
+        d, k = self.table.shape
+        table = Losses(np.hstack([self.table, self.followed])).triangle(Lambda)
+        return np.asarray(table[:, k:].T @ table[:, d:k])
 
     def pivots(self, Lambda: Array) -> Array:
         """d numbers whose product is det A."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Regularizer, array, as_matrix, features, finite, fits, positive_definite
-from ._linalg import Array, Image, Losses, alike, solve, times
+from ._linalg import Array, Image, Losses, alike, solve
 from .learners import MultiVAW
 
 
@@ -87,17 +87,21 @@ class KroneckerVAW:
     def weights(self, W: ArrayLike) -> Array:
         """Θ_t = (VᵀV)⁻¹Vᵀ (Σ_{s<t} Y_s W_sᵀ)(Λ̃ + Σ_{s≤t} W_s W_sᵀ)⁻¹, equation (8)."""
         W, Lambda = self._observe(W)
-        Z = self._past.plus(W.T, np.zeros((W.shape[1], len(self._V)))).argmin(Lambda)
-        return finite(self._image.coordinates(Z.T), self.t)
+        return finite(self._image.coordinates(self._objective(W).argmin(Lambda).T), self.t)
 
     def predict(self, W: ArrayLike) -> Array:
-        return finite(times(self._V, times(self.weights(W), np.asarray(W))), self.t)
+        """V Θ_t W_t."""
+        W, Lambda = self._observe(W)
+        return finite(self._image.project(self._objective(W).fitted(W.T, Lambda).T), self.t)
 
     def update(self, W: ArrayLike, Y: ArrayLike) -> None:
         W, _ = self._observe(W)
         past = self._past.plus(W.T, array(Y, "Y", (len(self._V), W.shape[1]), self.t).T)
         finite(past.table, self.t)
         self.t, self._past = self.t + 1, past
+
+    def _objective(self, W: Array) -> Losses:
+        return self._past.plus(W.T, np.zeros((W.shape[1], len(self._V))), follow=True)
 
     def _observe(self, W: ArrayLike) -> list[Array]:
         """W_t and Λ̃."""

@@ -5,7 +5,7 @@ from copy import deepcopy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Regularizer, array, features, finite, fits, positive
+from ._checks import Regularizer, array, features, finite, fits, no_underflow, positive
 from ._linalg import Array, Image, Scalar, alike
 from .learners import VAW, MultiVAW
 
@@ -86,6 +86,7 @@ class MetaVAW:
         m = features(x[None], "x", None, self.t).size
         D, U = self._factors or (np.full(m, self._lam), np.eye(m, m + len(y)))
         D, U, row = alike(D.copy(), U.copy(), np.concatenate([x, y]))
+        no_underflow(row[:m], row[m:], self.t)
         weight = 1
         for j in range(m):
             pivot = D[j] + weight * row[j] ** 2

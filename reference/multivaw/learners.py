@@ -7,8 +7,8 @@ Round t = 1, 2, … reveals X_t (n_t × d), asks for ŷ_t = X_t θ_t, then revea
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Regularizer, Schedule, array, features, finite, positive
-from ._linalg import Array, Losses, Scalar, alike, maximum, times
+from ._checks import Regularizer, Schedule, array, features, finite, no_underflow, positive
+from ._linalg import Array, Losses, Scalar, alike, maximum
 
 
 class MultiVAW:
@@ -29,8 +29,10 @@ class MultiVAW:
         return finite(self._objective(X).argmin(Lambda)[:, 0], self.t)
 
     def predict(self, X: ArrayLike) -> Array:
-        theta = self.weights(X)
-        return finite(times(np.asarray(X), theta), self.t)
+        """ŷ_t = X_t θ_t."""
+        X, Lambda = self._observe(X)
+        no_underflow(X, self._past.table[:, -1:], self.t)
+        return finite(self._objective(X).fitted(X, Lambda)[:, 0], self.t)
 
     def update(self, X: ArrayLike, y: ArrayLike) -> None:
         X, Lambda = self._observe(X)
@@ -40,7 +42,7 @@ class MultiVAW:
 
     def _objective(self, X: Array) -> Losses:
         """X_t counts already, as if y_t were 0. Only this sets VAW apart from ridge."""
-        return self._past.plus(X, np.zeros(len(X)))
+        return self._past.plus(X, np.zeros(len(X)), follow=True)
 
     def _observe(self, X: ArrayLike) -> list[Array]:
         """X_t and Λ_t."""
