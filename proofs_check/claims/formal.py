@@ -1,0 +1,184 @@
+"""Evidence from Coq: which results of Paper.v prove which claim, and the link to the Python."""
+
+import os
+import random
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..coq.assumptions import forbidden_assumptions
+from ..coq.build import build, read_sources
+from ..coq.link import prove_link
+from ..coq.link_games import generate
+from ..coq.statements import listing, read_statements
+from ..coq.toolchain import TESTED, Rejected, find_toolchain
+from ..evidence import Context, Failed, Outcome, Skipped
+from ..registry import Claim
+from ..report.tables import table
+from . import appendices, hierarchies, kronecker, proof, regret_bounds, sharp
+
+# What the notation means. Every claim rests on these facts of Paper.v.
+DEFINITIONS = (
+    *("def_norms", "def_order", "def_injective", "def_argmin", "def_vec", "def_eigenvalues"),
+    *("def_pseudoinverse", "def_projection", "def_vaw", "def_regret", "def_multivaw"),
+    *("def_metavaw", "def_multivaw_ohf"),
+)
+REQUIRED: dict[str, list[str]] = {}  # by claim id, such as "Paper.theorem_3_1"
+
+
+def _library(ctx: Context) -> tuple[Path, str]:
+    """The compiled proofs, and Coq's version."""
+    try:
+        if not ctx.coq:
+            raise Skipped("run without --no-coq to check the proofs")
+        toolchain = find_toolchain()
+        try:
+            return build(read_sources(), toolchain, ctx.run), toolchain.version
+        except Rejected as error:
+            if toolchain.is_tested:
+                raise
+            raise Skipped(
+                f"the proofs are written for {TESTED}, and Coq {toolchain.version} does not "
+                f"build them: {error}"
+            ) from None
+    except Skipped as reason:
+        if os.environ.get("CI", "").lower() in ("true", "1"):
+            raise Failed(f"in CI a skipped proof is a failure: {reason}") from None
+        raise
+
+
+def _attach(
+    claim: Claim, shown: Sequence[str], *, instances: Sequence[str] = (), note: str = ""
+) -> None:
+    """`shown` names statements of Paper.v; those in `instances` have a case in Instances.v."""
+    required = REQUIRED[claim.id] = [
+        *(f"Paper.{name}" for name in dict.fromkeys([*shown, *DEFINITIONS])),
+        *(f"Instances.{name}_instance" for name in instances),
+    ]
+
+    # The first of these checks to run waits for Coq, and the others reuse its answer.
+    @claim.check("coq", seconds=10 if claim is regret_bounds.theorem_3_1 else 0.01)
+    def formal_proof(ctx: Context) -> Outcome:
+        """Coq accepts the statement below for all dimensions and horizons, assuming only the
+        three classical axioms of MathComp-Analysis; coqchk agrees."""
+        library, version = _library(ctx)
+        stated = {
+            f"{module}.{name}": statement
+            for module, source in read_sources().items()
+            if module in ("Paper", "Instances")
+            for name, statement in read_statements(source).items()
+        }
+        if missing := [name for name in required if name not in stated]:
+            raise Failed(f"not stated in Coq: {', '.join(missing)}")
+        forbidden = forbidden_assumptions(library, list(stated), ctx.run)
+        if faults := [f"{n} assumes {', '.join(forbidden[n])}" for n in required if forbidden[n]]:
+            raise Failed("; ".join(faults))
+        text = listing([stated[f"Paper.{name}"] for name in shown])
+        met = "`Instances.v` meets the hypotheses on a concrete case." if instances else ""
+        return Outcome(
+            sum(name not in DEFINITIONS for name in shown),
+            f"proved in Coq {version}",
+            f"As proved, from `Paper.v`:\n\n{text}\n\n{note} {met}".strip(),
+        )
+
+
+def _any_bound(names: str) -> str:
+    return f"Here {names} any bound: taking the maximum over the rounds gives the statement above."
+
+
+_attach(
+    regret_bounds.theorem_3_1,
+    ["def_regret", "def_multivaw", "theorem_3_1", "theorem_3_1_det", "def_eigenvalues"],
+    instances=["theorem_3_1", "theorem_3_1_det"],
+    note=_any_bound("`ybar` is"),
+)
+_attach(
+    regret_bounds.corollary_3_2,
+    ["corollary_3_2"],
+    instances=["corollary_3_2"],
+    note=_any_bound("each of `ybar` and `Xbar` is"),
+)
+_attach(regret_bounds.closed_form, ["closed_form", "def_argmin"], instances=["closed_form"])
+_attach(
+    regret_bounds.vaw,
+    ["def_vaw", "vaw_is_multivaw", "vaw_bound", "vaw_known_features"],
+    instances=["vaw_bound"],
+    note="`pd G` says that the features span the space, which that regulariser needs.",
+)
+_attach(
+    hierarchies.proposition_4_3,
+    ["def_metavaw", "def_multivaw_ohf", "proposition_4_3", "def_projection"],
+    instances=["proposition_4_3"],
+)
+_attach(hierarchies.proposition_4_2, ["def_metavaw", "proposition_4_2", "def_pseudoinverse"])
+_attach(
+    hierarchies.corollary_4_4_1,
+    ["corollary_4_4_1"],
+    instances=["corollary_4_4_1"],
+    note=_any_bound("each of `xbar`, `ybar` and `Sbar` is"),
+)
+_attach(
+    hierarchies.corollary_4_4_2,
+    ["corollary_4_4_2"],
+    instances=["corollary_4_4_2"],
+    note=_any_bound("each of `xbar` and `ybar` is"),
+)
+_attach(hierarchies.coherence, ["coherence"])
+_attach(hierarchies.example_4_7, ["example_4_7"], instances=["example_4_7"])
+_attach(appendices.proposition_a_1, ["proposition_a_1", "def_vec"])
+_attach(appendices.lemma_a_2, ["lemma_a_2"])
+_attach(appendices.woodbury, ["woodbury"], instances=["woodbury"])
+_attach(
+    appendices.proposition_b_1,
+    ["proposition_b_1", "proposition_b_1_identity"],
+    instances=["proposition_b_1"],
+)
+_attach(proof.lemma_c_1, ["lemma_c_1"], instances=["lemma_c_1"], note="A ⪰ B is not assumed.")
+_attach(proof.lemma_c_1_unordered, ["lemma_c_1"], instances=["lemma_c_1"])
+_attach(
+    proof.regret_identity,
+    ["exact_regret"],
+    instances=["exact_regret"],
+    note="`ρ t` is θ̃ of round t + 1. `Λ 0` is arbitrary.",
+)
+_attach(
+    kronecker.kronecker,
+    ["kronecker_products", "kronecker_squares", "kronecker_norms"],
+    note="The eigenvalues are those of symmetric factors, the only case that the paper uses.",
+)
+for _claim, _name in (
+    (sharp.sharp_metavaw, "sharp_metavaw"),
+    (sharp.sharp_multivaw, "sharp_multivaw"),
+    (sharp.sharp_ordering, "sharp_ordering"),
+):
+    _attach(_claim, [_name], instances=[_name], note=_any_bound("each of `xbar` and `ybar` is"))
+
+
+coq_link = Claim(
+    "coq-link",
+    "The Python computes what Coq defines",
+    "not in the paper",
+    """
+    On small games with integer data, the forecasts that `multivaw` computes in exact arithmetic
+    are those of the very definitions that the Coq theorems are about.
+
+    This link is by examples: it does not prove the Python right on all inputs. Floating point is
+    outside the proofs.
+    """,
+    group="code",
+)
+
+
+@coq_link.check("coq", seconds=4)
+def forecasts_agree(ctx: Context) -> Outcome:
+    """For each game drawn in this run, Coq proves that the Python's forecasts are those of its
+    definitions, and that they no longer are once one entry is moved by 10⁻²⁰."""
+    library, _ = _library(ctx)
+    rng = random.Random(f"coq-link {ctx.seed}")
+    games = generate(300 if ctx.deep else 24, rng, ctx.implementation)
+    prove_link(library, games, [game.perturbed(rng) for game in games])
+    return Outcome(
+        len(games),
+        f"{len(games)} games accepted, and their {len(games)} perturbed copies rejected",
+        table(["learner and setting", "games"], Counter(game.family for game in games).items()),
+    )

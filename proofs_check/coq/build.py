@@ -1,0 +1,92 @@
+"""Compiling the .v files, and having coqchk check the result again."""
+
+import hashlib
+import os
+import re
+import shutil
+from collections.abc import Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+from . import cache
+from .toolchain import LIBRARY, Rejected, Toolchain, compile_file, run
+
+THEORIES = Path(__file__).with_name("theories")
+_UNSAFE = ("type-in-type", "unsafe (co)fixpoints", "positivity is assumed")
+
+
+def read_sources() -> dict[str, str]:
+    """The text of each file, by module name."""
+    return {file.stem: file.read_text(encoding="utf-8") for file in sorted(THEORIES.glob("*.v"))}
+
+
+def build(sources: Mapping[str, str], toolchain: Toolchain, run_id: str) -> Path:
+    """The directory of compiled files, from the cache if it holds them intact.
+
+    A failure is remembered for the rest of the run `run_id` and no longer.
+    """
+    entry = cache.entry(sources, toolchain)
+    library, manifest = entry / "library", entry / "manifest.json"
+    with cache.locked(entry / "lock"):
+        record = cache.read_record(manifest)
+        if record.get("checked") == _digests(library):
+            return library
+        if record.get("failed_run") == run_id:
+            raise Rejected(record["error"])
+        shutil.rmtree(library, ignore_errors=True)
+        library.mkdir()
+        for module, text in sources.items():
+            (library / f"{module}.v").write_text(text, encoding="utf-8")
+        try:
+            _compile(library)
+            _recheck(library)
+        except Rejected as error:
+            cache.write_record(manifest, failed_run=run_id, error=str(error))
+            raise
+        cache.write_record(manifest, checked=_digests(library))
+    return library
+
+
+def _digests(library: Path) -> dict[str, str]:
+    return {f.name: hashlib.sha256(f.read_bytes()).hexdigest() for f in library.glob("*.vo")}
+
+
+def _modules(library: Path) -> list[str]:
+    return sorted(file.stem for file in library.glob("*.v"))
+
+
+def _imports(library: Path) -> dict[str, set[str]]:
+    modules = _modules(library)
+    rules = run("coqdep", "-Q", ".", LIBRARY, *(f"{m}.v" for m in modules), cwd=library)
+    return {
+        module: set(re.findall(r"(\w+)\.vo\b", needs)).intersection(modules)
+        for module, needs in re.findall(r"^(\w+)\.vo .*?:(.*)", rules, re.MULTILINE)
+    }
+
+
+def _compile(library: Path) -> None:
+    order = TopologicalSorter(_imports(library))
+    try:
+        order.prepare()
+    except CycleError as cycle:
+        raise Rejected(f"these files import each other: {', '.join(cycle.args[1])}") from None
+    running: dict[Future[str], str] = {}
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        while order.is_active():
+            for module in order.get_ready():
+                running[pool.submit(compile_file, library / f"{module}.v", library)] = module
+            for job in wait(running, return_when=FIRST_COMPLETED).done:
+                job.result()
+                order.done(running.pop(job))
+
+
+def _recheck(library: Path) -> None:
+    """coqchk, on our files alone. It also lists the axioms that no theorem uses."""
+    ours = [word for module in _modules(library) for word in ("-norec", f"{LIBRARY}.{module}")]
+    summary = run("coqchk", "-silent", "-o", "-Q", ".", LIBRARY, *ours, cwd=library)
+    if assumed := re.findall(rf"\b{LIBRARY}\.\S+", summary):
+        raise Rejected(f"coqchk: assumed, not proved: {', '.join(sorted(assumed))}")
+    for feature in _UNSAFE:
+        if f"{feature}: <none>" not in summary:
+            raise Rejected(f"coqchk does not rule out: {feature}")

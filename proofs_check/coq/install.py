@@ -1,0 +1,100 @@
+"""Install Coq and MathComp from Debian's packages, if that needs no prompt.
+
+    python -m proofs_check.coq.install
+
+Set MULTIVAW_NO_COQ=1 to opt out. The exit status is always 0: the audit runs without Coq too.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+
+from ..evidence import Failed, Skipped
+from .toolchain import INSTALL_COMMAND, PACKAGES, TESTED, TESTED_SERIES, find_toolchain
+
+OPT_OUT = "MULTIVAW_NO_COQ"
+
+
+def _opted_out() -> bool:
+    return os.environ.get(OPT_OUT, "").lower() not in ("", "0", "false")
+
+
+def main() -> None:
+    if _opted_out() or _is_installed():
+        return
+    try:
+        _install()
+    except (Skipped, OSError, subprocess.SubprocessError) as reason:
+        print(
+            f"Coq was not installed: {reason}.\n"
+            'The proofs will read "not checked here"; everything else still runs.\n'
+            f"On Debian 12: {INSTALL_COMMAND}"
+        )
+
+
+def _is_installed() -> bool:
+    try:
+        find_toolchain()
+    except (Skipped, Failed):
+        return False
+    return True
+
+
+def _install() -> None:
+    if not (shutil.which("apt-get") and shutil.which("apt-cache")):
+        raise Skipped("this system has no apt-get")
+    _refuse_untested(_candidate())
+    apt_get = [*_as_root(), "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    print(
+        f"Installing {' '.join(PACKAGES)} with apt-get, to check the proofs (about 1.6 GB).\n"
+        f"Set {OPT_OUT}=1 to do without.",
+        flush=True,
+    )
+    _run(*apt_get, "update")  # one unreachable source need not stop the installation
+    _refuse_untested(_candidate())
+    done = _run(*apt_get, "install", "-y", "--no-install-recommends", "--no-remove", *PACKAGES)
+    if done.returncode:
+        raise Skipped(f"apt-get failed: {' '.join(done.stderr.split())[-300:].rstrip('.')}")
+    print("Coq is installed. The first audit builds the proofs, which takes a minute or two.")
+
+
+def _candidate() -> str | None:
+    """The version of Coq that apt would install, if it knows of one."""
+    found = re.search(r"Candidate: (\d\S*)", _run("apt-cache", "policy", "coq").stdout)
+    return found[1] if found else None
+
+
+def _refuse_untested(version: str | None) -> None:
+    if version and not version.startswith(TESTED_SERIES):
+        raise Skipped(f"apt offers Coq {version}, and the proofs are written for {TESTED}")
+
+
+def _as_root() -> list[str]:
+    if os.geteuid() == 0:
+        return []
+    if shutil.which("sudo") and _run("sudo", "-n", "true").returncode == 0:
+        return ["sudo", "-n"]
+    raise Skipped("that would need a password")
+
+
+def _run(*command: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        command,
+        env={**os.environ, "LC_ALL": "C"},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
+    )
+
+
+if __name__ == "__main__":
+    argparse.ArgumentParser(
+        prog="python -m proofs_check.coq.install",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    ).parse_args()
+    main()

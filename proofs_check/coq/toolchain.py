@@ -1,0 +1,98 @@
+"""Finding Coq and its libraries, and running them."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..evidence import Failed, Skipped
+
+LIBRARY = "MultiVAW"  # the logical name of our .v files
+TESTED_SERIES = "8.16."
+TESTED = "Coq 8.16.1, MathComp 1.15 and MathComp-Analysis 0.6.0"
+PACKAGES = (
+    "coq",
+    "libcoq-mathcomp-algebra",
+    "libcoq-mathcomp-algebra-tactics",
+    "libcoq-mathcomp-analysis",
+    "libcoq-mathcomp-real-closed",
+    "libcoq-mathcomp-zify",
+)
+INSTALL_COMMAND = f"sudo apt-get install {' '.join(PACKAGES)}"
+
+# A compiled file holds a digest of all that it loads, so these few stand for the whole library.
+_COMPILED = (
+    "algebra/all_algebra.vo",
+    "algebra_tactics/ring.vo",
+    "analysis/exp.vo",
+    "real_closed/complex.vo",
+    "real_closed/mxtens.vo",
+    "zify/ssrZ.vo",
+)
+_TIMEOUT_SECONDS = 900
+_GARBAGE_COLLECTOR = "s=4M,o=400"  # trades memory for time
+
+
+class Rejected(Failed):
+    """A Coq program ended with an error."""
+
+
+@dataclass(frozen=True)
+class Toolchain:
+    version: str
+    libraries: str  # a digest of the compiled libraries
+
+    @property
+    def is_tested(self) -> bool:
+        return self.version.startswith(TESTED_SERIES)
+
+
+def find_toolchain() -> Toolchain:
+    """Raise Skipped, with the command that installs it, if any part is missing."""
+    for program in ("coqc", "coqdep", "coqchk"):
+        if not shutil.which(program):
+            raise _missing(program)
+    roots = [Path(root) for root in os.environ.get("COQPATH", "").split(os.pathsep) if root]
+    roots.append(Path(run("coqc", "-where").strip()) / "user-contrib")
+    digest = hashlib.sha256()
+    for name in _COMPILED:
+        found = [path for root in roots if (path := root / "mathcomp" / name).is_file()]
+        if not found:
+            raise _missing(f"MathComp's {name}")
+        digest.update(found[0].read_bytes())
+    return Toolchain(run("coqc", "-print-version").split()[0], digest.hexdigest())
+
+
+def _missing(part: str) -> Skipped:
+    return Skipped(f"{part} is not installed; on Debian 12, run `{INSTALL_COMMAND}`")
+
+
+def run(*command: str, cwd: Path | None = None) -> str:
+    """All that the program printed."""
+    try:
+        done = subprocess.run(
+            command,
+            cwd=cwd,
+            env={"OCAMLRUNPARAM": _GARBAGE_COLLECTOR, **os.environ},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            timeout=_TIMEOUT_SECONDS,
+            check=False,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise Rejected(f"{command[0]} did not run to its end: {error}") from None
+    if done.returncode:
+        said = " ".join(done.stdout.split())[:600] or f"exit status {done.returncode}"
+        raise Rejected(f"{command[0]}: {said}")
+    return done.stdout
+
+
+def compile_file(file: Path, library: Path) -> str:
+    """Run coqc in the file's own directory, with our compiled files in `library`."""
+    options = ("-q", "-noglob", "-w", "none", "-Q", str(library), LIBRARY)
+    return run("coqc", *options, file.name, cwd=file.parent)

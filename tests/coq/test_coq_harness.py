@@ -1,0 +1,192 @@
+"""The harness must fail on whatever is not a proof. Coq is given tiny files here."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import pytest
+
+import proofs_check
+from proofs_check.claims import find_claim, formal
+from proofs_check.coq import assumptions, build, cache, toolchain
+from proofs_check.evidence import Context, Failed, Skipped
+from proofs_check.runner import run_check
+
+SAMPLES = Path(__file__).with_name("samples")
+PROVED = "Theorem coherence : 0 = 0. Proof. reflexivity. Qed."
+ADMITTED = "Lemma gap : 0 = 0. Admitted. Theorem coherence : 0 = 0. Proof. exact gap. Qed."
+CLASSICAL = (
+    "Require Classical_Prop. Theorem coherence : True \\/ ~ True. "
+    "Proof. apply Classical_Prop.classic. Qed."
+)
+
+
+def paper(text):
+    facts = " ".join(f"Fact {name} : True. Proof. exact I. Qed." for name in formal.DEFINITIONS)
+    return {"Paper": f"{facts}\n{text}\n"}
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("MULTIVAW_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture
+def coq():
+    try:
+        return toolchain.find_toolchain()
+    except Skipped as reason:  # in CI the claims themselves then fail
+        pytest.skip(str(reason))
+
+
+def formal_result(claim="coherence", **context):
+    (check,) = (c for c in find_claim(claim).checks if c.kind == "coq")
+    return run_check(check, Context(**context))
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        (ADMITTED, "assumed, not proved: MultiVAW.Paper.gap"),
+        (f"Axiom unused : False. {PROVED}", "assumed, not proved: MultiVAW.Paper.unused"),
+        (CLASSICAL, "Paper.coherence assumes Classical_Prop.classic"),
+        (f"(* {PROVED} *)", "not stated in Coq: Paper.coherence"),
+        ("Theorem coherence : 0 = 1. Abort.", "coherence was not found"),
+        ("Theorem coherence : 0 = 1. Proof. reflexivity. Qed.", 'Paper.v", line 2'),
+        (
+            "Unset Guard Checking. Fixpoint loop (n : nat) : False := loop n. "
+            "Theorem coherence : False. Proof. exact (loop 0). Qed.",
+            "MultiVAW.Paper.loop",
+        ),
+    ],
+    ids=["admitted", "unused axiom", "library axiom", "missing", "aborted", "false", "unguarded"],
+)
+def test_what_is_not_a_proof_fails(coq, monkeypatch, text, complaint):
+    monkeypatch.setattr(formal, "read_sources", lambda: paper(text))
+    result = formal_result()
+    assert result.status == "failed"
+    assert complaint in result.outcome.summary
+    assert not result.outcome.refutes
+
+
+@pytest.mark.parametrize(
+    ("text", "status"), [(PROVED, 0), (ADMITTED, 1)], ids=["proved", "admitted"]
+)
+def test_exit_status_of_a_run(coq, tmp_path, text, status):
+    copy = tmp_path / "proofs_check"
+    shutil.copytree(Path(proofs_check.__file__).parent, copy, ignore=shutil.ignore_patterns("*.v"))
+    (copy / "coq/theories/Paper.v").write_text(paper(text)["Paper"])
+    command = [sys.executable, "-m", "proofs_check", "run", "coherence", "--out", "out"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == status, done.stdout + done.stderr
+    report = (tmp_path / "out/REPORT.md").read_text(encoding="utf-8")
+    assert ("holds, proved" in report) == (status == 0)
+    assert ("Theorem coherence : 0 = 0." in report) == (status == 0)
+
+
+def test_only_the_result_with_an_axiom_is_blamed(coq):
+    library = build.build(paper(CLASSICAL), coq, "run")
+    found = assumptions.forbidden_assumptions(library, ["Paper.def_vec", "Paper.coherence"], "run")
+    assert found == {"Paper.def_vec": [], "Paper.coherence": ["Classical_Prop.classic"]}
+
+
+def test_coq_is_asked_once_in_each_run(coq, monkeypatch):
+    library, asked = build.build(paper(PROVED), coq, "first"), []
+    run_script = assumptions.run_script
+    monkeypatch.setattr(assumptions, "run_script", lambda *a: asked.append(a) or run_script(*a))
+    for run, total in [("first", 1), ("first", 1), ("second", 2)]:
+        assumptions.forbidden_assumptions(library, ["Paper.coherence"], run)
+        assert len(asked) == total
+
+
+def test_a_failed_build_is_tried_again_in_the_next_run(coq, monkeypatch):
+    def out_of_memory(library):
+        raise toolchain.Rejected("out of memory")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(build, "_compile", out_of_memory)
+        with pytest.raises(Failed, match="out of memory"):
+            build.build(paper(PROVED), coq, "first")
+    with pytest.raises(Failed, match="out of memory"):
+        build.build(paper(PROVED), coq, "first")
+    assert (build.build(paper(PROVED), coq, "second") / "Paper.vo").exists()
+
+
+@pytest.mark.parametrize("damaged", ["library/Paper.vo", "manifest.json"])
+def test_the_cache_is_reused_unless_damaged(coq, damaged):
+    compiled = build.build(paper(PROVED), coq, "first") / "Paper.vo"
+    content, built_at = compiled.read_bytes(), compiled.stat().st_mtime_ns
+    build.build(paper(PROVED), coq, "second")
+    assert compiled.stat().st_mtime_ns == built_at
+    (compiled.parents[1] / damaged).write_bytes(b"{")
+    build.build(paper(PROVED), coq, "third")
+    assert compiled.stat().st_mtime_ns != built_at
+    assert compiled.read_bytes() == content
+
+
+def test_processes_that_ask_together_share_one_build(coq, tmp_path, monkeypatch):
+    log, wrapper = tmp_path / "log", tmp_path / "bin/coqchk"
+    wrapper.parent.mkdir()
+    wrapper.write_text(f'#!/bin/sh\necho ran >> "{log}"\nsleep 1\n{shutil.which("coqchk")} "$@"\n')
+    wrapper.chmod(0o755)
+    monkeypatch.setenv("PATH", str(wrapper.parent), prepend=os.pathsep)
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        first, second = pool.map(build.build, [paper(PROVED)] * 2, [coq] * 2, "ab")
+    assert first == second
+    assert log.read_text() == "ran\n"
+
+
+def test_the_key_follows_sources_coq_and_libraries():
+    entries = [
+        cache.entry({name: text}, toolchain.Toolchain(version, libraries))
+        for name, text, version, libraries in ["abcd", "xbcd", "axcd", "abxd", "abcx", "abcd"]
+    ]
+    assert len(set(entries)) == 5
+    assert entries[0] == entries[-1]
+
+
+def test_stored_records_of_format_1_open(tmp_path):
+    assert list(cache.read_record(SAMPLES / "manifest.json")["checked"]) == ["Paper.vo"]
+    shutil.copy(SAMPLES / "assumptions.json", tmp_path)
+    found = assumptions.forbidden_assumptions(tmp_path / "library", ["Paper.coherence"], "sample")
+    assert found == {"Paper.coherence": ["Classical_Prop.classic"]}
+    (tmp_path / "later.json").write_text(json.dumps({"format": 2, "checked": {}}))
+    assert cache.read_record(tmp_path / "later.json") == {}
+
+
+def test_a_cache_that_cannot_be_written_names_the_remedy(tmp_path):
+    (tmp_path / "cache").write_text("a file")
+    with pytest.raises(Failed, match="MULTIVAW_CACHE"):
+        cache.entry({}, toolchain.Toolchain("8.16.1", ""))
+
+
+@pytest.mark.parametrize("claim", ["theorem-3.1", "coq-link"])
+@pytest.mark.parametrize(("ci", "status"), [("", "skipped"), ("true", "failed")])
+def test_without_coq(tmp_path, monkeypatch, claim, ci, status):
+    monkeypatch.setenv("CI", ci)
+    assert formal_result(claim, coq=False).status == status
+    monkeypatch.setenv("PATH", str(tmp_path))
+    result = formal_result(claim)
+    assert result.status == status
+    assert "apt-get install coq libcoq-mathcomp" in result.outcome.summary
+
+
+def test_coq_without_mathcomp_is_skipped(coq, tmp_path, monkeypatch):
+    monkeypatch.delenv("COQPATH", raising=False)
+    monkeypatch.setattr(toolchain, "run", lambda *command: str(tmp_path))
+    with pytest.raises(Skipped, match=r"MathComp.*apt-get install"):
+        toolchain.find_toolchain()
+
+
+def test_a_build_that_fails_on_an_untested_coq_is_not_checked(coq, monkeypatch):
+    monkeypatch.setenv("CI", "")
+    monkeypatch.setattr(formal, "find_toolchain", lambda: toolchain.Toolchain("9.0.0", ""))
+    monkeypatch.setattr(formal, "read_sources", lambda: paper("Check no_such_lemma."))
+    result = formal_result()
+    assert result.status == "skipped"
+    assert "written for Coq 8.16.1" in result.outcome.summary
