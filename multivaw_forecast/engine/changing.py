@@ -1,7 +1,7 @@
 """MultiVAW-OHF and FTRL when S_t changes: Algorithm 1 in square-root form.
 
 With p = dm weights and θ = vec Θ, each λ keeps an upper triangular F = [[R, z], [0, 0]] with
-RᵀR = A_t and Rᵀz = b_t. A round costs about 2 min(n_t, d) p² operations for each λ.
+RᵀR = A_t and Rᵀz = b_t. A round costs about 2 d p² operations for each λ.
 """
 
 import numpy as np
@@ -42,15 +42,17 @@ class Changing:
     def step(self, S: Floats, x: Floats, y: Floats | None) -> Floats:
         """Θ_t x for each λ (L × d). Learns y, unless it is None."""
         S, response = _fewest_rows(S, np.zeros(len(S)) if y is None else y)
-        rows = np.asarray(np.kron(x, S))  # X_t = xᵀ ⊗ S_t
+        rows = (x[:, None, None] * S.T).reshape(self.z.shape[1], len(S)).T  # X_t = xᵀ ⊗ S_t
+        # VAW's weights are those of ridge after a response of zero: column 0 carries that case.
+        responses = np.column_stack([np.zeros(len(rows)), response])
         leaves = np.empty((len(self.lams), self.shape[1]))
         for run, (R, z) in enumerate(zip(self.R, self.z, strict=True)):
             if not self.vaw:
                 leaves[run] = self._apply(R, z, x)
             if self.vaw or y is not None:
-                # VAW's weights are those of ridge after a response of zero.
-                responses = np.column_stack([np.zeros(len(rows)), response])
-                R, both = absorb(R if y is not None else R.copy("F"), np.c_[z, z], rows, responses)
+                R, both = absorb(
+                    R.copy("F") if y is None else R, np.array([z, z]).T, rows, responses
+                )
                 if self.vaw:
                     leaves[run] = self._apply(R, both[:, 0], x)
                 if y is not None:
@@ -72,13 +74,13 @@ def absorb(R: Floats, Z: Floats, rows: Floats, responses: Floats) -> tuple[Float
     """The triangular form of [[R, Z], [rows, responses]]. May overwrite R."""
     if len(rows) == 0:
         return R, Z
-    R, reflectors, T, _ = lapack.dtpqrt(0, min(16, len(R)), R, rows, overwrite_a=1)
+    R, reflectors, T, _ = lapack.dtpqrt(0, min(len(R), 16), R, rows, overwrite_a=1)
     return R, lapack.dtpmqrt(0, reflectors, T, Z, responses, trans="T")[0]
 
 
 def _fewest_rows(S: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """At most d rows with the same SᵀS and Sᵀy."""
-    if len(S) <= S.shape[1]:
+    """At most 1.5 d rows with the same SᵀS and Sᵀy. Below that, a QR costs more than it saves."""
+    if len(S) <= 1.5 * S.shape[1]:
         return S, y
     Q, triangle = np.linalg.qr(S)
     return triangle, y @ Q

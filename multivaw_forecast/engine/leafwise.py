@@ -7,7 +7,7 @@ observed in the same rounds form a group, and share the factor R that `factor` d
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from multivaw_forecast.engine import inputs, limits, stored
+from multivaw_forecast.engine import inputs, limits, rotations, stored
 from multivaw_forecast.engine.inputs import Floats
 from multivaw_forecast.engine.stored import State, Stored
 
@@ -17,8 +17,7 @@ class Leafwise:
 
     def __init__(self, m: int, lam: ArrayLike = 1.0, state: Stored | None = None) -> None:
         self._m, self._lams = inputs.as_feature_count(m), inputs.as_lams(lam)
-        # Run 0 has no regulariser and serves the regret. Runs and groups are the last axes, so
-        # that each step of a rotation is one operation over all of them.
+        # Run 0 has no regulariser and serves the regret. Runs and groups are the last axes.
         self._roots = np.sqrt(np.r_[0.0, self._lams])
         self._R = np.zeros((m, m, len(self._roots), 0))
         self._Z = np.zeros((m, len(self._roots), 0))
@@ -57,12 +56,7 @@ class Leafwise:
 
     def predict(self, x: ArrayLike) -> Floats:
         """The forecast of each column, were it observed this round, L × k. Changes nothing."""
-        R = self._R[:, :, 1:]
-        w = np.empty(R.shape[1:])
-        w[:] = self._features(x)[:, None, None]
-        for i in range(self._m):  # w = R⁻ᵀx, by forward substitution
-            w[i] /= R[i, i]
-            w[i + 1 :] -= R[i, i + 1 :] * w[i]
+        w = rotations.whiten(self._R[:, :, 1:], self._features(x))
         w /= 1 + np.square(w).sum(axis=0)
         return np.asarray(np.einsum("ilk,ilk->lk", self._by_column(w), self._Z[:, 1:]))
 
@@ -78,12 +72,8 @@ class Leafwise:
         row = np.repeat(x[:, None, None] * group_seen, len(self._roots), axis=1)
         response = np.tile(np.where(seen, y, 0.0), (len(self._roots), 1))
         for i in range(self._m):
-            top, z = self._R[i, i:], self._Z[i]
-            length = np.hypot(top[0], row[i])
-            cos = np.divide(top[0], length, out=np.ones_like(length), where=length > 0)
-            sin = np.divide(row[i], length, out=np.zeros_like(length), where=length > 0)
-            top[:], row[i:] = cos * top + sin * row[i:], cos * row[i:] - sin * top
-            cos, sin = self._by_column(cos), self._by_column(sin)
+            cos, sin = map(self._by_column, rotations.eliminate(self._R[i, i:], row[i:]))
+            z = self._Z[i]
             z[:], response = cos * z + sin * response, cos * response - sin * z
 
     def state(self) -> State:

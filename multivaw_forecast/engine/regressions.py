@@ -9,8 +9,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy.linalg import lapack
 
-from multivaw_forecast.engine import factor
-from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.engine import factor, rotations
+from multivaw_forecast.engine.inputs import Floats, chunks
 from multivaw_forecast.engine.limits import MAX_STATE_NUMBERS
 
 
@@ -57,33 +57,43 @@ class Swept:
 
     def run(self, X: Floats, Y: Floats, out: Floats) -> None:
         for t, x in enumerate(X):
-            Q, self.R = factor.add_row(self.R, x)
-            rotated = Q[:-1].T @ self.Z
-            self._forecast(self.R, Q[-1], rotated, out[:, t])
-            self.Z = rotated[:-1] + Q[-1, :-1, None] * Y[t]
+            R, last_row, rotated = self._forecast(x, out[:, t])
+            self.R, self.Z = R, rotated[:-1] + last_row[:-1, None] * Y[t]
 
     def predict(self, X: Floats, out: Floats) -> None:
         for t, x in enumerate(X):
-            Q, R = factor.add_row(self.R, x)
-            self._forecast(R, Q[-1], Q[:-1].T @ self.Z, out[:, t])
+            self._forecast(x, out[:, t])
 
-    def _forecast(self, R: Floats, last_row: Floats, rotated: Floats, out: Floats) -> None:
+    def _forecast(self, x: Floats, out: Floats) -> tuple[Floats, Floats, Floats]:
+        """Write the forecasts. With [R; xᵀ] = Q [R'; 0], return R', Q's last row and Qᵀ[Z; 0]."""
+        Q, R = factor.add_row(self.R, x)
         U, s = _left_singular_vectors(R)
-        p, z = last_row @ U, U.T @ rotated
-        mus = self.mus.T[:, :, None]
-        weights = mus / (s * s + mus) * -p  # groups × L × (m + 1)
+        p, rotated = Q[-1] @ U, Q[:-1].T @ self.Z
+        z, mus = U.T @ rotated, self.mus.T[:, None, :]
+        weights = mus * -p[:, None] / (np.square(s)[:, None] + mus)  # groups × (m + 1) × L
         if not self.vaw:
-            weights /= (weights @ -p)[:, :, None]
+            divisor = -p @ weights
+            weights /= np.maximum(divisor, 1 / factor.MAX_LEVERAGE)[:, None]
+            group, run = np.nonzero(divisor < 1 / factor.MAX_LEVERAGE)
+            for some in chunks(len(run), R.size):
+                gains = self._ridge_gains(x, self.mus[run[some], group[some]])
+                weights[group[some], :, run[some]] = gains @ Q[:-1] @ U
         for group_weights, columns in zip(weights, self.groups, strict=True):
-            np.matmul(group_weights, z[:, columns], out=out[:, columns])
+            np.matmul(group_weights.T, z[:, columns], out=out[:, columns])
+        return R, Q[-1], rotated
+
+    def _ridge_gains(self, x: Floats, mus: Floats) -> Floats:
+        """For each μ, the g with which ridge forecasts gᵀZ.
+
+        This slower way is for an x far outside the past, where the divisor would magnify rounding.
+        """
+        R, M = rotations.regularise(self.R, mus)
+        return np.asarray(np.einsum("ik,ijk->kj", rotations.whiten(R, x), M))
 
     def regularised(self, run: int, group: int) -> tuple[Floats, Floats]:
         """The state (R, Z) of one group in one run, as `factor` defines it."""
-        R, Z = self.R, self.Z[:, self.groups[group]]
-        for row in np.sqrt(self.mus[run, group]) * np.eye(len(R)):
-            Q, R = factor.add_row(R, row)
-            Z = Q[:-1, :-1].T @ Z
-        return R, Z
+        R, M = rotations.regularise(self.R, self.mus[run, [group]])
+        return R[:, :, 0], M[:, :, 0] @ self.Z[:, self.groups[group]]
 
 
 def _left_singular_vectors(R: Floats) -> tuple[Floats, Floats]:

@@ -41,7 +41,7 @@ class Engine:
         self._lams, self._radius = inputs.as_lams(lam), float(radius)
         self._n, self._d = self._S.shape
         self._check_size(changing=False)
-        self._rounds = 0
+        self._rounds, self._order = 0, np.arange(self._m)
         self._learner = self._first_learner()
         if state is not None:
             self._restore(state)
@@ -65,10 +65,15 @@ class Engine:
         Y, X, mask = inputs.as_rounds(Y, X, observed, self._n, self._m)
         self._check_size(changing=mask is not None)
         out = self._new_output(len(Y))
+        if self._rounds == 0 and len(X):
+            # Largest features first, as column pivoting would have them: FTRL needs that to stay
+            # accurate when features of very different sizes turn non-zero one after another.
+            self._order = np.argsort(-np.maximum(X.max(axis=0), -X.min(axis=0)), kind="stable")
         complete = 0
         if isinstance(self._learner, Projected | Spectral):
             complete = len(Y) if mask is None else int(mask.all(axis=1).argmin())
-            self._learner.run(X[:complete], Y[:complete], out[:, :complete])
+            for rows in inputs.chunks(complete, self._m, 2**15):
+                self._learner.run(X[rows, self._order], Y[rows], out[:, rows])
             self._rounds += complete
         for t in range(complete, len(Y)):
             out[:, t] = self._step(self._S, X[t], Y[t], None if mask is None else mask[t])
@@ -76,7 +81,7 @@ class Engine:
 
     def predict(self, X: ArrayLike) -> Floats:
         """Forecast each row of X as if it were the next round, L × h × n. Learns nothing."""
-        X = inputs.as_features(X, self._m)
+        X = inputs.as_features(X, self._m)[:, self._order]
         out, learner, S = self._new_output(len(X)), self._learner, self._S
         if isinstance(learner, Projected | Spectral):
             learner.predict(X, out)
@@ -93,6 +98,7 @@ class Engine:
         return {
             **stored.header(self._settings()),
             "rounds": np.array(self._rounds),
+            "order": self._order.copy(),
             "changing": np.array(isinstance(self._learner, Changing)),
             **self._learner.state(),
         }
@@ -114,7 +120,7 @@ class Engine:
             if self._rounds:
                 changing.continue_from(self._learner)
             self._learner = changing
-        self._rounds += 1
+        self._rounds, x = self._rounds + 1, x[self._order]
         if isinstance(self._learner, Descent):
             return self._learner.step(S, x, y, observed)
         assert isinstance(self._learner, Changing)  # check_size has refused MetaVAW
@@ -154,6 +160,9 @@ class Engine:
         rounds, changing = stored.entry(state, "rounds", ()), stored.entry(state, "changing", ())
         if rounds < 0 or rounds % 1:
             raise stored.damaged(f"it counts {rounds:g} rounds")
+        order = stored.entry(state, "order", (self._m,))
+        if not np.array_equal(np.sort(order), self._order):
+            raise stored.damaged("'order' is no order of the features")
         if changing:
             if not isinstance(self._learner, Spectral):
                 raise stored.damaged(f"{self._method} has no changing form")
@@ -166,7 +175,7 @@ class Engine:
             if singular.any() or np.tril(learnt["R"], -1).any():
                 raise stored.damaged("'R' is no triangular factor")
         self._learner.restore(learnt)
-        self._rounds = int(rounds)
+        self._rounds, self._order = int(rounds), order.astype(np.intp)
 
 
 def backtest(

@@ -1,0 +1,102 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from multivaw_forecast.engine import Engine, SizeError, backtest, check_size
+
+S, Y, X = np.array([[1.0, 1], [1, 0], [0, 1]]), np.ones((4, 3)), np.ones((4, 2))
+GAP = np.arange(12).reshape(4, 3) != 7
+
+
+def with_entry(array, value):
+    changed = array.copy()
+    changed[2, 1] = value
+    return changed
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"Y": with_entry(Y, np.nan)}, r"Y\[2, 1\] is nan.*observed"),
+        ({"X": with_entry(X, -np.inf)}, r"X\[2, 1\] is -inf"),
+        ({"X": with_entry(X, 1e200)}, r"X\[2, 1\] is 1e\+200"),
+        ({"S": with_entry(S, np.nan)}, r"S\[2, 1\] is nan"),
+        ({"S": sparse.csr_array(with_entry(S, np.inf))}, r"S\[2, 1\] is inf"),
+        ({"Y": Y.T}, "4 columns, but there are 3 nodes"),
+        ({"Y": Y[0]}, "2 dimensions"),
+        ({"Y": Y[:3]}, "3 rounds .* X has 4"),
+        ({"Y": Y * 1j}, "real numbers"),
+        ({"Y": [[1, 2, 3], [1]]}, "rectangular"),
+        ({"Y": np.ma.masked_array(Y, ~GAP)}, "masked"),
+        ({"X": X.astype(str)}, "real numbers"),
+        ({"X": X[:, :0]}, "at least 1"),
+        ({"S": S[:, :0]}, "at least one node and one leaf"),
+        ({"method": "vaw"}, "one of metavaw, multivaw, ftrl, ogd"),
+        ({"lam": 0}, "positive"),
+        ({"lam": [1, np.nan]}, "positive"),
+        ({"lam": []}, "non-empty"),
+        ({"lam": np.eye(2)}, "flat"),
+        ({"radius": -1}, "radius"),
+        ({"observed": GAP * 1}, "boolean"),
+        ({"observed": GAP[:2]}, "shape of Y"),
+        ({"observed": GAP}, 'use "multivaw"'),
+        ({"S": [S] * 4}, 'use "multivaw"'),
+        ({"S": [S] * 3, "method": "ftrl"}, "S has 3 matrices"),
+    ],
+)
+def test_bad_input_is_named(given, message):
+    with pytest.raises(ValueError, match=message):
+        backtest(**{"Y": Y, "S": S, "X": X, **given})
+
+
+@pytest.mark.parametrize("method", ["metavaw", "multivaw", "ftrl", "ogd"])
+def test_a_refused_call_learns_nothing(method):
+    engine = Engine(S, 2, method)
+    engine.run(Y, X)
+    before = engine.state()
+    with pytest.raises(ValueError, match="nan"):
+        engine.run(with_entry(Y, np.nan), X)
+    np.testing.assert_equal(engine.state(), before)
+
+
+def test_past_its_size_a_method_refuses_before_allocating_and_the_one_it_names_runs():
+    large, values = sparse.eye_array(30_000), np.ones((2, 30_000))
+    tracemalloc.start()
+    with pytest.raises(SizeError, match='use "metavaw"'):
+        backtest(values, large, X[:2], "multivaw")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10 * values.nbytes
+    assert backtest(values, large, X[:2], "metavaw")[1] == pytest.approx(0.4)
+
+
+def test_a_gap_past_the_limit_is_refused_before_the_complete_rounds_are_learnt():
+    engine, observed = Engine(np.eye(100), 41, "ftrl"), np.ones((3, 100), dtype=bool)
+    observed[2, 0] = False
+    with pytest.raises(SizeError, match=r'4,096 weights .* not 4,100: use "ogd"'):
+        engine.run(np.ones((3, 100)), np.ones((3, 41)), observed)
+    assert engine.rounds == 0
+
+
+@pytest.mark.parametrize(
+    ("method", "largest", "one_more"),
+    [
+        ("ftrl", {"nodes": 4096, "leaves": 4096, "features": 8}, "leaves"),
+        ("ftrl", {"nodes": 8192, "leaves": 4096, "features": 8}, "nodes"),
+        ("metavaw", {"nodes": 3, "leaves": 2, "features": 1024}, "features"),
+        ("metavaw", {"nodes": 2**20, "leaves": 2, "features": 8, "lams": 32}, "lams"),
+        ("multivaw", {"nodes": 9, "leaves": 512, "features": 8, "changing": True}, "leaves"),
+        ("ftrl", {"nodes": 9, "leaves": 512, "features": 8, "lams": 16, "changing": True}, "lams"),
+    ],
+)
+def test_the_limits_are_the_documented_ones(method, largest, one_more):
+    check_size(method, **largest)
+    with pytest.raises(SizeError):
+        check_size(method, **largest | {one_more: largest[one_more] + 1})
+
+
+def test_too_many_forecasts_at_once_are_refused():
+    with pytest.raises(SizeError, match="in several parts"):
+        backtest(np.ones((2**15, 3)), S, np.ones((2**15, 1)), lam=np.ones(2**14))
