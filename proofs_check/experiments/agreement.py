@@ -1,0 +1,172 @@
+"""The engine beside the reference, which runs on the same floats in rational arithmetic."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+import multivaw
+from multivaw_forecast.engine import backtest
+from multivaw_forecast.engine.inputs import Floats, Mask
+
+from ..evidence import Context, Outcome, require
+from ..exact import rational
+from ..report.tables import table
+from .study import METHODS
+
+TOLERANCE = 1e-9
+S = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
+FIXED_LAMS = (1e-12, 1e-6, 1.0, 1e3)
+CHANGING_LAMS = (1e-3, 1.0, 1e3)
+RIDGE_LIKE = ("metavaw", "multivaw", "ftrl")
+
+
+def feature_sets(T: int) -> dict[str, Floats]:
+    """The same for every seed: by chance, draws can be as ill-posed as `beyond_the_range`."""
+    rng, t = np.random.default_rng(0), np.arange(1.0, T + 1)
+    one_hot, seconds = np.eye(2)[np.arange(T) % 2], 1.7e9 + 86400 * t
+    return {
+        "the paper's": np.c_[t, one_hot],
+        "t in Unix seconds": np.c_[seconds, one_hot],
+        "scales from 1e-9 to 1e10": rng.integers(-9, 10, (T, 3)) * [2.0**-30, 2.0**30, 1.0],
+        "an intercept beside a full one-hot": np.c_[t**0, one_hot],
+        "Unix seconds, intercept and one-hot": np.c_[t**0, seconds, one_hot],
+        "t twice": np.c_[t, t, t**0],
+        "1, t² and t⁴": np.c_[t**0, t**2, t**4],
+    }
+
+
+def responses(T: int, rng: np.random.Generator) -> Floats:
+    """A trend and incoherent noise."""
+    return np.outer(np.arange(100.0, T + 100), S.sum(axis=1)) + rng.integers(-20, 21, (T, len(S)))
+
+
+def exact_forecasts(
+    Y: Floats, X: Floats, method: str, lam: float, observed: Mask, radius: float = 1.0
+) -> Floats:
+    """The reference on Fractions. An unobserved node is a zero row of S_t, and gets 0."""
+    exact_lam = Fraction(lam)
+    learners: dict[str, Any] = {
+        "metavaw": multivaw.MetaVAW(rational(S), exact_lam),
+        "multivaw": multivaw.MultiVAWOHF(exact_lam),
+        "ftrl": multivaw.FTRL(exact_lam),
+        "ogd": multivaw.OGD(Fraction(1, 10**9) / exact_lam, Fraction(radius)),
+    }
+    learner, forecasts = learners[method], []
+    for y, x, seen in zip(rational(Y), rational(X), observed, strict=True):
+        S_t = rational(S * seen[:, None])
+        given = {"metavaw": [x], "multivaw": [S_t, x]}.get(method) or [
+            multivaw.ohf_features(S_t, x)
+        ]
+        forecasts.append(learner.predict(*given))
+        learner.update(*given, y)
+    return np.array(forecasts, dtype=float)
+
+
+def error(
+    Y: Floats, X: Floats, method: str, lam: float, observed: Mask | None = None, radius: float = 1.0
+) -> float:
+    """The largest gap ÷ max |y|, with λ alone and, for fixed S, as one of a sweep's many."""
+    seen = np.ones(Y.shape, dtype=bool) if observed is None else observed
+    expected = exact_forecasts(Y, X, method, lam, seen, radius)
+    gaps = [
+        backtest(Y, S, X, method, [lam] * copies, observed=observed, radius=radius) * seen
+        - expected
+        for copies in ((1, 64) if observed is None else (1,))
+    ]
+    return float(np.abs(np.concatenate(gaps)).max() / np.abs(Y).max())
+
+
+def _runs(
+    sets: dict[str, Floats], methods: tuple[str, ...], lams: tuple[float, ...], ctx: Context
+) -> Iterator[tuple[str, str, float]]:
+    """Each feature set with each method: at every λ if deep, else at one λ, taken in turn."""
+    for turn, (name, method) in enumerate(product(sets, methods), ctx.seed):
+        for lam in lams if ctx.deep else [lams[turn % len(lams)]]:
+            yield name, method, lam
+
+
+def _verdict(errors: dict[tuple[str, str, float], float]) -> Outcome:
+    for (name, method, lam), gap in errors.items():
+        where = f"{METHODS[method]} at λ = {lam:g} on features {name!r}"
+        require(gap <= TOLERANCE, f"{where} is off by {gap:.1e} of max |y|")
+    return Outcome(len(errors), f"largest error {max(errors.values()):.0e} of max |y|")
+
+
+def fixed(ctx: Context) -> Outcome:
+    rng, T = np.random.default_rng(abs(ctx.seed)), 120 if ctx.deep else 24
+    Y, sets = responses(T, rng), feature_sets(T)
+    runs = _runs(sets, RIDGE_LIKE, FIXED_LAMS, ctx)
+    return _verdict({(name, m, lam): error(Y, sets[name], m, lam) for name, m, lam in runs})
+
+
+def _gaps(T: int, rng: np.random.Generator) -> Mask:
+    """Two complete rounds, so that the engine changes form on the way; then gaps."""
+    observed = rng.random((T, len(S))) < 0.7
+    observed[:2], observed[2:8] = True, [False, True, False]
+    return observed
+
+
+def changing(ctx: Context) -> Outcome:
+    rng, T = np.random.default_rng(abs(ctx.seed)), 60 if ctx.deep else 14
+    Y, sets, observed = responses(T, rng), feature_sets(T), _gaps(T, rng)
+    runs = _runs(sets, ("multivaw", "ftrl"), CHANGING_LAMS, ctx)
+    return _verdict({(n, m, lam): error(Y, sets[n], m, lam, observed) for n, m, lam in runs})
+
+
+def descent(ctx: Context) -> Outcome:
+    rng, T = np.random.default_rng(abs(ctx.seed)), 12
+    Y, errors = responses(T, rng), {}
+    for name, X in feature_sets(T).items():
+        # A power of two keeps the fractions short. The step is near the longest that is stable.
+        lam = 2.0 ** np.ceil(np.log2(3e-9 * np.square(X).sum(axis=1).max()))
+        binding = 2.0 ** np.floor(np.log2(50 / np.abs(X).max()))
+        errors[name, "ogd", lam] = error(Y, X, "ogd", lam, radius=1e6)
+        errors[f"{name}, in a box", "ogd", lam] = error(Y, X, "ogd", lam, _gaps(T, rng), binding)
+    return _verdict(errors)
+
+
+def causal(ctx: Context) -> Outcome:
+    rng, T, cases = np.random.default_rng(abs(ctx.seed)), 60, 0
+    Y, X = responses(T, rng), feature_sets(T)["the paper's"]
+    settings: list[tuple[str, Any, Mask | None]] = [
+        *((method, lam, None) for method in METHODS for lam in (1e-3, np.logspace(-3, 3, 32))),
+        *((method, 1.0, _gaps(T, rng)) for method in ("multivaw", "ftrl", "ogd")),
+    ]
+    for method, lam, observed in settings:
+        before = backtest(Y, S, X, method, lam, observed=observed)
+        for t in range(T - 1) if ctx.deep else (0, *rng.integers(1, T - 1, 2)):
+            changed = Y.copy()
+            changed[t] += 1e6
+            moved = backtest(changed, S, X, method, lam, observed=observed) != before
+            where = f"{METHODS[method]}: changing y in round {t + 1}"
+            require(not moved[..., : t + 1, :].any(), f"{where} alters a forecast up to that round")
+            unseen = observed is not None and not observed[t].any()
+            require(moved.any() or unseen, f"{where} alters no later forecast")
+            cases += 1
+    return Outcome(cases)
+
+
+def beyond_the_range(ctx: Context) -> Outcome:
+    rng, T = np.random.default_rng(0), 14
+    Y, sets, observed = responses(T, rng), feature_sets(T), _gaps(T, rng)
+    twice = sets["t in Unix seconds"][:, [0, 0]]
+    late = np.c_[3e9 * np.arange(1, T + 1), np.r_[7 * np.arange(1, 9), np.ones(T - 8)]]
+    cases = {
+        "Unix seconds twice, MetaVAW": (twice, "metavaw", None),
+        "two features in proportion for eight rounds, FTRL": (late, "ftrl", None),
+        "1, t² and t⁴, FTRL with changing S_t": (sets["1, t² and t⁴"], "ftrl", observed),
+    }
+    lams = (1.0, 1e-6, 1e-12)
+    errors = {
+        name: [error(Y, X, method, lam, seen) for lam in lams]
+        for name, (X, method, seen) in cases.items()
+    }
+    rows = [(name, *(f"{gap:.0e}" for gap in gaps)) for name, gaps in errors.items()]
+    return Outcome(
+        len(cases) * len(lams),
+        markdown=table(["error ÷ max |y|", *(f"λ = {lam:g}" for lam in lams)], rows),
+        refutes=max(map(max, errors.values())) > TOLERANCE,
+    )
