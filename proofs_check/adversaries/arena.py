@@ -1,0 +1,42 @@
+"""What an adversary may choose against a bound, and what is fixed."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+
+from ..exact import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Arena:
+    """Games with X_t (n × d), or with x_t (length m) and S_t (n × d) if m is given.
+
+    Any bound looks tight when λ is so large that nothing is learnt: with one round, the
+    tightness tends to 1 as λ grows. So the log term is held at ȳ² or a little more.
+    """
+
+    n: int
+    d: int
+    m: int | None = None
+    S: Array | None = None  # the same in every round, if given
+    learner: Literal["multivaw", "metavaw", "ftrl"] = "multivaw"
+    # λI; any Λ_1 ⪯ Λ_2 ⪯ …, against Theorem 3.1; or λ Σ X_tᵀX_t, for features known beforehand
+    regularizer: Literal["ridge", "free", "known"] = "ridge"
+
+    def lam(self, T: int, log_term: float = 1) -> Fraction:
+        """A round λ with k log(1 + T·size/(kλ)) ≥ log_term, when the features have norm 1.
+
+        With a fixed S, k and the size are those of the sharp bounds.
+        """
+        k, size = self.d * (self.m or 1), 1.0
+        if self.S is not None:
+            k = self.m or 1
+            if self.learner != "metavaw":
+                size = float(np.linalg.norm(self.S.astype(float), 2)) ** 2
+        rounds = k if self.regularizer == "known" else T
+        lam = rounds * size / (k * math.expm1(log_term / k))
+        unit = Fraction(10) ** (math.floor(math.log10(lam)) - 1)
+        return math.floor(lam / unit) * unit

@@ -1,0 +1,38 @@
+"""Games built to reach the bounds: the features take turns, and the response flips each cycle.
+
+Every other cycle brings b_t back to 0, so the learner gains nothing from the past and pays nearly
+all that the proof allows it to.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from ..exact import Array, eye, rational
+from ..games import Game, HierarchyGame
+from .arena import Arena
+
+
+def alternating(arena: Arena, T: int, log_term: float = 1) -> Game | HierarchyGame:
+    """T should be a multiple of two cycles. A cycle has d, dm or, with a fixed S, m rounds."""
+    lam, m = arena.lam(T, log_term), arena.m or 1
+    if arena.S is not None:
+        return _along(_top_direction(arena.S), arena.S, m, T, lam)
+    # Round t shows one leaf, or one coordinate, in row t mod n.
+    rows, units, features = eye(arena.n), eye(arena.d), eye(m)
+    Ss = tuple(np.outer(rows[t % arena.n], units[t % arena.d]) for t in range(T))
+    ys = tuple(rows[t % arena.n] * (-1) ** (t // (arena.d * m)) for t in range(T))
+    if arena.m:
+        return HierarchyGame(Ss, tuple(features[t // arena.d % m] for t in range(T)), ys, lam)
+    return Game(Ss, ys, (lam,) * T)
+
+
+def _along(y: Array, S: Array, m: int, T: int, lam: Fraction) -> HierarchyGame:
+    features = eye(m)
+    xs = tuple(features[t % m] for t in range(T))
+    return HierarchyGame((S,) * T, xs, tuple(y * (-1) ** (t // m) for t in range(T)), lam)
+
+
+def _top_direction(S: Array) -> Array:
+    """Whole numbers in Im S, close to the direction u_1: two steps of the power method."""
+    return np.asarray(S @ (S.T @ (S @ (S.T @ (S @ rational([1] * S.shape[1]))))))

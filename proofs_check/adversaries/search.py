@@ -1,0 +1,137 @@
+"""Worst-case search: L-BFGS on the responses, the features and the regularisers together.
+
+It starts from Gaussian numbers and knows nothing of the families in `families.py`. What it finds
+is rounded to a game in exact arithmetic, for `certificates.py` to decide.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..exact import Array, eye, rational
+from ..games import Game, HierarchyGame
+from . import surrogate
+from .arena import Arena
+from .surrogate import Floats, from_now_on, outer
+
+LOG_RATIO = 1.1  # where a free regulariser holds log(det A_T / det Λ_1), so that it stays above 1
+
+
+@dataclass(frozen=True)
+class Effort:
+    rounds: int
+    starts: int
+    steps: int
+    digits: int  # decimals that are kept of each number
+
+
+@dataclass(frozen=True)
+class Found:
+    game: Game | HierarchyGame
+    start: Game | HierarchyGame  # the random game from which it was reached
+
+
+def search(arena: Arena, effort: Effort, seed: int) -> Found:
+    """The hardest game that any start leads to."""
+    from scipy.optimize import minimize
+
+    space, rng = Space(arena, effort.rounds), np.random.default_rng(seed % 2**64)
+    starts = [space.draw(rng) for _ in range(effort.starts)]
+    options = {"maxiter": effort.steps, "ftol": 1e-12, "gtol": 1e-9}
+    ends = [minimize(space.loss, z, jac=True, method="L-BFGS-B", options=options) for z in starts]
+    best = int(np.argmin([end.fun for end in ends]))
+    return Found(*(space.game(z, effort.digits) for z in (ends[best].x, starts[best])))
+
+
+class Space:
+    """Games of T rounds, as vectors z with no constraint.
+
+    z holds y_t, S_t and x_t before each is mapped into the unit ball, and the vectors c_t with
+    Λ_t = (I + Σ_{s≤t+d} c_s c_sᵀ) T/d. A game without a hierarchy has X_t = S_t and x_t = 1.
+    """
+
+    def __init__(self, arena: Arena, T: int) -> None:
+        self.arena, self.T, self.lam = arena, T, arena.lam(T)
+        self.fixed_S = None if arena.S is None else np.tile(arena.S.astype(float), (T, 1, 1))
+        self.shapes = [
+            (T, arena.n),
+            (T if arena.S is None else 0, arena.n * arena.d),
+            (T if arena.m else 0, arena.m or 1),
+            (T + arena.d if arena.regularizer == "free" else 0, arena.d),
+        ]
+        self.cuts = np.cumsum([rows * width for rows, width in self.shapes])
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        return rng.standard_normal(int(self.cuts[-1]))
+
+    def loss(self, z: Floats) -> tuple[float, Floats]:
+        """What the search minimises, and its gradient."""
+        arena = self.arena
+        *raw, c = self._parts(z)
+        (y, to_y), (S, to_S), (x, to_x) = map(_into_ball, raw)
+        S = S.reshape(-1, arena.n, arena.d) if self.fixed_S is None else self.fixed_S
+        x = x if arena.m else np.ones((self.T, 1))
+        X = (x[:, None, :, None] * S[:, :, None, :]).reshape(self.T, arena.n, -1)  # x_tᵀ ⊗ S_t
+
+        Lambda = self._regularizers(X, S[0], c)
+        gain, d_X, d_y, d_Lambda = surrogate.excess(X, y, Lambda, ftrl=arena.learner == "ftrl")
+        d_c = c
+        if arena.regularizer == "known":
+            total = d_Lambda.sum(axis=0)
+            d_X = d_X + float(self.lam) * X @ (total + total.T)
+        if arena.regularizer == "free":  # only here does the log term move
+            log = surrogate.log_ratio(X, Lambda)
+            ratio, drift = gain / log.value, log.value - LOG_RATIO
+            gain, pull = ratio - 4 * drift**2, ratio / log.value + 8 * drift
+            d_X, d_y = d_X / log.value - pull * log.X, d_y / log.value
+            later = from_now_on(d_Lambda / log.value - pull * log.Lambda)
+            later = np.concatenate([later[[0] * arena.d], later])
+            d_c = np.einsum("tij,tj->ti", later + later.mT, c) * self.T / arena.d
+
+        blocks = d_X.reshape(self.T, arena.n, -1, arena.d)
+        d_S = np.einsum("tnmd,tm->tnd", blocks, x).reshape(self.T, -1)[: len(raw[1])]
+        d_x = np.einsum("tnmd,tnd->tm", blocks, S)[: len(raw[2])]
+        return -gain, -np.concatenate([to_y(d_y), to_S(d_S), to_x(d_x), d_c], axis=None)
+
+    def game(self, z: Floats, digits: int) -> Game | HierarchyGame:
+        arena, T = self.arena, self.T
+        *raw, c = self._parts(z)
+        ys, Ss, xs = (_rounded(_into_ball(part)[0], digits) for part in raw)
+        features = tuple(Ss.reshape(-1, arena.n, arena.d)) if arena.S is None else (arena.S,) * T
+        if arena.m:
+            return HierarchyGame(features, tuple(xs), tuple(ys), self.lam)
+        if arena.regularizer != "free":
+            return Game(features, tuple(ys), (self.lam,) * T)
+        c = _rounded(c, digits - 1)  # rounding Λ_t itself could break the order
+        return Game(features, tuple(ys), tuple(self._growing(eye(arena.d), c)))
+
+    def _growing(self, identity: Array, c: Array) -> Array:
+        d = self.arena.d
+        return np.asarray((identity + outer(c, c).cumsum(axis=0)[d:]) * self.T / d)
+
+    def _parts(self, z: Floats) -> list[Floats]:
+        parts = np.split(z, self.cuts[:-1])
+        return [part.reshape(shape) for part, shape in zip(parts, self.shapes, strict=True)]
+
+    def _regularizers(self, X: Floats, S: Floats, c: Floats) -> Floats:
+        arena = self.arena
+        shape: Array = np.eye(X.shape[2])
+        if arena.regularizer == "free":
+            return self._growing(shape, c)
+        if arena.regularizer == "known":
+            shape = (X.mT @ X).sum(axis=0)
+        if arena.learner == "metavaw":  # Proposition 4.3
+            shape = np.kron(np.eye(arena.m or 1), S.T @ S)
+        return np.tile(float(self.lam) * shape, (self.T, 1, 1))
+
+
+def _into_ball(z: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
+    """Each row as 2z/(1 + ‖z‖²), and the way back for a gradient. Unlike z/‖z‖, it is smooth, so
+    that a single response can change its sign."""
+    scale = 2 / (1 + (z * z).sum(axis=1, keepdims=True))
+    return scale * z, lambda g: scale * (g - scale * z * (g * z).sum(axis=1, keepdims=True))
+
+
+def _rounded(values: Floats, digits: int) -> Array:
+    return np.asarray(rational(np.round(values * 10**digits)) / 10**digits)

@@ -1,0 +1,239 @@
+"""Worst cases for each bound: which are tight, and by how much the others are loose."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import cast
+
+import numpy as np
+
+from .. import certificates
+from ..adversaries import figure, surrogate
+from ..adversaries.arena import Arena
+from ..adversaries.families import alternating
+from ..adversaries.strategies import hierarchy_games
+from ..adversaries.targets import SEARCH_GOAL, Target, built, divided, from_both_sides, searched
+from ..certificates import Certificate, injective
+from ..evidence import Context, Outcome
+from ..exact import eye, rational, squared_norm
+from ..games import Game, HierarchyGame
+from ..implementation import Implementation
+from ..registry import Claim
+from ..report.tables import table
+from ..rigorous import PRECISIONS
+from ..spectra import eigenvalues
+from .false_statements import ftrl_certificate, theorem_3_1_for_ftrl
+from .hierarchies import (
+    corollary_4_4_1,
+    corollary_4_4_2,
+    opponents_of_metavaw,
+    opponents_of_multivaw,
+)
+from .regret_bounds import corollary_3_2, known_features_bound, theorem_3_1, univariate_bound, vaw
+from .sharp import sharp_metavaw, sharp_multivaw
+
+TREE = rational([[1, 1, 1], [1, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
+TARGETS: list[Target] = []
+
+
+def aim(claim: Claim, target: Target) -> Target:
+    """Give the claim two checks, so that their witnesses are replayed against it."""
+    TARGETS.append(target)
+
+    @claim.check("adversarial", name=f"built-{target.name}", seconds=0.4)
+    def worst_case_built(ctx: Context) -> Outcome:
+        """The features take turns and the response flips each cycle. The tightness is certified
+        to lie between 0.99 (deep: 0.999) of its ceiling and the ceiling."""
+        hit = built(target, ctx)
+        return Outcome(
+            1,
+            f"{target.title} is {_label(target)}: {hit.tightness:.4f} in {hit.game.T} rounds",
+            tightness=hit.tightness,
+            witnesses={f"built-{target.name}": hit.game},
+        )
+
+    @claim.check("adversarial", name=f"searched-{target.name}", seconds=0.6)
+    def worst_case_searched(ctx: Context) -> Outcome:
+        """L-BFGS in float64, from random starts, on all that the adversary may choose. The best
+        game is certified to lie between 0.9 of the ceiling and the ceiling."""
+        found, impl = searched(target.arena, ctx), ctx.implementation
+        start = from_both_sides(target, found.start, None, impl)
+        end = from_both_sides(target, found.game, SEARCH_GOAL, impl)
+        return Outcome(
+            2,
+            f"{target.title}: tightness from {start:.4f} to {end:.4f} in {found.game.T} rounds",
+            tightness=end,
+            witnesses={f"searched-{target.name}": found.game},
+        )
+
+    return target
+
+
+def _label(target: Target) -> str:
+    return "tight" if target.loose_by == 1 else f"loose by a factor of at least {target.loose_by}"
+
+
+MAIN = aim(
+    theorem_3_1,
+    Target("theorem-3.1", "Theorem 3.1", Arena(3, 3, regularizer="free"), certificates.theorem_3_1),
+)
+aim(
+    corollary_3_2,
+    Target("corollary-3.2", "Corollary 3.2", Arena(3, 3), certificates.corollary_3_2),
+)
+aim(vaw, Target("bound-2", "Bound (2)", Arena(1, 3), univariate_bound))
+aim(
+    vaw,
+    Target(
+        "known-features",
+        "Bound (2) for known features",
+        Arena(1, 3, regularizer="known"),
+        known_features_bound,
+    ),
+)
+aim(
+    corollary_4_4_1,
+    Target("bound-6", "Bound (6) with changing S", Arena(2, 3, 2), certificates.corollary_4_4_1),
+)
+aim(
+    sharp_metavaw,
+    Target(
+        "sharp-metavaw",
+        "sharp-metavaw",
+        Arena(5, 3, 2, TREE, "metavaw"),
+        certificates.sharp_metavaw,
+    ),
+)
+aim(
+    sharp_multivaw,
+    Target("sharp-multivaw", "sharp-multivaw", Arena(5, 3, 2, TREE), certificates.sharp_multivaw),
+)
+aim(
+    corollary_4_4_1,
+    Target(
+        "bound-6-fixed",
+        "Bound (6) with S = I₃",
+        Arena(3, 3, 2, eye(3)),
+        certificates.corollary_4_4_1,
+        loose_by=3,
+    ),
+)
+aim(
+    corollary_4_4_2,
+    Target(
+        "bound-7",
+        "Bound (7) with S = I₃",
+        Arena(3, 3, 2, eye(3), "metavaw"),
+        certificates.corollary_4_4_2,
+        loose_by=3,
+    ),
+)
+
+AGAINST_FTRL = replace(MAIN.arena, learner="ftrl")
+
+
+def _hardest_for_ftrl(ctx: Context) -> Game:
+    return cast(Game, searched(AGAINST_FTRL, ctx).game)
+
+
+@theorem_3_1_for_ftrl.check("adversarial", name="searched-ftrl", seconds=0.6)
+def search_refutes(ctx: Context) -> Outcome:
+    """The search that Theorem 3.1 withstands, from the same random starts, against FTRL."""
+    game = _hardest_for_ftrl(ctx)
+    certificate = ftrl_certificate(game, ctx.implementation)
+    return Outcome(
+        1,
+        certificate.in_words(),
+        tightness=certificate.tightness,
+        refutes=not certificate.holds,
+        witnesses={"searched-ftrl": game},
+    )
+
+
+tightness = Claim(
+    "tightness",
+    "Which bounds are tight",
+    "not in the paper",
+    r"""
+    A bound is *tight* if no constant below 1 can stand before its log term. It is *loose by a
+    factor* if it stays true, on every game, when its log term is divided by that factor.
+
+    - Tight: Theorem 3.1, Corollary 3.2, bound (2) and its variant for known features, bound (6)
+      when $`S_t`$ may change, `sharp-metavaw` and `sharp-multivaw`.
+    - Bound (7) is loose by a factor of at least $`d`$.
+    - For a fixed $`S`$, bound (6) is loose by a factor of at least
+      $`r = \lVert S \rVert_F^2 / \sigma_1^2`$, which lies between 1 and $`d`$.
+
+    For $`S = I_d`$ both factors are $`d`$, and no larger one will do.
+    """,
+    group="beyond",
+    proof=r"""
+    *Tight.* Let the features be unit vectors in turn, and let $`y_t = \pm y`$ flip each cycle.
+    With the log term held fixed and $`T`$ growing, $`b_t`$ stays bounded, so the terms that
+    `regret-identity` subtracts vanish, and the rest is a Riemann sum for the log term.
+    *Loose.* (7) has the first term of `sharp-metavaw`, and its log term is at least $`d`$ times
+    as large, since $`\lVert S \rVert_F^2 \ge d \lambda_d(S^\top S)`$. (6) has the first term of
+    `sharp-multivaw`, and with $`z = T \bar x^2 \sigma_1^2 / (m \lambda)`$ concavity gives
+    $`d \log(1 + r z / d) \ge r \log(1 + z)`$.
+    """,
+    remark="""Theorem 3.1, Corollary 3.2, bound (2) and, when S_t may change, bound (6) are tight:
+    no smaller constant can stand before the logarithm.""",
+)
+
+
+@tightness.adversarial(lambda i: opponents_of_metavaw(i, hierarchy_games("injective", (1, 12))), 15)
+def bound_7_over_d(game: HierarchyGame, impl: Implementation) -> Certificate:
+    """Bound (7) with its log term divided by d, against adaptive opponents."""
+    return divided(certificates.corollary_4_4_2(game, impl), Fraction(game.d))
+
+
+@tightness.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games("injective", (1, 8))), 15)
+def bound_6_over_r(game: HierarchyGame, impl: Implementation) -> Certificate:
+    """Bound (6) with its log term divided by r, against adaptive opponents."""
+    S = injective(game.S)
+    r = squared_norm(S) / eigenvalues(S.T @ S)[0](PRECISIONS[1]).high  # rounded down
+    return divided(certificates.corollary_4_4_1(game, impl), r)
+
+
+@tightness.check("adversarial", seconds=4)
+def every_bound_side_by_side(ctx: Context) -> Outcome:
+    """The built game of each bound, certified from both sides. All have d = 3 and a log term of at
+    least ȳ², since any bound looks tight where nothing is learnt."""
+    hits = {target: built(target, ctx) for target in TARGETS}
+    rows = [
+        (t.title, _label(t), f"{hit.tightness:.4f}", f"`built-{t.name}.json`")
+        for t, hit in hits.items()
+    ]
+    games = 2000 if ctx.deep else 500
+    random = {name: _gaussian(games, ctx.seed, name == "FTRL") for name in ("MultiVAW", "FTRL")}
+    found = {
+        "MultiVAW": MAIN.certify(searched(MAIN.arena, ctx).game, ctx.implementation),
+        "FTRL": ftrl_certificate(_hardest_for_ftrl(ctx), ctx.implementation),
+    }
+    picture = figure.draw(
+        {t.title: (hit.tightness, 1 / t.loose_by) for t, hit in hits.items()},
+        random,
+        {name: certificate.tightness or 0.0 for name, certificate in found.items()},
+        {size: {T: _alternating(T, size) for T in (12, 48, 192, 768)} for size in (1, 3, 9)},
+    )
+    parts = [
+        table(["bound", "label", "tightness reached", "witness"], rows),
+        "![Tightness of each bound](figures/tightness.png)",
+        f"Random games do not test a bound. On {games:,} Gaussian ones (λ = 1, d and n from 2 "
+        "to 5, 10 to 49 rounds) the largest tightness of Theorem 3.1 was "
+        f"{max(random['MultiVAW']):.2f}. For FTRL, which breaks the theorem, it was "
+        f"{max(random['FTRL']):.2f}. The histograms and the last panel are computed in float64; "
+        "the rest is certified.",
+    ]
+    return Outcome(len(hits), markdown="\n\n".join(parts), files={"figures/tightness.png": picture})
+
+
+def _gaussian(games: int, seed: int, ftrl: bool) -> list[float]:
+    rng = np.random.default_rng(seed % 2**64)
+    shapes = rng.integers((10, 2, 2), (50, 6, 6), (games, 3))
+    draws = ((rng.standard_normal(shape), rng.standard_normal(shape[:2])) for shape in shapes)
+    return [surrogate.tightness(X, y, 1, ftrl=ftrl) for X, y in draws]
+
+
+def _alternating(T: int, log_term: float) -> float:
+    game = cast(Game, alternating(Arena(1, 3), T, log_term))
+    return surrogate.tightness(np.array(game.Xs, float), np.array(game.ys, float), float(game.lam))
