@@ -1,0 +1,93 @@
+"""Each way to compute the forecasts in float64, beside what it should give."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import multivaw
+
+from ..exact import Array
+from ..implementation import REFERENCE, Implementation
+from .oracle import Oracle
+from .problems import Floats, Problem, S
+
+
+@dataclass(frozen=True)
+class Form:
+    name: str
+    run: Callable[[Problem], Any]  # the forecasts at the problem's `rounds`
+    truth: Callable[[Oracle, int], Array]
+    nodes: int = 3  # 1 if it forecasts the total alone
+
+
+class NormalEquations:
+    """Equation (4) as it is written: keep A_t and b_t, and solve."""
+
+    def __init__(self, lam: float, d: int) -> None:
+        self.A, self.b = lam * np.eye(d), np.zeros(d)
+
+    def predict(self, X: Floats) -> Floats:
+        return np.asarray(X @ np.linalg.solve(self.A + X.T @ X, self.b))
+
+    def update(self, X: Floats, y: Floats) -> None:
+        self.A, self.b = self.A + X.T @ X, self.b + X.T @ y
+
+
+def _play(learner: Any, rounds: Sequence[int], *columns: Any) -> Floats:
+    wanted, forecasts = set(rounds), []
+    for t, (*inputs, y) in enumerate(zip(*columns, strict=True)):
+        if t in wanted:
+            forecasts.append(np.ravel(learner.predict(*inputs)))
+        learner.update(*inputs, y)
+    return np.array(forecasts)
+
+
+def _by_rows(learner: Any, p: Problem) -> Floats:
+    return _play(learner, p.rounds, p.X[:, None], p.Y[:, :1])
+
+
+def _in_pairs(learner: Any, p: Problem) -> Floats:
+    """Two rows a round, so that n_t > 1. T must be even."""
+    pairs = sorted({t // 2 for t in p.rounds})
+    forecasts = _play(learner, pairs, p.X.reshape(-1, 2, p.X.shape[1]), p.Y[:, 0].reshape(-1, 2))
+    return np.array([[forecasts[pairs.index(t // 2), t % 2]] for t in p.rounds])
+
+
+def _backtest(method: str, p: Problem) -> Floats:
+    from multivaw_forecast import backtest
+
+    return backtest(p.Y, S, p.X, method=method, lam=p.lam)[p.rounds]
+
+
+def default_forms(impl: Implementation = REFERENCE) -> list[Form]:
+    """Those that must be accurate."""
+
+    def by_nodes(learner: Callable[..., Any]) -> Callable[[Problem], Floats]:
+        return lambda p: _play(learner(S, p.lam), p.rounds, p.X, p.Y)
+
+    def ohf(p: Problem) -> Floats:
+        return _play(impl.MultiVAWOHF(p.lam), p.rounds, [S] * len(p.X), p.X, p.Y)
+
+    def kronecker(p: Problem) -> Floats:
+        return _play(multivaw.KroneckerVAW(S, p.lam), p.rounds, p.X[..., None], p.Y[..., None])
+
+    return [
+        Form("VAW", lambda p: _play(impl.VAW(p.lam), p.rounds, p.X, p.Y[:, 0]), Oracle.vaw, 1),
+        Form("MultiVAW", lambda p: _in_pairs(impl.MultiVAW(p.lam), p), Oracle.vaw_in_pairs, 1),
+        Form("FTRL", lambda p: _by_rows(impl.FTRL(p.lam), p), Oracle.ftrl, 1),
+        Form("MultiVAWOHF", ohf, Oracle.multivaw_ohf),
+        Form("MetaVAW", by_nodes(impl.MetaVAW), Oracle.metavaw),
+        Form("MetaVAWByProjection", by_nodes(multivaw.MetaVAWByProjection), Oracle.metavaw),
+        Form("KroneckerVAW", kronecker, Oracle.metavaw),
+        Form("backtest, metavaw", lambda p: _backtest("metavaw", p), Oracle.metavaw),
+        Form("backtest, multivaw", lambda p: _backtest("multivaw", p), Oracle.multivaw_ohf),
+        Form("backtest, ftrl", lambda p: _backtest("ftrl", p), Oracle.ftrl_ohf),
+    ]
+
+
+WOODBURY = Form("WoodburyVAW", lambda p: _by_rows(multivaw.WoodburyVAW(p.lam), p), Oracle.vaw, 1)
+NORMAL_EQUATIONS = Form(
+    "normal equations", lambda p: _by_rows(NormalEquations(p.lam, p.X.shape[1]), p), Oracle.vaw, 1
+)

@@ -1,0 +1,69 @@
+"""The error of a form on a problem, and how much error the problem itself excuses."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..exact import Array
+from .forms import Form
+from .oracle import Oracle
+from .problems import Problem
+
+TOLERANCE = 1e-9  # of max |y|
+WELL_DETERMINED = 1e-11  # the largest sensitivity, so that 100 ulps of input stay within tolerance
+ELSEWHERE = 1000  # on other problems, the error may be this many times the sensitivity
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Both figures are the largest over rounds and nodes, as a share of max |y|."""
+
+    form: str
+    problem: Problem
+    error: float | None  # None if the form raised ValueError; infinite for a silent NaN or infinity
+    sensitivity: float  # how far the true forecasts move when every input moves by one ulp
+
+    @property
+    def well_determined(self) -> bool:
+        return self.sensitivity <= WELL_DETERMINED
+
+    @property
+    def acceptable(self) -> bool:
+        if self.error is None:
+            return self.problem.may_overflow
+        allowed = TOLERANCE if self.well_determined else ELSEWHERE * self.sensitivity
+        return math.isfinite(self.error) and self.error <= allowed
+
+    def __str__(self) -> str:
+        found = "raises ValueError" if self.error is None else f"is off by {self.error:.0e}"
+        return f"{self.form} {found} on {self.problem.name} (sensitivity {self.sensitivity:.0e})"
+
+
+def measure(
+    forms: Sequence[Form], problem: Problem, rng: np.random.Generator, nudges: int = 2
+) -> list[Measurement]:
+    """The sensitivity comes from the oracle alone, so a form's error cannot excuse itself."""
+    oracle = Oracle(problem)
+    neighbours = [Oracle(problem.nudged(rng)) for _ in range(nudges)]
+    rounds, measurements = problem.rounds, []
+
+    def truth(form: Form, oracle: Oracle) -> Array:
+        return np.array([form.truth(oracle, t)[: form.nodes] for t in rounds])
+
+    for form in forms:
+        expected, size = truth(form, oracle), abs(problem.Y[:, : form.nodes]).max()
+        sensitivity = max((_gap(expected, truth(form, o), size) for o in neighbours), default=0)
+        try:
+            with np.errstate(all="ignore"):
+                forecasts = form.run(problem)
+            error = _gap(expected, forecasts, size) if np.isfinite(forecasts).all() else math.inf
+        except ValueError:
+            error = None
+        measurements.append(Measurement(form.name, problem, error, sensitivity))
+    return measurements
+
+
+def _gap(expected: Array, actual: Array, size: float) -> float:
+    return float(abs(expected - actual.reshape(expected.shape)).max() / size)

@@ -1,0 +1,97 @@
+"""Inputs in float64. All are on one hierarchy: a total and its two leaves."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+S = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
+YEAR_2020, QUARTER = 1_577_836_800, 7_889_400  # in Unix seconds
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    family: str
+    name: str
+    X: Floats  # T × m
+    Y: Floats  # T × 3
+    lam: float
+    may_overflow: bool = False  # so that a ValueError is a fair answer
+
+    @property
+    def rounds(self) -> list[int]:
+        """Where forecasts are compared, from 0: everywhere, or at 50 places or so in a long run."""
+        T = len(self.X)
+        return list(range(T)) if T <= 100 else sorted(set(np.geomspace(1, T, 60).astype(int) - 1))
+
+    def nudged(self, rng: np.random.Generator) -> "Problem":
+        """Each feature and response but 0 moved to the float above it or below it."""
+
+        def nudge(A: Floats) -> Floats:
+            return np.where(A == 0, A, np.nextafter(A, rng.choice([-np.inf, np.inf], A.shape)))
+
+        return replace(self, X=nudge(self.X), Y=nudge(self.Y))
+
+
+def responses(T: int, rng: np.random.Generator) -> Floats:
+    """A trend, a season and noise. The total has noise of its own, so y_t is not coherent."""
+    t = np.arange(T)[:, None]
+    leaves = t / T * [20, -10] + [50, 30] + 5 * np.cos(np.pi * t / 2 + [0, 1])
+    return np.asarray(leaves @ S.T + 3 * rng.standard_normal((T, 3)))
+
+
+def short_runs(T: int, rng: np.random.Generator, lams: tuple[float, ...]) -> Iterator[Problem]:
+    """Every design with each λ."""
+    for family, name, X in designs(T, rng):
+        Y = responses(T, rng)
+        yield from (Problem(family, f"{name}, λ = {lam:g}", X, Y, lam) for lam in lams)
+
+
+def designs(T: int, rng: np.random.Generator) -> Iterator[tuple[str, str, Floats]]:
+    """A family, a name and the features. The first three are like the paper's: time and season."""
+    t = np.arange(T)
+    seconds, quarters = YEAR_2020 + QUARTER * t, np.eye(4)[t % 4]
+    yield "plain", "time 1, 2, 3, …", np.column_stack([t + 1, quarters])
+    yield "Unix time", "Unix seconds", np.column_stack([seconds, quarters])
+    yield "Unix time", "Unix milliseconds", np.column_stack([1000 * seconds, quarters])
+
+    X = rng.standard_normal((T, 3))
+    yield "collinear", "intercept and full one-hot", np.column_stack([np.ones(T), quarters])
+    yield "collinear", "a column twice", X[:, [0, 1, 0]]
+    yield "collinear", "columns 1e-7 apart", X[:, [0]] + 1e-7 * X
+
+    yield "scales", "columns from 1e-12 to 1e12", X * [1e-12, 1e12, 1]
+    yield "scales", "rows from 1e-12 to 1e12", X * 10 ** rng.uniform(-12, 12, (T, 1))
+    spikes = X.copy()
+    spikes[T // 3], spikes[T // 2] = [0, 1e12, 1e12], [1, -1e12, 1e12]
+    yield "scales", "two rows with spikes of 1e12", spikes
+
+
+def extremes(T: int, rng: np.random.Generator) -> Iterator[Problem]:
+    """Numbers whose squares or sums leave the range of float64."""
+    X, Y = rng.uniform(-1, 1, (T, 2)), responses(T, rng) / 200
+    for x, y, lam in [
+        (1e160, 1, 1),
+        (1e160, 1, 1e308),
+        (1e308, 1, 1),
+        (1, 1.7e308, 1),
+        (1e150, 1e200, 1),
+        (1e-150, 1e200, 1e-300),
+        (1e-150, 1e-200, 1e-300),
+        (1e150, 1e-200, 1),
+        (1e10, 1, 1e-300),
+        (1e-160, 1, 1e-320),
+    ]:
+        name = f"x ~ {x:g}, y ~ {y:g}, λ = {lam:.0e}"
+        yield Problem("range", name, x * X, y * Y, lam, may_overflow=True)
+
+
+def long_run(T: int, rng: np.random.Generator) -> Problem:
+    """Hourly data: time in Unix seconds, an intercept, and both halves of the day, one-hot."""
+    t = np.arange(T)
+    X = np.column_stack([YEAR_2020 + 3600 * t, np.ones(T), np.eye(2)[t // 12 % 2]])
+    return Problem(f"T = {T:,}", f"{T:,} rounds", X, responses(T, rng), 1e-6)
