@@ -100,10 +100,10 @@ def with_regularizer(rule: Rule, base: type[MultiVAW] = MultiVAW) -> type[MultiV
     """A learner that checks the Λ_t it is given, and then uses rule(Λ, t) in its place."""
 
     class Misregularized(base):  # type: ignore[valid-type,misc]
-        def weights(self, X: Any) -> Array:
+        def predict(self, X: Any) -> Array:
             X, _ = self._observe(X)
             Lambda = rule(lambda s: self._schedule.at(s, X.shape[1], None), self.t)
-            return np.asarray(self._objective(X).argmin(Lambda)[:, 0])
+            return np.asarray(self._objective(X).fitted(X, Lambda)[:, 0])
 
     return Misregularized
 
