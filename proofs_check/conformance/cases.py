@@ -42,6 +42,10 @@ class Step:
     tolerance: float = 0.0
 
     @property
+    def given(self) -> Fields:
+        return self.inputs | ({} if self.y is None else {"y": self.y})
+
+    @property
     def ends_round(self) -> bool:
         return self.y is not None and not self.refuse
 
@@ -94,10 +98,9 @@ def _stored(case: Case) -> Fields:
 
 
 def _stored_step(step: Step) -> Fields:
-    given = step.inputs | ({} if step.y is None else {"y": step.y})
     if step.refuse:
-        return {"refuse": step.refuse} | given
-    return given | {
+        return {"refuse": step.refuse} | step.given
+    return step.given | {
         "exact": list(map(str, step.expected)),
         "double": list(map(float, step.expected)),
         "tolerance": step.tolerance,

@@ -65,6 +65,7 @@ def _vectors(args: argparse.Namespace) -> int:
 def _unwinding_on_signals() -> Iterator[None]:
     """The port has its own session, so a signal that ends this process would miss it."""
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [n for n in numbers if signal.getsignal(n) != signal.SIG_IGN]  # as under nohup
     before = {n: signal.signal(n, lambda number, _: sys.exit(128 + number)) for n in numbers}
     try:
         yield

@@ -22,7 +22,7 @@ def answers_of(mistake: Mistake, case: Case, exact: bool) -> Iterator[tuple[int,
         if not step.refuse:
             yield index, talk.predict(step.inputs, len(step.expected))
         if step.ends_round:
-            talk.tell("update", step.inputs | {"y": step.y})
+            talk.tell("update", step.given)
 
 
 def _explains(mistake: Mistake, result: Result, exact: bool) -> bool:

@@ -56,8 +56,7 @@ def play(talk: Conversation, case: Case, opponent: Opponent | None = None) -> Re
             raise BadAnswer("the port accepted a start that it must refuse")
         for index, step in enumerate(case.steps):
             if step.refuse:
-                fields = step.inputs | ({} if step.y is None else {"y": step.y})
-                if not talk.refuses(step.refuse, fields):
+                if not talk.refuses(step.refuse, step.given):
                     raise BadAnswer(
                         f"the port accepted a request that it must refuse: {step.refuse}"
                     )
@@ -67,7 +66,7 @@ def play(talk: Conversation, case: Case, opponent: Opponent | None = None) -> Re
                 y = opponent(np.array(answers[index], dtype=object))
                 steps[index] = step = replace(step, y=plain(y))
             if step.ends_round:
-                talk.tell("update", step.inputs | {"y": step.y})
+                talk.tell("update", step.given)
     except (BadAnswer, BrokenPort) as error:
         trouble = error
     case = solved(replace(case, steps=tuple(steps))) if opponent else case

@@ -16,29 +16,33 @@ SHOWN = 2  # failures in full, for each learner and tier
 _DESCRIPTIONS = {mistake.name: mistake.description for mistake in MISTAKES}
 _PURPOSES = {
     "stateful-predict": "this case predicts more than once in a round: predict must change nothing",
-    "unstable-arithmetic": "this case is numerically hard: see the specification's advice",
+    "unstable-arithmetic": "a hard case: see docs/specification.md#numerical-advice",
 }
 
 
-def describe(result: Result, exact: bool) -> str:
+def describe(result: Result, run: Run) -> str:
     """Where a case failed, and what is known of why."""
-    case, index = result.case, result.step
+    case, index, exact = result.case, result.step, run.exact
     assert index is not None
     lines = [f"{case.id}, {'at start' if index == START else f'round {case.round_of(index)}'}"]
     lines += [result.problem] if result.problem else _numbers(result, exact)
     lines += [f"this is {name}: {_DESCRIPTIONS[name]}" for name in result.mistakes[:1]]
     lines += [f"or it is {name}: {_DESCRIPTIONS[name]}" for name in result.mistakes[1:]]
     if result.miscalculated and not result.mistakes:
-        lines += _hints(result, exact)
-    if case.tier == "invalid" and "must refuse" in result.problem:
-        step = None if index == START else case.steps[index]
-        sent = step.inputs | ({} if step.y is None else {"y": step.y}) if step else {}
-        lines.append(f"{case.catches}: {compact(case.start | sent)}")
+        lines += _precision(result, exact) or _purpose(result, run)
+    if len(run.plan.matches) == 1:
+        lines += ["the requests up to there:", *_requests(result, exact)]
+    elif case.tier == "invalid" and "must refuse" in result.problem:
+        lines += _requests(result, exact)[-1:]
     if result.shrunk:
-        lines.append("the smallest failure found, as input for the port:")
-        lines += [f"  {compact(request)}" for request in script(result.shrunk.case, exact)]
+        lines += ["the smallest failure found:", *_requests(result.shrunk, exact)]
         lines += [f"  {line}" for line in _numbers(result.shrunk, exact)]
     return lines[0] + "\n" + indent("\n".join(lines[1:]), "  ")
+
+
+def _requests(result: Result, exact: bool) -> list[str]:
+    assert result.step is not None
+    return [f"  {compact(request)}" for request in script(result.case, result.step, exact)]
 
 
 def _numbers(result: Result, exact: bool) -> list[str]:
@@ -58,7 +62,7 @@ def _vector(values: Vector, exact: bool) -> str:
     return f"[{', '.join(shown)}]"
 
 
-def _hints(result: Result, exact: bool) -> list[str]:
+def _precision(result: Result, exact: bool) -> list[str]:
     values = [v for answer in result.answers.values() for v in answer if v]
     errors = (distance(result.case.steps[i].expected, a) for i, a in result.answers.items())
     if not exact and values and max(errors) * 1000 < max(map(abs, values)) < 1e38:
@@ -66,6 +70,13 @@ def _hints(result: Result, exact: bool) -> list[str]:
             return ["every answer is a float32: the port needs float64"]
         if result.case.tier != "hard":
             return ["the answers are close: look for float32, or for too few printed digits"]
+    return []
+
+
+def _purpose(result: Result, run: Run) -> list[str]:
+    """What sets this case apart from those that the port passes."""
+    if run.has_wrong_formula(result.case.learner):
+        return []
     if result.case.tier == "invalid" and any(s.refuse for s in result.case.steps[: result.step]):
         return ["a refused request came before: it must leave the learner as it was"]
     return [_PURPOSES[result.case.catches]] if result.case.catches in _PURPOSES else []
@@ -80,17 +91,20 @@ def text(run: Run) -> str:
 def _failures(run: Run) -> list[str]:
     """A few in full. The hard tier is listed whole, so that a port knows where it stands."""
     blocks, seen = [], Counter[tuple[str, str]]()
+    wrong = {learner for learner in run.learners if run.has_wrong_formula(learner)}
     for result in run.failures:
         group = result.case.learner, result.case.tier
+        if result.miscalculated and group[0] in wrong and group[1] in ("invalid", "hard"):
+            continue
         seen[group] += 1
         allowance = {"core": SHOWN, "invalid": SHOWN, "hard": 1}.get(result.case.tier, 0)
         is_new = not result.miscalculated and seen[group] == 1
         if seen[group] <= allowance or is_new or result.shrunk or result.broken:
-            blocks.append(f"FAILED {describe(result, run.exact)}")
+            blocks.append(f"FAILED {describe(result, run)}")
     for tier in ("invalid", "hard"):
         for learner in run.learners:
             ids = [r.case.id for r in run.failures if r.case.id.startswith(f"{tier}/{learner}/")]
-            if len(ids) > 1 and not seen[learner, "core"]:
+            if len(ids) > 1 and learner not in wrong:
                 names = ", ".join(id.rpartition("/")[2] for id in ids)
                 blocks.append(f"Failed in {tier}/{learner}: {names}")
     return blocks
@@ -98,11 +112,13 @@ def _failures(run: Run) -> list[str]:
 
 def _table(run: Run) -> str:
     rows = [["passed", *TIERS]]
+    planned = {(case.learner, case.tier) for case, _ in run.plan.matches}
     for learner in run.learners:
         rows.append([learner])
         for tier in TIERS:
             some = [r for r in run.results if (r.case.learner, r.case.tier) == (learner, tier)]
-            rows[-1].append(f"{sum(not r.failed for r in some)}/{len(some)}" if some else "-")
+            absent = "not run" if (learner, tier) in planned else "-"
+            rows[-1].append(f"{sum(not r.failed for r in some)}/{len(some)}" if some else absent)
     return "\n".join(f"{row[0]:<12}" + "".join(f"{c:>11}" for c in row[1:]) for row in rows)
 
 
@@ -119,8 +135,10 @@ def _summary(run: Run) -> list[str]:
     if any(result.broken for result in run.results):
         waiting = sum(case.learner in run.learners for case, _ in run.plan.matches)
         lines.append(f"The port broke down, so {waiting - len(run.results)} cases were not run.")
-    elif {result.case.tier for result in run.failures} == {"hard"}:
-        lines.append("Only the hard tier fails: the formulas are right, the arithmetic unstable.")
+    elif {r.case.tier for r in run.failures} == {"hard"} != {r.case.tier for r in run.results}:
+        lines.append("Only the hard tier fails, which points to unstable arithmetic.")
+    if run.failures and len(run.plan.matches) > 1:
+        lines.append(f"To see the requests of a case, add --only {run.failures[0].case.id}")
     how = f"{'exact' if run.exact else 'float64'} arithmetic, seed {run.plan.seed}"
     if run.passed:
         return [*lines, f"PASSED: all {len(run.results)} cases ({how})"]
@@ -144,7 +162,7 @@ def junit(run: Run) -> bytes:
     for result in run.results:
         case = result.case
         verdict = "error" if result.broken else "failure" if result.failed else ""
-        why = describe(result, run.exact) if verdict else ""
+        why = describe(result, run) if verdict else ""
         add(case.tier, f"{case.tier}.{case.learner}", case.id, verdict, why)
     root.extend(suite for suite in suites.values() if len(suite))
     counted = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}

@@ -40,6 +40,15 @@ class Run:
     def failures(self) -> list[Result]:
         return [result for result in self.results if result.failed]
 
+    def has_wrong_formula(self, learner: str) -> bool:
+        """If so, wrong numbers in the invalid and hard tiers say nothing more."""
+        return any(
+            (result.case.learner, result.case.tier) == (learner, "core")
+            and result.case.catches != "stateful-predict"
+            for result in self.failures
+            if not result.broken
+        )
+
     @property
     def passed(self) -> bool:
         return not self.stopped and not self.failures

@@ -1,10 +1,10 @@
 """The messages of protocol 1 (docs/specification.md), and what a reply must be."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -52,14 +52,14 @@ def hello(exact: bool) -> Fields:
     return {"op": "hello", "protocol": PROTOCOL, "arithmetic": "exact" if exact else "float"}
 
 
-def script(case: Case, exact: bool) -> Iterator[Fields]:
-    """The requests that lead to the last prediction of a valid case."""
+def script(case: Case, last: int, exact: bool) -> Iterator[Fields]:
+    """The requests of a case, up to the first of step `last`."""
     yield hello(exact)
     yield request("start", {"learner": case.learner} | case.start, exact)
-    for number, step in enumerate(case.steps, 1):
-        yield request("predict", step.inputs, exact)
-        if step.ends_round and number < len(case.steps):
-            yield request("update", step.inputs | {"y": step.y}, exact)
+    for index, step in enumerate(case.steps[: last + 1]):
+        yield request(step.refuse or "predict", step.given if step.refuse else step.inputs, exact)
+        if step.ends_round and index < last:
+            yield request("update", step.given, exact)
 
 
 @dataclass(frozen=True)
@@ -81,8 +81,7 @@ class Conversation:
             raise BrokenPort(f'"learners" must list at least one of {", ".join(LEARNERS)}')
         for name in names:
             if name not in LEARNERS:
-                close = get_close_matches(str(name)[:40].upper(), LEARNERS, 1, 0.4) or LEARNERS
-                raise BrokenPort(f"unknown learner {excerpt(name)}: try {', '.join(close)}")
+                raise BrokenPort(f"unknown learner {excerpt(name)}: use {', '.join(LEARNERS)}")
         return tuple(name for name in LEARNERS if name in names)
 
     def tell(self, op: str, fields: Fields) -> None:
@@ -117,8 +116,10 @@ class Conversation:
         return reply
 
     def _number(self, value: Any) -> Fraction:
+        if type(value) is float and math.isfinite(value) and not self.exact:
+            return Fraction(value)
         if value is None or re.fullmatch(r"[-+]?(nan?|inf(inity)?)", str(value), re.IGNORECASE):
-            raise BadAnswer(f"the prediction holds NaN or infinity: {excerpt(value)}")
+            raise BadAnswer(f"the prediction holds NaN or infinity: {json.dumps(value)}")
         if self.exact:
             if type(value) is int or (isinstance(value, str) and _FRACTION.fullmatch(value)):
                 return Fraction(value)

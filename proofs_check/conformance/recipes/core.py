@@ -107,10 +107,11 @@ def cases(learner: str) -> Iterator[Case]:
     if learner in _EXAMPLES:
         start, steps = _EXAMPLES[learner]
         yield solved(Case(f"{prefix}example", start, tuple(steps), plainest.name))
-    for mistake in mistakes:
+    # Not named after the mistake, which a reader would take for the diagnosis.
+    targets = [m for m in mistakes for _ in range(2 if m.kind == "formula" else 1)]
+    for number, mistake in enumerate(targets, 1):
         shape = Shape(24, d=2, m=2, regularizer="scalar") if mistake is late else Shape()
-        for number in range(1, 3 if mistake.kind == "formula" else 2):
-            yield _catching(f"{prefix}{mistake.name}-{number}", mistake, shape)
+        yield _catching(f"{prefix}mixed-{number}", mistake, shape)
     for name, (learners, shape, count) in _FAMILIES.items():
         target = next((m for m in mistakes if m.name == _TARGETS.get(name)), plainest)
         for number in range(1, count + 1) if learner in learners else ():

@@ -72,6 +72,8 @@ def _bad_steps(learner: str, step: Step) -> Iterator[tuple[str, Step]]:
             op: Literal["predict", "update"] = "update" if number % 2 else "predict"
             yield f"{fault}-{name}", Step(given | {name: bad}, y if op == "update" else None, op)
     responses = {"nan-in": [*y[:-1], "NaN"], "infinity-in": [*y[:-1], "Infinity"]}
+    if learner == "MultiVAWOHF":
+        yield "nan-in-x-of-empty-round", Step({"S": [], "x": ["NaN", 1]}, [], "update")
     if learner != "VAW":
         responses |= {"long": [*y, 1], "short": y[:-1]}
     for fault, bad in responses.items():
