@@ -23,7 +23,7 @@ Rounds = tuple[int, int]  # the least and the most
 SHORT, LONG = (1, 12), (24, 60)
 
 # Hypothesis favours the first choice. Were it 0, or one round, half the games would predict only 0.
-_ENTRIES = rational("1 0 -1 2 -2 3 1/2 -1/2 1/3 -2/3 5 -7 0 10 -1/10 -3".split())
+_ENTRIES = rational([1, 0, -1, 2, -2, 3, "1/2", "-1/2", "1/3", "-2/3", 5, -7, 0, 10, "-1/10", -3])
 _EXTRA_ROUNDS = st.sampled_from([1, 2, 3, 0, 2, 3, 4])
 _SCALES = st.sampled_from([Fraction(10) ** k for k in (0, 12, -12, 3, -3)])
 _RARELY = st.sampled_from([False] * 4 + [True])

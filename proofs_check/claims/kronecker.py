@@ -25,7 +25,8 @@ kronecker = Claim(
     - $`\mathrm{vec}(ABC) = (C^\top \otimes A) \mathrm{vec}(B)`$ and
       $`(A \otimes B)(C \otimes D) = AC \otimes BD`$;
     - the transpose and the inverse of $`A \otimes B`$ are taken factor by factor;
-    - its trace, Frobenius norm and eigenvalues are the products of those of the factors;
+    - its trace and Frobenius norm, and for symmetric factors its eigenvalues, are the products of
+      those of the factors;
     - $`\lVert \mathrm{vec} \Theta \rVert^2`$ is $`\lambda \lVert S \Theta \rVert_F^2`$ under
       $`\lambda I \otimes S^\top S`$, and $`\lVert V \Theta \tilde\Lambda^{1/2} \rVert_F^2`$ under
       $`\tilde\Lambda \otimes V^\top V`$.

@@ -104,9 +104,14 @@ def positive_definite(value: Any, t: int) -> Array:
     for i, j in np.argwhere(M != M.T):
         if surely_less(rounding(M) * abs(M[i, i] + M[j, j]), abs(M[i, j] - M[j, i])):
             raise ValueError(f"round {t}: regularizer must be symmetric")
-    if not is_positive(M, definite=True):
+    if not is_positive(M - _slack(M), definite=True):
         raise ValueError(f"round {t}: regularizer must be positive definite")
     return M
+
+
+def _slack(M: Array) -> Array:
+    """Rounding can make a singular matrix look definite, and Λ + vvᵀ dip below Λ, by this much."""
+    return np.diag(M.diagonal() * rounding(M))
 
 
 def as_matrix(Lambda: Array, d: int, t: int) -> Array:
@@ -132,8 +137,7 @@ class Schedule:
         Lambda = as_matrix(positive_definite(self.source(t), t), d, t)
         if previous is not None and not self.allow_decreasing:
             new, old = alike(Lambda, previous)
-            slack = np.diag(new.diagonal() * rounding(new))  # Λ + vvᵀ, rounded, may dip below Λ
-            if not is_positive(new - old + slack, definite=False):
+            if not is_positive(new - old + _slack(new), definite=False):
                 raise ValueError(
                     f"round {t}: regularizer is decreasing, and Theorem 3.1 needs Λ_t ⪰ Λ_(t−1); "
                     "pass allow_decreasing=True to run without the guarantee"

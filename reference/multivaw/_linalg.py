@@ -8,7 +8,6 @@ import sys
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +15,8 @@ from numpy.typing import NDArray
 
 Scalar: TypeAlias = Any
 Array: TypeAlias = NDArray[Any]
+
+FOLLOWED_ROWS = 2048  # following n rows takes an n × n matrix
 
 
 def is_float(*arrays: Array) -> bool:
@@ -43,8 +44,9 @@ _rational = np.frompyfunc(_as_fraction, 1, 1)
 
 def rounding(M: Array) -> Scalar:
     """The relative error that rounding may leave in a sum of len(M) products: 0 when exact."""
-    context = getattr(M.flat[0], "context", None)  # only an mpf has one
-    return 8 * len(M) * (np.finfo(float).eps if is_float(M) else getattr(context, "eps", 0))
+    if is_float(M):
+        return 8 * len(M) * sys.float_info.epsilon
+    return sum(8 * v.context.eps for v in M.flat[: len(M)] if hasattr(v, "context"))  # mpf
 
 
 def surely_less(a: Scalar, b: Scalar) -> bool:
@@ -149,10 +151,16 @@ class Image:
 
     def __init__(self, S: Array) -> None:
         self.S = S
+        self._inverses: dict[bool, Array] = {}
 
     def coordinates(self, y: Array) -> Array:
         """A z that minimises ‖Sz − y‖²: S†y when S is injective. It costs O(nd)."""
-        return times(self._float_inverse if is_float(self.S, y) else self._exact_inverse, y)
+        in_floats = is_float(self.S, y)
+        if in_floats not in self._inverses:
+            self._inverses[in_floats] = (
+                self._float_inverse() if in_floats else self._exact_inverse()
+            )
+        return times(self._inverses[in_floats], y)
 
     def project(self, y: Array) -> Array:
         """P_S y."""
@@ -163,12 +171,10 @@ class Image:
             return bool(np.linalg.matrix_rank(self.S / self._units()) == self.S.shape[1])
         return is_positive(self.S.T @ self.S, definite=True)
 
-    @cached_property
     def _float_inverse(self) -> Array:
         cutoff = max(self.S.shape) * np.finfo(float).eps  # the same as matrix_rank's
         return np.asarray(np.linalg.pinv(self.S / self._units(), cutoff) / self._units()[:, None])
 
-    @cached_property
     def _exact_inverse(self) -> Array:
         (S,) = alike(self.S.astype(object))
         return solve(S.T @ S, S.T)
@@ -195,6 +201,7 @@ class Losses:
         d, rows = X.shape[1], np.column_stack([X, y])
         past = self if self.table.size else Losses(np.zeros((d, rows.shape[1])))
         if is_float(past.table, rows):
+            follow = follow and len(X) <= FOLLOWED_ROWS
             k, rows = rows.shape[1], np.hstack([rows, np.eye(len(X), len(X) * follow)])
             if len(X) > 1:  # alone first, so that dependent rows cancel exactly
                 rows = reflect(rows, d)

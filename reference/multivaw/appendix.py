@@ -14,8 +14,8 @@ class MatrixVAW:
     V_t is n_t × d, W_t is m × k_t, and the regulariser is dm × dm.
     """
 
-    def __init__(self, regularizer: Regularizer) -> None:
-        self._learner = MultiVAW(regularizer)
+    def __init__(self, regularizer: Regularizer, *, allow_decreasing: bool = False) -> None:
+        self._learner = MultiVAW(regularizer, allow_decreasing=allow_decreasing)
         self._d: int | None = None
         self._m: int | None = None
 

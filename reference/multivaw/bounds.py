@@ -124,12 +124,12 @@ def sharp_multivaw(
 
 def _ridge_bound(k: int, size: Scalar, ys: list[Array], lam: Scalar) -> Bound:
     """λ‖θ‖² + k ȳ² log(1 + T·size / (kλ)), the shape that all but Theorem 3.1 share."""
-    size, lam = _alike(size, positive(lam, "lam", 1))
+    size, y_squared, lam = _alike(size, _largest_square(ys), positive(lam, "lam", 1))
 
     def penalty(theta: ArrayLike) -> Scalar:
         return _product(lam, _largest_square([array(np.ravel(theta), "theta", (None,), len(ys))]))
 
-    return Bound(penalty, k * _largest_square(ys), (len(ys) * size / (k * lam),))
+    return Bound(penalty, k * y_squared, (len(ys) * size / (k * lam),))
 
 
 def _largest_square(arrays: list[Array]) -> Scalar:

@@ -1,0 +1,50 @@
+# Every target does its own set-up, in .venv. MULTIVAW_NO_COQ=1 keeps Coq from being installed.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: audit deep report test lint bench mutants coq
+
+audit: .venv/.base coq
+	$(BIN)/proofs-check run --out build/audit $(ARGS)
+
+deep: .venv/.base coq
+	$(BIN)/proofs-check run --profile deep --out build/deep $(ARGS)
+
+# The committed report. Only a run that skipped nothing and failed nothing may replace it.
+report: .venv/.base coq
+	rm -rf build/report
+	$(BIN)/proofs-check run --out build/report
+	@if grep -q '"status": "skipped"' build/report/results.json; then \
+		echo "REPORT.md is unchanged: it needs Coq, and MULTIVAW_DATA (docs/data.md)."; exit 1; fi
+	rm -rf figures witnesses
+	cp -R build/report/figures build/report/witnesses build/report/results.json .
+	sed 's,](\.\./\.\./,](,g' build/report/REPORT.md > REPORT.md
+
+test: .venv/.test coq
+	$(BIN)/pytest -n auto $(ARGS)
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.bench
+	$(BIN)/python benchmarks/speed.py
+
+mutants: .venv/.test .venv/.mutants
+	$(BIN)/python benchmarks/mutants.py
+
+coq: .venv/.base
+	@$(BIN)/python -m proofs_check.coq.install
+
+.venv/.base: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
+	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv .venv
+	$(PIP) -e .
+	@touch $@
+
+# One stamp for each extra of pyproject.toml.
+.venv/.%: .venv/.base
+	$(PIP) -e '.[$*]'
+	@touch $@

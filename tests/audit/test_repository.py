@@ -1,0 +1,103 @@
+"""The committed report, the docs' examples, the layering and the wheel."""
+
+import ast
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from proofs_check.claims import all_claims
+from proofs_check.cli import main
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", ROOT / "REPORT.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text(name), re.DOTALL | re.MULTILINE)
+
+
+def test_the_report_has_exactly_the_listed_claims_and_checks():
+    ids, report = [claim.id for claim in all_claims()], text("REPORT.md")
+    assert re.findall(r"^### (\S+)$", report, re.MULTILINE) == ids, "run `make report`"
+    results = json.loads(text("results.json"))
+    assert results["format"] == 1
+    reported = {
+        f"{c['id']}/{e['check']}": e["status"] for c in results["claims"] for e in c["evidence"]
+    }
+    assert reported == {check.id: "passed" for claim in all_claims() for check in claim.checks}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_examples_run(tmp_path, monkeypatch, capsys):
+    from multivaw_forecast.cli import main as forecast
+
+    monkeypatch.chdir(tmp_path)
+    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
+    commands = [
+        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("multivaw ")
+    ]
+    assert [forecast(arguments) for arguments in commands] == [0, 0]
+    capsys.readouterr()
+    (example,) = blocks("README.md", "python")
+    exec(example, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", example)
+
+
+def test_the_replay_manual_is_right(tmp_path, capsys):
+    outputs = []
+    for example in blocks("docs/replay.md", "json"):
+        (tmp_path / "case.json").write_text(example, encoding="utf-8")
+        assert main(["replay", str(tmp_path / "case.json")]) == 0
+        outputs.append(capsys.readouterr().out)
+    assert outputs[0] == blocks("docs/replay.md", "text")[0]
+
+
+def imported(folder):
+    nodes = [
+        n for path in (ROOT / folder).rglob("*.py") for n in ast.walk(ast.parse(path.read_bytes()))
+    ]
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+    return {name.split(".")[0] for name in names} - sys.stdlib_module_names
+
+
+def test_imports_run_one_way():
+    assert imported("reference/multivaw") == {"numpy"}
+    assert "proofs_check" not in imported("multivaw_forecast")
+
+
+def test_the_wheel_runs_the_audit_outside_the_checkout(tmp_path):
+    def python(*arguments, **options):
+        done = subprocess.run(
+            [sys.executable, *arguments], capture_output=True, text=True, **options
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    site = tmp_path / "site"
+    python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    python("-m", "zipfile", "-e", next(tmp_path.glob("*.whl")), site)
+    for package in ("proofs_check", "multivaw_forecast"):
+        files = [
+            p for p in (ROOT / package).rglob("*") if p.suffix in (".py", ".v", ".json", ".md")
+        ]
+        assert [p for p in files if not (site / p.relative_to(ROOT)).exists()] == []
+    environment = {k: v for k, v in os.environ.items() if k != "CI"} | {"PYTHONPATH": str(site)}
+    python("-m", "proofs_check", "run", "lemma-c.1", "--no-coq", cwd=tmp_path, env=environment)
+    assert "../../site/proofs_check/claims/proof.py" in text(tmp_path / "build/audit/REPORT.md")

@@ -1,0 +1,192 @@
+"""Every learner against the audit's definitions, in every number type."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+
+import multivaw as mv
+from proofs_check import definitions
+from proofs_check.exact import eye, kron, rational, unvec
+from proofs_check.games import Game, HierarchyGame, MatrixGame, play
+
+TYPES = {
+    "float": float,
+    "Fraction": Fraction,
+    "mpf": lambda v: mpmath.mpf(v.numerator) / v.denominator,
+    "SymPy": sympy.Rational,
+}
+ERRORS = {"float": 1e-13, "Fraction": 0, "mpf": 1e-45, "SymPy": 0}
+CLASSES = {"float": float, "Fraction": Fraction, "mpf": mpmath.mpf, "SymPy": sympy.Expr}
+RNG = np.random.default_rng(0)
+
+
+def draw(*shape):
+    return rational(RNG.integers(-9, 10, shape)) / 7
+
+
+HEIGHTS = [2, 1, 0, 4, 2]
+XS, YS = tuple(draw(n, 3) for n in HEIGHTS), tuple(draw(n) for n in HEIGHTS)
+ROOT = draw(6, 3)
+MATRIX = ROOT.T @ ROOT
+GROWING = tuple(eye(3) + ROOT[:t].T @ ROOT[:t] for t in range(5))
+REGULARIZERS = {
+    "scalar": (Fraction(2, 3),) * 5,
+    "matrix": (MATRIX,) * 5,
+    "growing": GROWING,
+    "scalar, then matrix": (Fraction(1, 2), Fraction(1), *GROWING[2:]),
+}
+S = rational([[1, 1], [1, 0], [0, 1]])
+SUMMING = {
+    "tree": S,
+    "repeated column": rational([[1, 1, 0], [3, 3, 1], [0, 0, 2]]) / 7,
+    "dependent column": np.column_stack([S, S @ rational(["1/3", "1/7"])]),
+    "zero column": rational([[0, 1], [0, 2], [0, 0]]),
+    "zero": 0 * S,
+}
+SMALL_XS, SMALL_YS = tuple(draw(4, 4)), tuple(draw(4, 3))
+
+
+class Numbers:
+    def __init__(self, name):
+        self.name = name
+
+    def __call__(self, value):
+        if isinstance(value, tuple):
+            return [self(part) for part in value]
+        if callable(value):
+            return lambda t: self(value(t))
+        converted = np.frompyfunc(TYPES[self.name], 1, 1)(value)
+        return np.asarray(converted, float)[()] if self.name == "float" else converted
+
+    def same(self, actual, expected):
+        for a, b in zip(actual, expected, strict=True):
+            assert np.shape(a) == np.shape(b)
+            for u, v in zip(np.ravel(a), np.ravel(self(b)), strict=True):
+                assert isinstance(u, CLASSES[self.name])
+                assert abs(u - v) <= ERRORS[self.name]
+
+
+@pytest.fixture(params=TYPES)
+def numbers(request):
+    with mpmath.workdps(50):
+        yield Numbers(request.param)
+
+
+@pytest.mark.parametrize("kind", REGULARIZERS)
+@pytest.mark.parametrize(
+    ("learner", "definition"), [(mv.MultiVAW, definitions.multivaw), (mv.FTRL, definitions.ftrl)]
+)
+def test_vector_learners(numbers, kind, learner, definition):
+    game = Game(XS, YS, REGULARIZERS[kind])
+    numbers.same(
+        play(learner(numbers(game.regularizer)), numbers(XS), numbers(YS)), definition(game)
+    )
+
+
+def test_weights_give_the_prediction(numbers):
+    learner = mv.MultiVAW(numbers(MATRIX))
+    play(learner, numbers(XS[:4]), numbers(YS[:4]))
+    expected = definitions.multivaw(Game(XS, YS, (MATRIX,) * 5))[4]
+    numbers.same([numbers(XS[4]) @ learner.weights(numbers(XS[4]))], [expected])
+
+
+@pytest.mark.parametrize("kind", ["scalar", "matrix"])
+def test_woodbury(numbers, kind):
+    game = Game(XS, YS, REGULARIZERS[kind])
+    predictions = play(mv.WoodburyVAW(numbers(game.regularizer)), numbers(XS), numbers(YS))
+    numbers.same(predictions, definitions.multivaw(game))
+
+
+def test_vaw_on_ones(numbers):
+    one = numbers(Fraction(1))
+    predictions = play(mv.VAW(one), [[one]] * 3, [one] * 3)
+    numbers.same(predictions, rational([0, "1/3", "1/2"]))
+
+
+@pytest.mark.parametrize("radius", ["0", "1/5", "100"])
+def test_ogd(numbers, radius):
+    step, radius = Fraction(1, 9), Fraction(radius)
+    predictions = play(mv.OGD(numbers(step), numbers(radius)), numbers(XS), numbers(YS))
+    numbers.same(predictions, definitions.ogd(Game(XS, YS, ()), step, radius))
+
+
+@pytest.mark.parametrize("kind", SUMMING)
+@pytest.mark.parametrize("learner", [mv.MetaVAW, mv.MetaVAWByProjection])
+def test_metavaw(numbers, kind, learner):
+    game = HierarchyGame((SUMMING[kind],) * 4, SMALL_XS, SMALL_YS, Fraction(2, 3))
+    predictions = play(
+        learner(numbers(game.S), numbers(game.lam)), numbers(game.xs), numbers(game.ys)
+    )
+    numbers.same(predictions, definitions.metavaw(game))
+
+
+def test_algorithm_1_with_changing_s(numbers):
+    Ss, xs = (S, S[1:], S[:0], S[:1]), tuple(x[:3] for x in SMALL_XS)
+    ys = tuple(y[: len(S_t)] for S_t, y in zip(Ss, SMALL_YS, strict=True))
+    Lambda = kron(MATRIX, S.T @ S + np.diag([0, 1]))
+    expected = definitions.multivaw(HierarchyGame(Ss, xs, ys, None).vectorised(Lambda))
+    numbers.same(play(mv.MultiVAWOHF(numbers(Lambda)), *map(numbers, (Ss, xs, ys))), expected)
+
+
+WS, MATRIX_YS = tuple(draw(3, k) for k in (2, 1, 4)), tuple(draw(3, k) for k in (2, 1, 4))
+
+
+def test_matrix_model(numbers):
+    Lambda = kron(MATRIX, S.T @ S)
+    stacked = definitions.multivaw(MatrixGame((S,) * 3, WS, MATRIX_YS, None).vectorised(Lambda))
+    expected, Ws, Ys = [unvec(y, 3) for y in stacked], numbers(WS), numbers(MATRIX_YS)
+    numbers.same(play(mv.MatrixVAW(numbers(Lambda)), [numbers(S)] * 3, Ws, Ys), expected)
+    learner = mv.KroneckerVAW(numbers(S), numbers(MATRIX))
+    numbers.same(play(learner, Ws[:2], Ys[:2]), expected[:2])
+    numbers.same(
+        [learner.predict(Ws[2]), numbers(S) @ learner.weights(Ws[2]) @ Ws[2]], [expected[2]] * 2
+    )
+
+
+def test_lists_and_integers_mean_float64():
+    for X in ([[1, 0]], np.array([[1, 0]], np.int8), np.array([[True, False]]), np.uint8([[1, 0]])):
+        predictions = play(mv.MultiVAW(1), [X] * 2, [[1]] * 2)
+        assert predictions[1].dtype == np.float64
+        assert predictions[1] == pytest.approx([1 / 3], rel=1e-15)
+    assert mv.ohf_features(np.int8([[100]]), np.int8([100])).tolist() == [[10000]]
+
+
+@pytest.mark.parametrize("exact", ["S", "lam", "x"])
+@pytest.mark.parametrize("learner", [mv.MetaVAW, mv.MetaVAWByProjection])
+def test_one_exact_argument_makes_the_run_exact(exact, learner):
+    given = {"S": [[1], [2]], "lam": 1, "x": [1]}
+    given[exact] = rational(given[exact])[()]
+    predictions = play(learner(given["S"], given["lam"]), [given["x"]] * 2, [[1, 0]] * 2)
+    assert predictions[1].tolist() == [Fraction(1, 15), Fraction(2, 15)]
+
+
+def test_integers_and_decimals_in_object_arrays_are_exact():
+
+    X = np.array([[np.int64(2**62), 1, Decimal("0.1"), 0.5]], dtype=object)
+    square = Fraction(2**124) + 1 + Fraction(1, 100) + Fraction(1, 4)
+    assert play(mv.MultiVAW(1), [X] * 2, [[1]] * 2)[1].tolist() == [square / (1 + 2 * square)]
+
+
+def test_the_number_type_may_change_between_rounds():
+    learner = mv.MultiVAW(1)
+    learner.update([[2.0, 1.0]], [1.0])
+    assert learner.predict(rational([[2, 1]])).tolist() == [Fraction(5, 11)]
+    learner.update(rational([[2, 1]]), [1])
+    assert learner.predict([[2.0, 1.0]]).tolist() == [Fraction(10, 16)]
+
+
+def test_free_symbols():
+    x, y, lam, M = sympy.symbols("x y lambda M", real=True)
+    prediction = play(mv.VAW(lam), [[x]] * 2, [y] * 2)[1]
+    assert sympy.cancel(prediction - x**2 * y / (lam + 2 * x**2)) == 0
+    dependent = [[x + 1, x**2 + x], [1, x]]  # its second pivot is 0 only once expanded
+    forecast = play(mv.MetaVAW(dependent, 1), [[1]] * 2, [[1, 0]] * 2)[1]
+    assert [v.subs(x, 1) for v in forecast] == [sympy.Rational(4, 15), sympy.Rational(2, 15)]
+    clipped = play(mv.OGD(1, M), [[[1]]] * 2, [[y]] * 2)[1][0]
+    assert [clipped.subs({M: 3, y: v}) for v in (-5, 1, 5)] == [-3, 2, 3]
+    matrix = play(mv.MultiVAW([[lam, x], [x, lam]]), [[[1, 0]]] * 2, [[1]] * 2)[1][0]
+    assert matrix.subs({lam: 2, x: 1}) == sympy.Rational(2, 7)
