@@ -4,13 +4,15 @@ import os
 import random
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
-from ..coq.assumptions import forbidden_assumptions
+from ..coq.assumptions import forbidden_assumptions, load
 from ..coq.build import build, read_sources
 from ..coq.link import prove_link
 from ..coq.link_games import generate
-from ..coq.statements import listing, read_statements
+from ..coq.statements import Statement, listing, read_statements
 from ..coq.toolchain import TESTED, Rejected, find_toolchain
 from ..evidence import Context, Failed, Outcome, Skipped
 from ..registry import Claim
@@ -26,21 +28,38 @@ DEFINITIONS = (
 REQUIRED: dict[str, list[str]] = {}  # by claim id, such as "Paper.theorem_3_1"
 
 
-def _library(ctx: Context) -> tuple[Path, str]:
-    """The compiled proofs, and Coq's version."""
+@dataclass(frozen=True)
+class _Proofs:
+    library: Path
+    coq_version: str
+    stated: dict[str, Statement]
+
+
+@cache
+def _built(run: str) -> _Proofs:
+    toolchain, sources = find_toolchain(), read_sources()
+    try:
+        library = build(sources, toolchain, run)
+    except Rejected as error:
+        if toolchain.is_tested:
+            raise
+        raise Skipped(
+            f"the proofs are written for {TESTED}, and Coq {toolchain.version} does not "
+            f"build them: {error}"
+        ) from None
+    stated = {
+        f"{module}.{name}": statement
+        for module in ("Paper", "Instances")
+        for name, statement in read_statements(sources.get(module, "")).items()
+    }
+    return _Proofs(library, toolchain.version, stated)
+
+
+def _proofs(ctx: Context) -> _Proofs:
     try:
         if not ctx.coq:
             raise Skipped("run without --no-coq to check the proofs")
-        toolchain = find_toolchain()
-        try:
-            return build(read_sources(), toolchain, ctx.run), toolchain.version
-        except Rejected as error:
-            if toolchain.is_tested:
-                raise
-            raise Skipped(
-                f"the proofs are written for {TESTED}, and Coq {toolchain.version} does not "
-                f"build them: {error}"
-            ) from None
+        return _built(ctx.run)
     except Skipped as reason:
         if os.environ.get("CI", "").lower() in ("true", "1"):
             raise Failed(f"in CI a skipped proof is a failure: {reason}") from None
@@ -57,28 +76,25 @@ def _attach(
     ]
 
     # The first of these checks to run waits for Coq, and the others reuse its answer.
-    @claim.check("coq", seconds=10 if claim is regret_bounds.theorem_3_1 else 0.01)
+    @claim.check("coq", seconds=4 if claim is regret_bounds.theorem_3_1 else 0.01)
     def formal_proof(ctx: Context) -> Outcome:
-        """Coq accepts the statement below for all dimensions and horizons, assuming only the
-        three classical axioms of MathComp-Analysis; coqchk agrees."""
-        library, version = _library(ctx)
-        stated = {
-            f"{module}.{name}": statement
-            for module, source in read_sources().items()
-            if module in ("Paper", "Instances")
-            for name, statement in read_statements(source).items()
-        }
+        """Coq proves the statement below for all dimensions and horizons. `Print Assumptions`
+        finds only the classical axioms of MathComp-Analysis, and coqchk accepts the files."""
+        proofs = _proofs(ctx)
+        stated = proofs.stated
         if missing := [name for name in required if name not in stated]:
             raise Failed(f"not stated in Coq: {', '.join(missing)}")
-        forbidden = forbidden_assumptions(library, list(stated), ctx.run)
+        load(proofs.library, list(stated), ctx.run)
+        forbidden = forbidden_assumptions(proofs.library, list(stated))
         if faults := [f"{n} assumes {', '.join(forbidden[n])}" for n in required if forbidden[n]]:
             raise Failed("; ".join(faults))
         text = listing([stated[f"Paper.{name}"] for name in shown])
         met = "`Instances.v` meets the hypotheses on a concrete case." if instances else ""
+        remarks = f"{note} {met}".strip()
         return Outcome(
             sum(name not in DEFINITIONS for name in shown),
-            f"proved in Coq {version}",
-            f"As proved, from `Paper.v`:\n\n{text}\n\n{note} {met}".strip(),
+            f"proved in Coq {proofs.coq_version}",
+            f"As proved, from `Paper.v`:\n\n{text}\n\n{remarks}",
         )
 
 
@@ -103,7 +119,7 @@ _attach(
     regret_bounds.vaw,
     ["def_vaw", "vaw_is_multivaw", "vaw_bound", "vaw_known_features"],
     instances=["vaw_bound"],
-    note="`pd G` says that the features span the space, which that regulariser needs.",
+    note=_any_bound("each of `xbar` and `ybar` is") + " `pd G` says that the features span ℝᵈ.",
 )
 _attach(
     hierarchies.proposition_4_3,
@@ -173,7 +189,7 @@ coq_link = Claim(
 def forecasts_agree(ctx: Context) -> Outcome:
     """For each game drawn in this run, Coq proves that the Python's forecasts are those of its
     definitions, and that they no longer are once one entry is moved by 10⁻²⁰."""
-    library, _ = _library(ctx)
+    library = _proofs(ctx).library
     rng = random.Random(f"coq-link {ctx.seed}")
     games = generate(300 if ctx.deep else 24, rng, ctx.implementation)
     prove_link(library, games, [game.perturbed(rng) for game in games])

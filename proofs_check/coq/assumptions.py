@@ -19,35 +19,49 @@ ALLOWED = frozenset(
 _CLOSED = "Closed under the global context"
 
 
-def forbidden_assumptions(library: Path, names: Sequence[str], run_id: str) -> dict[str, list[str]]:
-    """For each result such as "Paper.theorem_3_1", what it assumes beyond ALLOWED.
+def load(library: Path, names: Sequence[str], run_id: str) -> None:
+    """Have Coq load the build and find each result, such as "Paper.theorem_3_1", in it.
 
-    Coq is asked anew in every run; the processes of the run `run_id` share its answer.
+    This happens in every run; the processes of the run `run_id` do it once between them.
     """
-    answer = library.with_name("assumptions.json")
-    with cache.locked(library.with_name("assumptions.lock")):
-        record = cache.read_record(answer)
-        if record.get("run") == run_id and list(record["forbidden"]) == list(names):
-            return dict(record["forbidden"])
-        # Coq walks the whole library for each question. So ask about all the results together,
-        # and one by one only to tell which are at fault.
-        (together,) = _ask(library, [names])
-        each = _ask(library, [[name] for name in names]) if together else [[] for _ in names]
-        forbidden = dict(zip(names, each, strict=True))
-        cache.write_record(answer, run=run_id, forbidden=forbidden)
-    return forbidden
+    with cache.locked(library / "loaded.lock"):
+        record = cache.read_record(library / "loaded.json")
+        if (record.get("run"), record.get("names")) != (run_id, list(names)):
+            run_script(f"{_require(names)}\nDefinition results := {_using(names)}.", library)
+            cache.write_record(library / "loaded.json", run=run_id, names=list(names))
+
+
+def forbidden_assumptions(library: Path, names: Sequence[str]) -> dict[str, list[str]]:
+    """What each result assumes beyond ALLOWED. Coq's answers are kept with the build."""
+    with cache.locked(library / "assumptions.lock"):
+        known = cache.read_record(library / "assumptions.json").get("forbidden", {})
+        if new := [name for name in names if name not in known]:
+            # Coq walks the whole library for each question. So ask about all the results
+            # together, and one by one only to tell which are at fault.
+            (together,) = _ask(library, [new])
+            each = _ask(library, [[name] for name in new]) if together else [[] for _ in new]
+            known.update(zip(new, each, strict=True))
+            cache.write_record(library / "assumptions.json", forbidden=known)
+    return {name: known[name] for name in names}
 
 
 def _ask(library: Path, groups: Sequence[Sequence[str]]) -> list[list[str]]:
-    modules = sorted({name.split(".")[0] for group in groups for name in group})
-    lines = [f"From {LIBRARY} Require {' '.join(modules)}."]
+    lines = [_require([name for group in groups for name in group])]
     for i, group in enumerate(groups):
-        uses = "".join(f"let _ := @{LIBRARY}.{name} in " for name in group)
-        lines += [f"Definition results_{i} := {uses}tt.", f"Print Assumptions results_{i}."]
+        lines += [f"Definition results_{i} := {_using(group)}.", f"Print Assumptions results_{i}."]
     answers = parse_assumptions(run_script("\n".join(lines), library))
     if len(answers) != len(groups):
         raise Rejected(f"Coq gave {len(answers)} lists of assumptions for {len(groups)} questions")
     return [sorted(assumed - ALLOWED) for assumed in answers]
+
+
+def _require(names: Sequence[str]) -> str:
+    return f"From {LIBRARY} Require {' '.join(sorted({name.split('.')[0] for name in names}))}."
+
+
+def _using(names: Sequence[str]) -> str:
+    """A term that depends on all of these."""
+    return "".join(f"let _ := @{LIBRARY}.{name} in " for name in names) + "tt"
 
 
 def run_script(script: str, library: Path) -> str:

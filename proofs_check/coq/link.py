@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from ..exact import Array
-from .assumptions import parse_assumptions, run_script
+from .assumptions import forbidden_assumptions, run_script
 from .link_games import LinkGame, Round
 from .toolchain import LIBRARY, Rejected
 
@@ -18,17 +18,17 @@ _HEADER = (
 
 
 def prove_link(library: Path, agreeing: Sequence[LinkGame], differing: Sequence[LinkGame]) -> None:
-    """Raise Rejected unless Coq proves each game's forecasts right, or wrong, with no axiom."""
+    """Raise Rejected unless Coq proves each game's forecasts right, or wrong."""
     goals = [(game, True) for game in agreeing] + [(game, False) for game in differing]
     inputs: dict[str, str] = {}  # a perturbed game shares these with its original
     theorems = [_theorem(i, game, agrees, inputs) for i, (game, agrees) in enumerate(goals)]
     definitions = " ".join(f"Definition {name} := {term}." for term, name in inputs.items())
-    lines = [_HEADER, definitions, *theorems, "Print Assumptions agreesP."]
+    preamble = [_HEADER, definitions]
     try:
-        output = run_script("\n".join(lines), library)
+        run_script("\n".join([*preamble, *theorems]), library)
     except Rejected as error:
         line = re.search(r'Script\.v", line (\d+)', str(error))
-        index = int(line[1]) - lines.index(definitions) - 2 if line else -1
+        index = int(line[1]) - len(preamble) - 1 if line else -1
         if not 0 <= index < len(goals):
             raise
         game, agrees = goals[index]
@@ -37,8 +37,9 @@ def prove_link(library: Path, agreeing: Sequence[LinkGame], differing: Sequence[
             f"Coq does not accept that the forecasts of game {index + 1} ({game.family}) "
             f"{wanted} those of its definitions"
         ) from None
-    if parse_assumptions(output) != [set()]:
-        raise Rejected(f"the link rests on assumptions: {' '.join(output.split())}")
+    for name, assumed in forbidden_assumptions(library, ["Link.accept", "Link.reject"]).items():
+        if assumed:
+            raise Rejected(f"{name} assumes {', '.join(assumed)}")
 
 
 def _theorem(i: int, game: LinkGame, agrees: bool, inputs: dict[str, str]) -> str:

@@ -91,17 +91,27 @@ def test_exit_status_of_a_run(coq, tmp_path, text, status):
 
 def test_only_the_result_with_an_axiom_is_blamed(coq):
     library = build.build(paper(CLASSICAL), coq, "run")
-    found = assumptions.forbidden_assumptions(library, ["Paper.def_vec", "Paper.coherence"], "run")
+    found = assumptions.forbidden_assumptions(library, ["Paper.def_vec", "Paper.coherence"])
     assert found == {"Paper.def_vec": [], "Paper.coherence": ["Classical_Prop.classic"]}
 
 
-def test_coq_is_asked_once_in_each_run(coq, monkeypatch):
+def test_coq_loads_the_proofs_once_in_each_run(coq, monkeypatch):
     library, asked = build.build(paper(PROVED), coq, "first"), []
     run_script = assumptions.run_script
     monkeypatch.setattr(assumptions, "run_script", lambda *a: asked.append(a) or run_script(*a))
     for run, total in [("first", 1), ("first", 1), ("second", 2)]:
-        assumptions.forbidden_assumptions(library, ["Paper.coherence"], run)
+        assumptions.load(library, ["Paper.coherence"], run)
         assert len(asked) == total
+
+
+def test_a_warm_cache_proves_nothing_without_a_working_coq(coq, monkeypatch):
+    def broken(script, library):
+        raise toolchain.Rejected("coqc: broken")
+
+    monkeypatch.setattr(formal, "read_sources", lambda: paper(PROVED))
+    assert formal_result().status == "passed"
+    monkeypatch.setattr(assumptions, "run_script", broken)
+    assert formal_result().status == "failed"
 
 
 def test_a_failed_build_is_tried_again_in_the_next_run(coq, monkeypatch):
@@ -152,8 +162,9 @@ def test_the_key_follows_sources_coq_and_libraries():
 
 def test_stored_records_of_format_1_open(tmp_path):
     assert list(cache.read_record(SAMPLES / "manifest.json")["checked"]) == ["Paper.vo"]
-    shutil.copy(SAMPLES / "assumptions.json", tmp_path)
-    found = assumptions.forbidden_assumptions(tmp_path / "library", ["Paper.coherence"], "sample")
+    shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)  # with no build for Coq to load
+    assumptions.load(tmp_path, ["Paper.coherence"], "sample")
+    found = assumptions.forbidden_assumptions(tmp_path, ["Paper.coherence"])
     assert found == {"Paper.coherence": ["Classical_Prop.classic"]}
     (tmp_path / "later.json").write_text(json.dumps({"format": 2, "checked": {}}))
     assert cache.read_record(tmp_path / "later.json") == {}
