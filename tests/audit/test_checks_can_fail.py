@@ -39,13 +39,9 @@ def distort(patch, owner, name, change):
 
 
 def wrong_learners(patch):
-    for learner in (multivaw.MultiVAW, multivaw.MetaVAW, multivaw.OGD, multivaw.WoodburyVAW):
-        distort(
-            patch,
-            learner,
-            "predict",
-            lambda forecast, k=len(learner.__name__): forecast + 10**6 * k,
-        )
+    learners = (multivaw.MultiVAW, multivaw.MetaVAW, multivaw.OGD, multivaw.WoodburyVAW)
+    for k, learner in enumerate(learners, 1):  # each in its own way, or two would still agree
+        distort(patch, learner, "predict", lambda forecast, k=k: forecast + 10**7 * k)
     for learner in (multivaw.MultiVAW, multivaw.KroneckerVAW):
         distort(patch, learner, "weights", lambda weights: weights + 1)
     distort(patch, observed, "backtest", lambda forecasts: forecasts + 1e6)
