@@ -12,19 +12,22 @@ function check(condition, message) {
   if (!condition) throw new Error(message);
 }
 
-// ---- Numbers. A port with one arithmetic needs none of this: it can write + - * /.
+// ---- Numbers. One interface, so that the learners are written once for both arithmetics.
+
+/** Refuses bad input, and also an overflow, before it can reach a learner's state. */
+function finite(value) {
+  if (!Number.isFinite(value)) throw new Error(`not a finite number: ${value}`);
+  return value;
+}
 
 const float = {
-  read(value) {
-    check(Number.isFinite(value), `not a finite number: ${value}`);
-    return value;
-  },
-  write: (a) => float.read(a),
+  read: finite,
+  write: finite,
   zero: 0,
-  add: (a, b) => a + b,
-  sub: (a, b) => a - b,
-  mul: (a, b) => a * b,
-  div: (a, b) => a / b,
+  add: (a, b) => finite(a + b),
+  sub: (a, b) => finite(a - b),
+  mul: (a, b) => finite(a * b),
+  div: (a, b) => finite(a / b),
   sign: Math.sign,
   scheduleSlack: 1e-12, // a relative decrease of Λ that counts as rounding
   rankSlack: 1e-20, // (1e-10)², as squared lengths are compared
@@ -35,7 +38,7 @@ function fraction(p, q) {
   check(q !== 0n, "division by zero");
   let [gcd, rest] = [p, q];
   while (rest !== 0n) [gcd, rest] = [rest, gcd % rest];
-  if (gcd < 0n !== q < 0n) gcd = -gcd;
+  if ((gcd < 0n) !== (q < 0n)) gcd = -gcd;
   return [p / gcd, q / gcd];
 }
 
@@ -114,9 +117,9 @@ const squareRootTable = {
   addRow(table, v) {
     return table.map((row, j) => {
       if (v[j] === 0) return row;
-      const r = Math.hypot(row[j], v[j]);
+      const r = finite(Math.hypot(row[j], v[j]));
       const [c, s] = [row[j] / r, v[j] / r];
-      const rotated = row.map((a, k) => (k < j ? 0 : c * a + s * v[k]));
+      const rotated = row.map((a, k) => (k < j ? 0 : finite(c * a + s * v[k])));
       v = row.map((a, k) => (k <= j ? 0 : c * v[k] - s * a));
       return rotated;
     });
