@@ -11,7 +11,7 @@ from multivaw_forecast.limits import require_at_most
 from multivaw_forecast.messages import some, warn
 from multivaw_forecast.online.choices import Choices
 from multivaw_forecast.online.presence import Presence
-from multivaw_forecast.online.reconcile import Reconciler
+from multivaw_forecast.online.reconcile import MATERIAL, Reconciler
 from multivaw_forecast.online.record import Record
 from multivaw_forecast.online.seen import TOLERANCE, Seen, alike, fingerprint, weights_of
 from multivaw_forecast.online.settings import Settings, whole_number
@@ -65,10 +65,22 @@ class Run:
             self.seen.features.append(own)
             self._step(period, phase, x, given, reconcile)
             progress("learning periods", done, len(new))
-        if not self.presence.started.all():
-            never = (self.hierarchy.ids[n] for n in self.hierarchy.leaves[~self.presence.started])
-            warn(f"no value yet for {some(never)}: left out of the forecasts and their totals")
+        self._warn_of_leaves_left_out(panel.row(-1))
         return len(new)
+
+    def _warn_of_leaves_left_out(self, given: Floats) -> None:
+        hierarchy, live, started = self.hierarchy, self.presence.live, self.presence.started
+        if not started.all():
+            never = (hierarchy.ids[node] for node in hierarchy.leaves[~started])
+            warn(f"no value yet for {some(never)}: left out of the forecasts and their totals")
+        rest = given - self._summed(given[hierarchy.leaves], live)
+        short = hierarchy.holds(~live) & (np.abs(rest) > MATERIAL * np.abs(given))
+        if short.any():
+            warn(
+                f"the table's {some(hierarchy.ids[node] for node in np.flatnonzero(short))} still "
+                "includes leaves that are not forecast, so its forecast covers only part of it. "
+                "A larger --ended-after keeps leaves that have ended"
+            )
 
     def _step(
         self, period: int, phase: int, x: Floats, given: Floats, reconcile: Reconciler

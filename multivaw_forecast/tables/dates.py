@@ -72,7 +72,7 @@ def read_times(
         if any(typed):
             # A spreadsheet converts 01/02 and leaves 13/02 as text, and may have swapped the first.
             for position in np.flatnonzero([not ISO.fullmatch(cell) for cell in spelt])[:1]:
-                raise error(position, f"{spelt[position]!r} is not a date, as other cells are")
+                raise error(position, f"{spelt[position]!r} is text, where other cells hold dates")
         if spelling in (None, "integer") or any(typed):
             readings = list(_readings(spelt, zoned))
         else:

@@ -163,6 +163,15 @@ def test_a_lone_missing_leaf_is_recovered_from_its_total(run):
     assert_close(outcome.table(), run(table, "--summing", summing()).table())
 
 
+def test_a_given_total_that_outlives_its_leaves_is_pointed_out(run):
+    table = wide(sales())
+    table.loc["2021":, ["Oslo", "Tromsø"]] = np.nan
+    assert "'All' still includes leaves" in run(table, "--summing", summing()).err
+    assert "warning" not in run(table, "--summing", summing(), "--ended-after", 7).err
+    table.loc["2021":, "All"] = table.South
+    assert "warning" not in run(table, "--summing", summing()).err
+
+
 def test_a_leaf_with_no_value_at_all_is_pointed_out():
     with pytest.warns(TableWarning, match="no value yet for 'Rome'"):
         forecaster = fitted(wide(sales(), totals=False).drop(columns="Rome"))

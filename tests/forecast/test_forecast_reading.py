@@ -201,7 +201,9 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused(run):
     path = run.file(
         table.assign(date=as_text.astype(object).mask(swapped.notna(), swapped)), ".xlsx"
     )
-    run(path, *LEVELS, "--date-format", "%d/%m/%Y").assert_refused("row 14", "as other cells are")
+    run(path, *LEVELS, "--date-format", "%d/%m/%Y").assert_refused(
+        "row 14", "other cells hold dates"
+    )
 
 
 def test_a_formula_that_was_never_computed_is_no_gap(run):

@@ -21,10 +21,10 @@ SAMPLE = Path(__file__).with_name("format-1.state")
 
 def eventful():
     """Gaps, a lost month, an end, a return, and a store and a region that open late."""
-    table = sales(20, [*STORES, ("North", "Bergen"), ("East", "Riga")])
+    table = sales(20, [*STORES, ("South", "Pisa"), ("East", "Riga")])
     t = table.groupby("store").cumcount()
     absent = {"Oslo": [3, 9], "Rome": range(14, 20), "Bari": range(6, 12)}
-    absent |= {"Bergen": range(11), "Riga": range(16)}
+    absent |= {"Pisa": range(11), "Riga": range(16)}
     gone = [period in absent.get(store, ()) for store, period in zip(table.store, t, strict=True)]
     return table.assign(t=t)[~np.array(gone) & (t != 10)]
 
