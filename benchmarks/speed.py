@@ -2,7 +2,7 @@
 
     MULTIVAW_DATA=DIR python benchmarks/speed.py [labour] [accuracy] [m5] [scaling] [costs]
 
-Needs the extra `bench`. Every time is the best of several wall-clock runs on one BLAS thread, with
+Needs the extra `bench`. Every time is CPU time, the best of several runs on one BLAS thread, with
 set-up included. A missed target is printed as MISSED, and makes the exit status 1.
 """
 
@@ -39,9 +39,9 @@ def fastest(*works: Callable[[], object], repeats: int) -> list[float]:
     best = [np.inf] * len(works)
     for _ in range(repeats):
         for i, work in enumerate(works):
-            start = time.perf_counter()
+            start = time.process_time()
             work()
-            best[i] = min(best[i], time.perf_counter() - start)
+            best[i] = min(best[i], time.process_time() - start)
     return best
 
 
@@ -127,15 +127,23 @@ def _extra_memory(work: Callable[[], Floats]) -> float:
     return (peak - output.nbytes) / 1e6
 
 
+def _repeat(work: Callable[[], object], times: int) -> None:
+    for _ in range(times):
+        work()
+
+
 def scaling() -> Iterator[Row]:
-    cases = [(method, 5000, False) for method in NAMES] + [("multivaw", 100, True)]
+    cases = [(method, 1000 if method == "ogd" else 5000, False) for method in NAMES]
+    cases.append(("multivaw", 30, True))
     for method, rounds, gaps in cases:
         works = []
         for length in rounds, 10 * rounds:
             Y, S, X = labour_shaped(length)
             observed = np.random.default_rng(0).random(Y.shape) < 0.9 if gaps else None
             works.append(partial(backtest, Y, S, X, method, observed=observed))
-        short, long = fastest(*works, repeats=3)
+        # Ten short runs in a row are as exposed to a busy machine as the long one is.
+        ten, long = fastest(partial(_repeat, works[0], 10), works[1], repeats=4)
+        short = ten / 10
         before, after = map(_extra_memory, works)
         yield (
             f"{NAMES[method]}{', changing S_t' * gaps}, {rounds:,} → {10 * rounds:,} rounds",

@@ -3,6 +3,8 @@
 They compute ridge, not VAW, and do not reconcile. A round of ridge costs the same as one of VAW.
 """
 
+from collections.abc import Hashable
+
 import numpy as np
 import padasip
 from river.linear_model import BayesianLinearRegression
@@ -20,7 +22,7 @@ def padasip_rls(Y: Floats, X: Floats, lam: float) -> Floats:
 
 def river_bayesian(Y: Floats, X: Floats, lam: float) -> Floats:
     out = np.empty(Y.shape)
-    rows = [dict(enumerate(x)) for x in X.tolist()]
+    rows: list[dict[Hashable, float]] = [dict(enumerate(x)) for x in X.tolist()]
     for j, series in enumerate(Y.T.tolist()):
         model = BayesianLinearRegression(alpha=lam, beta=1.0)
         for t, (x, y) in enumerate(zip(rows, series, strict=True)):

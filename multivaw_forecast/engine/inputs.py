@@ -52,8 +52,9 @@ def check_values(name: str, array: Floats, observed: Mask | None = None) -> None
         return
     for rows in chunks(len(array), array[0].size, 2**16):
         part = array[rows] if observed is None else np.where(observed[rows], array[rows], 0.0)
-        if not (part.min() >= -LARGEST and part.max() <= LARGEST):
-            place = np.argwhere(~(np.abs(part) <= LARGEST))[0]
+        if np.vdot(part, part) < LARGEST**2:  # one pass clears nearly every chunk
+            continue
+        for place in np.argwhere(~(np.abs(part) <= LARGEST))[:1]:
             place[0] += rows.start
             raise _unusable(name, place.tolist(), array[tuple(place)])
 

@@ -4,6 +4,8 @@ This is MultiVAW-OHF with Λ = λI and S_t the observed rows of the identity. Co
 observed in the same rounds form a group, and share the factor R that `factor` describes.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -58,7 +60,10 @@ class Leafwise:
         """The forecast of each column, were it observed this round, L × k. Changes nothing."""
         w = rotations.whiten(self._R[:, :, 1:], self._features(x))
         w /= 1 + np.square(w).sum(axis=0)
-        return np.asarray(np.einsum("ilk,ilk->lk", self._by_column(w), self._Z[:, 1:]))
+        out = np.empty((len(self._lams), len(self._group)))
+        for slab in self._slabs():
+            out[:, slab] = np.einsum("ilk,ilk->lk", self._by_column(w, slab), self._Z[:, 1:, slab])
+        return out
 
     def update(self, x: ArrayLike, y: ArrayLike) -> None:
         """Learn one round; NaN in y means not observed. A refused call changes nothing."""
@@ -70,19 +75,28 @@ class Leafwise:
         group_seen = self._split_groups(seen)
         # A row of zeros rotates nothing, which is how an unobserved group stays as it is.
         row = np.repeat(x[:, None, None] * group_seen, len(self._roots), axis=1)
-        response = np.tile(np.where(seen, y, 0.0), (len(self._roots), 1))
-        for i in range(self._m):
-            cos, sin = map(self._by_column, rotations.eliminate(self._R[i, i:], row[i:]))
-            z = self._Z[i]
-            z[:], response = cos * z + sin * response, cos * response - sin * z
+        angles = [np.array(rotations.eliminate(self._R[i, i:], row[i:])) for i in range(self._m)]
+        for slab in self._slabs():
+            response = np.tile(np.where(seen[slab], y[slab], 0.0), (len(self._roots), 1))
+            for angle, z in zip(angles, self._Z[:, :, slab], strict=True):
+                cos, sin = self._by_column(angle, slab)
+                carried = sin * z
+                z *= cos
+                z += sin * response
+                response *= cos
+                response -= carried
 
     def state(self) -> State:
         """All that was learnt, as fresh numeric arrays that `numpy.savez` stores without pickle."""
         learnt: State = {"R": self._R.copy(), "Z": self._Z.copy(), "group": self.group}
         return stored.header(self._settings()) | learnt
 
-    def _by_column(self, by_group: Floats) -> Floats:
-        return by_group if by_group.shape[-1] == 1 else by_group.take(self._group, axis=-1)
+    def _slabs(self) -> Iterator[slice]:
+        """As many columns at a time as stay in the cache."""
+        return inputs.chunks(len(self._group), len(self._roots), 2**14)
+
+    def _by_column(self, by_group: Floats, slab: slice) -> Floats:
+        return by_group if by_group.shape[-1] == 1 else by_group.take(self._group[slab], axis=-1)
 
     def _split_groups(self, seen: inputs.Mask) -> inputs.Mask:
         """Split each group that is only partly observed; return which groups are observed."""

@@ -85,6 +85,8 @@ class _ByConstraints:
         A = S[aggregates]
         C = identity[aggregates] - A @ identity[leaf_rows]
         self.leaf_rows, self.C = leaf_rows, sparse.csr_array(C - _parts(A) @ C)
+        # The nodes with the most leaves give a round's scale. Too low a scale only costs time.
+        self.widest = np.argsort(np.diff(S.indptr), kind="stable")[-64:]
         # Freivalds' test: four random mixtures of the constraints cost far less than all of them.
         # A gap of 1000 times the tolerance escapes all four with probability below 10⁻¹².
         self.probes = np.random.default_rng(0).standard_normal((4, len(aggregates))) @ self.C
@@ -100,7 +102,7 @@ class _ByConstraints:
         projected = Y
         for rows in chunks(len(Y), 1, ROUNDS_AT_ONCE):
             part = Y[rows]
-            scale = np.maximum(part.max(axis=1), -part.min(axis=1))
+            scale = np.abs(part[:, self.widest]).max(axis=1)
             coherent = np.abs(self.probes @ part.T).max(axis=0) <= COHERENT * scale
             if not coherent.all():
                 gaps = self.C @ part.T

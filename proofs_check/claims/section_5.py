@@ -168,7 +168,7 @@ speed = Claim(
     "Section 5.3",
     """
     **Criterion.** On this project's engine at λ = 1, MetaVAW takes the least CPU time, in the best
-    of five runs. As the paper says, this depends on the implementation. The times differ from run
+    of three runs. As the paper says, this depends on the implementation. The times differ from run
     to run, so they are kept with the timings and out of this report.
     """,
     group="experiments",
@@ -184,7 +184,8 @@ changing = Claim(
     Changing $`S_t`$ motivates the paper, but none of its experiments has it. Here $`S_t`$ holds
     the nodes reported in round $`t`$: a seeded tenth of all values go unreported, and a third of
     the nodes join during the first quarter of the rounds. MetaVAW does not apply. MultiVAW-OHF
-    and FTRL choose λ from 0.1, 1, 10 and 100, and OGD from 5 values a decade.
+    and FTRL choose λ from 0.1, 1, 10 and 100 (on M5 in the quick profile, from 0.1 and 10), and OGD
+    from 5 values a decade.
 
     **Criterion.** Tuned MultiVAW-OHF has less regret than tuned OGD and than bound (6), and its
     average regret falls strictly through $`t = T/4,\ T/2,\ 3T/4,\ T`$. That last part
@@ -193,7 +194,12 @@ changing = Claim(
     group="beyond",
     expect=None,
 )
-_observe(changing, "checks.changing", {"m5": PAPER["m5"], "employment": OTHERS["employment"]})
+_observe(
+    changing,
+    "checks.changing",
+    {"m5": PAPER["m5"], "employment": OTHERS["employment"]},
+    seconds=3.0,
+)
 
 hindsight = Claim(
     "section-5-without-hindsight",

@@ -87,7 +87,7 @@ def speed(name: str, ctx: Context) -> Outcome:
 def changing(name: str, ctx: Context) -> Outcome:
     data, path = _data(name, ctx), f"figures/section-5-changing-{name}.png"
     observed = omissions.patchy_reporting(data, ctx.seed)
-    found = omissions.changing_study(data, observed)
+    found = omissions.changing_study(data, observed, ctx.deep)
     return replace(
         _outcome(found, omissions.multivaw_copes_with_change(found, observed)),
         markdown=f"![{TITLES[name]}: average regret with changing summing matrices]({path})",

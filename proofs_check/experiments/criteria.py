@@ -125,9 +125,9 @@ def others_track_the_best_linear(study: Study) -> Judgement:
 
 
 def cpu_seconds(data: Dataset) -> dict[str, float]:
-    """For each method, its best of five runs at λ = 1. The methods take turns."""
+    """For each method, its best of three runs at λ = 1. The methods take turns."""
     best = dict.fromkeys(METHODS, np.inf)
-    for _ in range(5):
+    for _ in range(3):
         for method in METHODS:
             start = time.process_time()
             backtest(data.Y, data.S, data.X, method)

@@ -62,9 +62,9 @@ def patchy_reporting(data: Dataset, seed: int) -> Mask:
     return np.asarray((rng.random((T, n)) >= 0.1) & (np.arange(T)[:, None] >= starts))
 
 
-def changing_study(data: Dataset, observed: Mask) -> Study:
+def changing_study(data: Dataset, observed: Mask, deep: bool) -> Study:
     """Each λ of the first two methods costs a run of its own, so their grids are coarse."""
-    coarse = np.array([0.1, 1.0, 10.0, 100.0])
+    coarse = np.array([0.1, 1.0, 10.0, 100.0] if deep or len(data.Y) < 1000 else [0.1, 10.0])
     return run(data, {"multivaw": coarse, "ftrl": coarse, "ogd": grid(5)}, observed)
 
 

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from scipy import sparse
 
 from multivaw_forecast.engine import Engine, best_linear
 from multivaw_forecast.engine.inputs import Floats, Mask, chunks
@@ -88,7 +89,8 @@ def _losses(forecasts: Floats, Y: Floats, observed: Mask | None) -> Floats:
 
 
 def _sweep(data: Dataset, method: str, lams: Floats, observed: Mask | None) -> Sweep:
-    engine = Engine(data.S, data.X.shape[1], method, lams)
+    S = sparse.csr_array(data.S) if data.S.size > 10**5 else data.S  # for the products of OGD
+    engine = Engine(S, data.X.shape[1], method, lams)
     losses = np.empty((len(lams), len(data.Y)))
     totals = np.empty_like(losses)
     for rows in chunks(len(data.Y), len(lams) * len(data.S)):

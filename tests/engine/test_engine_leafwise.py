@@ -70,3 +70,13 @@ def test_too_many_patterns_of_gaps_are_refused(monkeypatch):
     with pytest.raises(SizeError, match="2 patterns of gaps"):
         learner.update(X[0], [1.0, np.nan])
     assert learner.group.tolist() == [0, 0]
+
+
+def test_many_columns_equal_few():
+    few, many = Leafwise(4, LAMS), Leafwise(4, LAMS)
+    few.insert([0] * 5)
+    many.insert([0] * 12_000)
+    for x, y in zip(X, table(), strict=True):
+        few.update(x, y)
+        many.update(x, np.tile(y, 2400))
+    assert_allclose(many.predict(X[0]), np.tile(few.predict(X[0]), 2400), atol=1e-12)

@@ -72,7 +72,7 @@ def test_with_changing_S_only_observed_nodes_count_and_a_poor_multivaw_is_reject
     jobs = load("employment")
     data = replace(jobs, Y=jobs.Y[:, :3], S=np.array([[1.0, 1], [1, 0], [0, 1]]))
     observed = omissions.patchy_reporting(data, seed=0)
-    found = omissions.changing_study(data, observed)
+    found = omissions.changing_study(data, observed, deep=False)
     forecasts = backtest(data.Y, data.S, data.X, "multivaw", 0.1, observed=observed)
     expected = np.square(forecasts - data.Y)[observed].sum()
     assert found.sweeps["multivaw"].losses[0].sum() == pytest.approx(expected)
