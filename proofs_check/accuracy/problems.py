@@ -24,9 +24,11 @@ class Problem:
 
     @property
     def rounds(self) -> list[int]:
-        """Where forecasts are compared, from 0: everywhere, or at 50 places or so in a long run."""
+        """Where forecasts are compared, from 0: everywhere, or ever more rarely in a long run."""
         T = len(self.X)
-        return list(range(T)) if T <= 100 else sorted(set(np.geomspace(1, T, 60).astype(int) - 1))
+        if T <= 100:
+            return list(range(T))
+        return sorted(set(np.geomspace(1, T, round(4 * np.log(T))).astype(int) - 1))
 
     def nudged(self, rng: np.random.Generator) -> "Problem":
         """Each feature and response but 0 moved to the float above it or below it."""

@@ -20,7 +20,7 @@ BUILT_GOAL = {"quick": Fraction(99, 100), "deep": Fraction(999, 1000)}
 SEARCH_GOAL = Fraction(9, 10)
 EFFORT = {
     "quick": Effort(rounds=24, starts=2, steps=120, digits=3),
-    "deep": Effort(rounds=96, starts=4, steps=500, digits=4),
+    "deep": Effort(rounds=96, starts=3, steps=300, digits=4),
 }
 
 

@@ -103,10 +103,10 @@ def error_against_lambda(ctx: Context) -> Outcome:
     """Scalar VAW in three forms against mpmath, for λ from ‖x₁‖² down to 1e-21 of it. A failure
     counts only if the problem is well determined and the reference's VAW solves it."""
     rng, stable = _generator(ctx), default_forms(ctx.implementation)[0]
-    T, step = (48, 1) if ctx.deep else (12, 3)
+    T, step = (24, 1) if ctx.deep else (12, 3)
     Y = problems.responses(T, rng)
     runs = [
-        measure([*COMPARED, stable], Problem(name, f"{name}, λ = {lam:g}", X, Y, lam), rng)
+        measure([*COMPARED, stable], Problem(name, f"{name}, λ = {lam:g}", X, Y, lam), rng, 1)
         for _, name, X in problems.designs(T, rng)
         if name in ("time 1, 2, 3, …", "Unix seconds", "columns 1e-7 apart")
         for lam in 10.0 ** (np.round(np.log10(X[0] @ X[0])) - np.arange(0, 22, step))

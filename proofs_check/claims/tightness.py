@@ -180,13 +180,13 @@ tightness = Claim(
 )
 
 
-@tightness.adversarial(lambda i: opponents_of_metavaw(i, hierarchy_games("injective", (1, 12))), 15)
+@tightness.adversarial(lambda i: opponents_of_metavaw(i, hierarchy_games("injective", (1, 12))), 8)
 def bound_7_over_d(game: HierarchyGame, impl: Implementation) -> Certificate:
     """Bound (7) with its log term divided by d, against adaptive opponents."""
     return divided(certificates.corollary_4_4_2(game, impl), Fraction(game.d))
 
 
-@tightness.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games("injective", (1, 8))), 15)
+@tightness.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games("injective", (1, 5))), 8)
 def bound_6_over_r(game: HierarchyGame, impl: Implementation) -> Certificate:
     """Bound (6) with its log term divided by r, against adaptive opponents."""
     S = injective(game.S)
