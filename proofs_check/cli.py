@@ -3,18 +3,11 @@
 import argparse
 import os
 import sys
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from importlib import import_module
 from pathlib import Path
 
-from .claims import all_claims, find_claim
 from .conformance import commands as conformance
-from .datasets import DataMissing, download
-from .evidence import Context
-from .replay import replay
-from .report import console
-from .report.files import prepare, write
-from .runner import gather, run_checks
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -58,40 +51,18 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("--download", action="store_true", help="first fetch the data into --data")
     run.add_argument("--no-coq", action="store_true", help="skip the machine-checked proofs")
-    run.set_defaults(command=_run)
+    run.set_defaults(command=_audit("run"))
 
-    commands.add_parser("list", help="list the claims").set_defaults(command=_list)
+    commands.add_parser("list", help="list the claims").set_defaults(command=_audit("list_claims"))
 
     again = commands.add_parser("replay", help="certify a saved or typed sequence")
     again.add_argument("file", type=Path, metavar="FILE", help="JSON, as in docs/replay.md")
-    again.set_defaults(command=lambda args: replay(args.file))
+    again.set_defaults(command=_audit("replay_file"))
 
     conformance.add_commands(commands)
     return parser
 
 
-def _list(args: argparse.Namespace) -> int:
-    print(console.claims(all_claims()))
-    return 0
-
-
-def _run(args: argparse.Namespace) -> int:
-    start, named = time.perf_counter(), set(map(find_claim, args.claims))
-    claims = [claim for claim in all_claims() if claim in named or not named]
-    if args.download:
-        if args.data is None:
-            raise DataMissing("--download needs --data DIR, the folder to fill")
-        download(args.data)
-    if args.data is not None and not args.data.is_dir():
-        raise DataMissing(f"{args.data}, given by --data or MULTIVAW_DATA, is not a folder")
-    prepare(args.out)
-    ctx = Context(args.profile, args.seed, args.data, coq=not args.no_coq)
-    checks, results = [check for claim in claims for check in claim.checks], []
-    print(f"{len(checks)} checks, {ctx.profile} profile, seed {ctx.seed}", flush=True)
-    for result in run_checks(checks, ctx):
-        results.append(result)
-        print(console.progress(result, len(results), len(checks)), flush=True)
-    findings = gather(claims, results)
-    write(findings, ctx, args.out)
-    print(console.summary(findings, args.out, time.perf_counter() - start))
-    return int(any(finding.failed for finding in findings))
+def _audit(name: str) -> Callable[[argparse.Namespace], int]:
+    """Loading every claim takes seconds, which `conform` and `--help` should not pay."""
+    return lambda args: getattr(import_module(f"{__package__}.commands"), name)(args)

@@ -85,7 +85,7 @@ def eliminate(M: Array) -> Array:
     for j in range(len(U)):
         pivot = U[j, j].cancel() if hasattr(U[j, j], "cancel") else U[j, j]  # a hidden symbolic 0
         if pivot == 0 or (noise and abs(pivot) < noise * M[j, j]):
-            U[j, j] *= 0
+            U[j, j] = 0
             continue
         for i in range(j + 1, len(U)):
             U[i, i:] -= U[j, i:] * (U[j, i] / pivot)  # by symmetry, U[j, i] stands for U[i, j]
@@ -114,9 +114,9 @@ def reflect(M: Array, d: int) -> Array:
 
 
 def back_substitute(U: Array) -> Array:
-    """Solve T Z = B, where U = [T | B] and T is upper triangular. Free unknowns are 0."""
+    """Solve T Z = B, where U = [T | B] and T is upper triangular. A zero pivot skips its row."""
     d = len(U)
-    Z = 0 * U[:, d:]
+    Z = U[:, d:].copy()
     for j in reversed(range(d)):
         if U[j, j] != 0:
             Z[j] = (U[j, d:] - U[j, j + 1 : d] @ Z[j + 1 :]) / U[j, j]
@@ -125,9 +125,8 @@ def back_substitute(U: Array) -> Array:
 
 def solve(A: Array, B: Array) -> Array:
     """A⁻¹B for A ≻ 0. In exact arithmetic also some solution of AZ = B for A ⪰ 0."""
-    if is_float(A, B):
-        return np.linalg.solve(A, B)
-    return back_substitute(eliminate(np.hstack(alike(A, B))))
+    A, B = alike(A, B)
+    return np.linalg.solve(A, B) if is_float(A) else back_substitute(eliminate(np.hstack([A, B])))
 
 
 def is_positive(M: Array, *, definite: bool) -> bool:
@@ -172,7 +171,7 @@ class Image:
         return is_positive(self.S.T @ self.S, definite=True)
 
     def _float_inverse(self) -> Array:
-        cutoff = max(self.S.shape) * np.finfo(float).eps  # the same as matrix_rank's
+        cutoff = max(self.S.shape) * sys.float_info.epsilon  # the same as matrix_rank's
         return np.asarray(np.linalg.pinv(self.S / self._units(), cutoff) / self._units()[:, None])
 
     def _exact_inverse(self) -> Array:
@@ -218,7 +217,7 @@ class Losses:
     def triangle(self, Lambda: Array) -> Array:
         """The system Aθ = b, with A = Λ + Σ X_sᵀX_s, in triangular form."""
         zeros = np.zeros_like(self.table[:, len(Lambda) :])
-        if is_float(self.table, Lambda):
+        if is_float(self.table):
             root = np.hstack([np.linalg.cholesky(Lambda).T, zeros])
             return reflect(np.vstack([self.table, root]), len(Lambda))
         sums, penalty = alike(self.sums(), np.hstack([Lambda, zeros]))

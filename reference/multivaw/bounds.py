@@ -46,7 +46,11 @@ class Bound:
 def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
     """‖θ‖²_{Λ_T} + ȳ² Σ_i log(λ_i(A_T) / λ_i(Λ_1)). The sum is log(det A_T / det Λ_1)."""
     Xs = matrices(Xs, "X")
-    ys, d, schedule = vectors(ys, "y", map(len, Xs)), Xs[0].shape[1], Schedule(regularizer, False)
+    ys, d, schedule = (
+        vectors(ys, "y", map(len, Xs)),
+        Xs[0].shape[1],
+        Schedule(regularizer, allow_decreasing=False),
+    )
     first = last = schedule.at(1, d, None)
     for t in range(2, len(Xs) + 1):
         last = schedule.at(t, d, last)
@@ -91,7 +95,7 @@ def corollary_4_4_2(
     if not Image(S).is_injective():
         raise ValueError("S must be injective for bound (7); sharp_metavaw takes any S")
     if eigenvalue is None:
-        eigenvalue = np.linalg.norm(S.astype(float), -2) ** 2
+        eigenvalue = _singular_values(S)[-1] ** 2
     size, eigenvalue = _alike(_largest_square([S]), positive(eigenvalue, "eigenvalue", 1))
     return Bound(sharp.penalty, d * sharp.factor, (*sharp.growth, size / (d * eigenvalue) - 1))
 
@@ -117,7 +121,7 @@ def sharp_multivaw(
     """
     S, xs = features(S, "S", None, 1), _rows(xs)
     if eigenvalue is None:
-        eigenvalue = np.linalg.norm(S.astype(float), 2) ** 2
+        eigenvalue = _singular_values(S)[0] ** 2
     size = _product(_largest_square(xs), positive(eigenvalue, "eigenvalue", 1, or_zero=True))
     return _ridge_bound(xs[0].size, size, vectors(ys, "y", [len(S)] * len(xs)), lam)
 
@@ -135,6 +139,10 @@ def _ridge_bound(k: int, size: Scalar, ys: list[Array], lam: Scalar) -> Bound:
 def _largest_square(arrays: list[Array]) -> Scalar:
     """ȳ², X̄², x̄² or S̄²: the largest squared Euclidean or Frobenius norm."""
     return reduce(maximum, ((a * a).sum() for a in alike(*arrays)))
+
+
+def _singular_values(S: Array) -> Array:
+    return np.linalg.svdvals(S.astype(float))
 
 
 def _rows(xs: Rounds) -> list[Array]:

@@ -51,8 +51,8 @@ class MetaVAWByProjection:
 
     def update(self, x: ArrayLike, y: ArrayLike) -> None:
         y, runs = array(y, "y", (len(self._runs),), self.t), deepcopy(self._runs)
-        for run, y_i in zip(runs, y, strict=True):
-            run.update(x, y_i)
+        for i, run in enumerate(runs):
+            run.update(x, y[i])
         self.t, self._runs = self.t + 1, runs
 
 

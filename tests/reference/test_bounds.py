@@ -76,6 +76,15 @@ def test_parts_stay_exact():
     assert np.prod(1 + np.array(bounds.theorem_3_1(XS, YS, Fraction(1)).growth)) == 62
 
 
+def test_one_round():
+    X, x, y, tall = [[1, 2]], [1, 2], [3], [[3, 0], [0, 3], [0, 0]]
+    assert mv.regret([[0]], [X], [y], [1, 1]) == 9
+    assert bounds.theorem_3_1([X], [y], 1).log_term == pytest.approx(9 * log(6))
+    assert bounds.corollary_4_4_1([X], [x], [y], 1).log_term == pytest.approx(36 * log(29 / 4))
+    assert bounds.sharp_multivaw(X, [x], [y], 1).log_term == pytest.approx(18 * log(27 / 2))
+    assert bounds.corollary_4_4_2(tall, [x], [y * 3], 1).log_term == pytest.approx(108 * log(7 / 2))
+
+
 def test_the_logarithm_keeps_the_number_type():
     with mpmath.workdps(50):
         assert abs(bounds.vaw([[mpmath.mpf(1)]], [1], 1).log_term - mpmath.log(2)) < 1e-49
@@ -128,12 +137,12 @@ REFUSALS = [
         (XS, YS, lambda t: 2 - t),
         "round 2: regularizer must be positive, not 0.0",
     ),
-    (bounds.theorem_3_1(XS, YS, 1), ([1],), shape(3, "theta", (2,), (1,))),
+    (lambda theta: bounds.theorem_3_1(XS, YS, 1)(theta), ([1],), shape(3, "theta", (2,), (1,))),
     (bounds.corollary_3_2, (RAGGED, YS, 1), BAD_X),
     (bounds.corollary_3_2, (XS, SHORT_Y, 1), BAD_Y),
     (bounds.corollary_3_2, (XS, YS, 0), "round 1: lam must be positive, not 0.0"),
     (
-        bounds.corollary_3_2(XS, YS, 1),
+        lambda theta: bounds.corollary_3_2(XS, YS, 1)(theta),
         ([np.nan],),
         "round 3: theta must hold finite real numbers: no NaN or infinity",
     ),
@@ -142,7 +151,11 @@ REFUSALS = [
     (bounds.corollary_4_4_1, ([[1]], SMALL_XS, SMALL_YS, 1), NO_MATRIX),
     (bounds.corollary_4_4_1, ([S], SMALL_XS, SMALL_YS, 1), "x must hold 1 rounds, not 2"),
     (bounds.corollary_4_4_1, ([S, S], SMALL_XS, YS[:2], 1), shape(1, "y", (3,), (1,))),
-    (bounds.sharp_metavaw(S, SMALL_XS, SMALL_YS, 1), ([[1]],), shape(2, "Theta", (2, 3), (1, 1))),
+    (
+        lambda theta: bounds.sharp_metavaw(S, SMALL_XS, SMALL_YS, 1)(theta),
+        ([[1]],),
+        shape(2, "Theta", (2, 3), (1, 1)),
+    ),
     (
         bounds.corollary_4_4_2,
         (np.ones((3, 2)), SMALL_XS, SMALL_YS, 1),

@@ -44,6 +44,7 @@ SUMMING = {
     "tree": S,
     "repeated column": rational([[1, 1, 0], [3, 3, 1], [0, 0, 2]]) / 7,
     "dependent column": np.column_stack([S, S @ rational(["1/3", "1/7"])]),
+    "dependent before independent": rational([[1, 2, 1, 0], [1, 2, 0, 1], [0, 0, 1, 3]]),
     "zero column": rational([[0, 1], [0, 2], [0, 0]]),
     "zero": 0 * S,
 }
@@ -145,6 +146,14 @@ def test_matrix_model(numbers):
     numbers.same(
         [learner.predict(Ws[2]), numbers(S) @ learner.weights(Ws[2]) @ Ws[2]], [expected[2]] * 2
     )
+
+
+def test_a_huge_radius_costs_no_accuracy():
+    assert play(mv.OGD(0.25, 1e300), [[[1]]] * 2, [[1]] * 2)[1] == 0.5
+
+
+def test_no_nodes():
+    assert mv.MetaVAW(np.zeros((0, 2)), 1).predict([1]).shape == (0,)
 
 
 def test_lists_and_integers_mean_float64():

@@ -233,6 +233,30 @@ def test_overflow_is_refused(name):
     assert np.array_equal(learner.predict(**features_of(good)), fresh.predict(**features_of(good)))
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_overflow_of_the_weights_alone_is_refused():
+    learner, kronecker = mv.MultiVAW(1e-300), mv.KroneckerVAW([[1]], 1e-300)
+    learner.update([[1e-150]], [1e300])
+    kronecker.update([[1e-150]], [[1e300]])
+    assert message(learner.weights, [[0]]) == f"round 2: {OVERFLOW}"
+    assert message(kronecker.weights, [[0]]) == f"round 2: {OVERFLOW}"
+    assert message(mv.MetaVAW([[1]], 1e-300).update, [1e-150], [1e300]) == f"round 1: {OVERFLOW}"
+    meta = mv.MetaVAW([[1e-300]], 1)
+    meta.update([1], [1e300])
+    assert message(meta.predict, [1]) == f"round 2: {OVERFLOW}"
+    woodbury = mv.WoodburyVAW(1e-200)
+    assert message(woodbury.update, [[1e10]], [1e300]) == f"round 1: {OVERFLOW}"
+    woodbury.update([[1e-100]], [1e300])
+    assert message(woodbury.predict, [[0]]) == f"round 2: {OVERFLOW}"
+
+
+def test_only_floats_underflow():
+    tiny = Fraction(1, 10**400)
+    assert play(mv.VAW(1), [[1], [1]], [tiny] * 2)[1] == tiny / 3
+    assert play(mv.VAW(1), [[1], [Fraction(10**400)]], [1, 1])[1] == 1 / (tiny * 2 + 1 / tiny)
+    assert play(mv.MetaVAW([[1]], 1), [[1e-5]] * 2, [[1e-310]] * 2)[1] >= 0
+
+
 def test_underflow_is_refused():
     problem = UNDERFLOW
     assert message(play, mv.MetaVAW([[1]], 1), [[1e150]], [[1e-200]]) == f"round 1: {problem}"

@@ -41,8 +41,15 @@ def test_dependent_rows_leave_no_trace_of_rounding(rows):
     assert np.array(play(mv.MultiVAW(1e-32), *inputs[1:])) == pytest.approx(exact, abs=1e-9)
 
 
-@pytest.mark.parametrize("n", [2048, 100_000])
-def test_tall_rounds(n):
+def test_a_large_row_does_not_cancel_in_the_tallest_round_that_is_followed():
+    learner, X = mv.MultiVAW(1), np.zeros((2048, 2))
+    learner.update([[1, 2]], [1])
+    X[0] = 1e14, 3e14
+    assert abs(learner.predict(X)[0]) < 1e-12
+
+
+def test_a_tall_round_needs_no_square_matrix():
+    n = 100_000
     X = np.ones((n, 1))
     predictions = play(mv.MultiVAW(1), [X, X], [X[:, 0]] * 2)
     assert np.abs(predictions[1] - n / (2 * n + 1)).max() < 1e-12

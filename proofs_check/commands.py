@@ -1,0 +1,43 @@
+"""The `run`, `list` and `replay` commands."""
+
+import argparse
+import time
+
+from .claims import all_claims, find_claim
+from .datasets import DataMissing, download
+from .evidence import Context
+from .replay import replay
+from .report import console
+from .report.files import prepare, write
+from .runner import gather, run_checks
+
+
+def replay_file(args: argparse.Namespace) -> int:
+    return replay(args.file)
+
+
+def list_claims(args: argparse.Namespace) -> int:
+    print(console.claims(all_claims()))
+    return 0
+
+
+def run(args: argparse.Namespace) -> int:
+    start, named = time.perf_counter(), set(map(find_claim, args.claims))
+    claims = [claim for claim in all_claims() if claim in named or not named]
+    if args.download:
+        if args.data is None:
+            raise DataMissing("--download needs --data DIR, the folder to fill")
+        download(args.data)
+    if args.data is not None and not args.data.is_dir():
+        raise DataMissing(f"{args.data}, given by --data or MULTIVAW_DATA, is not a folder")
+    prepare(args.out)
+    ctx = Context(args.profile, args.seed, args.data, coq=not args.no_coq)
+    checks, results = [check for claim in claims for check in claim.checks], []
+    print(f"{len(checks)} checks, {ctx.profile} profile, seed {ctx.seed}", flush=True)
+    for result in run_checks(checks, ctx):
+        results.append(result)
+        print(console.progress(result, len(results), len(checks)), flush=True)
+    findings = gather(claims, results)
+    write(findings, ctx, args.out)
+    print(console.summary(findings, args.out, time.perf_counter() - start))
+    return int(any(finding.failed for finding in findings))
