@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: audit deep report test lint bench mutants coq
+.PHONY: audit deep report test lint bench bench-accuracy mutants coq
 
 audit: .venv/.base coq
 	$(BIN)/proofs-check run --out build/audit $(ARGS)
@@ -31,6 +31,12 @@ lint: .venv/.lint
 
 bench: .venv/.bench
 	$(BIN)/python benchmarks/speed.py
+
+# The peers pin their own dependencies, so they get an environment of their own.
+bench-accuracy: .venv/.base
+	$(PYTHON) -m venv build/peers
+	build/peers/bin/pip install --quiet statsforecast==2.1.1 hierarchicalforecast==1.5.3
+	$(BIN)/python benchmarks/forecast_accuracy.py --peer-python build/peers/bin/python
 
 mutants: .venv/.test .venv/.mutants
 	$(BIN)/python benchmarks/mutants.py

@@ -13,7 +13,17 @@ from . import certificates
 from .certificates import Certificate, Excess, largest_square
 from .datasets import DataMissing, Dataset, load
 from .evidence import Skipped
-from .exact import Array, det, from_flint, rational, solve, squared_norm, to_flint, vec
+from .exact import (
+    Array,
+    characteristic,
+    det,
+    from_flint,
+    rational,
+    solve,
+    squared_norm,
+    to_flint,
+    vec,
+)
 from .games import Game, HierarchyGame, play
 from .rigorous import LogTerm, exactly
 from .spectra import eigenvalues
@@ -59,7 +69,11 @@ class Observation:
         excess = certificates.excess_at(
             theta, b, LAM * squared_norm(theta), forecasts, self.game.ys
         )
-        return excess, det(A)
+        # det A_T = det Π_j (λI + σ_j² G), and that product is a polynomial in the small matrix G.
+        product, identity = 0 * G, np.eye(len(G), dtype=object)
+        for k, coefficient in enumerate(characteristic(N)):
+            product = product @ G + identity * _whole(coefficient * LAM**k)
+        return excess, det(product)
 
     @cached_property
     def _metavaw_excess(self) -> Excess:
@@ -86,14 +100,13 @@ class Observation:
         return Certificate(self._metavaw_excess, log_term)
 
     def vaw(self) -> Certificate:
-        """Bound (2), on the total alone."""
+        """Bound (2), on the total alone. With S = 1, MetaVAW is VAW at its cheapest."""
         X, total = self.data.X, self.data.Y[:, 0]
-        predictions = np.array(play(multivaw.VAW(LAM), list(X), list(total)))
+        predictions = np.array(play(multivaw.MetaVAW([[1]], LAM), X, total[:, None]))
         game = Game(tuple(X[:, None]), tuple(total[:, None]), (Fraction(LAM),) * self.T)
-        excess = certificates.excess(game, list(predictions[:, None]))
+        excess = certificates.excess(game, list(predictions))
         return Certificate(excess, certificates.log_term_3_2(game))
 
 
-def _whole(M: Array) -> Array:
-    """Whole entries as int, which multiplies much faster than Fraction."""
-    return np.array([[int(v) if v.denominator == 1 else v for v in row] for row in M], dtype=object)
+# Whole entries as int, which multiplies much faster than Fraction.
+_whole = np.frompyfunc(lambda v: int(v) if v.denominator == 1 else v, 1, 1)

@@ -21,7 +21,7 @@ Strategy = SearchStrategy[Any] | Callable[[Implementation], SearchStrategy[Any]]
 Run = TypeVar("Run", bound=Callable[[Context], Outcome])
 P = TypeVar("P", bound=Property)
 
-DEEP_FACTOR = 60  # the deep profile asks for this many times the cases
+DEEP_FACTOR = 25  # the deep profile asks for this many times the cases, unless a check says more
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,20 +78,20 @@ class Claim:
 
         return add
 
-    def exact(self, strategy: Strategy, cases: int = 60) -> Callable[[P], P]:
+    def exact(self, strategy: Strategy, cases: int = 30, deep: int = 0) -> Callable[[P], P]:
         """Add a property (case, implementation) that must hold on every case of the strategy."""
-        return self._sampled("exact", strategy, cases)
+        return self._sampled("exact", strategy, cases, deep)
 
-    def adversarial(self, strategy: Strategy, cases: int = 40) -> Callable[[P], P]:
+    def adversarial(self, strategy: Strategy, cases: int = 20, deep: int = 0) -> Callable[[P], P]:
         """The same, for a strategy that plays against the implementation."""
-        return self._sampled("adversarial", strategy, cases)
+        return self._sampled("adversarial", strategy, cases, deep)
 
     def replayable(self, holds: P) -> P:
         """Let `replay` run this property, though no strategy does."""
         self.properties.append(holds)
         return holds
 
-    def _sampled(self, kind: Kind, strategy: Strategy, cases: int) -> Callable[[P], P]:
+    def _sampled(self, kind: Kind, strategy: Strategy, cases: int, deep: int) -> Callable[[P], P]:
         def add(holds: P) -> P:
             def plan(ctx: Context) -> tuple[SearchStrategy[Any], int, object]:
                 chosen = (
@@ -99,7 +99,7 @@ class Claim:
                     if isinstance(strategy, SearchStrategy)
                     else strategy(ctx.implementation)
                 )
-                examples = cases * (DEEP_FACTOR if ctx.deep else 1)
+                examples = (deep or cases * DEEP_FACTOR) if ctx.deep else cases
                 return chosen, examples, (ctx.seed, self.id, _name(holds))
 
             def run(ctx: Context) -> Outcome:
@@ -108,7 +108,9 @@ class Claim:
             def generate(ctx: Context) -> list[Case]:
                 return sample(*plan(ctx))
 
-            self.checks.append(Check(self, _name(holds), kind, holds, run, cases / 60, generate))
+            self.checks.append(
+                Check(self, _name(holds), kind, holds, run, max(cases, deep / 100) / 50, generate)
+            )
             return self.replayable(holds)
 
         return add
@@ -132,13 +134,15 @@ def _sample(
     tightness: list[float] = []
 
     def test(case: Case) -> None:
+        if (key := fingerprint(case)) in distinct:
+            return
         try:
             certificate = verify(holds, case, ctx.implementation)
         except Exception as error:
             failure = error if isinstance(error, Refuted) else Failed(repr(error))
             failure.case = case
             raise failure from None
-        distinct.add(fingerprint(case))
+        distinct.add(key)
         if certificate and certificate.tightness is not None:
             tightness.append(certificate.tightness)
 

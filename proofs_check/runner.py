@@ -1,18 +1,20 @@
 """Running checks, on every core, and turning their results into verdicts."""
 
+import gc
 import multiprocessing
 import os
 import time
 import traceback
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .claims import find_claim
+from .claims import all_claims
 from .evidence import Context, Failed, Outcome, Refuted, Skipped
 from .games import Case
-from .registry import Check, Claim
+from .registry import CLAIMS, Check, Claim
 
 Verdict = Literal["holds", "refuted", "not-checked"]
 
@@ -52,19 +54,41 @@ def run_checks(checks: Sequence[Check], ctx: Context) -> Iterator[Result]:
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"  # a worker has one core, and sums must not depend on threads
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = max(1, min(cores or 1, len(checks), 8))
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    batches = _batches(checks)
+    workers = max(1, min(cores or 1, len(batches), 8))
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
     try:
-        slowest_first = sorted(checks, key=lambda check: -check.seconds)
-        jobs = [pool.submit(_run_named, c.claim.id, c.name, ctx) for c in slowest_first]
+        jobs = [
+            pool.submit(_run_named, [(check.claim.id, check.name) for check in batch], ctx)
+            for batch in batches
+        ]
         for job in as_completed(jobs):
-            yield job.result()
+            yield from job.result()
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _run_named(claim: str, name: str, ctx: Context) -> Result:
-    return run_check(next(c for c in find_claim(claim).checks if c.name == name), ctx)
+def _batches(checks: Sequence[Check]) -> list[list[Check]]:
+    """Slowest first. Checks that share cached work go to one worker, so that it is done once."""
+    batches = defaultdict(list)
+    for check in checks:
+        if check.kind in ("data", "coq"):
+            batches[check.name].append(check)  # one data set, or the one Coq build
+        elif check.kind == "adversarial" and not check.cases:
+            batches[check.function.__module__].append(check)  # one set of searches
+        else:
+            batches[check.id].append(check)
+    return sorted(batches.values(), key=lambda batch: -sum(check.seconds for check in batch))
+
+
+def _start_worker() -> None:
+    all_claims()
+    gc.freeze()  # or every collection would walk through all of SymPy
+
+
+def _run_named(names: list[tuple[str, str]], ctx: Context) -> list[Result]:
+    checks = (next(c for c in CLAIMS[claim].checks if c.name == name) for claim, name in names)
+    return [run_check(check, ctx) for check in checks]
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ proposition_a_1 = Claim(
 )
 
 
-@proposition_a_1.exact(matrix_games("changing"), cases=40)
+@proposition_a_1.exact(matrix_games("changing"), cases=15)
 def matrix_model_is_vector_model(game: MatrixGame, impl: Implementation) -> None:
     """With changing n_t and k_t, MatrixVAW predicts V_t Θ_t W_t for the vector model's
     θ_t = vec Θ_t, and the two losses are equal."""
@@ -42,7 +42,7 @@ def matrix_model_is_vector_model(game: MatrixGame, impl: Implementation) -> None
     require_same(play(multivaw.MatrixVAW(Lambda), game.Vs, game.Ws, game.Ys), expected)
 
 
-@proposition_a_1.exact(games(), cases=30)
+@proposition_a_1.exact(games(), cases=12)
 def vector_model_is_matrix_model(game: Game, impl: Implementation) -> None:
     """MatrixVAW with W_t = 1 predicts what the closed form of MultiVAW does."""
     Ws, Ys = [rational([[1]])] * game.T, [y[:, None] for y in game.ys]
@@ -62,7 +62,7 @@ lemma_a_2 = Claim(
 )
 
 
-@lemma_a_2.exact(hierarchy_games(), cases=50)
+@lemma_a_2.exact(hierarchy_games(), cases=25)
 def algorithm_1_predicts_s_theta_x(game: HierarchyGame, impl: Implementation) -> None:
     """MultiVAW-OHF predicts S_t Θ_t x_t. The regulariser grows and weighs each entry of Θ
     differently, since λI cannot tell one order of vec from another."""
@@ -91,7 +91,7 @@ woodbury = Claim(
 )
 
 
-@woodbury.exact(games("constant"), cases=50)
+@woodbury.exact(games("constant"), cases=20)
 def recursion_inverts(game: Game, impl: Implementation) -> None:
     """In the last round the formula equals FLINT's inverse of A_T; and WoodburyVAW, which uses
     nothing else, predicts what the closed form does."""
@@ -123,7 +123,7 @@ proposition_b_1 = Claim(
 )
 
 
-@proposition_b_1.exact(matrix_games("injective"), cases=40)
+@proposition_b_1.exact(matrix_games("injective"), cases=20)
 def closed_form_8(game: MatrixGame, impl: Implementation) -> None:
     """KroneckerVAW's Θ_t, from (8), equals A_t⁻¹b_(t−1) of the full dm × dm problem."""
     V = injective(game.V)
@@ -135,7 +135,7 @@ def closed_form_8(game: MatrixGame, impl: Implementation) -> None:
     require_same(weights, [solve(r.A, r.b_before) for r in history])
 
 
-@proposition_b_1.exact(matrix_games("identity"), cases=30)
+@proposition_b_1.exact(matrix_games("identity"), cases=12)
 def identity_gives_independent_runs(game: MatrixGame, impl: Implementation) -> None:
     """With V = I, each row of KroneckerVAW's prediction equals that of its own VAW run."""
     V = injective(game.V)

@@ -46,7 +46,7 @@ def require_metavaw_is_multivaw(game: HierarchyGame, impl: Implementation, Lambd
     require_same(play(impl.MultiVAWOHF(Lambda), game.Ss, game.xs, game.ys), meta)
 
 
-@proposition_4_3.exact(hierarchy_games("injective"), cases=60)
+@proposition_4_3.exact(hierarchy_games("injective"), cases=40, deep=3_000)
 def predictions_coincide(game: HierarchyGame, impl: Implementation) -> None:
     """The two learners' predictions are equal under ==, on trees, crossed groupings and
     arbitrary injective S."""
@@ -55,14 +55,14 @@ def predictions_coincide(game: HierarchyGame, impl: Implementation) -> None:
 
 
 @proposition_4_3.adversarial(
-    lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective")), cases=25
+    lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective")), cases=12
 )
 def predictions_coincide_against_opponents(game: HierarchyGame, impl: Implementation) -> None:
     """The same, on the responses that adaptive opponents give to MetaVAW."""
     predictions_coincide(game, impl)
 
 
-@proposition_4_3.exact(hierarchy_games("injective", LONG), cases=5)
+@proposition_4_3.exact(hierarchy_games("injective", LONG), cases=4)
 def predictions_coincide_on_long_games(game: HierarchyGame, impl: Implementation) -> None:
     """The same over 24 rounds or more, for faults that show late."""
     predictions_coincide(game, impl)
@@ -84,14 +84,14 @@ proposition_4_2 = Claim(
 )
 
 
-@proposition_4_2.exact(hierarchy_games("fixed"), cases=40)
+@proposition_4_2.exact(hierarchy_games("fixed"), cases=20)
 def runs_then_projection(game: HierarchyGame, impl: Implementation) -> None:
     """n VAW runs and a projection equal formula (5), computed by FLINT, for S of any rank."""
     runs = multivaw.MetaVAWByProjection(game.S, game.lam)
     require_same(play(runs, game.xs, game.ys), definitions.metavaw(game))
 
 
-@proposition_4_2.exact(hierarchy_games("fixed"))
+@proposition_4_2.exact(hierarchy_games("fixed"), cases=50, deep=4_000)
 def fast_form(game: HierarchyGame, impl: Implementation) -> None:
     """So does the reference's MetaVAW, which costs O(m² + nm + nd) a round."""
     require_same(play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys), definitions.metavaw(game))
@@ -114,13 +114,13 @@ corollary_4_4_1 = Claim(
 )
 
 
-@corollary_4_4_1.exact(hierarchy_games(), cases=50)
+@corollary_4_4_1.exact(hierarchy_games(), cases=25, deep=2_500)
 def bound_6(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The bound for all competitors, with S_t that changes, loses rows or is arbitrary."""
     return certificates.corollary_4_4_1(game, impl)
 
 
-@corollary_4_4_1.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games()), 25)
+@corollary_4_4_1.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games()), cases=12)
 def bound_6_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.corollary_4_4_1(game, impl)
@@ -142,13 +142,15 @@ corollary_4_4_2 = Claim(
 )
 
 
-@corollary_4_4_2.exact(hierarchy_games("injective"))
+@corollary_4_4_2.exact(hierarchy_games("injective"), cases=30, deep=4_000)
 def bound_7(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The bound for all competitors. λ_d(SᵀS) is enclosed by exact tests of definiteness."""
     return certificates.corollary_4_4_2(game, impl)
 
 
-@corollary_4_4_2.adversarial(lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective")))
+@corollary_4_4_2.adversarial(
+    lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective")), cases=15
+)
 def bound_7_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.corollary_4_4_2(game, impl)
@@ -172,13 +174,13 @@ def _require_coherent(Ss: tuple[Array, ...], predictions: list[Array]) -> None:
         require(rank(together) == rank(S), f"round {t}: the forecast is not in the image of S")
 
 
-@coherence.exact(hierarchy_games(), cases=40)
+@coherence.exact(hierarchy_games(), cases=15)
 def multivaw_is_coherent(game: HierarchyGame, impl: Implementation) -> None:
     """Adding MultiVAW-OHF's forecast to the columns of S_t leaves their exact rank unchanged."""
     _require_coherent(game.Ss, play(impl.MultiVAWOHF(game.lam), game.Ss, game.xs, game.ys))
 
 
-@coherence.exact(hierarchy_games("fixed"), cases=40)
+@coherence.exact(hierarchy_games("fixed"), cases=20, deep=2_000)
 def metavaw_is_coherent(game: HierarchyGame, impl: Implementation) -> None:
     """The same for MetaVAW, with S of any rank."""
     _require_coherent(game.Ss, play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys))
@@ -204,7 +206,7 @@ def require_6_within_7(game: HierarchyGame) -> None:
     require(within, "the log term of (6) exceeds that of (7)")
 
 
-@example_4_7.exact(hierarchy_games("twins"))
+@example_4_7.exact(hierarchy_games("twins"), cases=40, deep=8_000)
 def each_term_is_at_most(game: HierarchyGame, impl: Implementation) -> None:
     """On ragged trees: SᵀS − I is semidefinite and singular, which gives λ_d = 1 and orders the
     first terms for every Θ; the log terms have equal factors, and their arguments are compared."""

@@ -116,7 +116,7 @@ def square_factors(ctx: Context) -> Outcome:
     return over_shapes(square_identities, "p, q", [(1, 3), (2, 1), (2, 2), *[(2, 3)] * ctx.deep])
 
 
-@kronecker.exact(matrix_pairs(), cases=100)
+@kronecker.exact(matrix_pairs(), cases=40, deep=10_000)
 def on_rationals(pair: Matrices, impl: Implementation) -> None:
     """The reference's xᵀ ⊗ S is the block matrix and satisfies the vec trick. Norm, trace and
     inverse factor, for any two shapes up to 3 × 3."""

@@ -60,7 +60,7 @@ def trace_within_log_det(A: Array, B: Array) -> bool:
     return at_most(exactly(trace), LogTerm(Fraction(1), exactly(det(A) / det(B))))
 
 
-@lemma_c_1_unordered.exact(definite_pairs(ordered=False), cases=100)
+@lemma_c_1_unordered.exact(definite_pairs(ordered=False), cases=60, deep=16_000)
 def any_two_matrices(pair: Matrices, impl: Implementation) -> None:
     """An exact trace against an enclosure of log(det A / det B), with A and B in no order."""
     if pair.A.shape != pair.B.shape or not (is_definite(pair.A) and is_definite(pair.B)):
@@ -68,7 +68,7 @@ def any_two_matrices(pair: Matrices, impl: Implementation) -> None:
     require(trace_within_log_det(pair.A, pair.B), "the trace exceeds the logarithm")
 
 
-@lemma_c_1.exact(definite_pairs(ordered=True), cases=100)
+@lemma_c_1.exact(definite_pairs(ordered=True), cases=60, deep=16_000)
 def ordered_matrices(pair: Matrices, impl: Implementation) -> None:
     """An exact trace against an enclosure of log(det A / det B), for A − B of any rank."""
     if pair.A.shape == pair.B.shape and not is_semidefinite(pair.A - pair.B):
@@ -110,7 +110,7 @@ def _reversed_sometimes(game: Game) -> Game:
     return Game(game.Xs, game.ys, game.Lambdas[::-1]) if game.T % 3 == 0 else game
 
 
-@regret_identity.exact(games().map(_reversed_sometimes), cases=60)
+@regret_identity.exact(games().map(_reversed_sometimes), cases=25, deep=1_500)
 def identity_holds(game: Game, impl: Implementation) -> None:
     """The regret of the learner's predictions equals the right side, computed by FLINT. Both are
     quadratic in θ and are compared at enough points to fix one. Some regularisers decrease."""
@@ -183,7 +183,7 @@ def _one_round(r: Round, drop: Fraction) -> Fraction:
     return term
 
 
-@proof_steps.exact(games(), cases=30)
+@proof_steps.exact(games(), cases=15)
 def theorem_steps(game: Game, impl: Implementation) -> None:
     """Appendix C.1, line by line and round by round. Weyl's inequality is decided for each
     eigenvalue, by isolating the roots of the characteristic polynomials."""
@@ -212,7 +212,7 @@ def theorem_steps(game: Game, impl: Implementation) -> None:
     require(at_most(exactly(traces), LogTerm(Fraction(1), exactly(ratio))), "the sum of traces")
 
 
-@proof_steps.exact(games("scalar"), cases=50)
+@proof_steps.exact(games("scalar"), cases=40, deep=12_000)
 def corollary_steps(game: Game, impl: Implementation) -> None:
     """Appendix C.2. Exponentiated, Jensen's step compares two rationals."""
     A, d, lam = final_system(game)[0], game.d, game.lam
@@ -221,7 +221,7 @@ def corollary_steps(game: Game, impl: Implementation) -> None:
     require(A.trace() <= lam * d + game.T * largest_square(game.Xs), "‖X_t‖ ≤ X̄")
 
 
-@proof_steps.exact(hierarchy_games("injective"), cases=30)
+@proof_steps.exact(hierarchy_games("injective"), cases=20, deep=1_000)
 def hierarchy_steps(game: HierarchyGame, impl: Implementation) -> None:
     """Appendix C.5. The two steps through ordered eigenvalues use their enclosures."""
     S, lam, m, dm = injective(game.S), game.lam, game.m, game.d * game.m

@@ -9,6 +9,7 @@ from multivaw import bounds
 
 from ..certificates import Certificate
 from ..evidence import Context, Failed, Outcome, Skipped, require
+from ..exact import Array
 from ..games import play
 from ..observed import LAM, NAMES, Observation, observe
 from ..registry import Claim
@@ -34,16 +35,28 @@ def _add_bound(
     claim.check("data", name=name, seconds=0.05)(on_data)
 
 
+def _algorithm_1(Lambda: Array, S: Array, xs: Array, ys: Array) -> list[Array]:
+    """By Cholesky. The reference's more careful solver would take minutes on Labour."""
+    from scipy.linalg import cho_factor, cho_solve
+
+    A, b, forecasts = Lambda.copy(), np.zeros(len(Lambda)), []
+    for x, y in zip(xs, ys, strict=True):
+        X = np.kron(x, S)
+        A += X.T @ X
+        forecasts.append(X @ cho_solve(cho_factor(A), b))
+        b += X.T @ y
+    return forecasts
+
+
 def _add_equivalence(name: str) -> None:
     def on_data(ctx: Context) -> Outcome:
         seen = observe(name, ctx.data)
         S, Y, xs = seen.data.S, seen.data.Y, seen.data.X
         Lambda = LAM * np.kron(np.eye(seen.game.m), S.T @ S)
-        if ctx.deep or name == "employment":
-            form, forecasts = "Algorithm 1", play(multivaw.MultiVAWOHF(Lambda), [S] * len(Y), xs, Y)
-        else:  # the stable form would take half of the quick profile's time
-            Xs = (multivaw.ohf_features(S, x) for x in xs)
-            form, forecasts = "Woodbury form", play(multivaw.WoodburyVAW(Lambda), Xs, Y)
+        if ctx.deep:
+            form, forecasts = "MultiVAWOHF", play(multivaw.MultiVAWOHF(Lambda), [S] * len(Y), xs, Y)
+        else:
+            form, forecasts = "Algorithm 1 as printed", _algorithm_1(Lambda, S, xs, Y)
         gap = abs(np.array(forecasts) - seen.metavaw).max() / abs(Y).max()
         if not gap <= TOLERANCE:
             raise Failed(f"the forecasts differ by {gap:.0e} of max |y|")

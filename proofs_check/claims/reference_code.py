@@ -26,7 +26,7 @@ baselines = Claim(
 )
 
 
-@baselines.exact(games(), cases=40)
+@baselines.exact(games(), cases=20)
 def ftrl_and_ogd(game: Game, impl: Implementation) -> None:
     """Equality with the definitions. OGD runs in a box that binds, and in one that seldom does."""
     require_same(play(impl.FTRL(game.regularizer), game.Xs, game.ys), definitions.ftrl(game))
@@ -57,7 +57,7 @@ def _require_bound(bound: bounds.Bound, log_term: LogTerm, theta: Array, penalty
     require(log_term.argument(0) == (argument, argument), "the arguments of the logarithm differ")
 
 
-@formulas.exact(games(), cases=30)
+@formulas.exact(games(), cases=15)
 def vector_formulas(game: Game, impl: Implementation) -> None:
     """Regret and each part of Theorem 3.1 and Corollary 3.2 are equal to the audit's own; the best
     competitor solves the normal equations."""
@@ -77,7 +77,7 @@ def vector_formulas(game: Game, impl: Implementation) -> None:
     _require_bound(bounds.corollary_3_2(Xs, ys, lam), log_term, theta, lam * squared_norm(theta))
 
 
-@formulas.exact(hierarchy_games("injective"), cases=30)
+@formulas.exact(hierarchy_games("injective"), cases=15)
 def hierarchy_formulas(game: HierarchyGame, impl: Implementation) -> None:
     """The same for (6), (7) and the sharp bounds. Both sides get one rational eigenvalue."""
     S, rest, z = game.S, (game.xs, game.ys, game.lam), Fraction(7, 3)

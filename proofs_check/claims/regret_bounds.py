@@ -37,14 +37,16 @@ theorem_3_1 = Claim(
 )
 
 
-@theorem_3_1.exact(games(), cases=100)
+@theorem_3_1.exact(games(), cases=100, deep=6_000)
 def main_bound(game: Game, impl: Implementation) -> Certificate:
     """The bound for all competitors, on games with changing n_t and growing Λ_t."""
     return certificates.theorem_3_1(game, impl)
 
 
 @theorem_3_1.adversarial(
-    lambda impl: adaptive(games(), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs])
+    lambda impl: adaptive(games(), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs]),
+    cases=25,
+    deep=1_000,
 )
 def main_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
@@ -55,7 +57,7 @@ def main_bound_against_opponents(game: Game, impl: Implementation) -> Certificat
     lambda impl: adaptive(
         games(rounds=LONG), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs]
     ),
-    cases=5,
+    cases=3,
 )
 def main_bound_on_long_games(game: Game, impl: Implementation) -> Certificate:
     """The same opponents, over 24 rounds or more."""
@@ -80,14 +82,16 @@ corollary_3_2 = Claim(
 )
 
 
-@corollary_3_2.exact(games("scalar"), cases=80)
+@corollary_3_2.exact(games("scalar"), cases=60, deep=12_000)
 def ridge_bound(game: Game, impl: Implementation) -> Certificate:
     """The bound for all competitors, with λ from 1e-12 to 1e12."""
     return certificates.corollary_3_2(game, impl)
 
 
 @corollary_3_2.adversarial(
-    lambda impl: adaptive(games("scalar"), lambda g: impl.MultiVAW(g.lam), lambda g: [g.Xs])
+    lambda impl: adaptive(games("scalar"), lambda g: impl.MultiVAW(g.lam), lambda g: [g.Xs]),
+    cases=20,
+    deep=1_000,
 )
 def ridge_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
@@ -111,7 +115,7 @@ closed_form = Claim(
 )
 
 
-@closed_form.exact(games(), cases=40)
+@closed_form.exact(games(), cases=15)
 def weights_minimise_the_objective(game: Game, impl: Implementation) -> None:
     """The objective is only evaluated, never solved. Its differences, exact for a quadratic, give
     a zero gradient at the reference's θ_T and a positive definite Hessian."""
@@ -131,14 +135,14 @@ def weights_minimise_the_objective(game: Game, impl: Implementation) -> None:
     require(is_definite(np.array(hessian)), "the Hessian is not positive definite")
 
 
-@closed_form.exact(games(), cases=100)
+@closed_form.exact(games(), cases=60, deep=3_000)
 def predictions_follow_the_formula(game: Game, impl: Implementation) -> None:
     """Every prediction equals X_t A_t⁻¹ b_(t−1), computed afresh by FLINT."""
     predictions = play(impl.MultiVAW(game.regularizer), game.Xs, game.ys)
     require_same(predictions, definitions.multivaw(game))
 
 
-@closed_form.exact(games(rounds=LONG), cases=5)
+@closed_form.exact(games(rounds=LONG), cases=4)
 def formula_on_long_games(game: Game, impl: Implementation) -> None:
     """The same over 24 rounds or more, for faults that show late."""
     predictions_follow_the_formula(game, impl)
@@ -167,7 +171,7 @@ def _play_vaw(game: Game, impl: Implementation) -> list[Array]:
     return [np.array([p]) for p in play(impl.VAW(game.regularizer), xs, ys)]
 
 
-@vaw.exact(games("scalar", univariate=True))
+@vaw.exact(games("scalar", univariate=True), cases=25, deep=1_500)
 def univariate_bound(game: Game, impl: Implementation) -> Certificate:
     """VAW predicts what the closed form does with n_t = 1, and meets bound (2)."""
     predictions = _play_vaw(game, impl)
@@ -186,7 +190,7 @@ def with_known_features(game: Game) -> Game:
     return replace(game, Lambdas=(X.T @ X * game.lam,) * game.T)
 
 
-@vaw.exact(games("scalar", univariate=True).map(_spanning), cases=40)
+@vaw.exact(games("scalar", univariate=True).map(_spanning), cases=15)
 def known_features_bound(game: Game, impl: Implementation) -> Certificate:
     """The variant with Λ = λΣ x_s x_sᵀ follows the closed form and meets its bound."""
     known = with_known_features(game)

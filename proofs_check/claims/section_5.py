@@ -82,7 +82,7 @@ _observe(small_lambda_vaws, "criteria.vaws_meet_at_small_lambda", PAPER)
 
 average_regret = Claim(
     "section-5-average-regret",
-    "Average regret falls for every method",
+    "Average regret falls in every quarter of the run",
     "Section 5.3",
     r"""
     **Criterion.** For each tuned method, $`R_t(\Theta^*_T)/t`$ falls strictly through
@@ -90,7 +90,8 @@ average_regret = Claim(
 
     The paper says only that it "seems" to fall, and no theorem promises a monotone curve:
     $`\Theta^*_T`$ is fitted to all $`T`$ rounds, so a learner can be ahead of it part-way. The
-    curve then dips below zero and comes back.
+    curve then dips below zero and comes back. So this is a strict reading, and a curve can fail it
+    yet end far below where it began: see the figures under `section-5-ranking`.
     """,
     group="experiments",
     expect=None,

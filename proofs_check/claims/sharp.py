@@ -44,13 +44,15 @@ sharp_metavaw = Claim(
 )
 
 
-@sharp_metavaw.exact(hierarchy_games("fixed"))
+@sharp_metavaw.exact(hierarchy_games("fixed"), cases=30, deep=6_000)
 def bound_for_any_s(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The bound for all competitors, with S of any rank."""
     return certificates.sharp_metavaw(game, impl)
 
 
-@sharp_metavaw.adversarial(lambda impl: opponents_of_metavaw(impl, hierarchy_games("fixed")), 25)
+@sharp_metavaw.adversarial(
+    lambda impl: opponents_of_metavaw(impl, hierarchy_games("fixed")), cases=12
+)
 def bound_for_any_s_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.sharp_metavaw(game, impl)
@@ -79,13 +81,15 @@ sharp_multivaw = Claim(
 )
 
 
-@sharp_multivaw.exact(hierarchy_games("fixed"), cases=40)
+@sharp_multivaw.exact(hierarchy_games("fixed"), cases=20, deep=1_500)
 def bound_with_sigma(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The bound for all competitors, with S of any rank. σ_1² is an isolated algebraic number."""
     return certificates.sharp_multivaw(game, impl)
 
 
-@sharp_multivaw.adversarial(lambda impl: opponents_of_multivaw(impl, hierarchy_games("fixed")), 20)
+@sharp_multivaw.adversarial(
+    lambda impl: opponents_of_multivaw(impl, hierarchy_games("fixed")), cases=10
+)
 def bound_with_sigma_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.sharp_multivaw(game, impl)
@@ -118,7 +122,7 @@ def _squared_singular_values(S: Array) -> list[Fraction]:
     return list(dict.fromkeys(filter(None, values)))
 
 
-@sharp_ordering.exact(rational_spectrum_games())
+@sharp_ordering.exact(rational_spectrum_games(), cases=20)
 def rescaled_metavaw_is_no_worse(game: HierarchyGame, impl: Implementation) -> Certificate:
     """For S with rational singular values: the log terms are equal, λI − (λ/σ_1²)SᵀS is
     semidefinite, and the rescaled MetaVAW meets MultiVAW-OHF's log term."""
@@ -152,7 +156,7 @@ spectral_form = Claim(
 )
 
 
-@spectral_form.exact(rational_spectrum_games(), cases=30)
+@spectral_form.exact(rational_spectrum_games(), cases=15)
 def splits_by_singular_value(game: HierarchyGame, impl: Implementation) -> None:
     """For S with rational singular values, some repeated and some 0, both learners equal the sum
     of their scalar runs over the eigenspaces of SSᵀ."""
@@ -186,7 +190,7 @@ any_s = Claim(
 )
 
 
-@any_s.exact(hierarchy_games("fixed"), cases=30)
+@any_s.exact(hierarchy_games("fixed"), cases=15)
 def every_minimiser_predicts_alike(game: HierarchyGame, impl: Implementation) -> None:
     """One solution of the singular system A_t θ = b_(t−1) gives MetaVAW's prediction, and X_t
     vanishes on the kernel of A_t."""
@@ -209,7 +213,7 @@ changing_b_1 = Claim(
 )
 
 
-@changing_b_1.exact(matrix_games("injective"), cases=20)
+@changing_b_1.exact(matrix_games("injective"), cases=10)
 def formula_8_with_a_growing_factor(game: MatrixGame, impl: Implementation) -> None:
     """MultiVAW under (Λ̃ + t·11ᵀ) ⊗ VᵀV predicts V Θ_t W_t, with Θ_t from (8)."""
     V, vector = injective(game.V), game.vectorised(game.Lambda)

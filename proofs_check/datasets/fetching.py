@@ -6,8 +6,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from proofs_check.datasets.loading import FILES, DataMissing, load
 
 # Our name of each group in datasetsforecast.hierarchical, and the folder that it unpacks.
@@ -59,6 +57,8 @@ def _stage(name: str, scratch: Path, source: Any) -> None:
 
 def _sales_by_store(folder: Path) -> Any:
     """One row a day and one column a store. Day d_i is row i of the calendar."""
+    import pandas as pd  # slow to load, and only a download needs it
+
     parts = []
     for file in "sales_train_evaluation.csv", "sales_test_evaluation.csv":
         sales = pd.read_csv(folder / file, usecols=lambda c: c == "store_id" or c[:2] == "d_")

@@ -135,7 +135,8 @@ def _findings(findings: Sequence[Finding]) -> str:
     for finding in findings:
         claim = finding.claim
         if finding.verdict == "refuted" and claim.expect != "refuted":
-            lines.append(f"- **Refuted here:** {_link(claim, claim.title)} ({claim.source}).")
+            whose = "Our own hypothesis" if claim.group == "beyond" else claim.source
+            lines.append(f"- {whose}, **refuted** in this run: {_link(claim, claim.title)}.")
         elif claim.remark and finding.verdict != "not-checked" and not finding.failed:
             lines.append(f"- {' '.join(claim.remark.split())} See {_link(claim, claim.id)}.")
     return "\n\n".join(filter(None, ["## Findings", "\n".join(lines), _prose("misprints.md")]))

@@ -8,9 +8,11 @@ import pytest
 
 from proofs_check import certificates, definitions
 from proofs_check.claims import false_statements as false
+from proofs_check.datasets import Dataset
 from proofs_check.exact import eye, is_definite, is_semidefinite, projector, rational, squared_norm
-from proofs_check.games import Game
+from proofs_check.games import Game, HierarchyGame
 from proofs_check.implementation import REFERENCE
+from proofs_check.observed import Observation
 from proofs_check.rigorous import LogTerm, Undecided, approximately, at_most, exactly, total
 from proofs_check.spectra import eigenvalues
 
@@ -84,3 +86,14 @@ def test_two_known_violations(statement, game, excess, log_term):
     assert not certificate.holds
     assert float(approximately(certificate.excess.value)) == pytest.approx(excess, rel=2e-3)
     assert float(approximately(certificate.log_term)) == pytest.approx(log_term, rel=2e-3)
+
+
+def test_the_shortcuts_for_real_data_give_the_plain_certificate():
+    rng = np.random.default_rng(0)
+    S, X = np.array([[1.0, 1], [1, 0], [0, 0.5]]), rng.integers(-3, 4, (6, 3)) / 2
+    seen = Observation(Dataset("trial", rng.normal(size=(6, 3)), S, X, (), None, 1, ""))
+    exact = HierarchyGame(seen.game.Ss, tuple(rational(X)), tuple(rational(seen.data.Y)), ONE)
+    plain, fast = certificates.theorem_3_1(exact.vectorised(ONE)), seen.theorem_3_1()
+    assert fast.log_term(96) == plain.log_term(96)
+    assert fast.excess.penalty == plain.excess.penalty
+    assert fast.tightness == pytest.approx(plain.tightness, rel=1e-9)
