@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import accumulate
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -139,7 +140,7 @@ def hierarchy_games(
     summing: Literal["changing", "fixed", "injective", "twins"] = "changing",
     rounds: Rounds = SHORT,
 ) -> HierarchyGame:
-    """With "changing", S_t stays, loses rows or is drawn anew. Most responses are incoherent."""
+    """With "changing", S_t stays, loses rows, or changes its shape or its entries."""
     sizes = [(1, 1), (2, 1), (1, 2), (2, 2), (3, 2), (2, 3), (3, 1), (2, 2), (3, 2), (4, 2), (1, 4)]
     d, m = draw(st.sampled_from([size for size in sizes if summing != "twins" or size[0] > 1]))
     first = draw(
@@ -148,11 +149,13 @@ def hierarchy_games(
     scaled, coherent = _scaler(draw), draw(_RARELY)
 
     def one(draw: DrawFn, before: tuple[Array, Array, Array] | None) -> tuple[Array, Array, Array]:
-        S, change = first, draw(st.integers(0, 2)) if summing == "changing" else 0
+        S, change = first, draw(st.integers(0, 3)) if summing == "changing" else 0
         if change == 1:
             S = first[_entries(draw, len(first)) >= 0]
         if change == 2:
             S = draw(summing_matrices(d))
+        if change == 3:
+            S = _matrix(draw, *first.shape)
         x = scaled(_matrix(draw, 1, m, before[1][None] if before else None)[0])
         return S, x, S @ _entries(draw, d) if coherent else scaled(_entries(draw, len(S)))
 
@@ -207,3 +210,30 @@ def rational_spectrum_games(draw: DrawFn) -> HierarchyGame:
     np.fill_diagonal(Sigma, abs(_entries(draw, min(n, d))))
     Sigma[0, 0] += 1
     return replace(game, Ss=(_reflection(draw, n) @ Sigma @ _reflection(draw, d),) * game.T)
+
+
+def _filled(draw: DrawFn, *shape: int) -> Array:
+    """No entry is 0, so that a fault cannot hide behind one."""
+    entries = _entries(draw, *shape)
+    entries[entries == 0] = Fraction(4)
+    return entries
+
+
+@st.composite
+def awkward_games(draw: DrawFn) -> Game:
+    """Each has an empty round, a tall one and a growing Λ_t, with rounds after them to tell."""
+    d = draw(st.sampled_from([2, 3]))
+    heights = [*draw(st.permutations([0, 1, d + 1])), 2, 1]
+    steps = [np.outer(v, v) for v in _filled(draw, len(heights), d)]
+    Lambdas = tuple(accumulate(steps, initial=eye(d)))[1:]
+    Xs, ys = (tuple(_filled(draw, n, *shape) for n in heights) for shape in ([d], []))
+    return Game(Xs, ys, Lambdas)
+
+
+@st.composite
+def awkward_hierarchy_games(draw: DrawFn, changing: bool) -> HierarchyGame:
+    """Each has d ≠ m, and an S_t that changes within its shape, or else a fixed S of rank 1."""
+    (d, m), n, T = draw(st.sampled_from([(2, 3), (3, 2)])), 3, 3
+    fixed = (np.outer(_filled(draw, n), _filled(draw, d)),) * T
+    Ss = tuple(_filled(draw, n, d) + t * 20 for t in range(T)) if changing else fixed
+    return HierarchyGame(Ss, tuple(_filled(draw, T, m)), tuple(_filled(draw, T, n)), draw(lams))

@@ -7,7 +7,7 @@ import numpy as np
 import multivaw
 
 from .. import definitions
-from ..adversaries.strategies import games, hierarchy_games, matrix_games
+from ..adversaries.strategies import awkward_hierarchy_games, games, hierarchy_games, matrix_games
 from ..certificates import injective
 from ..evidence import require, require_same
 from ..exact import equal, eye, inverse, kron, rational, solve, squared_norm, unvec, vec
@@ -72,6 +72,12 @@ def algorithm_1_predicts_s_theta_x(game: HierarchyGame, impl: Implementation) ->
     Thetas = [unvec(solve(r.A, r.b_before), game.d) for r in definitions.rounds(vector)]
     expected = [S @ (Theta @ x) for S, Theta, x in zip(game.Ss, Thetas, game.xs, strict=True)]
     require_same(play(impl.MultiVAWOHF(vector.regularizer), game.Ss, game.xs, game.ys), expected)
+
+
+@lemma_a_2.exact(awkward_hierarchy_games(changing=True), cases=6)
+def algorithm_1_follows_s(game: HierarchyGame, impl: Implementation) -> None:
+    """The same where d ≠ m and S_t changes in every round, whatever the seed."""
+    algorithm_1_predicts_s_theta_x(game, impl)
 
 
 woodbury = Claim(

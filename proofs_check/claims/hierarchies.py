@@ -7,7 +7,7 @@ import multivaw
 
 from .. import certificates, definitions
 from ..adversaries.opponents import adaptive
-from ..adversaries.strategies import LONG, hierarchy_games
+from ..adversaries.strategies import LONG, awkward_hierarchy_games, hierarchy_games
 from ..certificates import Certificate, injective
 from ..evidence import require, require_same
 from ..exact import Array, equal, eye, is_definite, is_semidefinite, kron, rank, rational
@@ -95,6 +95,12 @@ def runs_then_projection(game: HierarchyGame, impl: Implementation) -> None:
 def fast_form(game: HierarchyGame, impl: Implementation) -> None:
     """So does the reference's MetaVAW, which costs O(m² + nm + nd) a round."""
     require_same(play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys), definitions.metavaw(game))
+
+
+@proposition_4_2.exact(awkward_hierarchy_games(changing=False), cases=6)
+def fast_form_for_singular_s(game: HierarchyGame, impl: Implementation) -> None:
+    """The same where no S is injective, whatever the seed."""
+    fast_form(game, impl)
 
 
 corollary_4_4_1 = Claim(

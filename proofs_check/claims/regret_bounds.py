@@ -9,7 +9,7 @@ import multivaw
 
 from .. import certificates, definitions
 from ..adversaries.opponents import adaptive
-from ..adversaries.strategies import LONG, games
+from ..adversaries.strategies import LONG, awkward_games, games
 from ..certificates import Certificate, largest_square
 from ..evidence import require, require_same
 from ..exact import Array, eye, is_definite, squared_norm, zeros
@@ -145,6 +145,12 @@ def predictions_follow_the_formula(game: Game, impl: Implementation) -> None:
 @closed_form.exact(games(rounds=LONG), cases=4)
 def formula_on_long_games(game: Game, impl: Implementation) -> None:
     """The same over 24 rounds or more, for faults that show late."""
+    predictions_follow_the_formula(game, impl)
+
+
+@closed_form.exact(awkward_games(), cases=6)
+def formula_at_awkward_shapes(game: Game, impl: Implementation) -> None:
+    """The same where every game has n_t = 0, n_t > d and a growing Λ_t, whatever the seed."""
     predictions_follow_the_formula(game, impl)
 
 

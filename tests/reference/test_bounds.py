@@ -85,6 +85,11 @@ def test_one_round():
     assert bounds.corollary_4_4_2(tall, [x], [y * 3], 1).log_term == pytest.approx(108 * log(7 / 2))
 
 
+def test_bound_7_takes_the_least_eigenvalue():
+    bound = bounds.corollary_4_4_2(np.diag([1, 2, 4]), [[0]], [[1, 0, 0]], 1)
+    assert bound.log_term == pytest.approx(3 * log(7))
+
+
 def test_the_logarithm_keeps_the_number_type():
     with mpmath.workdps(50):
         assert abs(bounds.vaw([[mpmath.mpf(1)]], [1], 1).log_term - mpmath.log(2)) < 1e-49

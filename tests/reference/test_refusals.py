@@ -12,6 +12,7 @@ import pytest
 import sympy
 
 import multivaw as mv
+from multivaw._checks import fits
 from proofs_check.exact import rational
 from proofs_check.games import play
 
@@ -120,7 +121,6 @@ def test_no_features_at_all(name, argument):
         ),
         np.array([float("nan")], dtype=object),
     ],
-    ids=repr,
 )
 def test_only_finite_real_numbers(bad):
     assert message(mv.MultiVAW(1).update, [[1]], bad) == f"round 1: y {NOT_FINITE}"
@@ -272,6 +272,38 @@ def too_large(name, entries):
         "limit is 134,217,728). With a fixed S or V, MetaVAW, KroneckerVAW and "
         "multivaw_forecast.backtest form no Kronecker product."
     )
+
+
+def test_the_size_limit_is_inclusive():
+    fits("S", 2**27, 1)
+    assert message(fits, "S", 2**27 + 1, 1) == too_large("S", 2**27 + 1)
+
+
+def test_metavaw_needs_no_n_by_n_matrix():
+    learner = mv.MetaVAW(np.ones((3000, 1)), 1)
+    tracemalloc.start()
+    learner.predict([1])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10**6
+
+
+@pytest.mark.parametrize("scale", [2.0**-40, 2.0**40])
+def test_the_allowance_for_rounding_is_8_d_epsilon_of_the_diagonal(scale):
+    def matrix(upper, lower):
+        M = np.eye(4)
+        M[0, 1], M[1, 0] = upper, lower
+        return M * scale
+
+    eps = 2.0**-52
+    mv.MultiVAW(matrix(1 - 34 * eps, 1 - 34 * eps))
+    assert message(mv.MultiVAW, matrix(1 - 30 * eps, 1 - 30 * eps)).endswith(DEFINITE)
+    mv.MultiVAW(matrix(0.5 + 64 * eps, 0.5))
+    assert message(mv.MultiVAW, matrix(0.5 + 66 * eps, 0.5)).endswith("must be symmetric")
+
+
+def test_the_least_normal_float_is_a_valid_lambda():
+    assert mv.VAW(2.0**-1022).predict([1]) == 0
 
 
 def test_huge_problems_are_refused_before_they_are_allocated():
