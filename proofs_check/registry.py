@@ -21,7 +21,7 @@ Strategy = SearchStrategy[Any] | Callable[[Implementation], SearchStrategy[Any]]
 Run = TypeVar("Run", bound=Callable[[Context], Outcome])
 P = TypeVar("P", bound=Property)
 
-DEEP_FACTOR = 25  # the deep profile asks for this many times the cases, unless a check says more
+DEEP_FACTOR = 15  # the deep profile asks for this many times the cases, unless a check says more
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from unittest import mock
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis.internal.conjecture import providers
+from hypothesis.internal.conjecture.engine import ConjectureRunner
 from hypothesis.internal.constants_ast import Constants
 from hypothesis.strategies import SearchStrategy
 
@@ -16,13 +17,18 @@ T = TypeVar("T")
 
 
 @contextmanager
-def _without_local_constants() -> Iterator[None]:
-    """Hypothesis mixes in the constants of whichever local modules are imported at the time.
+def _independent_cases() -> Iterator[None]:
+    """Turn off two habits of Hypothesis that have no setting. Its version is pinned for this.
 
-    The cases would then depend on what else ran in this process. No setting turns that off.
+    It mixes in the constants of whichever local modules are imported, so that the cases would
+    depend on what else ran in this process. And it follows each case with several slight mutations,
+    which here are often the same game again.
     """
     providers.CONSTANTS_CACHE.cache.clear()
-    with mock.patch.object(providers, "_get_local_constants", Constants):
+    with (
+        mock.patch.object(providers, "_get_local_constants", Constants),
+        mock.patch.object(ConjectureRunner, "generate_mutations_from", lambda *_: None),
+    ):
         yield
 
 
@@ -52,7 +58,7 @@ def for_all(
     def run(case: T) -> None:
         test(case)
 
-    with _without_local_constants():
+    with _independent_cases():
         run()
 
 

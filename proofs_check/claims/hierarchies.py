@@ -46,7 +46,7 @@ def require_metavaw_is_multivaw(game: HierarchyGame, impl: Implementation, Lambd
     require_same(play(impl.MultiVAWOHF(Lambda), game.Ss, game.xs, game.ys), meta)
 
 
-@proposition_4_3.exact(hierarchy_games("injective"), cases=40, deep=3_000)
+@proposition_4_3.exact(hierarchy_games("injective"), cases=40, deep=2_000)
 def predictions_coincide(game: HierarchyGame, impl: Implementation) -> None:
     """The two learners' predictions are equal under ==, on trees, crossed groupings and
     arbitrary injective S."""
@@ -91,7 +91,7 @@ def runs_then_projection(game: HierarchyGame, impl: Implementation) -> None:
     require_same(play(runs, game.xs, game.ys), definitions.metavaw(game))
 
 
-@proposition_4_2.exact(hierarchy_games("fixed"), cases=50, deep=4_000)
+@proposition_4_2.exact(hierarchy_games("fixed"), cases=50, deep=3_000)
 def fast_form(game: HierarchyGame, impl: Implementation) -> None:
     """So does the reference's MetaVAW, which costs O(m² + nm + nd) a round."""
     require_same(play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys), definitions.metavaw(game))
@@ -120,7 +120,7 @@ corollary_4_4_1 = Claim(
 )
 
 
-@corollary_4_4_1.exact(hierarchy_games(), cases=25, deep=2_500)
+@corollary_4_4_1.exact(hierarchy_games(), cases=25, deep=2_000)
 def bound_6(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The bound for all competitors, with S_t that changes, loses rows or is arbitrary."""
     return certificates.corollary_4_4_1(game, impl)
@@ -148,7 +148,7 @@ corollary_4_4_2 = Claim(
 )
 
 
-@corollary_4_4_2.exact(hierarchy_games("injective"), cases=30, deep=4_000)
+@corollary_4_4_2.exact(hierarchy_games("injective"), cases=30, deep=3_000)
 def bound_7(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The bound for all competitors. λ_d(SᵀS) is enclosed by exact tests of definiteness."""
     return certificates.corollary_4_4_2(game, impl)

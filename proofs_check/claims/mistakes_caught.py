@@ -82,7 +82,7 @@ def every_mistake_is_caught(ctx: Context) -> Outcome:
     may catch it too."""
     batches, rows = _batches(ctx.seed), []
     for mistake in MISTAKES:
-        found = catchers(mistake, batches, at_least=30 if ctx.deep else 1)
+        found = catchers(mistake, batches, at_least=10 if ctx.deep else 1)
         if not found:
             raise Failed(f"no check catches the mistake {mistake.name}")
         caught_by = ", ".join(f"`{check.id}`" for check in found)

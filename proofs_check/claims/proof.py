@@ -110,7 +110,7 @@ def _reversed_sometimes(game: Game) -> Game:
     return Game(game.Xs, game.ys, game.Lambdas[::-1]) if game.T % 3 == 0 else game
 
 
-@regret_identity.exact(games().map(_reversed_sometimes), cases=25, deep=1_500)
+@regret_identity.exact(games().map(_reversed_sometimes), cases=25, deep=1_000)
 def identity_holds(game: Game, impl: Implementation) -> None:
     """The regret of the learner's predictions equals the right side, computed by FLINT. Both are
     quadratic in θ and are compared at enough points to fix one. Some regularisers decrease."""

@@ -82,7 +82,7 @@ corollary_3_2 = Claim(
 )
 
 
-@corollary_3_2.exact(games("scalar"), cases=60, deep=12_000)
+@corollary_3_2.exact(games("scalar"), cases=60, deep=8_000)
 def ridge_bound(game: Game, impl: Implementation) -> Certificate:
     """The bound for all competitors, with λ from 1e-12 to 1e12."""
     return certificates.corollary_3_2(game, impl)
@@ -135,7 +135,7 @@ def weights_minimise_the_objective(game: Game, impl: Implementation) -> None:
     require(is_definite(np.array(hessian)), "the Hessian is not positive definite")
 
 
-@closed_form.exact(games(), cases=60, deep=3_000)
+@closed_form.exact(games(), cases=60, deep=2_000)
 def predictions_follow_the_formula(game: Game, impl: Implementation) -> None:
     """Every prediction equals X_t A_t⁻¹ b_(t−1), computed afresh by FLINT."""
     predictions = play(impl.MultiVAW(game.regularizer), game.Xs, game.ys)

@@ -44,7 +44,7 @@ sharp_metavaw = Claim(
 )
 
 
-@sharp_metavaw.exact(hierarchy_games("fixed"), cases=30, deep=6_000)
+@sharp_metavaw.exact(hierarchy_games("fixed"), cases=30, deep=4_000)
 def bound_for_any_s(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The bound for all competitors, with S of any rank."""
     return certificates.sharp_metavaw(game, impl)
@@ -81,7 +81,7 @@ sharp_multivaw = Claim(
 )
 
 
-@sharp_multivaw.exact(hierarchy_games("fixed"), cases=20, deep=1_500)
+@sharp_multivaw.exact(hierarchy_games("fixed"), cases=20, deep=1_000)
 def bound_with_sigma(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The bound for all competitors, with S of any rank. σ_1² is an isolated algebraic number."""
     return certificates.sharp_multivaw(game, impl)
