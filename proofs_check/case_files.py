@@ -96,8 +96,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _document(top: Any) -> SavedCase:
     if not isinstance(top, dict):
         raise ValueError('the file must hold an object, such as {"regularizer": 1, "rounds": […]}')
-    if top.get("format", FORMAT) != FORMAT:
-        raise ValueError(f'"format" is {top["format"]!r}, but this release reads format {FORMAT}')
+    if _number(top.get("format", FORMAT), '"format"') != FORMAT:
+        raise ValueError(f'"format" is {top["format"]}, but this release reads format {FORMAT}')
     if not isinstance(top.get("claim", ""), str):
         raise ValueError('"claim" must be text, such as "theorem-3.1"')
     return SavedCase(_case(top), top.get("claim"))
@@ -144,12 +144,12 @@ class _Rounds:
 
     def matrices(self, key: str) -> tuple[Array, ...]:
         """With d columns each. Only "d" can tell it when no round has a row."""
-        d = self.top.get("d")
-        if d is not None and (type(d) is not int or not 0 < d <= 1000):
+        stated = _number(self.top["d"], '"d"') if "d" in self.top else None
+        if stated is not None and stated not in range(1, 1001):
             raise ValueError('"d" must be a whole number from 1 to 1000')
         given = self.column(key)
         widths = (_array(v, place, (None, None)).shape[1] for v, place in given if v != [])
-        d = d or next(widths, None)
+        d = int(stated) if stated else next(widths, None)
         if not d:
             raise ValueError(f'"{key}" has no entry in any round')
         return tuple(_array(value, place, (None, d)) for value, place in given)

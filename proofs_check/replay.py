@@ -11,7 +11,7 @@ from .evidence import Refuted
 from .games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame
 from .implementation import REFERENCE
 from .registry import Claim, Property
-from .rigorous import decimal
+from .rigorous import Undecided, decimal
 
 _DEFAULT_CLAIMS = {
     Game: "theorem-3.1",
@@ -27,12 +27,12 @@ def replay(path: Path) -> int:
     try:
         claim = find_claim(saved.claim or _DEFAULT_CLAIMS[type(saved.case)])
         answers = _answers(claim, saved.case)
-    except ValueError as error:
+        bounds = [answer for answer in answers if isinstance(answer, Certificate)]
+        broken = [bound.in_words() for bound in bounds if not bound.holds]
+    except (ValueError, Undecided) as error:
         raise ValueError(f"{path}: {error}") from None
     print(f"{claim.id}: {claim.title}")
-    bounds = [answer for answer in answers if isinstance(answer, Certificate)]
-    problems = [str(answer) for answer in answers if isinstance(answer, Refuted)]
-    problems += [bound.in_words() for bound in bounds if not bound.holds]
+    problems = [str(answer) for answer in answers if isinstance(answer, Refuted)] + broken
     for bound in {tuple(b.figures().values()): b for b in bounds}.values():
         _show(bound)
     if not bounds:

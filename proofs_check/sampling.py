@@ -27,9 +27,13 @@ def _independent_cases() -> Iterator[None]:
     providers.CONSTANTS_CACHE.cache.clear()
     with (
         mock.patch.object(providers, "_get_local_constants", Constants),
-        mock.patch.object(ConjectureRunner, "generate_mutations_from", lambda *_: None),
+        mock.patch.object(ConjectureRunner, "generate_mutations_from", new=_do_nothing),
     ):
         yield
+
+
+def _do_nothing(*arguments: object) -> None:
+    """Not a mock, which would keep every call."""
 
 
 def for_all(

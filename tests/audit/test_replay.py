@@ -37,6 +37,10 @@ def test_a_typed_sequence(replay, encoding):
     assert "margin    2.01930747224" in output
 
 
+def test_whole_numbers_may_be_spelt_like_any_other(replay):
+    assert replay({"format": "1", "d": 1.0, "regularizer": 1, "rounds": [ROUND]})[0] == 0
+
+
 def test_a_false_statement_is_shown_false(replay):
     rounds = [ROUND, {"X": [[100]], "y": [-1]}]
     status, output = replay(

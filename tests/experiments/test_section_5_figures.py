@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from proofs_check.datasets import DataMissing
+import multivaw
+from proofs_check.datasets import DataMissing, load
 from proofs_check.experiments.study import study
+from proofs_check.games import play
 
 # For each method: the regret at λ = 1, the best regret, and the best λ.
 EXPECTED = {
@@ -25,17 +27,35 @@ EXPECTED = {
 }
 
 
+def real(read, name, T):
+    folder = os.environ.get("MULTIVAW_DATA")
+    try:
+        rounds = len(load(name, Path(folder) if folder else None).Y)
+    except DataMissing as missing:
+        pytest.skip(str(missing))
+    if rounds != T:
+        pytest.skip(f"the figures are for T = {T}, and this copy has {rounds} rounds")
+    return read(name, Path(folder))
+
+
+@pytest.mark.parametrize(("name", "T"), [("labour", 503), ("m5", 1941)])
+def test_the_reference_gives_the_same_regrets(name, T):
+    data = real(load, name, T)
+    Xs = [multivaw.ohf_features(data.S, x) for x in data.X]
+    best = multivaw.best_competitor(Xs, data.Y)
+    for method, predictions in {
+        "metavaw": play(multivaw.MetaVAW(data.S, 1), data.X, data.Y),
+        "ogd": play(multivaw.OGD(1e-9, 1e6), Xs, data.Y),
+    }.items():
+        regret = multivaw.regret(predictions, Xs, data.Y, best)
+        assert regret == pytest.approx(EXPECTED[name][method][0], rel=1e-8)
+
+
 @pytest.mark.parametrize(
     ("name", "T", "linear_loss"), [("labour", 503, 61468481.4525), ("m5", 1941, 53671023949.40)]
 )
 def test_the_regrets_are_those_of_algorithm_1(name, T, linear_loss):
-    folder = os.environ.get("MULTIVAW_DATA")
-    try:
-        found = study(name, Path(folder) if folder else None)
-    except DataMissing as missing:
-        pytest.skip(str(missing))
-    if found.T != T:
-        pytest.skip(f"the figures are for T = {T}, and this copy has {found.T} rounds")
+    found = real(study, name, T)
     assert found.linear_losses.sum() == pytest.approx(linear_loss, rel=1e-8)
     for method, (at_one, best, lam) in EXPECTED[name].items():
         sweep, regrets = found.sweeps[method], found.regrets(method)
