@@ -65,4 +65,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def _audit(name: str) -> Callable[[argparse.Namespace], int]:
     """Loading every claim takes seconds, which `conform` and `--help` should not pay."""
-    return lambda args: getattr(import_module(f"{__package__}.commands"), name)(args)
+
+    def command(args: argparse.Namespace) -> int:
+        # Before NumPy loads: a worker has one core, and sums must not depend on the threads.
+        for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+            os.environ[variable] = "1"
+        return int(getattr(import_module(f"{__package__}.commands"), name)(args))
+
+    return command

@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import sys
 import time
 import traceback
 from collections import defaultdict
@@ -51,12 +52,11 @@ def run_check(check: Check, ctx: Context) -> Result:
 
 def run_checks(checks: Sequence[Check], ctx: Context) -> Iterator[Result]:
     """Results as they come. Each check has its own seed, so their order changes nothing."""
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"  # a worker has one core, and sums must not depend on threads
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     batches = _batches(checks)
     workers = max(1, min(cores or 1, len(batches), 8))
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    start = "fork" if sys.platform == "linux" else "spawn"  # a fork need not import it all again
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context(start), _start_worker)
     try:
         jobs = [
             pool.submit(_run_named, [(check.claim.id, check.name) for check in batch], ctx)

@@ -41,9 +41,9 @@ def _algorithm_1(Lambda: Array, S: Array, xs: Array, ys: Array) -> list[Array]:
 
     A, b, forecasts = Lambda.copy(), np.zeros(len(Lambda)), []
     for x, y in zip(xs, ys, strict=True):
-        X = np.kron(x, S)
+        X = np.hstack([entry * S for entry in x])  # xᵀ ⊗ S
         A += X.T @ X
-        forecasts.append(X @ cho_solve(cho_factor(A), b))
+        forecasts.append(X @ cho_solve(cho_factor(A, check_finite=False), b, check_finite=False))
         b += X.T @ y
     return forecasts
 

@@ -260,7 +260,7 @@ def test_only_floats_underflow():
 def test_underflow_is_refused():
     problem = UNDERFLOW
     assert message(play, mv.MetaVAW([[1]], 1), [[1e150]], [[1e-200]]) == f"round 1: {problem}"
-    assert message(play, mv.VAW(1), [[1e150]] * 2, [1e-200] * 2) == f"round 2: {problem}"
+    assert message(play, mv.VAW(1), [[1e150, 1]] * 2, [1e-200] * 2) == f"round 2: {problem}"
     assert play(mv.VAW(1), [[1e150]] * 2, [1e-150] * 2)[1] == pytest.approx(
         5e-151, rel=1e-12, abs=0
     )
