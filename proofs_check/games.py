@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,9 +36,11 @@ class Game:
         given = self.Lambdas[max(t, 1) - 1]
         return eye(self.d) * given if isinstance(given, Fraction) else given
 
-    @property
+    @cached_property
     def is_constant(self) -> bool:
-        return all(equal(given, self.Lambdas[0]) for given in self.Lambdas)
+        return all(
+            given is self.Lambdas[0] or equal(given, self.Lambdas[0]) for given in self.Lambdas
+        )
 
     @property
     def regularizer(self) -> Fraction | Array | Callable[[int], Fraction | Array]:

@@ -84,6 +84,7 @@ def _batches(checks: Sequence[Check]) -> list[list[Check]]:
 def _start_worker() -> None:
     all_claims()
     gc.freeze()  # or every collection would walk through all of SymPy
+    gc.set_threshold(50_000)  # exact arithmetic makes many objects and few cycles
 
 
 def _run_named(names: list[tuple[str, str]], ctx: Context) -> list[Result]:

@@ -48,15 +48,14 @@ def _learners_used(check: Check, case: Case) -> set[str]:
 
 
 def _batches(seed: int) -> list[list[Trial]]:
-    """The quick profile's own cases, one from each check at a time, and long games later."""
+    """The quick profile's own cases, one from each check at a time."""
     batches = defaultdict(list)
     for check in (check for claim in GUARDS for check in claim.checks):
         if check.cases is not None and check.kind == "exact":
             cases = check.cases(Context(seed=seed))
             used = _learners_used(check, cases[0])
             for i, case in enumerate(reversed(cases)):  # Hypothesis starts with the simplest
-                is_long = isinstance(case, Game | HierarchyGame) and SHORT[1] < case.T
-                batches[i + 4 * is_long].append((check, case, used))
+                batches[i].append((check, case, used))
     return [batches[i] for i in sorted(batches)]
 
 
@@ -65,7 +64,10 @@ def catchers(mistake: Mistake, batches: list[list[Trial]], at_least: int) -> lis
     found: list[Check] = []
     for done, batch in enumerate(batches, 1):
         for check, case, used in batch:
-            if check not in found and used.intersection(mistake.learners):
+            # Long games cost most, and only a late fault needs them.
+            is_long = isinstance(case, Game | HierarchyGame) and SHORT[1] < case.T
+            suits = is_long == (mistake.kind == "late") and used.intersection(mistake.learners)
+            if suits and check not in found:
                 try:
                     verify(check.function, case, mistake.implementation)
                 except Refuted:
@@ -75,7 +77,7 @@ def catchers(mistake: Mistake, batches: list[list[Trial]], at_least: int) -> lis
     return found
 
 
-@mistakes_caught.check("exact", seconds=8)
+@mistakes_caught.check("exact", seconds=5)
 def every_mistake_is_caught(ctx: Context) -> Outcome:
     """Each mistake takes the reference's place on the very cases of the quick profile, and must be
     refuted; a crash does not count. The trial stops soon after the first catch, so other checks

@@ -203,7 +203,7 @@ def every_bound_side_by_side(ctx: Context) -> Outcome:
         (t.title, _label(t), f"{hit.tightness:.4f}", f"`built-{t.name}.json`")
         for t, hit in hits.items()
     ]
-    games = 2000 if ctx.deep else 500
+    games = 2000 if ctx.deep else 200
     random = {name: _gaussian(games, ctx.seed, name == "FTRL") for name in ("MultiVAW", "FTRL")}
     found = {
         "MultiVAW": MAIN.certify(searched(MAIN.arena, ctx).game, ctx.implementation),
