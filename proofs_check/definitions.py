@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .exact import Array, eye, from_flint, projector, solve, squared_norm, to_flint, zeros
+from .exact import Array, eye, from_flint, inverse, projector, solve, squared_norm, to_flint, zeros
 from .games import Game, HierarchyGame
 
 
@@ -34,6 +34,12 @@ def rounds(game: Game) -> list[Round]:
         history.append(Round(X, y, Lambda, Lambda_t, A, A_t, b, b_t))
         Lambda, A, b = Lambda_t, A_t, b_t
     return history
+
+
+def woodbury_inverse(r: Round) -> Array:
+    """What the recursion of Appendix B.1 gives for A_t⁻¹."""
+    P, X = inverse(r.A_before), r.X
+    return np.asarray(P - P @ X.T @ inverse(eye(len(X)) + X @ P @ X.T) @ X @ P)
 
 
 def final_system(game: Game) -> tuple[Array, Array]:

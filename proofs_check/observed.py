@@ -43,10 +43,8 @@ def observe(name: str, folder: Path | None) -> "Observation":
 class Observation:
     def __init__(self, data: Dataset) -> None:
         self.data, self.T = data, len(data.Y)
-        Ss, xs = (
-            (rational(data.S),) * self.T,
-            tuple(data.X),
-        )  # the exact tools take floats as they are
+        # X and Y stay floats: the exact tools read them as the rationals that they are.
+        Ss, xs = (rational(data.S),) * self.T, tuple(data.X)
         self.game = HierarchyGame(Ss, xs, tuple(data.Y), Fraction(LAM))
 
     @cached_property

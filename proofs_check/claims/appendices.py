@@ -104,9 +104,8 @@ def recursion_inverts(game: Game, impl: Implementation) -> None:
     if not game.is_constant:
         raise Inapplicable("this claim needs the same regularizer in every round")
     last = definitions.rounds(game)[-1]
-    P, X = inverse(last.A_before), last.X
-    correction = P @ X.T @ inverse(eye(len(X)) + X @ P @ X.T) @ X @ P
-    require(equal(P - correction, inverse(last.A)), "the recursion does not give the inverse")
+    recursion = definitions.woodbury_inverse(last)
+    require(equal(recursion, inverse(last.A)), "the recursion does not give the inverse")
     predictions = play(multivaw.WoodburyVAW(game.regularizer), game.Xs, game.ys)
     require_same(predictions, definitions.multivaw(game))
 

@@ -197,8 +197,7 @@ woodbury_changing = false(
 def recursion_follows(game: Game, impl: Implementation) -> None:
     """Scalar games with x_t = 1 and Λ_t in {1, 2}."""
     for t, r in enumerate(definitions.rounds(_increasing(game)), 1):
-        P, X = inverse(r.A_before), r.X
-        recursion = P - P @ X.T @ inverse(eye(len(X)) + X @ P @ X.T) @ X @ P
+        recursion = definitions.woodbury_inverse(r)
         require(equal(recursion, inverse(r.A)), f"round {t}: the recursion misses the inverse")
 
 
