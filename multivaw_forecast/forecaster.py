@@ -79,7 +79,7 @@ class Forecaster:
             if not self._settings.features:
                 raise ValueError("X_df is given, but the forecaster was made with no features")
             table = table_from_frame(eager_frame(X_df, "X_df"), "X_df")
-            known = read_features(table, self._layout(), run.calendar)
+            known = read_features(table, self._layout(), run.calendar, run.hierarchy)
         return self._frame(forecast_columns(run, h, known, run.calendar.times))
 
     def backtest(self) -> Any:

@@ -70,7 +70,8 @@ def _read(
     panel = read_panel(table, own, hierarchy, run.calendar if run else None)
     if options.features_file:
         table = read_table(options.features_file, reading, layout.features, progress)
-        panel = replace(panel, features=read_features(table, layout, panel.calendar))
+        features = read_features(table, layout, panel.calendar, panel.hierarchy)
+        panel = replace(panel, features=features)
     return panel
 
 

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 from multivaw_forecast.hierarchy import Chains, Hierarchy, from_levels, misplaced_blank
 from multivaw_forecast.limits import MAX_NODES, MAX_PERIODS, MAX_VALUES, require_at_most
 from multivaw_forecast.messages import some, warn
-from multivaw_forecast.panel import Features, Floats, Panel
+from multivaw_forecast.panel import Features, Panel
 from multivaw_forecast.periods import Calendar, Integers, infer_calendar
 from multivaw_forecast.tables import roles
 from multivaw_forecast.tables.dates import read_times
+from multivaw_forecast.tables.features import features_of
 from multivaw_forecast.tables.labels import read_labels, warn_of_suspect_labels
 from multivaw_forecast.tables.numbers import read_numbers
-from multivaw_forecast.tables.table import Column, Indices, Table, first_repeat, fold
+from multivaw_forecast.tables.table import Column, Indices, Keys, Table, first_repeat, fold
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def read_panel(
         raise ValueError(f"a column cannot have two roles: {some(layout.names(), 12)}")
     time = roles.time_column(table, layout.time, taken)
     taken.append(time)
-    when, times = read_times(table, time, layout.date_format, zoned=_is_zoned(calendar))
+    when, times = read_times(table, time, layout.date_format, zoned=is_zoned(calendar))
 
     series: Indices | None = None
     if layout.chains:
@@ -92,28 +93,56 @@ def read_panel(
         except ValueError as error:
             raise ValueError(f"{table.source}, column {time.name!r}: {error}") from None
         calendar = calendar.starting_at(int(calendar.place(times[has_value][:1])[0][0]))
-    periods = _periods(table, time, when, times, calendar)
+    periods = periods_of(table, time, when, times, calendar)
     require_at_most(int(periods[has_value][-1]) + 1, MAX_PERIODS, "periods", "Check the dates.")
-    features = _features(table, layout.features, when, periods)
+    keys = Keys(periods, when, None if series is None else nodes[series])
+    features = features_of(table, layout.features, keys, hierarchy)
     if not has_value.all():
         values = values[has_value]
     return Panel(hierarchy, calendar, periods[has_value], nodes, values, features, description)
 
 
-def read_features(table: Table, layout: Layout, calendar: Calendar) -> Features:
-    """From a table that need hold nothing but times and features."""
+def read_features(
+    table: Table, layout: Layout, calendar: Calendar, hierarchy: Hierarchy
+) -> Features:
+    """From a table that need hold nothing but times and features, and may name their series."""
     taken = [table.column(name) for name in layout.features]
+    nodes = _known_nodes(table, layout, hierarchy, taken)
     named = table.find(layout.time) if layout.time else None
     time = named or roles.time_column(table, None, taken)
-    when, times = read_times(table, time, layout.date_format, zoned=_is_zoned(calendar))
-    return _features(table, layout.features, when, _periods(table, time, when, times, calendar))
+    when, times = read_times(table, time, layout.date_format, zoned=is_zoned(calendar))
+    keys = Keys(periods_of(table, time, when, times, calendar), when, nodes)
+    return features_of(table, layout.features, keys, hierarchy)
 
 
-def _is_zoned(calendar: Calendar | None) -> bool | None:
+def _known_nodes(
+    table: Table, layout: Layout, hierarchy: Hierarchy, taken: list[Column]
+) -> Indices | None:
+    """The node of each row, if the table names any. Adds the columns that do to `taken`."""
+    levels = [table.find(name) for name in itertools.chain(*layout.chains)]
+    if any(levels):
+        taken += filter(None, levels)
+        parts = []
+        for column in levels:
+            if column is None:  # the rows are those of a coarser level
+                parts.append([""] * len(table.rows))
+            else:
+                codes, labels = read_labels(table, column, blank_allowed=True)
+                parts.append(np.array(labels, dtype=object)[codes].tolist())
+        node_of = {key: node for node, key in enumerate(hierarchy.keys)}
+        return np.array([node_of.get(key, -1) for key in zip(*parts, strict=True)])
+    if (names := table.find(layout.id or "unique_id")) is None:
+        return None
+    taken.append(names)
+    codes, labels = read_labels(table, names)
+    return np.array([hierarchy.position.get(label, -1) for label in labels])[codes]
+
+
+def is_zoned(calendar: Calendar | None) -> bool | None:
     return None if calendar is None else calendar.zone is not None
 
 
-def _periods(
+def periods_of(
     table: Table, time: Column, when: Indices, times: pd.Index, calendar: Calendar
 ) -> Integers:
     try:
@@ -127,26 +156,6 @@ def _periods(
         )
         raise table.error(row, time, problem)
     return periods
-
-
-def _features(table: Table, names: tuple[str, ...], when: Indices, periods: Integers) -> Features:
-    if not names:
-        return {}
-    by_time: Floats = np.full((len(periods), len(names)), np.nan)
-    for j, name in enumerate(names):
-        column = table.column(name)
-        cells = read_numbers(table, [column], flags_allowed=True)[:, 0]
-        known = np.flatnonzero(~np.isnan(cells))[::-1]
-        by_time[when[known], j] = cells[known]
-        for row in known[by_time[when[known], j] != cells[known]][-1:]:
-            first = known[when[known] == when[row]][-1]
-            raise table.error(
-                row,
-                column,
-                f"{cells[row]:g}, but row {table.rows[first]} has {cells[first]:g} for the same "
-                "date. A feature is shared by all series: give each series' own a column",
-            )
-    return {int(t): x for t, x in zip(periods, by_time, strict=True) if not np.isnan(x).any()}
 
 
 def _series_by_levels(

@@ -82,6 +82,15 @@ class Table:
         return ValueError(f"{self.source}, row {self.rows[row]}, column {column.title}: {problem}")
 
 
+@dataclass(frozen=True, eq=False)
+class Keys:
+    """Which period and series each row of a table is about."""
+
+    periods: NDArray[np.int64]  # the distinct ones, in order
+    when: Indices  # each row's position in `periods`
+    nodes: Indices | None  # each row's node, or -1 if unknown; None if rows name no series
+
+
 def text(cell: Any) -> str:
     """A cell as text: trimmed, with accents composed. An empty cell gives ''."""
     if isinstance(cell, str):
