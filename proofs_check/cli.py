@@ -70,6 +70,6 @@ def _audit(name: str) -> Callable[[argparse.Namespace], int]:
         # Before NumPy loads: a worker has one core, and sums must not depend on the threads.
         for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
             os.environ[variable] = "1"
-        return int(getattr(import_module(f"{__package__}.commands"), name)(args))
+        return int(getattr(import_module(f"{__package__}.report.commands"), name)(args))
 
     return command

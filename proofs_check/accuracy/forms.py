@@ -8,8 +8,8 @@ import numpy as np
 
 import multivaw
 
-from ..exact import Array
-from ..implementation import REFERENCE, Implementation
+from ..core.arrays import Array
+from ..core.implementation import REFERENCE, Implementation
 from .oracle import Oracle
 from .problems import Floats, Problem, S
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..exact import Array
+from ..core.arrays import Array
 from .forms import Form
 from .oracle import Oracle
 from .problems import Problem

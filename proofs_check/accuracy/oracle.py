@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from mpmath import MPContext
 
-from ..exact import Array
+from ..core.arrays import Array
 from .problems import Problem
 
 

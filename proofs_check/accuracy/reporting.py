@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..report.plotting import BLUE, GREY, ORANGE, VERMILION, figure, png
-from ..report.tables import table
+from ..display.plotting import BLUE, GREY, ORANGE, VERMILION, figure, png
+from ..display.tables import table
 from .measuring import TOLERANCE, Measurement
 
 FLOOR, TOP = 1e-18, 1e3  # of the figure; what lies beyond is drawn on the edge

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..exact import Array
+from ..core.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..exact import Array, eye, rational
-from ..games import Game, HierarchyGame
+from ..core.arrays import Array, eye, rational
+from ..core.games import Game, HierarchyGame
 from .arena import Arena
 
 

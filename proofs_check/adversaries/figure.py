@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..report.plotting import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, figure, png
+from ..display.plotting import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, figure, png
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

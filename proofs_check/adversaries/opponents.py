@@ -13,8 +13,8 @@ import numpy as np
 from hypothesis import strategies as st
 from hypothesis.strategies import SearchStrategy
 
-from ..exact import Array, rational, zeros
-from ..games import Game, HierarchyGame
+from ..core.arrays import Array, rational, zeros
+from ..core.games import Game, HierarchyGame
 
 Opponent = Callable[[Array], Array]
 G = TypeVar("G", Game, HierarchyGame)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..exact import Array, eye, rational
-from ..games import Game, HierarchyGame
+from ..core.arrays import Array, eye, rational
+from ..core.games import Game, HierarchyGame
 from . import surrogate
 from .arena import Arena
 from .surrogate import Floats, from_now_on, outer

@@ -16,8 +16,9 @@ from hypothesis.strategies import DrawFn, SearchStrategy
 
 from multivaw import summing_matrix_from_groups, summing_matrix_from_tree
 
-from ..exact import Array, eye, rank, rational, zeros
-from ..games import Game, HierarchyGame, Matrices, MatrixGame
+from ..core.arrays import Array, eye, rational, zeros
+from ..core.games import Game, HierarchyGame, Matrices, MatrixGame
+from ..oracle.exact import rank
 
 T = TypeVar("T")
 Rounds = tuple[int, int]  # the least and the most

@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from ..certificates import Certificate, largest_square
-from ..evidence import Context, Failed, Refuted
-from ..games import Game, HierarchyGame
-from ..implementation import Implementation
-from ..rigorous import LogTerm, approximately, at_most
+from ..core.evidence import Context, Failed, Refuted
+from ..core.games import Game, HierarchyGame
+from ..core.implementation import Implementation
+from ..oracle.certificates import Certificate, largest_square
+from ..oracle.rigorous import LogTerm, approximately, at_most
 from .arena import Arena
 from .families import alternating
 from .search import Effort, Found, search

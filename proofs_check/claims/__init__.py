@@ -5,7 +5,7 @@ import importlib
 import pkgutil
 from typing import get_args
 
-from ..registry import CLAIMS, Claim, Group
+from ..core.registry import CLAIMS, Claim, Group
 
 _PAPER_ORDER = [
     *("theorem-3.1", "corollary-3.2", "proposition-4.3", "closed-form", "vaw", "proposition-4.2"),

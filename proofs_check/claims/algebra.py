@@ -3,8 +3,8 @@
 import sympy
 from sympy import Identity, MatrixSymbol
 
-from ..evidence import Context, Outcome
-from ..symbolic import for_every_dimension
+from ..core.evidence import Context, Outcome
+from ..oracle.symbolic import for_every_dimension
 from .appendices import proposition_b_1, woodbury
 from .hierarchies import proposition_4_3
 from .proof import proof_steps, regret_identity

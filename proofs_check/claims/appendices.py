@@ -6,14 +6,15 @@ import numpy as np
 
 import multivaw
 
-from .. import definitions
 from ..adversaries.strategies import awkward_hierarchy_games, games, hierarchy_games, matrix_games
-from ..certificates import injective
-from ..evidence import require, require_same
-from ..exact import equal, eye, inverse, kron, rational, solve, squared_norm, unvec, vec
-from ..games import Game, HierarchyGame, Inapplicable, MatrixGame, play
-from ..implementation import Implementation
-from ..registry import Claim
+from ..core.arrays import equal, eye, kron, rational, unvec, vec
+from ..core.evidence import require, require_same
+from ..core.games import Game, HierarchyGame, Inapplicable, MatrixGame, play
+from ..core.implementation import Implementation
+from ..core.registry import Claim
+from ..oracle import definitions
+from ..oracle.certificates import injective
+from ..oracle.exact import inverse, solve, squared_norm
 
 proposition_a_1 = Claim(
     "proposition-a.1",

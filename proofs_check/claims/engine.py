@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from ..evidence import Context, Outcome
-from ..registry import Claim
+from ..core.evidence import Context, Outcome
+from ..core.registry import Claim
 
 
 def _agreement(check: str, ctx: Context) -> Outcome:

@@ -11,15 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from .. import certificates, definitions
-from ..certificates import Certificate, excess, is_non_decreasing, largest_square, log_term_3_1
-from ..evidence import Context, Outcome, Refuted, require, require_same
-from ..exact import Array, det, equal, eye, inverse, is_definite, kron, projector, rational, solve
-from ..games import Case, Game, HierarchyGame, Inapplicable, Matrices, play
-from ..implementation import REFERENCE, Implementation
-from ..registry import Claim, P, verify
-from ..rigorous import LogTerm, exactly
-from ..spectra import eigenvalues
+from ..core.arrays import Array, equal, eye, kron, rational
+from ..core.evidence import Context, Outcome, Refuted, require, require_same
+from ..core.games import Case, Game, HierarchyGame, Inapplicable, Matrices, play
+from ..core.implementation import REFERENCE, Implementation
+from ..core.registry import Claim, P, verify
+from ..oracle import certificates, definitions
+from ..oracle.certificates import (
+    Certificate,
+    excess,
+    is_non_decreasing,
+    largest_square,
+    log_term_3_1,
+)
+from ..oracle.exact import det, inverse, is_definite, projector, solve
+from ..oracle.rigorous import LogTerm, exactly
+from ..oracle.spectra import eigenvalues
 from .hierarchies import require_6_within_7, require_metavaw_is_multivaw
 from .proof import trace_within_log_det
 from .regret_bounds import with_known_features

@@ -11,9 +11,9 @@ from ..accuracy.forms import NORMAL_EQUATIONS, WOODBURY, Form, default_forms
 from ..accuracy.measuring import TOLERANCE, Measurement, measure
 from ..accuracy.problems import Problem
 from ..accuracy.reporting import errors_against_lambda, worst_errors
-from ..evidence import Context, Outcome
-from ..games import play
-from ..registry import Claim
+from ..core.evidence import Context, Outcome
+from ..core.games import play
+from ..core.registry import Claim
 
 COMPARED = (WOODBURY, NORMAL_EQUATIONS)  # measured, but nothing is asked of them
 

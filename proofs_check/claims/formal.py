@@ -14,9 +14,9 @@ from ..coq.link import prove_link
 from ..coq.link_games import generate
 from ..coq.statements import Statement, listing, read_statements
 from ..coq.toolchain import TESTED, Rejected, find_toolchain
-from ..evidence import Context, Failed, Outcome, Skipped
-from ..registry import Claim
-from ..report.tables import table
+from ..core.evidence import Context, Failed, Outcome, Skipped
+from ..core.registry import Claim
+from ..display.tables import table
 from . import appendices, hierarchies, kronecker, proof, regret_bounds, sharp
 
 # What the notation means. Every claim rests on these facts of Paper.v.

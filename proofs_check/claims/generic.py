@@ -6,10 +6,10 @@ from sympy import Matrix
 
 import multivaw
 
-from ..evidence import Context, Outcome
-from ..exact import Array, eye, kron, vec
-from ..games import play
-from ..symbolic import Identities, generic, generic_symmetric, over_shapes
+from ..core.arrays import Array, eye, kron, vec
+from ..core.evidence import Context, Outcome
+from ..core.games import play
+from ..oracle.symbolic import Identities, generic, generic_symmetric, over_shapes
 from .appendices import lemma_a_2, proposition_a_1, proposition_b_1, woodbury
 from .hierarchies import proposition_4_2, proposition_4_3
 

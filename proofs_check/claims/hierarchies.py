@@ -5,16 +5,17 @@ from hypothesis.strategies import SearchStrategy
 
 import multivaw
 
-from .. import certificates, definitions
 from ..adversaries.opponents import adaptive
 from ..adversaries.strategies import LONG, awkward_hierarchy_games, hierarchy_games
-from ..certificates import Certificate, injective
-from ..evidence import require, require_same
-from ..exact import Array, equal, eye, is_definite, is_semidefinite, kron, rank, rational
-from ..games import HierarchyGame, Inapplicable, play
-from ..implementation import Implementation
-from ..registry import Claim
-from ..rigorous import at_most
+from ..core.arrays import Array, equal, eye, kron, rational
+from ..core.evidence import require, require_same
+from ..core.games import HierarchyGame, Inapplicable, play
+from ..core.implementation import Implementation
+from ..core.registry import Claim
+from ..oracle import certificates, definitions
+from ..oracle.certificates import Certificate, injective
+from ..oracle.exact import is_definite, is_semidefinite, rank
+from ..oracle.rigorous import at_most
 
 proposition_4_3 = Claim(
     "proposition-4.3",

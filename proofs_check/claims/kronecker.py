@@ -8,12 +8,13 @@ from sympy.matrices.expressions.kronecker import combine_kronecker
 import multivaw
 
 from ..adversaries.strategies import matrix_pairs
-from ..evidence import Context, Outcome, require
-from ..exact import Array, equal, eye, inverse, kron, rational, squared_norm, vec
-from ..games import Matrices
-from ..implementation import Implementation
-from ..registry import Claim
-from ..symbolic import Identities, generic, over_shapes
+from ..core.arrays import Array, equal, eye, kron, rational, vec
+from ..core.evidence import Context, Outcome, require
+from ..core.games import Matrices
+from ..core.implementation import Implementation
+from ..core.registry import Claim
+from ..oracle.exact import inverse, squared_norm
+from ..oracle.symbolic import Identities, generic, over_shapes
 
 kronecker = Claim(
     "kronecker",

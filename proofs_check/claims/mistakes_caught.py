@@ -6,12 +6,12 @@ from dataclasses import fields
 from typing import Any
 
 from ..adversaries.strategies import SHORT
-from ..evidence import Context, Failed, Outcome, Refuted
-from ..games import Case, Game, HierarchyGame
-from ..implementation import REFERENCE, Implementation
+from ..core.evidence import Context, Failed, Outcome, Refuted
+from ..core.games import Case, Game, HierarchyGame
+from ..core.implementation import REFERENCE, Implementation
+from ..core.registry import Check, Claim, verify
+from ..display.tables import table
 from ..mistakes import MISTAKES, Mistake
-from ..registry import Check, Claim, verify
-from ..report.tables import table
 from .appendices import lemma_a_2
 from .hierarchies import proposition_4_2, proposition_4_3
 from .proof import regret_identity

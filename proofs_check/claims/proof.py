@@ -5,29 +5,16 @@ from fractions import Fraction
 import numpy as np
 
 from ..adversaries.strategies import definite_pairs, games, hierarchy_games
-from ..certificates import injective, is_non_decreasing, largest_square
-from ..definitions import Round, final_system, loss, rounds
-from ..evidence import require
-from ..exact import (
-    Array,
-    characteristic,
-    det,
-    equal,
-    eye,
-    is_definite,
-    is_semidefinite,
-    kron,
-    rational,
-    solve,
-    squared_norm,
-    unvec,
-    zeros,
-)
-from ..games import Game, HierarchyGame, Inapplicable, Matrices, play
-from ..implementation import Implementation
-from ..registry import Claim
-from ..rigorous import Interval, LogTerm, at_most, exactly, monotone
-from ..spectra import eigenvalues
+from ..core.arrays import Array, equal, eye, kron, rational, unvec, zeros
+from ..core.evidence import require
+from ..core.games import Game, HierarchyGame, Inapplicable, Matrices, play
+from ..core.implementation import Implementation
+from ..core.registry import Claim
+from ..oracle.certificates import injective, is_non_decreasing, largest_square
+from ..oracle.definitions import Round, final_system, loss, rounds
+from ..oracle.exact import characteristic, det, is_definite, is_semidefinite, solve, squared_norm
+from ..oracle.rigorous import Interval, LogTerm, at_most, exactly, monotone
+from ..oracle.spectra import eigenvalues
 
 lemma_c_1 = Claim(
     "lemma-c.1",

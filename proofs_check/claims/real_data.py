@@ -7,13 +7,13 @@ import numpy as np
 import multivaw
 from multivaw import bounds
 
-from ..certificates import Certificate
-from ..evidence import Context, Failed, Outcome, Skipped, require
-from ..exact import Array
-from ..games import play
-from ..observed import LAM, NAMES, Observation, observe
-from ..registry import Claim
-from ..report.tables import table
+from ..core.arrays import Array
+from ..core.evidence import Context, Failed, Outcome, Skipped, require
+from ..core.games import play
+from ..core.registry import Claim
+from ..display.tables import table
+from ..experiments.observed import LAM, NAMES, Observation, observe
+from ..oracle.certificates import Certificate
 from .hierarchies import corollary_4_4_1, corollary_4_4_2, proposition_4_3
 from .regret_bounds import corollary_3_2, theorem_3_1, vaw
 from .sharp import sharp_metavaw, sharp_multivaw, sharp_ordering

@@ -8,14 +8,15 @@ import numpy as np
 import multivaw
 from multivaw import bounds
 
-from .. import certificates, definitions
 from ..adversaries.strategies import LONG, games, hierarchy_games
-from ..evidence import require, require_same
-from ..exact import Array, rational, squared_distance, squared_norm, unvec
-from ..games import Game, HierarchyGame, play
-from ..implementation import Implementation
-from ..registry import Claim
-from ..rigorous import LogTerm, exactly
+from ..core.arrays import Array, rational, unvec
+from ..core.evidence import require, require_same
+from ..core.games import Game, HierarchyGame, play
+from ..core.implementation import Implementation
+from ..core.registry import Claim
+from ..oracle import certificates, definitions
+from ..oracle.exact import squared_distance, squared_norm
+from ..oracle.rigorous import LogTerm, exactly
 
 baselines = Claim(
     "baselines",

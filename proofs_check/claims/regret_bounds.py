@@ -7,16 +7,17 @@ import numpy as np
 
 import multivaw
 
-from .. import certificates, definitions
 from ..adversaries.opponents import adaptive
 from ..adversaries.strategies import LONG, awkward_games, games
-from ..certificates import Certificate, largest_square
-from ..evidence import require, require_same
-from ..exact import Array, eye, is_definite, squared_norm, zeros
-from ..games import Game, Inapplicable, play
-from ..implementation import Implementation
-from ..registry import Claim
-from ..rigorous import LogTerm, exactly
+from ..core.arrays import Array, eye, zeros
+from ..core.evidence import require, require_same
+from ..core.games import Game, Inapplicable, play
+from ..core.implementation import Implementation
+from ..core.registry import Claim
+from ..oracle import certificates, definitions
+from ..oracle.certificates import Certificate, largest_square
+from ..oracle.exact import is_definite, squared_norm
+from ..oracle.rigorous import LogTerm, exactly
 
 theorem_3_1 = Claim(
     "theorem-3.1",

@@ -8,8 +8,8 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from ..evidence import Context, Outcome
-from ..registry import Claim
+from ..core.evidence import Context, Outcome
+from ..core.registry import Claim
 
 PAPER = {"labour": "Labour", "m5": "the M5 stores"}
 OTHERS = {"tourismlarge": "TourismLarge", "employment": "US employment"}

@@ -5,16 +5,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from .. import certificates, definitions
 from ..adversaries.strategies import hierarchy_games, matrix_games, rational_spectrum_games
-from ..certificates import Certificate, injective, log_term_sharp
-from ..evidence import require, require_same
-from ..exact import Array, eye, inverse, is_semidefinite, kron, projector, rank, solve, vec, zeros
-from ..games import Game, HierarchyGame, Inapplicable, MatrixGame, play
-from ..implementation import Implementation
-from ..registry import Claim
-from ..rigorous import exactly
-from ..spectra import eigenvalues
+from ..core.arrays import Array, eye, kron, vec, zeros
+from ..core.evidence import require, require_same
+from ..core.games import Game, HierarchyGame, Inapplicable, MatrixGame, play
+from ..core.implementation import Implementation
+from ..core.registry import Claim
+from ..oracle import certificates, definitions
+from ..oracle.certificates import Certificate, injective, log_term_sharp
+from ..oracle.exact import inverse, is_semidefinite, projector, rank, solve
+from ..oracle.rigorous import exactly
+from ..oracle.spectra import eigenvalues
 from .hierarchies import opponents_of_metavaw, opponents_of_multivaw
 
 sharp_metavaw = Claim(

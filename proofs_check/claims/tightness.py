@@ -6,21 +6,22 @@ from typing import cast
 
 import numpy as np
 
-from .. import certificates
 from ..adversaries import figure, surrogate
 from ..adversaries.arena import Arena
 from ..adversaries.families import alternating
 from ..adversaries.strategies import hierarchy_games
 from ..adversaries.targets import SEARCH_GOAL, Target, built, divided, from_both_sides, searched
-from ..certificates import Certificate, injective
-from ..evidence import Context, Outcome
-from ..exact import eye, rational, squared_norm
-from ..games import Game, HierarchyGame
-from ..implementation import Implementation
-from ..registry import Claim
-from ..report.tables import table
-from ..rigorous import PRECISIONS
-from ..spectra import eigenvalues
+from ..core.arrays import eye, rational
+from ..core.evidence import Context, Outcome
+from ..core.games import Game, HierarchyGame
+from ..core.implementation import Implementation
+from ..core.registry import Claim
+from ..display.tables import table
+from ..oracle import certificates
+from ..oracle.certificates import Certificate, injective
+from ..oracle.exact import squared_norm
+from ..oracle.rigorous import PRECISIONS
+from ..oracle.spectra import eigenvalues
 from .false_statements import ftrl_certificate, theorem_3_1_for_ftrl
 from .hierarchies import (
     corollary_4_4_1,

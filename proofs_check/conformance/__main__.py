@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..implementation import REFERENCE
+from ..core.implementation import REFERENCE
 from ..mistakes import MISTAKES
 from .serving import serve
 

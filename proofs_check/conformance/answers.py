@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from ..exact import characteristic, from_flint, projector, rational, to_flint
+from ..core.arrays import rational
+from ..oracle.exact import characteristic, from_flint, projector, to_flint
 from .cases import Case, Fields
 
 ROUNDINGS = fmpq(2**11, 2**53)  # the error allowed, for each unit of sensitivity

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..evidence import Failed
+from ..core.evidence import Failed
 from .toolchain import Toolchain
 
 FORMAT = 1  # of a cache entry. It is part of the key, so other formats are never opened.

@@ -11,7 +11,7 @@ import re
 import shutil
 import subprocess
 
-from ..evidence import Failed, Skipped
+from ..core.evidence import Failed, Skipped
 from .toolchain import INSTALL_COMMAND, PACKAGES, TESTED, TESTED_SERIES, find_toolchain
 
 OPT_OUT = "MULTIVAW_NO_COQ"

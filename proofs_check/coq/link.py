@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from ..exact import Array
+from ..core.arrays import Array
 from .assumptions import forbidden_assumptions, run_script
 from .link_games import LinkGame, Round
 from .toolchain import LIBRARY, Rejected

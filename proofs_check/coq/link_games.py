@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..evidence import Failed
-from ..exact import Array, eye, inverse, kron, rational, solve, zeros
-from ..games import play
-from ..implementation import Implementation
+from ..core.arrays import Array, eye, kron, rational, zeros
+from ..core.evidence import Failed
+from ..core.games import play
+from ..core.implementation import Implementation
+from ..oracle.exact import inverse, solve
 
 PERTURBATION = Fraction(1, 10**20)  # below the resolution of a float
 _UNUSED = zeros(0, 0)

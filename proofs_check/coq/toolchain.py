@@ -7,7 +7,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..evidence import Failed, Skipped
+from ..core.evidence import Failed, Skipped
 
 LIBRARY = "MultiVAW"  # the logical name of our .v files
 TESTED_SERIES = "8.16."

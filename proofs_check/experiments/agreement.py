@@ -11,9 +11,9 @@ import multivaw
 from multivaw_forecast.engine import backtest
 from multivaw_forecast.engine.inputs import Floats, Mask
 
-from ..evidence import Context, Outcome, require
-from ..exact import rational
-from ..report.tables import table
+from ..core.arrays import rational
+from ..core.evidence import Context, Outcome, require
+from ..display.tables import table
 from .study import METHODS
 
 TOLERANCE = 1e-9

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..core.evidence import Context, Outcome, Skipped
 from ..datasets import DataMissing, Dataset, load
-from ..evidence import Context, Outcome, Skipped
-from ..report.tables import table
+from ..display.tables import table
 from . import criteria, figures, omissions
 from .criteria import Judgement
 from .study import METHODS, TITLES, Study, study

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator
 
-from ..report.plotting import BLUE, GREEN, GREY, ORANGE, VERMILION, figure, png
+from ..display.plotting import BLUE, GREEN, GREY, ORANGE, VERMILION, figure, png
 from .study import METHODS, TITLES, Study
 
 STYLES: dict[str, dict[str, Any]] = {

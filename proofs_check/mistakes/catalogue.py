@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from multivaw import FTRL, VAW, MultiVAW, MultiVAWOHF
 
-from ..implementation import REFERENCE, Implementation
+from ..core.implementation import REFERENCE, Implementation
 from . import hierarchy, regression
 from .hierarchy import built_on
 from .regression import LATE, TINY, with_regularizer, with_step

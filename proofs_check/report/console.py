@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..case_files import dumps
-from ..registry import Claim
-from ..runner import Finding, Result
+from ..core.registry import Claim
+from ..core.runner import Finding, Result
+from ..oracle.case_files import dumps
 from .files import counterexample_path
 from .markdown import evidence_words, verdict_words
 

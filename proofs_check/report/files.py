@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..case_files import dumps
-from ..evidence import Context
-from ..registry import Check
-from ..runner import Finding
+from ..core.evidence import Context
+from ..core.registry import Check
+from ..core.runner import Finding
+from ..oracle.case_files import dumps
 from .markdown import render
 
 FORMAT = 1

@@ -8,10 +8,10 @@ from itertools import groupby
 from pathlib import Path
 from urllib.parse import quote
 
-from ..evidence import Context
-from ..registry import Check, Claim
-from ..runner import Finding, Result
-from .tables import table
+from ..core.evidence import Context
+from ..core.registry import Check, Claim
+from ..core.runner import Finding, Result
+from ..display.tables import table
 
 _HEADINGS = {
     "main": "The paper's claims",

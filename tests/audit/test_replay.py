@@ -4,10 +4,11 @@ from pathlib import Path
 import pytest
 
 from proofs_check.adversaries import strategies
-from proofs_check.case_files import dumps, fingerprint, load
 from proofs_check.claims import find_claim
 from proofs_check.cli import main
-from proofs_check.sampling import sample
+from proofs_check.core.games import fingerprint
+from proofs_check.core.sampling import sample
+from proofs_check.oracle.case_files import dumps, load
 
 ROOT = Path(__file__).parents[2]
 ROUND = {"X": [[1]], "y": [1]}

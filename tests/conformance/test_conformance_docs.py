@@ -11,8 +11,8 @@ import multivaw
 from proofs_check.conformance.cases import LEARNERS, TIERS
 from proofs_check.conformance.running import plan
 from proofs_check.conformance.serving import PythonPort
-from proofs_check.exact import rational
-from proofs_check.games import play
+from proofs_check.core.arrays import rational
+from proofs_check.core.games import play
 from proofs_check.mistakes import MISTAKES
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -9,8 +9,8 @@ import multivaw
 from proofs_check.conformance import running
 from proofs_check.conformance.cases import LEARNERS
 from proofs_check.conformance.serving import PythonPort
-from proofs_check.exact import rational
-from proofs_check.games import play
+from proofs_check.core.arrays import rational
+from proofs_check.core.games import play
 from proofs_check.mistakes import MISTAKES
 
 BY_NAME = {mistake.name: mistake for mistake in MISTAKES}

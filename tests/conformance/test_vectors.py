@@ -8,7 +8,6 @@ import jsonschema
 import pytest
 
 import multivaw
-from proofs_check import definitions
 from proofs_check.cli import main
 from proofs_check.conformance import recipes
 from proofs_check.conformance.cases import (
@@ -23,9 +22,11 @@ from proofs_check.conformance.cases import (
 from proofs_check.conformance.playing import play
 from proofs_check.conformance.serving import PythonPort
 from proofs_check.conformance.wire import Conversation
-from proofs_check.exact import rank, rational
-from proofs_check.games import Game
+from proofs_check.core.arrays import rational
+from proofs_check.core.games import Game
 from proofs_check.mistakes import MISTAKES
+from proofs_check.oracle import definitions
+from proofs_check.oracle.exact import rank
 
 CASES = [case for learner in LEARNERS for case in shipped(learner)]
 SAMPLE = Path(__file__).with_name("vectors-format-1.json").read_text()

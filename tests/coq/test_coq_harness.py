@@ -14,8 +14,8 @@ import pytest
 import proofs_check
 from proofs_check.claims import find_claim, formal
 from proofs_check.coq import assumptions, build, cache, toolchain
-from proofs_check.evidence import Context, Failed, Skipped
-from proofs_check.runner import run_check
+from proofs_check.core.evidence import Context, Failed, Skipped
+from proofs_check.core.runner import run_check
 
 SAMPLES = Path(__file__).with_name("samples")
 PROVED = "Theorem coherence : 0 = 0. Proof. reflexivity. Qed."

@@ -12,10 +12,11 @@ from proofs_check.coq.build import build, read_sources
 from proofs_check.coq.link import prove_link
 from proofs_check.coq.link_games import generate
 from proofs_check.coq.toolchain import Rejected, find_toolchain
-from proofs_check.evidence import Context, Failed, Skipped
-from proofs_check.exact import equal, is_semidefinite, rank
-from proofs_check.implementation import REFERENCE, Implementation
-from proofs_check.runner import run_check
+from proofs_check.core.arrays import equal
+from proofs_check.core.evidence import Context, Failed, Skipped
+from proofs_check.core.implementation import REFERENCE, Implementation
+from proofs_check.core.runner import run_check
+from proofs_check.oracle.exact import is_semidefinite, rank
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from multivaw_forecast.engine import backtest
+from proofs_check.core.evidence import Context, Refuted, Skipped
 from proofs_check.datasets import Dataset, load
-from proofs_check.evidence import Context, Refuted, Skipped
 from proofs_check.experiments import agreement, checks, criteria, omissions
 from proofs_check.experiments.study import Study, Sweep, grid, run
 

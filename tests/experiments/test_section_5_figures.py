@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import multivaw
+from proofs_check.core.games import play
 from proofs_check.datasets import DataMissing, load
 from proofs_check.experiments.study import study
-from proofs_check.games import play
 
 # For each method: the regret at λ = 1, the best regret, and the best λ.
 EXPECTED = {

@@ -10,8 +10,8 @@ import sympy
 
 import multivaw as mv
 from multivaw import bounds
-from proofs_check.exact import rational
-from proofs_check.games import play
+from proofs_check.core.arrays import rational
+from proofs_check.core.games import play
 
 XS, YS, THETA = [[[1, 2]], [[0, 1], [3, 0]], np.zeros((0, 2))], [[2], [1, -3], []], [1, -2]
 S = [[2, 2], [2, 0], [0, 2]]  # SᵀS has the eigenvalues 12 and 4, and ‖S‖² = 16

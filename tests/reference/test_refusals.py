@@ -13,8 +13,8 @@ import sympy
 
 import multivaw as mv
 from multivaw._checks import fits
-from proofs_check.exact import rational
-from proofs_check.games import play
+from proofs_check.core.arrays import rational
+from proofs_check.core.games import play
 
 S = [[1, 1], [1, 0], [0, 1]]
 X, x, W = [[1, 2], [0, 1], [3, 1]], [1, 2], [[1, 0, 2, 1], [2, 1, 0, 1]]

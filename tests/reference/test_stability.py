@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import multivaw as mv
-from proofs_check.exact import rational
-from proofs_check.games import play
+from proofs_check.core.arrays import rational
+from proofs_check.core.games import play
 
 S = np.array([[1.0, 1, 1], [1, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]) / [3, 7, 1]
 RNG = np.random.default_rng(1)

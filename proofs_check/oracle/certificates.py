@@ -12,11 +12,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ..core.arrays import Array, eye
+from ..core.games import Game, HierarchyGame, Inapplicable, play
+from ..core.implementation import REFERENCE, Implementation
 from .definitions import final_system
 from .exact import (
-    Array,
     det,
-    eye,
     from_flint,
     is_semidefinite,
     projector,
@@ -26,18 +27,7 @@ from .exact import (
     squared_norm,
     to_flint,
 )
-from .games import Game, HierarchyGame, Inapplicable, play
-from .implementation import REFERENCE, Implementation
-from .rigorous import (
-    LogTerm,
-    Real,
-    approximately,
-    at_most,
-    decimal,
-    exactly,
-    monotone,
-    total,
-)
+from .rigorous import LogTerm, Real, approximately, at_most, decimal, exactly, monotone, total
 from .spectra import eigenvalues
 
 

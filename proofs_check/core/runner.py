@@ -7,12 +7,11 @@ import sys
 import time
 import traceback
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .claims import all_claims
 from .evidence import Context, Failed, Outcome, Refuted, Skipped
 from .games import Case
 from .registry import CLAIMS, Check, Claim
@@ -50,13 +49,18 @@ def run_check(check: Check, ctx: Context) -> Result:
     return Result(check.id, status, outcome, counterexample, time.perf_counter() - start)
 
 
-def run_checks(checks: Sequence[Check], ctx: Context) -> Iterator[Result]:
-    """Results as they come. Each check has its own seed, so their order changes nothing."""
+def run_checks(
+    checks: Sequence[Check], ctx: Context, load: Callable[[], object]
+) -> Iterator[Result]:
+    """Results as they come. Each check has its own seed, so their order changes nothing.
+
+    A worker calls `load` to learn the claims.
+    """
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     batches = _batches(checks)
     workers = max(1, min(cores or 1, len(batches), 8))
     start = "fork" if sys.platform == "linux" else "spawn"  # a fork need not import it all again
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context(start), _start_worker)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context(start), _start_worker, (load,))
     try:
         jobs = [
             pool.submit(_run_named, [(check.claim.id, check.name) for check in batch], ctx)
@@ -81,8 +85,8 @@ def _batches(checks: Sequence[Check]) -> list[list[Check]]:
     return sorted(batches.values(), key=lambda batch: -sum(check.seconds for check in batch))
 
 
-def _start_worker() -> None:
-    all_claims()
+def _start_worker(load: Callable[[], object]) -> None:
+    load()
     gc.freeze()  # or every collection would walk through all of SymPy
     gc.set_threshold(50_000)  # exact arithmetic makes many objects and few cycles
 

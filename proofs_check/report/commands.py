@@ -3,13 +3,13 @@
 import argparse
 import time
 
-from .claims import all_claims, find_claim
-from .datasets import DataMissing, download
-from .evidence import Context
+from ..claims import all_claims, find_claim
+from ..core.evidence import Context
+from ..core.runner import gather, run_checks
+from ..datasets import DataMissing, download
+from . import console
+from .files import prepare, write
 from .replay import replay
-from .report import console
-from .report.files import prepare, write
-from .runner import gather, run_checks
 
 
 def replay_file(args: argparse.Namespace) -> int:
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     ctx = Context(args.profile, args.seed, args.data, coq=not args.no_coq)
     checks, results = [check for claim in claims for check in claim.checks], []
     print(f"{len(checks)} checks, {ctx.profile} profile, seed {ctx.seed}", flush=True)
-    for result in run_checks(checks, ctx):
+    for result in run_checks(checks, ctx, all_claims):
         results.append(result)
         print(console.progress(result, len(results), len(checks)), flush=True)
     findings = gather(claims, results)

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import multivaw
-from proofs_check import definitions
 from proofs_check.accuracy import problems
 from proofs_check.accuracy.forms import NORMAL_EQUATIONS, WOODBURY, Form, default_forms
 from proofs_check.accuracy.measuring import Measurement, measure
@@ -16,11 +15,12 @@ from proofs_check.accuracy.oracle import Oracle
 from proofs_check.accuracy.problems import Problem, S
 from proofs_check.accuracy.reporting import worst_errors
 from proofs_check.claims import floating_point
-from proofs_check.evidence import Context
-from proofs_check.exact import rational
-from proofs_check.games import Game, HierarchyGame, play
-from proofs_check.implementation import Implementation
-from proofs_check.runner import run_check
+from proofs_check.core.arrays import rational
+from proofs_check.core.evidence import Context
+from proofs_check.core.games import Game, HierarchyGame, play
+from proofs_check.core.implementation import Implementation
+from proofs_check.core.runner import run_check
+from proofs_check.oracle import definitions
 
 VAW = default_forms()[0]
 

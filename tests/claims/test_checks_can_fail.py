@@ -6,7 +6,6 @@ from functools import partial
 import pytest
 
 import multivaw
-from proofs_check import certificates, observed, registry, sampling
 from proofs_check.claims import (
     algebra,
     all_claims,
@@ -17,12 +16,15 @@ from proofs_check.claims import (
     proof,
     real_data,
 )
-from proofs_check.evidence import Context, Outcome, Refuted, Skipped
-from proofs_check.implementation import REFERENCE, Implementation
+from proofs_check.core import registry, sampling
+from proofs_check.core.evidence import Context, Outcome, Refuted, Skipped
+from proofs_check.core.implementation import REFERENCE, Implementation
+from proofs_check.core.registry import Claim
+from proofs_check.core.runner import gather, run_check
+from proofs_check.experiments import observed
 from proofs_check.mistakes import MISTAKES
-from proofs_check.registry import Claim
-from proofs_check.runner import gather, run_check
-from proofs_check.symbolic import for_every_dimension
+from proofs_check.oracle import certificates
+from proofs_check.oracle.symbolic import for_every_dimension
 
 THEORY = "regret_bounds hierarchies appendices proof kronecker algebra generic sharp real_data"
 CHECKS = [

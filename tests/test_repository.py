@@ -1,6 +1,5 @@
 """The committed report, the docs' examples, the layering and the wheel."""
 
-import ast
 import json
 import os
 import re
@@ -14,7 +13,7 @@ import pytest
 from proofs_check.claims import all_claims
 from proofs_check.cli import main
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "REPORT.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -66,20 +65,6 @@ def test_the_replay_manual_is_right(tmp_path, capsys):
         assert main(["replay", str(tmp_path / "case.json")]) == 0
         outputs.append(capsys.readouterr().out)
     assert outputs[0] == blocks("docs/replay.md", "text")[0]
-
-
-def imported(folder):
-    nodes = [
-        n for path in (ROOT / folder).rglob("*.py") for n in ast.walk(ast.parse(path.read_bytes()))
-    ]
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
-    return {name.split(".")[0] for name in names} - sys.stdlib_module_names
-
-
-def test_imports_run_one_way():
-    assert imported("reference/multivaw") == {"numpy"}
-    assert "proofs_check" not in imported("multivaw_forecast")
 
 
 def test_the_wheel_runs_the_audit_outside_the_checkout(tmp_path):

@@ -1,30 +1,14 @@
 """Exact linear algebra for the audit's side of each check, on FLINT.
 
-It shares no code with the reference. Arrays are NumPy object arrays of Fraction.
+It shares no code with the reference.
 """
 
 from fractions import Fraction
-from typing import Any, TypeAlias
 
 import numpy as np
 from flint import fmpq, fmpq_mat
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
-
-
-def rational(values: Any) -> Array:
-    """Integers, floats, Fractions or strings such as "1/3", without rounding."""
-    entries = np.array(values, dtype=object)
-    return np.array([Fraction(v) for v in entries.flat], dtype=object).reshape(entries.shape)
-
-
-def zeros(*shape: int) -> Array:
-    return np.full(shape, Fraction(0), dtype=object)
-
-
-def eye(d: int) -> Array:
-    return rational(np.eye(d, dtype=int))
+from ..core.arrays import Array, equal, zeros
 
 
 def squared_norm(a: Array) -> Fraction:
@@ -35,29 +19,6 @@ def squared_norm(a: Array) -> Fraction:
 def squared_distance(a: Array, b: Array) -> Fraction:
     pairs = zip(_flint_entries(a), _flint_entries(b), strict=True)
     return _fraction(sum(((u - v) ** 2 for u, v in pairs), fmpq(0)))
-
-
-def vec(M: Array) -> Array:
-    """The columns, one below the other."""
-    return np.array([M[i, j] for j in range(M.shape[1]) for i in range(M.shape[0])], dtype=object)
-
-
-def unvec(v: Array, rows: int) -> Array:
-    return np.column_stack([v[start : start + rows] for start in range(0, len(v), rows)])
-
-
-def kron(A: Array, B: Array) -> Array:
-    """The block matrix whose block (i, j) is A_ij B."""
-    (p, q), (r, s) = A.shape, B.shape
-    product = zeros(p * r, q * s)
-    for i, j in np.ndindex(p, q):
-        product[i * r : (i + 1) * r, j * s : (j + 1) * s] = B * A[i, j]
-    return product
-
-
-def equal(a: Any, b: Any) -> bool:
-    """The same shape, and == in every entry."""
-    return bool(np.array_equal(a, b))
 
 
 def to_flint(M: Array) -> fmpq_mat:

@@ -6,15 +6,16 @@ import mpmath
 import numpy as np
 import pytest
 
-from proofs_check import certificates, definitions
 from proofs_check.claims import false_statements as false
+from proofs_check.core.arrays import eye, rational
+from proofs_check.core.games import Game, HierarchyGame
+from proofs_check.core.implementation import REFERENCE
 from proofs_check.datasets import Dataset
-from proofs_check.exact import eye, is_definite, is_semidefinite, projector, rational, squared_norm
-from proofs_check.games import Game, HierarchyGame
-from proofs_check.implementation import REFERENCE
-from proofs_check.observed import Observation
-from proofs_check.rigorous import LogTerm, Undecided, approximately, at_most, exactly, total
-from proofs_check.spectra import eigenvalues
+from proofs_check.experiments.observed import Observation
+from proofs_check.oracle import certificates, definitions
+from proofs_check.oracle.exact import is_definite, is_semidefinite, projector, squared_norm
+from proofs_check.oracle.rigorous import LogTerm, Undecided, approximately, at_most, exactly, total
+from proofs_check.oracle.spectra import eigenvalues
 
 ONE, TINY = Fraction(1), Fraction(1, 10**200)
 LOG_2 = LogTerm(ONE, exactly(Fraction(2)))

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from proofs_check.case_files import dumps
 from proofs_check.claims import all_claims
-from proofs_check.evidence import Context
-from proofs_check.runner import run_check
+from proofs_check.core.evidence import Context
+from proofs_check.core.runner import run_check
+from proofs_check.oracle.case_files import dumps
 
 DATA = os.environ.get("MULTIVAW_DATA")
 CONTEXT = Context(

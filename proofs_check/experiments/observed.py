@@ -9,24 +9,15 @@ import numpy as np
 import multivaw
 from multivaw_forecast.engine import backtest
 
-from . import certificates
-from .certificates import Certificate, Excess, largest_square
-from .datasets import DataMissing, Dataset, load
-from .evidence import Skipped
-from .exact import (
-    Array,
-    characteristic,
-    det,
-    from_flint,
-    rational,
-    solve,
-    squared_norm,
-    to_flint,
-    vec,
-)
-from .games import Game, HierarchyGame, play
-from .rigorous import LogTerm, exactly
-from .spectra import eigenvalues
+from ..core.arrays import Array, rational, vec
+from ..core.evidence import Skipped
+from ..core.games import Game, HierarchyGame, play
+from ..datasets import DataMissing, Dataset, load
+from ..oracle import certificates
+from ..oracle.certificates import Certificate, Excess, largest_square
+from ..oracle.exact import characteristic, det, from_flint, solve, squared_norm, to_flint
+from ..oracle.rigorous import LogTerm, exactly
+from ..oracle.spectra import eigenvalues
 
 NAMES = ("employment", "labour", "m5")
 LAM = 1

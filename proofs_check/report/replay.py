@@ -3,15 +3,15 @@
 import inspect
 from pathlib import Path
 
-from . import certificates
-from .case_files import load
-from .certificates import Certificate
-from .claims import find_claim
-from .evidence import Refuted
-from .games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame
-from .implementation import REFERENCE
-from .registry import Claim, Property
-from .rigorous import Undecided, decimal
+from ..claims import find_claim
+from ..core.evidence import Decision, Refuted
+from ..core.games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame
+from ..core.implementation import REFERENCE
+from ..core.registry import Claim, Property
+from ..oracle import certificates
+from ..oracle.case_files import load
+from ..oracle.certificates import Certificate
+from ..oracle.rigorous import Undecided, decimal
 
 _DEFAULT_CLAIMS = {
     Game: "theorem-3.1",
@@ -45,8 +45,8 @@ def replay(path: Path) -> int:
     return int(bool(problems) and claim.expect == "holds")
 
 
-def _answers(claim: Claim, case: Case) -> list[Certificate | Refuted | None]:
-    answers: list[Certificate | Refuted | None] = []
+def _answers(claim: Claim, case: Case) -> list[Decision | Refuted | None]:
+    answers: list[Decision | Refuted | None] = []
     obstacles = []
     for holds in filter(lambda holds: _takes(holds, case), claim.properties):
         try:

@@ -9,8 +9,8 @@ import sympy
 from flint import fmpz_mpoly_ctx
 from sympy import Identity, Inverse, MatAdd, MatMul, MatrixSymbol, Transpose
 
-from .evidence import Outcome, require
-from .exact import Array
+from ..core.arrays import Array
+from ..core.evidence import Outcome, require
 
 Identities = Mapping[str, tuple[Any, Any]]
 

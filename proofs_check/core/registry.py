@@ -8,15 +8,13 @@ from typing import Any, Literal, TypeVar
 
 from hypothesis.strategies import SearchStrategy
 
-from .case_files import fingerprint
-from .certificates import Certificate
-from .evidence import Context, Failed, Kind, Outcome, Refuted
-from .games import Case
+from .evidence import Context, Decision, Failed, Kind, Outcome, Refuted
+from .games import Case, fingerprint
 from .implementation import Implementation
 from .sampling import for_all, sample
 
 Group = Literal["main", "paper", "experiments", "beyond", "false", "code"]
-Property = Callable[[Any, Implementation], Certificate | None]
+Property = Callable[[Any, Implementation], Decision | None]
 Strategy = SearchStrategy[Any] | Callable[[Implementation], SearchStrategy[Any]]
 Run = TypeVar("Run", bound=Callable[[Context], Outcome])
 P = TypeVar("P", bound=Property)
@@ -119,7 +117,7 @@ class Claim:
 CLAIMS: dict[str, Claim] = {}
 
 
-def verify(holds: Property, case: Case, impl: Implementation) -> Certificate | None:
+def verify(holds: Property, case: Case, impl: Implementation) -> Decision | None:
     """Run a property on one case. Raise Refuted if it is false there."""
     certificate = holds(case, impl)
     if certificate is not None and not certificate.holds:

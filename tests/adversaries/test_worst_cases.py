@@ -9,19 +9,20 @@ import pytest
 from scipy.optimize import check_grad
 
 import multivaw
-from proofs_check import certificates
 from proofs_check.adversaries import surrogate
 from proofs_check.adversaries.arena import Arena
 from proofs_check.adversaries.families import alternating
 from proofs_check.adversaries.search import Effort, Space, search
 from proofs_check.adversaries.targets import EFFORT, divided, from_both_sides
-from proofs_check.case_files import dumps, fingerprint
 from proofs_check.claims import all_claims, tightness
 from proofs_check.claims.false_statements import ftrl_certificate
-from proofs_check.evidence import Context, Failed, Refuted
-from proofs_check.implementation import REFERENCE, Implementation
-from proofs_check.replay import replay
-from proofs_check.runner import run_check
+from proofs_check.core.evidence import Context, Failed, Refuted
+from proofs_check.core.games import fingerprint
+from proofs_check.core.implementation import REFERENCE, Implementation
+from proofs_check.core.runner import run_check
+from proofs_check.oracle import certificates
+from proofs_check.oracle.case_files import dumps
+from proofs_check.report.replay import replay
 
 TARGETS = {target.name: target for target in tightness.TARGETS}
 CHECKS = {

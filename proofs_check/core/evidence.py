@@ -4,11 +4,11 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from .exact import equal
+from .arrays import equal
 from .games import Case
 from .implementation import REFERENCE, Implementation
 
@@ -42,6 +42,18 @@ class Outcome:
     witnesses: dict[str, Case] = field(default_factory=dict)  # saved as witnesses/NAME.json
     files: dict[str, bytes] = field(default_factory=dict)  # such as "figures/NAME.png"
     timings: dict[str, float] = field(default_factory=dict)
+
+
+class Decision(Protocol):
+    """A bound, decided on one case. `oracle.certificates` makes them."""
+
+    @property
+    def holds(self) -> bool: ...
+
+    @property
+    def tightness(self) -> float | None: ...
+
+    def in_words(self) -> str: ...
 
 
 class Skipped(Exception):

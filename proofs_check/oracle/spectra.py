@@ -7,7 +7,8 @@ from typing import Any
 
 from flint import arb, ctx, fmpz_poly
 
-from .exact import Array, to_flint
+from ..core.arrays import Array
+from .exact import to_flint
 from .rigorous import Interval, at_most
 
 

@@ -7,16 +7,17 @@ import numpy as np
 import pytest
 
 from multivaw import MultiVAW
-from proofs_check import definitions
 from proofs_check.adversaries import opponents
 from proofs_check.adversaries.strategies import LONG, games, hierarchy_games
-from proofs_check.certificates import is_non_decreasing
 from proofs_check.claims import find_claim
-from proofs_check.evidence import Context
-from proofs_check.exact import equal, eye, is_definite, rank, rational, squared_norm
+from proofs_check.core.arrays import equal, eye, rational
+from proofs_check.core.evidence import Context
+from proofs_check.core.runner import run_check
+from proofs_check.core.sampling import sample
 from proofs_check.mistakes import MISTAKES
-from proofs_check.runner import run_check
-from proofs_check.sampling import sample
+from proofs_check.oracle import definitions
+from proofs_check.oracle.certificates import is_non_decreasing
+from proofs_check.oracle.exact import is_definite, rank, squared_norm
 
 
 @cache

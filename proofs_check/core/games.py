@@ -1,14 +1,15 @@
 """The inputs that checks run on, in exact arithmetic, and how a learner plays them."""
 
+import hashlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from .exact import Array, equal, eye, kron, vec
+from .arrays import Array, equal, eye, kron, vec
 
 
 class Inapplicable(ValueError):
@@ -121,6 +122,18 @@ class Matrices:
 
 
 Case: TypeAlias = Game | HierarchyGame | MatrixGame | Matrices
+
+
+def fingerprint(case: Case) -> bytes:
+    """The same for cases with the same numbers."""
+
+    def plain(part: Any) -> object:
+        if isinstance(part, tuple):
+            return list(map(plain, part))
+        return np.shape(part), list(map(str, np.ravel(part)))
+
+    content = repr([plain(getattr(case, part.name)) for part in fields(case)])
+    return hashlib.blake2b(content.encode(), digest_size=12).digest()
 
 
 def play(learner: Any, *columns: Iterable[Any]) -> list[Any]:

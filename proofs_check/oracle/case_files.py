@@ -1,10 +1,9 @@
 """Cases as JSON, format 1: counterexamples, witnesses and typed sequences (docs/replay.md)."""
 
 import difflib
-import hashlib
 import json
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -12,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .exact import Array, equal, is_definite
-from .games import Case, Game, HierarchyGame, Matrices, MatrixGame
+from ..core.arrays import Array, equal
+from ..core.games import Case, Game, HierarchyGame, Matrices, MatrixGame
+from .exact import is_definite
 
 FORMAT = 1
 MAX_EXPONENT = 1000  # 1e999999999 would take for ever to write out
@@ -27,11 +27,6 @@ class MalformedFile(ValueError):
 class SavedCase:
     case: Case
     claim: str | None
-
-
-def fingerprint(case: Case) -> bytes:
-    content = repr([_plain(getattr(case, part.name)) for part in fields(case)])
-    return hashlib.blake2b(content.encode(), digest_size=12).digest()
 
 
 def dumps(case: Case, claim: str) -> str:

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from .exact import Array, eye, from_flint, inverse, projector, solve, squared_norm, to_flint, zeros
-from .games import Game, HierarchyGame
+from ..core.arrays import Array, eye, zeros
+from ..core.games import Game, HierarchyGame
+from .exact import from_flint, inverse, projector, solve, squared_norm, to_flint
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Claims, checks, games and the runner. Nothing here knows a claim or a plot."""

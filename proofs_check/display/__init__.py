@@ -1,0 +1,1 @@
+"""Tables and figures, in one look for every source of evidence."""

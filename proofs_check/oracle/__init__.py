@@ -1,0 +1,1 @@
+"""The independent side of each check: exact algebra, intervals and certificates."""
