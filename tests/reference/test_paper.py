@@ -1,0 +1,98 @@
+"""paper.py on its own, against the audit's definitions, in every number type."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from reference_support import (
+    MATRIX,
+    MATRIX_YS,
+    REGULARIZERS,
+    SMALL_XS,
+    SMALL_YS,
+    SUMMING,
+    WS,
+    XS,
+    YS,
+    S,
+)
+
+from multivaw import paper
+from proofs_check.core.arrays import kron, rational, unvec
+from proofs_check.core.games import Game, HierarchyGame, MatrixGame, play
+from proofs_check.oracle import definitions
+from proofs_check.oracle.exact import squared_distance
+
+LAM = Fraction(2, 3)
+
+
+@pytest.mark.parametrize(
+    ("learner", "definition"),
+    [(paper.MultiVAW, definitions.multivaw), (paper.FTRL, definitions.ftrl)],
+)
+def test_growing_regularizers(numbers, learner, definition):
+    game = Game(XS, YS, REGULARIZERS["growing"])
+    numbers.same(play(learner(numbers(game.Lambda), 3), numbers(XS), numbers(YS)), definition(game))
+
+
+def test_woodbury(numbers):
+    predictions = play(paper.WoodburyVAW(numbers(MATRIX)), numbers(XS), numbers(YS))
+    numbers.same(predictions, definitions.multivaw(Game(XS, YS, (MATRIX,) * 5)))
+
+
+def test_vaw(numbers):
+    game = Game(tuple(x[None] for x in SMALL_XS), tuple(y[:1] for y in SMALL_YS), (LAM,) * 4)
+    predictions = play(paper.VAW(numbers(LAM), 4), numbers(SMALL_XS), np.ravel(numbers(game.ys)))
+    numbers.same(predictions, np.ravel(definitions.multivaw(game)))
+
+
+def test_ogd(numbers):
+    step, radius = Fraction(1, 9), Fraction(1, 5)
+    predictions = play(paper.OGD(numbers(step), numbers(radius), 3), numbers(XS), numbers(YS))
+    numbers.same(predictions[1:], definitions.ogd(Game(XS, YS, ()), step, radius)[1:])
+
+
+@pytest.mark.parametrize("kind", SUMMING)
+@pytest.mark.parametrize("learner", [paper.MetaVAW, paper.MetaVAWByProjection])
+def test_metavaw(numbers, kind, learner):
+    game = HierarchyGame((SUMMING[kind],) * 4, SMALL_XS, SMALL_YS, LAM)
+    learner = learner(numbers(game.S), numbers(LAM), 4)
+    numbers.same(play(learner, numbers(game.xs), numbers(game.ys)), definitions.metavaw(game))
+
+
+@pytest.mark.parametrize("kind", SUMMING)
+def test_pinv_meets_the_conditions_of_penrose(numbers, kind):
+    M = numbers(SUMMING[kind])
+    P = paper.pinv(M)
+    gaps = (M @ P @ M - M, P @ M @ P - P, M @ P - (M @ P).T, P @ M - (P @ M).T)
+    assert max(abs(gap).max() for gap in gaps) <= 100 * numbers.error
+
+
+def test_algorithm_1(numbers):
+    Ss, xs = (S, S[1:], S[:0], S[:1]), tuple(x[:3] for x in SMALL_XS)
+    ys = tuple(y[: len(S_t)] for S_t, y in zip(Ss, SMALL_YS, strict=True))
+    Lambdas = tuple(kron(L, S.T @ S) for L in REGULARIZERS["growing"][:4])
+    game = Game(HierarchyGame(Ss, xs, ys, LAM).vectorised(LAM).Xs, ys, Lambdas)
+    predictions = play(paper.MultiVAWOHF(numbers(game.Lambda), 6), *map(numbers, (Ss, xs, ys)))
+    numbers.same(predictions, definitions.multivaw(game))
+
+
+def test_matrix_model(numbers):
+    game = MatrixGame((S,) * 3, WS, MATRIX_YS, MATRIX).vectorised(kron(MATRIX, S.T @ S))
+    expected = [unvec(y, 3) for y in definitions.multivaw(game)]
+    rounds = numbers(WS), numbers(MATRIX_YS)
+    general = paper.MatrixVAW(numbers(game.Lambda), 6)
+    numbers.same(play(general, [numbers(S)] * 3, *rounds), expected)
+    numbers.same(play(paper.KroneckerVAW(numbers(S), numbers(MATRIX)), *rounds), expected)
+
+
+def test_regret(numbers):
+    game, theta = Game(XS, YS, (LAM,) * 5), rational([1, "-1/2", 2])
+    forecasts = tuple(definitions.multivaw(game))
+    expected = sum(map(squared_distance, forecasts, YS)) - definitions.loss(game, theta, 5)
+    numbers.same([paper.regret(*map(numbers, (forecasts, XS, YS, theta)))], [expected])
+
+
+def test_integers_in_object_arrays_do_not_round():
+    A, b = np.array([[3]], dtype=object), np.array([1], dtype=object)
+    assert paper.solve(A, b).tolist() == [Fraction(1, 3)]
