@@ -12,7 +12,7 @@ from .arrays import equal
 from .games import Case
 from .implementation import REFERENCE, Implementation
 
-Kind = Literal["coq", "symbolic", "exact", "adversarial", "data"]
+Kind = Literal["coq", "symbolic", "exact", "counted", "adversarial", "data"]
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class Outcome:
     witnesses: dict[str, Case] = field(default_factory=dict)  # saved as witnesses/NAME.json
     files: dict[str, bytes] = field(default_factory=dict)  # such as "figures/NAME.png"
     timings: dict[str, float] = field(default_factory=dict)
+    sizes: dict[str, int] = field(default_factory=dict)  # the largest d, m, n and T played
+    all_inputs: bool = False  # of a Coq check on the code: it is a proof, not a set of examples
 
 
 class Decision(Protocol):

@@ -10,9 +10,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
-from .evidence import Context, Failed, Outcome, Refuted, Skipped
+from .evidence import Context, Failed, Kind, Outcome, Refuted, Skipped
 from .games import Case
 from .registry import CLAIMS, Check, Claim
 
@@ -108,7 +108,15 @@ class Finding:
         return any(result.status == "failed" for _, result in self.evidence)
 
     @property
+    def awaits_data(self) -> bool:
+        """A statement that rests on data alone has no verdict until every data set has spoken."""
+        silent = (r.status != "passed" and not r.outcome.refutes for _, r in self.evidence)
+        return all(check.kind == "data" for check, _ in self.evidence) and any(silent)
+
+    @property
     def verdict(self) -> Verdict:
+        if self.awaits_data:
+            return "not-checked"
         if any(result.outcome.refutes for _, result in self.evidence):
             return "refuted"
         return "holds" if self.kinds and not self.failed else "not-checked"
@@ -120,8 +128,10 @@ class Finding:
 
     @property
     def proved(self) -> bool:
-        formal = [result.status for check, result in self.evidence if check.kind == "coq"]
-        return self.verdict == "holds" and self.claim.group != "code" and set(formal) == {"passed"}
+        """Coq can also check the code on examples, which proves no claim about it."""
+        formal = [result for check, result in self.evidence if check.kind == "coq"]
+        general = self.claim.group != "code" or any(result.outcome.all_inputs for result in formal)
+        return self.verdict == "holds" and general and {r.status for r in formal} == {"passed"}
 
     @property
     def tightness(self) -> float | None:
@@ -131,7 +141,7 @@ class Finding:
 
 def gather(claims: Sequence[Claim], results: Sequence[Result]) -> list[Finding]:
     by_id = {result.check: result for result in results}
-    order = ["coq", "symbolic", "exact", "adversarial", "data"]
+    order = get_args(Kind)
     return [
         Finding(
             claim,
