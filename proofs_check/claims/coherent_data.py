@@ -1,0 +1,90 @@
+"""On coherent responses, MetaVAW's projection has nothing to do."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..adversaries.strategies import hierarchy_games
+from ..core.evidence import Context, Failed, Outcome, Skipped, require_same
+from ..core.games import Game, HierarchyGame, Inapplicable, play
+from ..core.implementation import Implementation
+from ..core.registry import Claim
+from ..experiments.observed import LAM, observe
+from ..oracle import definitions
+from ..oracle.exact import projector, rank
+
+TOLERANCE = 1e-9  # of max |y|
+
+coherent_data = Claim(
+    "coherent-data",
+    "On coherent responses, MetaVAW is n independent VAW runs",
+    "not in the paper",
+    r"""
+    Let $`S`$ be fixed, of any rank, and let every $`y_t`$ lie in its image. Then MetaVAW's forecast
+    for each of the $`n`$ nodes is that of VAW run on this node alone, with the same features and
+    $`\lambda`$.
+    """,
+    group="beyond",
+    proof=r"""
+    The $`n`$ runs share their features and $`\lambda`$, so together they forecast
+    $`\sum_{s \lt t} (x_s^\top A_t^{-1} x_t)\, y_s`$, with
+    $`A_t = \lambda I + \sum_{s \le t} x_s x_s^\top`$. That is a combination of past responses. It
+    lies in the image of $`S`$, where $`P_S`$ changes nothing.
+    """,
+    remark="""
+    The winner of Section 5 makes no use of the hierarchy. On coherent responses MetaVAW equals one
+    VAW run for each series, and Labour and M5 are coherent. Section 2 says that parallel univariate
+    runs would break the summation constraints: with shared features and λ, VAW runs break them
+    only if the data does.
+    """,
+)
+
+
+def require_independent_runs(game: HierarchyGame, impl: Implementation) -> None:
+    Xs, lams = tuple(x[None] for x in game.xs), (game.lam,) * game.T
+    runs = [
+        definitions.multivaw(Game(Xs, tuple(y[[node]] for y in game.ys), lams))
+        for node in range(len(game.S))
+    ]
+    side_by_side = [np.concatenate(forecasts) for forecasts in zip(*runs, strict=True)]
+    require_same(play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys), side_by_side)
+
+
+def _made_coherent(game: HierarchyGame) -> HierarchyGame:
+    P = projector(game.S)
+    return replace(game, ys=tuple(P @ y for y in game.ys))
+
+
+@coherent_data.exact(hierarchy_games("fixed").map(_made_coherent), cases=15)
+def equals_independent_runs(game: HierarchyGame, impl: Implementation) -> None:
+    """MetaVAW equals, under ==, a VAW run for each node computed by FLINT, for S of any rank."""
+    if rank(np.column_stack([game.S, *game.ys])) > rank(game.S):
+        raise Inapplicable("this claim needs every y_t in the image of S")
+    require_independent_runs(game, impl)
+
+
+def _add_observation(name: str) -> None:
+    def on_data(ctx: Context) -> Outcome:
+        seen = observe(name, ctx.data)
+        S, X, Y = seen.data.S, seen.data.X, seen.data.Y
+        off = abs(Y.T - S @ np.linalg.lstsq(S, Y.T)[0]).max() / abs(Y).max()
+        if off > TOLERANCE / 1000:
+            raise Skipped(f"this copy of {name} is not coherent: it is off by {off:.0e} of max |y|")
+        A = LAM * np.eye(X.shape[1]) + np.cumsum(X[:, :, None] * X[:, None], axis=0)
+        gains, runs = np.linalg.solve(A, X[:, :, None])[:, :, 0], np.zeros(Y.shape)
+        for node, y in enumerate(Y.T):
+            runs[1:, node] = (gains[1:] * np.cumsum(X * y[:, None], axis=0)[:-1]).sum(axis=1)
+        gap = abs(runs - seen.metavaw).max() / abs(Y).max()
+        if not gap <= TOLERANCE:
+            raise Failed(f"the forecasts differ by {gap:.0e} of max |y|")
+        return Outcome(1, f"coherent to {off:.0e} of max |y|; the forecasts agree to {gap:.0e}")
+
+    on_data.__doc__ = (
+        f"On `{name}` at λ = 1, the reference's MetaVAW must agree to 1e-9 of max |y| with a VAW "
+        "run for each node, which never sees S."
+    )
+    coherent_data.check("data", name=name, seconds=0.05)(on_data)
+
+
+_add_observation("labour")
+_add_observation("m5")
