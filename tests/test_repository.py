@@ -28,7 +28,7 @@ def blocks(name, language):
 def test_the_report_has_exactly_the_listed_claims_and_checks():
     ids, report = [claim.id for claim in all_claims()], text("REPORT.md")
     assert re.findall(r"^### (\S+)$", report, re.MULTILINE) == ids, "run `make report`"
-    results = json.loads(text("results.json"))
+    results = json.loads(text("docs/evidence/results.json"))
     assert results["format"] == 1
     reported = {
         f"{c['id']}/{e['check']}": e["status"] for c in results["claims"] for e in c["evidence"]

@@ -137,7 +137,9 @@ def test_files_of_format_1_still_open(path, capsys):
     assert "the statement is true of this case" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("witnesses/*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("docs/evidence/witnesses/*.json")), ids=lambda path: path.name
+)
 def test_committed_witnesses_replay(path, capsys):
     assert main(["replay", str(path)]) == 0
     is_false = find_claim(load(path).claim).expect == "refuted"
