@@ -60,6 +60,11 @@ class Claim:
     checks: list[Check] = field(default_factory=list)
     properties: list[Property] = field(default_factory=list)  # what `replay` runs
     module: str = field(default_factory=lambda: sys._getframe(2).f_globals["__name__"])
+    importance: int = 0  # the report's findings come in this order, highest first
+    figure: str = ""  # one of the checks' files, to show beside the remark
+    lines: tuple[str, ...] = ()  # what it is about in paper.py: "MultiVAW", "MetaVAW.predict"
+    formal: Callable[[], str] | None = None  # the Coq statement as Markdown, read without Coq
+    drops_hypothesis: bool = False  # in the group "false": refuting it shows that one is needed
 
     def __post_init__(self) -> None:
         if self.id in CLAIMS:
