@@ -1,5 +1,6 @@
 """A port of VAW for d = 1 that misbehaves as its argument says. Every fault ends by itself."""
 
+import fcntl
 import json
 import os
 import signal
@@ -21,10 +22,10 @@ def flood(stream, unit):
     stream.flush()
 
 
-if len(sys.argv) > 2:  # leave a child behind, and record both process ids
-    child = subprocess.Popen([sys.executable, "-c", f"import time; time.sleep({LINGER})"])
-    with open(f"{sys.argv[2]}.part", "w") as record:
-        record.write(f"{os.getpid()} {child.pid}")
+if len(sys.argv) > 2:  # leave a child behind; the file stays locked while either process lives
+    lock = os.open(f"{sys.argv[2]}.part", os.O_CREAT | os.O_WRONLY)
+    fcntl.flock(lock, fcntl.LOCK_EX)
+    subprocess.Popen([sys.executable, "-c", f"import time; time.sleep({LINGER})"], pass_fds=[lock])
     os.rename(f"{sys.argv[2]}.part", sys.argv[2])
 
 AT_ONCE = {

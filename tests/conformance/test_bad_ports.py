@@ -1,5 +1,7 @@
 """Whatever a port does, the message names the cause and nothing is left running."""
 
+import fcntl
+import os
 import signal
 import subprocess
 import sys
@@ -130,29 +132,35 @@ def eventually(condition, seconds):
 
 
 def have_ended(record):
-    def is_running(pid):
+    """The port and its child hold a lock on this file, which only their end releases."""
+    with record.open() as file:
         try:
-            return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-        except (FileNotFoundError, ProcessLookupError):
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
             return False
-
-    return not any(map(is_running, record.read_text().split()))
-
-
-needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+    return True
 
 
-@needs_proc
+def test_a_child_that_outlives_its_port_is_seen(tmp_path):
+    record = tmp_path / "lock"
+    with subprocess.Popen([*SCRIPT, "exits", str(record)], start_new_session=True) as port:
+        try:
+            assert port.wait() == 0
+            assert not have_ended(record)
+        finally:
+            os.killpg(port.pid, signal.SIGKILL)
+    assert eventually(lambda: have_ended(record), 5)
+
+
 @pytest.mark.parametrize(("fault", "status"), [("stays", 0), ("crashes", 1), ("hangs", 1)])
 def test_no_process_is_left(fault, status, tmp_path):
-    record = tmp_path / "pids"
+    record = tmp_path / "lock"
     assert main([*ONE_CASE, "--timeout", "2", "--", *SCRIPT, fault, str(record)]) == status
     assert eventually(lambda: have_ended(record), 5)
 
 
-@needs_proc
 def test_no_process_is_left_when_the_run_is_terminated(tmp_path):
-    record = tmp_path / "pids"
+    record = tmp_path / "lock"
     command = [sys.executable, "-m", "proofs_check", *ONE_CASE, "--", *SCRIPT, "hangs", str(record)]
     with subprocess.Popen(command) as runner:
         assert eventually(record.exists, 60)
