@@ -35,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(required=True)
 
-    run = commands.add_parser("run", help="check claims and write REPORT.md")
+    run = commands.add_parser("run", help="check claims and write REPORT.md and report.html")
     run.add_argument("claims", nargs="*", metavar="CLAIM", help="ids or aliases (default: all)")
     run.add_argument("--profile", choices=["quick", "deep"], default="quick")
     run.add_argument("--seed", type=int, default=0, metavar="N")
@@ -51,6 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("--download", action="store_true", help="first fetch the data into --data")
     run.add_argument("--no-coq", action="store_true", help="skip the machine-checked proofs")
+    run.add_argument("--verbose", "-v", action="store_true", help="list each check and each claim")
     run.set_defaults(command=_audit("run"))
 
     commands.add_parser("list", help="list the claims").set_defaults(command=_audit("list_claims"))

@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import re
 import sys
 import time
 import traceback
@@ -45,8 +46,14 @@ def run_check(check: Check, ctx: Context) -> Result:
         outcome = Outcome(0, str(failure), refutes=isinstance(failure, Refuted))
         counterexample = failure.case
     except Exception as error:
-        outcome = Outcome(0, repr(error), markdown=f"```text\n{traceback.format_exc()}```")
+        outcome = Outcome(0, repr(error), markdown=_fenced(traceback.format_exc()))
     return Result(check.id, status, outcome, counterexample, time.perf_counter() - start)
+
+
+def _fenced(text: str) -> str:
+    """With a fence that nothing in the text can close."""
+    fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
+    return f"{fence}text\n{text}{fence}"
 
 
 def run_checks(

@@ -1,1 +1,1 @@
-"""From results to REPORT.md, results.json and figures."""
+"""From results to what a person or a program reads: the terminal, the report and results.json."""

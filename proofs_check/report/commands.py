@@ -10,6 +10,7 @@ from ..datasets import DataMissing, download
 from . import console
 from .files import prepare, write
 from .replay import replay
+from .verdicts import Run
 
 
 def replay_file(args: argparse.Namespace) -> int:
@@ -34,10 +35,11 @@ def run(args: argparse.Namespace) -> int:
     ctx = Context(args.profile, args.seed, args.data, coq=not args.no_coq)
     checks, results = [check for claim in claims for check in claim.checks], []
     print(f"{len(checks)} checks, {ctx.profile} profile, seed {ctx.seed}", flush=True)
-    for result in run_checks(checks, ctx, all_claims):
-        results.append(result)
-        print(console.progress(result, len(results), len(checks)), flush=True)
-    findings = gather(claims, results)
-    write(findings, ctx, args.out)
-    print(console.summary(findings, args.out, time.perf_counter() - start))
-    return int(any(finding.failed for finding in findings))
+    with console.Progress(checks, args.verbose) as progress:
+        for result in run_checks(checks, ctx, all_claims):
+            results.append(result)
+            progress.add(result)
+    done = Run(gather(claims, results), all_claims(), ctx, args.out)
+    write(done)
+    print(console.summary(done, time.perf_counter() - start, args.verbose))
+    return int(bool(done.checks("failed")))

@@ -1,52 +1,118 @@
-"""What the command prints."""
+"""What `run` and `list` print."""
 
-from collections import Counter
+import shlex
+import shutil
+import sys
 from collections.abc import Sequence
-from pathlib import Path
 
-from ..core.registry import Claim
-from ..core.runner import Finding, Result
+from ..core.registry import Check, Claim
+from ..core.runner import Result
 from ..oracle.case_files import dumps
-from .files import counterexample_path
-from .markdown import evidence_words, verdict_words
+from .pages import counterexample_path
+from .verdicts import Run, Sort, evidence_words, skipped_words, tally, verdict_words
 
 
 def claims(listed: Sequence[Claim]) -> str:
-    return _columns([(_names(claim), claim.source, claim.title) for claim in listed])
+    return "\n".join(_columns([(_names(claim), claim.source, claim.title) for claim in listed]))
 
 
-def progress(result: Result, done: int, total: int) -> str:
-    status = "FAILED" if result.status == "failed" else result.status
-    work = f"{result.outcome.cases} cases, {result.seconds:.1f} s"
-    note = work if result.status == "passed" else result.outcome.summary
-    return f"[{done:>{len(str(total))}}/{total}] {status:<7} {result.check}: {note}"
+class Progress:
+    """A line for each check if verbose. Otherwise a bar on a terminal, and nothing elsewhere."""
+
+    def __init__(self, checks: Sequence[Check], verbose: bool) -> None:
+        self._total, self._verbose = len(checks), verbose
+        self._cost = {check.id: check.seconds for check in checks}
+        self._done: list[Result] = []
+
+    def __enter__(self) -> "Progress":
+        self._draw(self._bar())
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._draw("")
+
+    def add(self, result: Result) -> None:
+        self._done.append(result)
+        if self._verbose:
+            status = "FAILED" if result.status == "failed" else result.status
+            work = f"{result.outcome.cases} cases, {result.seconds:.1f} s"
+            note = work if result.status == "passed" else result.outcome.summary
+            place = f"{len(self._done):>{len(str(self._total))}}/{self._total}"
+            print(f"[{place}] {status:<7} {result.check}: {note}", flush=True)
+        self._draw(self._bar())
+
+    def _bar(self) -> str:
+        """Filled by expected cost, not by count: the slowest checks start first."""
+        spent = sum(self._cost[result.check] for result in self._done)
+        filled = "#" * round(30 * spent / (sum(self._cost.values()) or 1))
+        failed = sum(result.status == "failed" for result in self._done)
+        note = f", {failed} FAILED" * bool(failed)
+        return f"[{filled:<30}] {len(self._done)}/{self._total} checks{note}"
+
+    def _draw(self, line: str) -> None:
+        if sys.stderr.isatty() and not self._verbose:
+            width = min(shutil.get_terminal_size().columns - 1, 70)
+            print(f"\r{line[:width]:<{width}}\r", end="", file=sys.stderr, flush=True)
 
 
-def summary(findings: Sequence[Finding], out: Path, seconds: float) -> str:
-    rows = [(_names(f.claim), verdict_words(f), evidence_words(f)) for f in findings]
-    parts = ["", _columns([("claim", "verdict", "evidence"), *rows]), ""]
-    evidence = [pair for finding in findings for pair in finding.evidence]
-    reasons = (result.outcome.summary for _, result in evidence if result.status == "skipped")
-    parts += [f"not checked: {reason}" for reason in dict.fromkeys(reasons)]
-    for check, result in evidence:
-        if result.status == "failed":
-            parts.append(f"FAILED {check.id}: {result.outcome.summary}\n{result.outcome.markdown}")
-        if result.counterexample is not None:
-            parts.append(dumps(result.counterexample, check.claim.id))
-            parts.append(
-                f"To see it again: proofs-check replay {out / counterexample_path(check)}\n"
-            )
-    counts = Counter(result.status for _, result in evidence)
-    certified = sum(r.outcome.cases for c, r in evidence if c.cases and r.status == "passed")
-    parts.append(f"{certified:,} generated cases certified; {seconds:.0f} s; {out / 'REPORT.md'}")
-    parts.append(", ".join(f"{counts[s]} {s}" for s in ("passed", "failed", "skipped")))
-    return "\n".join(parts)
+def summary(run: Run, seconds: float, verbose: bool) -> str:
+    """One screen, unless something failed. A few named claims get a row each."""
+    few = len(run.findings) <= sum(claim.group in ("main", "paper") for claim in run.listed)
+    certified = sum(result.outcome.cases for check, result in run.checks("passed") if check.cases)
+    parts = [
+        _listing(run) if verbose else _rows(run, list(Sort) if few else [Sort.PAPER]),
+        [] if few else _counts(run),
+        *(_failure(check, result, run) for check, result in run.checks("failed")),
+        [
+            *[f"Not checked here: {run.missing}."] * bool(run.missing),
+            *[f"{certified:,} generated cases certified"] * verbose,
+            f"Report: {run.out / 'report.html'} ({seconds:.0f} s)",
+            run.totals,
+        ],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def _listing(run: Run) -> list[str]:
+    rows = [
+        (
+            _names(finding.claim),
+            verdict_words(finding),
+            "; ".join(filter(None, [evidence_words(finding), skipped_words(finding)])),
+        )
+        for finding in run.findings
+    ]
+    return ["", *_columns([("claim", "verdict", "evidence"), *rows])]
+
+
+def _rows(run: Run, sorts: list[Sort]) -> list[str]:
+    lines = _columns([(_names(f.claim), verdict_words(f), f.claim.title) for f in run.of(*sorts)])
+    if not sys.stdout.isatty():
+        return lines
+    width = max(shutil.get_terminal_size().columns - 1, 60)
+    return [line if len(line) <= width else f"{line[: width - 1]}…" for line in lines]
+
+
+def _counts(run: Run) -> list[str]:
+    others = [sort for sort in Sort if sort != Sort.PAPER and run.of(sort)]
+    return _columns([(sort.value, tally(run.of(sort))) for sort in others])
+
+
+def _failure(check: Check, result: Result, run: Run) -> list[str]:
+    lines = [f"FAILED {check.id}: {result.outcome.summary}", result.outcome.markdown]
+    if result.counterexample is not None:
+        saved = shlex.quote(str(run.out / counterexample_path(check)))
+        lines += [
+            dumps(result.counterexample, check.claim.id),
+            f"To see it again: proofs-check replay {saved}",
+        ]
+    return list(filter(None, lines))
 
 
 def _names(claim: Claim) -> str:
     return claim.id + "".join(f" ({alias})" for alias in claim.aliases)
 
 
-def _columns(rows: Sequence[Sequence[str]]) -> str:
+def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -2,15 +2,12 @@
 
 import json
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..core.evidence import Context
-from ..core.registry import Check
-from ..core.runner import Finding
 from ..oracle.case_files import dumps
-from .markdown import render
+from . import overview, pages, webpage
+from .verdicts import Run
 
 FORMAT = 1
 
@@ -24,31 +21,30 @@ def prepare(out: Path) -> None:
         raise OSError(f"cannot write to the folder {out}: {error.strerror}") from None
 
 
-def counterexample_path(check: Check) -> str:
-    return f"counterexamples/{check.claim.id}--{check.name}.json"
-
-
-def write(findings: Sequence[Finding], ctx: Context, out: Path) -> None:
-    texts = {
-        "REPORT.md": render(findings, ctx, out),
-        "results.json": _json(_results(findings, ctx)),
-    }
+def write(run: Run) -> None:
     files: dict[str, bytes] = {}
     timings = {}
-    for check, result in (pair for finding in findings for pair in finding.evidence):
+    for check, result in run.checks():
         files |= result.outcome.files
         timings[check.id] = {"seconds": round(result.seconds, 3), **result.outcome.timings}
-        for name, case in result.outcome.witnesses.items():
-            texts[f"witnesses/{name}.json"] = dumps(case, check.claim.id)
+        cases = {f"witnesses/{name}.json": case for name, case in result.outcome.witnesses.items()}
         if result.counterexample is not None:
-            texts[counterexample_path(check)] = dumps(result.counterexample, check.claim.id)
-    texts["timings.json"] = _json({"format": FORMAT, "checks": timings})
-    for name, content in (files | {name: text.encode() for name, text in texts.items()}).items():
-        (out / name).parent.mkdir(parents=True, exist_ok=True)
-        (out / name).write_bytes(content)
+            cases[pages.counterexample_path(check)] = result.counterexample
+        files |= {name: dumps(case, check.claim.id).encode() for name, case in cases.items()}
+    # Every page, even an empty one, so that none is left over from an earlier run.
+    texts = {f"{page.name}.md": pages.render(page, run) for page in pages.PAGES} | {
+        "REPORT.md": overview.render(run),
+        "report.html": webpage.render(run, files),
+        "results.json": _json(_results(run)),
+        "timings.json": _json({"format": FORMAT, "checks": timings}),
+    }
+    files |= {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
+    for name, content in files.items():
+        (run.out / name).parent.mkdir(parents=True, exist_ok=True)
+        (run.out / name).write_bytes(content)
 
 
-def _results(findings: Sequence[Finding], ctx: Context) -> dict[str, Any]:
+def _results(run: Run) -> dict[str, Any]:
     claims = [
         {
             "id": finding.claim.id,
@@ -68,9 +64,9 @@ def _results(findings: Sequence[Finding], ctx: Context) -> dict[str, Any]:
                 for check, result in finding.evidence
             ],
         }
-        for finding in findings
+        for finding in run.findings
     ]
-    return {"format": FORMAT, "profile": ctx.profile, "seed": ctx.seed, "claims": claims}
+    return {"format": FORMAT, "profile": run.ctx.profile, "seed": run.ctx.seed, "claims": claims}
 
 
 def _json(document: object) -> str:

@@ -1,0 +1,114 @@
+"""The report's first sentences. Each says only what this run found."""
+
+from collections.abc import Sequence
+
+from ..core.runner import Finding
+from .markdown import blocks, plain
+from .pages import link
+from .verdicts import Run, Sort, counted, in_a_list, tally
+
+# What a referee might ask the authors to change, by the claim that has to bear it out.
+RESERVATIONS = {
+    "sharp-metavaw": "bound (7) is loose by a factor of at least d",
+    "sharp-ordering": "the comparison in Remark 4.6 reverses with sharper bounds and λ rescaled",
+    "coherent-data": "on coherent data MetaVAW makes no use of the hierarchy",
+    "woodbury-in-float64": "the recursion of Appendix B.1 can lose every digit in floating point",
+}
+NAMED = 5  # claims in one sentence
+
+
+def conclusion(run: Run) -> str:
+    partial = f"This is a partial run: {len(run.findings)} of the {len(run.listed)} claims."
+    return blocks(
+        _failure(run),
+        f"**{partial}** It says nothing of the others." * (len(run.findings) < len(run.listed)),
+        " ".join(filter(None, [_mathematics(run), _python(run)])),
+        _experiments(run),
+        _reservations(run),
+        run.missing and f"**This run is incomplete.** It has not checked {plain(run.missing)}.",
+    )
+
+
+def _named(findings: Sequence[Finding]) -> str:
+    names = [link(finding.claim, finding.claim.id) for finding in findings[:NAMED]]
+    return in_a_list(names + [f"{len(findings) - NAMED} more"] * (len(findings) > NAMED))
+
+
+def _failure(run: Run) -> str:
+    failed = [finding for finding in run.findings if finding.failed]
+    if not failed:
+        return ""
+    return (
+        f"**This run failed**, in {counted(len(run.checks('failed')), 'check')} of "
+        f"{_named(failed)}. The fault may lie in the statement, in the code under test or in the "
+        "check. Find out which before you rely on anything below."
+    )
+
+
+def _mathematics(run: Run) -> str:
+    findings = run.of(Sort.PAPER)
+    if not findings:
+        return ""
+    whole = run.has_all(Sort.PAPER)
+    scope = f"Of its {len(findings)} claims below" if whole else "Of its claims in this run"
+    proved = [f for f in findings if f.proved]
+    refuted = [f for f in findings if f.verdict == "refuted"]
+    undecided = [f for f in findings if f.verdict == "not-checked"]
+    tested = len(findings) - len(proved) - len(refuted) - len(undecided)
+    main = [f for f in findings if f.claim.group == "main"]
+    main_proved = whole and all(f.proved for f in main)
+
+    if refuted or undecided:
+        lead = f"Not all of the paper's mathematics {'passed' if refuted else 'has a verdict'}."
+    elif main_proved:
+        lead = "The paper's mathematics holds."
+    else:
+        lead = "No check contradicts the paper's mathematics."
+    parts = []
+    if proved:
+        among = f", the {len(main)} main results among them" * main_proved
+        parts.append(
+            f"the proof assistant Coq proves {len(proved)} for every dimension and number of "
+            f"rounds{among}"
+        )
+    if tested:
+        parts.append(f"{tested} passed every check that ran, without a proof")
+    if refuted:
+        parts.append(f"{len(refuted)} met a counterexample ({_named(refuted)})")
+    if undecided:
+        parts.append(f"{len(undecided)} got no verdict ({_named(undecided)})")
+    return f"**{lead}** {scope}, {'; '.join(parts)}."
+
+
+def _python(run: Run) -> str:
+    proved = "Coq also proves that our short Python version of the algorithms, `paper.py`, is right."
+    return proved * run.proves("proved-code")
+
+
+def _experiments(run: Run) -> str:
+    findings = run.of(Sort.EXPERIMENT)
+    if not findings:
+        return ""
+    reproduced = [f for f in findings if f.verdict == "holds"]
+    missed = [f for f in findings if f.verdict == "refuted" and not f.failed]
+    if not (reproduced or missed):
+        return "**The paper's experiments have no verdict in this run.**"
+    if len(reproduced) + len(missed) < len(findings) or not run.has_all(Sort.EXPERIMENT):
+        lead = "Only some of the paper's experiments have a verdict in this run."
+    elif not reproduced:
+        lead = "The paper's experiments do not reproduce."
+    else:
+        lead = f"The paper's experiments reproduce{' in part' * bool(missed)}."
+    titles = [f"“{link(f.claim, f.claim.title)}”" for f in missed[:NAMED]]
+    return (
+        f"**{lead}** We tested {counted(len(findings), 'statement')} of Section 5 on its data sets, "
+        f"by criteria of our own: {tally(findings)}"
+        + f", {'such as' if len(missed) > NAMED else 'namely'} {in_a_list(titles)}" * bool(missed)
+        + "."
+    )
+
+
+def _reservations(run: Run) -> str:
+    claims = {finding.claim.id: finding.claim for finding in run.findings}
+    clauses = [link(claims[id], text) for id, text in RESERVATIONS.items() if run.bears_out(id)]
+    return f"**What the paper does not say:** {'; '.join(clauses)}." if clauses else ""

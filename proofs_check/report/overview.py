@@ -1,0 +1,196 @@
+"""REPORT.md: the conclusion, one table, the findings, the experiments and the limits."""
+
+import re
+from collections.abc import Sequence
+
+from ..core.runner import Finding, Result
+from ..display.tables import table
+from .conclusion import conclusion
+from .markdown import blocks, plain
+from .pages import link, page_of, size_words
+from .verdicts import (
+    Run,
+    Sort,
+    evidence_words,
+    is_borne_out,
+    kind_words,
+    skipped_words,
+    source_words,
+    tally,
+    verdict_words,
+)
+
+TITLE = "Audit of *Multivariate Online Linear Regression for Hierarchical Forecasting*"
+FIGURES = 3
+
+_EVIDENCE = {
+    "coq": "a machine-checked proof",
+    "symbolic": "an identity in symbols",
+    "exact": "generated cases, computed without rounding",
+    "counted": "a count of arithmetic operations",
+    "adversarial": "cases chosen to break the claim",
+    "data": "real data, in floating point",
+}
+
+
+def render(run: Run) -> str:
+    text = blocks(
+        f"# {TITLE}",
+        "Hihat, Garrigos, Fermanian and Bussy, "
+        "[arXiv:2402.14578](https://arxiv.org/abs/2402.14578). Symbols and numbers such as (7) are "
+        f"the paper's. Written by `proofs-check run`, {run.ctx.profile} profile, seed "
+        f"{run.ctx.seed}. Checks: {run.totals}.",
+        _under("Conclusion", conclusion(run)),
+        _under("The paper's claims", _claims(run)),
+        _under("Findings", _findings(run)),
+        _under("The experiments", _experiments(run), _questions(run)),
+        _under("What this audit does not establish", _limits(run)),
+        _under("The evidence in full", _contents(run)),
+    )
+    return text + "\n"
+
+
+def _under(heading: str, *parts: str) -> str:
+    return blocks(f"## {heading}", *parts) if any(parts) else ""
+
+
+def _verdict(finding: Finding) -> str:
+    """In bold, whatever goes against the paper or the code."""
+    against = finding.failed or finding.verdict == "refuted"
+    return f"**{verdict_words(finding)}**" if against else verdict_words(finding)
+
+
+def _claims(run: Run) -> str:
+    findings = run.of(Sort.PAPER)
+    if not findings:
+        return ""
+    kinds = {kind for finding in findings for kind in finding.kinds}
+    meanings = [f"*{kind_words(k)}*, {meaning}" for k, meaning in _EVIDENCE.items() if k in kinds]
+    rows = []
+    for finding in findings:
+        claim, source = finding.claim, plain(source_words(finding.claim))
+        source = f"**{source}**" if claim.group == "main" else source
+        rows.append((source, link(claim, claim.title), _verdict(finding), evidence_words(finding)))
+    return blocks(
+        "A claim *holds* if it passed every check that ran, and is *proved* only if Coq accepted it "
+        "in this run."
+        + f" The evidence is: {'; '.join(meanings)}." * bool(meanings)
+        + " The names in brackets count the three main results in order."
+        * any(finding.claim.aliases for finding in findings),
+        table(["in the paper", "claim", "verdict", "evidence"], rows),
+    )
+
+
+def _findings(run: Run) -> str:
+    shown = [finding for finding in run.findings if finding.claim.remark and is_borne_out(finding)]
+    shown.sort(key=lambda finding: -finding.claim.importance)
+    figures = [finding for finding in shown if _figure(finding)][:FIGURES]
+    lines = []
+    for number, finding in enumerate(shown, 1):
+        lead, rest = [*re.split(r"(?<=[.:]) ", plain(finding.claim.remark), maxsplit=1), ""][:2]
+        lines.append(f"{number}. **{lead}** {rest} ({link(finding.claim, _support(finding))})")
+        if finding in figures:
+            lines += ["", " " * len(f"{number}. ") + _figure(finding), ""]
+    return "\n".join(lines).strip() and blocks(
+        "The most important come first. Each of the paper's bounds adds a penalty on the competitor "
+        "to a multiple of a logarithm, which we call its *log term*.",
+        "\n".join(lines).strip(),
+    )
+
+
+def _support(finding: Finding) -> str:
+    words = "proved" if finding.proved else f"evidence: {evidence_words(finding)}"
+    return "; ".join(filter(None, [words, skipped_words(finding)]))
+
+
+def _figure(finding: Finding) -> str:
+    """With the caption that its check gave it, if this run drew it."""
+    claim = finding.claim
+    for _, result in finding.evidence:
+        if claim.figure in result.outcome.files:
+            drawn = re.search(rf"!\[.*\]\({re.escape(claim.figure)}\)", result.outcome.markdown)
+            return drawn[0] if drawn else f"![{plain(claim.title)}]({claim.figure})"
+    return ""
+
+
+def _experiments(run: Run) -> str:
+    findings = run.of(Sort.EXPERIMENT)
+    rows = [(link(f.claim, f.claim.title), _verdict(f), _doubt(f)) for f in findings]
+    columns = 3 if any(row[2] for row in rows) else 2
+    header = ["the paper says", "verdict", "why"]
+    return blocks(
+        "Section 5.3 speaks informally, so the criterion behind each link is ours. A statement is "
+        "*reproduced* if it is met on both Labour and M5, and has no verdict until both were run. A "
+        "*tuned* method has the λ that is best in hindsight, as in the paper.",
+        table(header[:columns], [row[:columns] for row in rows]),
+    ) * bool(findings)
+
+
+def _doubt(finding: Finding) -> str:
+    against = [r for _, r in finding.evidence if r.outcome.refutes or r.status == "failed"]
+    return _sentences(against) if finding.failed or finding.verdict == "refuted" else ""
+
+
+def _sentences(results: Sequence[Result]) -> str:
+    summaries = (result.outcome.summary.rstrip(".") for result in results)
+    return " ".join(f"{plain(summary)}." for summary in summaries if summary)
+
+
+def _questions(run: Run) -> str:
+    lines = []
+    for finding in run.of(Sort.QUESTION):
+        if finding.failed or finding.verdict == "not-checked":
+            answer = "**A check failed.**" if finding.failed else "Not checked here."
+        else:
+            measured = _sentences([result for _, result in finding.evidence])
+            answer = f"{'Yes' if finding.verdict == 'holds' else 'No'}. {measured}"
+        lines.append(f"- {link(finding.claim, finding.claim.title)} {answer}".strip())
+    introduction = "The next questions are ours. The paper claims no answer to them."
+    return blocks(introduction, "\n".join(lines)) * bool(lines)
+
+
+def _limits(run: Run) -> str:
+    python = (
+        "The proof of `paper.py` trusts our translator from Python to Coq, a few primitives such "
+        "as `solve`, and NumPy's operators."
+        if run.proves("proved-code")
+        else "This run has not proved that the Python computes what the theorems speak of."
+    )
+    limits = [
+        "Coq checks our statements of the paper's results. Whether they say what the paper says is "
+        "for you to judge: each stands beside its Coq text in the pages below.",
+        f"{python} No proof covers floating point.",
+        f"Short of a proof, a check sees only its own cases. {_sizes(run)}",
+        "Observations hold for these data sets and features. We have neither the authors' code, "
+        "nor their grid of λ, nor their exact part of M5.",
+        "We have not checked the paper's claims of novelty or its account of other work, and we "
+        "claim no novelty for our additions.",
+    ]
+    return "\n".join(f"- {limit.strip()}" for limit in limits)
+
+
+def _sizes(run: Run) -> str:
+    generated: dict[str, int] = {}
+    built: dict[str, int] = {}
+    for check, result in run.checks("passed"):
+        largest = generated if check.cases else built
+        for name, size in result.outcome.sizes.items():
+            largest[name] = max(size, largest.get(name, 0))
+    parts = [
+        f"the {name} reached {size_words(dict(sorted(sizes.items(), key=lambda s: s[0].lower())))}"
+        for name, sizes in (("generated ones", generated), ("large ones that we built", built))
+        if sizes
+    ]
+    return (
+        "A *game* is one sequence of features and responses; in this run "
+        f"{', and '.join(parts)}. No one game need have all these sizes at once."
+    ) * bool(parts)
+
+
+def _contents(run: Run) -> str:
+    lines = [
+        f"- [{sort.value}]({page_of(sort).name}.md): {tally(run.of(sort))}."
+        + " The page ends with the [misprints](paper.md#misprints)." * (sort == Sort.PAPER)
+        for sort in filter(run.of, Sort)
+    ]
+    return "\n".join(lines)

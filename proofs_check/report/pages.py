@@ -1,0 +1,183 @@
+"""The detail of each claim, in Markdown, and the few pages that it is sorted into."""
+
+import inspect
+import os
+import re
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+from ..core.registry import Check, Claim
+from ..core.runner import Finding, Result
+from ..display.tables import table
+from .markdown import blocks, plain, prose
+from .paper_lines import PAPER, excerpts
+from .verdicts import Run, Sort, kind_words, skipped_words, sort_of, source_words, verdict_words
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    title: str
+    sorts: tuple[Sort, ...]
+    introduction: str
+    ending: str = ""
+
+
+PAGES = (
+    Page("paper", "The paper's claims", (Sort.PAPER,), prose("reading.md"), prose("misprints.md")),
+    Page(
+        "experiments",
+        "Experiments",
+        (Sort.EXPERIMENT, Sort.QUESTION),
+        "Section 5 of the paper speaks informally, so the criterion for each statement is ours. "
+        "The questions are ours too: an answer of no contradicts nothing in the paper. Whatever "
+        "speaks of several data sets has no verdict until all of them were run.",
+    ),
+    Page(
+        "beyond",
+        "Results of ours",
+        (Sort.RESULT,),
+        "These are not in the paper, and we claim no novelty for them.",
+    ),
+    Page(
+        "hypotheses",
+        "Hypotheses and variations",
+        (Sort.HYPOTHESIS, Sort.VARIATION),
+        "The paper makes none of these statements. Each drops one of its hypotheses, or varies a "
+        "result, and the audit must find a counterexample.",
+    ),
+    Page(
+        "code",
+        "The code, and the audit itself",
+        (Sort.CODE,),
+        "These claims are about this project, and say nothing for or against the paper.",
+    ),
+)
+
+
+def page_of(sort: Sort) -> Page:
+    return next(page for page in PAGES if sort in page.sorts)
+
+
+def anchor(claim: Claim) -> str:
+    """What GitHub makes of the id as a heading."""
+    return re.sub(r"[^\w-]", "", claim.id.lower().replace(" ", "-"))
+
+
+def link(claim: Claim, text: str) -> str:
+    return f"[{plain(text)}]({page_of(sort_of(claim)).name}.md#{anchor(claim)})"
+
+
+def render(page: Page, run: Run) -> str:
+    terms = " [Its first page](paper.md) defines the terms." * (page != PAGES[0])
+    parts = [f"# {page.title}", f"Part of [the report](REPORT.md).{terms}", page.introduction]
+    if not run.of(*page.sorts):
+        parts.append("No claim of this page was part of this run.")
+    for sort in filter(run.of, page.sorts):
+        rows = [(link(f.claim, f.claim.title), verdict_words(f)) for f in run.of(sort)]
+        parts += [f"## {sort.value if len(page.sorts) > 1 else 'Claims'}"]
+        parts += [table(["claim", "verdict"], rows), *(_section(f, run) for f in run.of(sort))]
+    return blocks(*parts, page.ending) + "\n"
+
+
+def _section(finding: Finding, run: Run) -> str:
+    claim = finding.claim
+    verdict = "; ".join(filter(None, [f"**{verdict_words(finding)}**", skipped_words(finding)]))
+    code = ", ".join(
+        f"[`{part.name}`]({address(PAPER, run.out)}#L{part.first}-L{part.last})"
+        for part in excerpts(claim.lines)
+    )
+    return blocks(
+        f"### {plain(claim.id)}",
+        f"**{plain(claim.title)}** · {plain(source_words(claim))} · {verdict}",
+        statement(claim),
+        argument(claim),
+        blocks(f"*{formal_heading(finding)}:*", formal_statement(claim)) if claim.formal else "",
+        code and f"In `paper.py`: {code}.",
+        evidence(finding, run),
+    )
+
+
+def statement(claim: Claim) -> str:
+    expected_false = "*The statement that is expected to be false:*" * (claim.expect == "refuted")
+    return blocks(expected_false, claim.statement)
+
+
+def argument(claim: Claim) -> str:
+    return claim.proof and f"*Argument.* {claim.proof}"
+
+
+def formal_heading(finding: Finding) -> str:
+    statuses = {result.status for check, result in finding.evidence if check.kind == "coq"}
+    if statuses == {"passed"}:
+        return "As Coq proved it"
+    return f"In Coq, but {'NOT ACCEPTED' if 'failed' in statuses else 'not checked'} in this run"
+
+
+def formal_statement(claim: Claim) -> str:
+    try:
+        return claim.formal() if claim.formal else ""
+    except Exception as error:  # edited Coq files fail their check, and the report must say so
+        return plain(f"The statement could not be read: {error!r}")
+
+
+def evidence(finding: Finding, run: Run) -> str:
+    """Each check's row, what the checks drew or tabulated, and the command that repeats them."""
+    rows = [_evidence_row(check, result, run.out) for check, result in finding.evidence]
+    return blocks(
+        table(["evidence", "how it was checked", "cases", "result"], rows),
+        *(result.outcome.markdown.strip() for _, result in finding.evidence),
+        f"To repeat: `{_command(finding, run)}`",
+    )
+
+
+def _command(finding: Finding, run: Run) -> str:
+    ctx, kinds = run.ctx, {check.kind for check, _ in finding.evidence}
+    words = ["proofs-check", "run", finding.claim.id, "--seed", str(ctx.seed)]
+    words += ["--profile", ctx.profile] * ctx.deep
+    words += ["--data", "DIR"] * (ctx.data is not None and "data" in kinds)
+    return shlex.join(words)
+
+
+def counterexample_path(check: Check) -> str:
+    return f"counterexamples/{check.claim.id}--{check.name}.json"
+
+
+def address(source: Path, out: Path) -> str:
+    try:
+        return quote(Path(os.path.relpath(source.resolve(), out.resolve())).as_posix())
+    except ValueError:  # another drive
+        return source.resolve().as_uri()
+
+
+def _evidence_row(check: Check, result: Result, out: Path) -> tuple[str, ...]:
+    outcome, source = result.outcome, address(Path(inspect.getfile(check.function)), out)
+    notes = [plain(outcome.summary)] if outcome.summary else []
+    if outcome.tightness is not None and not outcome.summary:
+        notes.append(f"largest tightness {outcome.tightness:.4f}")
+    if outcome.sizes:
+        notes.append(f"up to {size_words(outcome.sizes)}")
+    saved = [f"witnesses/{name}.json" for name in outcome.witnesses]
+    saved += [counterexample_path(check)] * (result.counterexample is not None)
+    notes += [f"[{plain(Path(path).name)}]({quote(path)})" for path in saved]
+    status = _status(check, result)
+    return (
+        kind_words(check.kind),
+        f"{plain(check.how)} ([{plain(check.name)}]({source}))",
+        f"{outcome.cases:,}",
+        f"{status}: {'; '.join(notes)}" if notes else status,
+    )
+
+
+def _status(check: Check, result: Result) -> str:
+    if result.status != "passed":
+        return "**FAILED**" if result.status == "failed" else "not checked here"
+    if check.claim.expect is None:
+        return "**no**" if result.outcome.refutes else "yes"
+    return "counterexample" if result.outcome.refutes else "passed"
+
+
+def size_words(sizes: dict[str, int]) -> str:
+    return ", ".join(f"{name} = {size:,}" for name, size in sizes.items())

@@ -1,0 +1,88 @@
+"""Markdown with maths, as HTML. No text that it is given can become markup of its own."""
+
+import html
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+from xml.etree.ElementTree import tostring
+
+from latex2mathml.converter import convert_to_element
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import get_lexer_by_name
+
+_NOT_MATHS = ("href", "style", "class", "id")  # LaTeX can ask for these attributes
+
+
+@cache
+def mathml(latex: str, display: str = "inline") -> str:
+    try:
+        root = convert_to_element(latex, display=display)
+    except Exception:  # the converter's errors share no base class
+        return f"<code>{html.escape(latex)}</code>"
+    # Its own serialiser escapes nothing, since it keeps symbols as character references.
+    for element in root.iter():
+        element.text = element.text and html.unescape(element.text)
+        element.attrib = {
+            name: html.unescape(value) for name, value in element.items() if name not in _NOT_MATHS
+        }
+    return tostring(root, encoding="unicode", short_empty_elements=False)
+
+
+def code(text: str, language: str) -> str:
+    """One element for each line, so that a line that wraps can hang."""
+    if language in ("coq", "python"):
+        coloured: str = highlight(text, _lexer(language), HtmlFormatter(nowrap=True))
+    else:
+        coloured = html.escape(text)
+    lines = "".join(f"<div>{line}\n</div>" for line in coloured.rstrip("\n").split("\n"))
+    return f'<div class="code">{lines}</div>\n'
+
+
+_lexer = cache(get_lexer_by_name)
+
+
+def _displayed(latex: str) -> str:
+    return f'<div class="wide">{mathml(latex.strip(), "block")}</div>\n'
+
+
+class Renderer:
+    """`target` gives the attributes of a link to an address; `picture` that of an image, if any."""
+
+    def __init__(
+        self, target: Callable[[str], dict[str, str]], picture: Callable[[str], str | None]
+    ) -> None:
+        self._markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
+        self._markdown.use(dollarmath_plugin, allow_labels=False, allow_space=False)
+        self._target, self._picture = target, picture
+        self._on("math_inline", lambda token: mathml(token.content.strip("`")))
+        self._on("math_block", lambda token: _displayed(token.content))
+        self._on("table_open", lambda token: '<div class="wide"><table>')
+        self._on("table_close", lambda token: "</table></div>\n")
+        self._on("fence", self._fence)
+        self._on("link_open", self._link)
+        self._on("image", self._image)
+
+    def __call__(self, markdown: str) -> str:
+        return str(self._markdown.render(markdown))
+
+    def _on(self, name: str, draw: Callable[[Token], str]) -> None:
+        def rule(renderer: Any, tokens: Sequence[Token], index: int, *rest: Any) -> str:
+            return draw(tokens[index])
+
+        self._markdown.add_render_rule(name, rule)
+
+    def _fence(self, token: Token) -> str:
+        language = token.info.strip()
+        return _displayed(token.content) if language == "math" else code(token.content, language)
+
+    def _link(self, token: Token) -> str:
+        attributes = self._target(str(token.attrs["href"])).items()
+        return "<a" + "".join(f' {key}="{html.escape(value)}"' for key, value in attributes) + ">"
+
+    def _image(self, token: Token) -> str:
+        source, caption = self._picture(str(token.attrs["src"])), html.escape(token.content)
+        return f'<img src="{source}" alt="{caption}">' if source else caption

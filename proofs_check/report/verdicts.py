@@ -1,0 +1,137 @@
+"""The words for what a run found. The terminal, the Markdown and the web page all use these."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+
+from ..core.evidence import Context
+from ..core.registry import Check, Claim
+from ..core.runner import Finding, Result
+
+_KINDS = {"coq": "Coq", "data": "observed"}
+
+
+class Sort(Enum):
+    """What a claim is, and so what evidence against it means. The value is its heading."""
+
+    PAPER = "The paper's claims"
+    EXPERIMENT = "The paper's experiments"
+    QUESTION = "Questions of ours"
+    RESULT = "Results of ours"
+    HYPOTHESIS = "Hypotheses, dropped in turn"
+    VARIATION = "Tempting variations"
+    CODE = "The code, and the audit itself"
+
+
+def sort_of(claim: Claim) -> Sort:
+    if claim.group in ("main", "paper"):
+        return Sort.PAPER
+    if claim.group == "experiments":
+        return Sort.EXPERIMENT
+    if claim.expect == "refuted":
+        return Sort.HYPOTHESIS if claim.drops_hypothesis else Sort.VARIATION
+    if claim.expect is None:
+        return Sort.QUESTION
+    return Sort.CODE if claim.group == "code" else Sort.RESULT
+
+
+# For "holds", and for "refuted". Only a statement that somebody made can be refuted.
+_VERDICTS = {
+    Sort.EXPERIMENT: ("reproduced", "not reproduced"),
+    Sort.QUESTION: ("answered yes", "answered no"),
+    Sort.HYPOTHESIS: ("holds", "shown to be needed"),
+    Sort.VARIATION: ("holds", "shown to fail"),
+}
+
+
+def verdict_words(finding: Finding) -> str:
+    if finding.failed:
+        broken = finding.verdict == "refuted" and finding.claim.expect == "holds"
+        return "REFUTED" if broken else "CHECK FAILED"
+    if finding.verdict == "not-checked":
+        return "not checked"
+    holds, refuted = _VERDICTS.get(sort_of(finding.claim), ("holds", "refuted"))
+    return refuted if finding.verdict == "refuted" else holds + ", proved" * finding.proved
+
+
+def is_borne_out(finding: Finding) -> bool:
+    """The run supports the claim's title, and so its remark."""
+    return not finding.failed and finding.verdict == (finding.claim.expect or "holds")
+
+
+def kind_words(kind: str) -> str:
+    return _KINDS.get(kind, kind)
+
+
+def evidence_words(finding: Finding) -> str:
+    return ", ".join(map(kind_words, finding.kinds))
+
+
+def skipped_words(finding: Finding) -> str:
+    kinds = dict.fromkeys(c.kind for c, result in finding.evidence if result.status == "skipped")
+    names = [f"{'some ' * (kind in finding.kinds)}{kind.replace('coq', 'Coq')}" for kind in kinds]
+    return f"{in_a_list(names)} not checked here" if names else ""
+
+
+def source_words(claim: Claim) -> str:
+    return claim.source + "".join(f" ({a.replace('-', ' ').title()})" for a in claim.aliases)
+
+
+def tally(findings: Sequence[Finding]) -> str:
+    """Such as "9 proved, 2 passed without a proof"."""
+    names = {"holds, proved": "proved", "holds": "passed without a proof"}
+    counts = Counter(names.get(words, words) for words in map(verdict_words, findings))
+    return ", ".join(f"{count} {words}" for words, count in counts.most_common())
+
+
+def in_a_list(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+@dataclass(frozen=True)
+class Run:
+    findings: Sequence[Finding]
+    listed: Sequence[Claim]  # all that there are, of which a run may take some
+    ctx: Context
+    out: Path
+
+    def of(self, *sorts: Sort) -> list[Finding]:
+        return [finding for finding in self.findings if sort_of(finding.claim) in sorts]
+
+    def has_all(self, sort: Sort) -> bool:
+        return len(self.of(sort)) == sum(sort_of(claim) == sort for claim in self.listed)
+
+    def bears_out(self, id: str) -> bool:
+        return any(f.claim.id == id and is_borne_out(f) for f in self.findings)
+
+    def proves(self, id: str) -> bool:
+        return any(f.claim.id == id and f.proved for f in self.findings)
+
+    def checks(self, status: str = "") -> list[tuple[Check, Result]]:
+        pairs = (pair for finding in self.findings for pair in finding.evidence)
+        return [(check, result) for check, result in pairs if status in ("", result.status)]
+
+    @property
+    def totals(self) -> str:
+        return ", ".join(f"{len(self.checks(s))} {s}" for s in ("passed", "failed", "skipped"))
+
+    @property
+    def missing(self) -> str:
+        """What was skipped and how to supply it, on one line. Empty if nothing was."""
+        absent, others = [], []
+        for check, result in self.checks("skipped"):
+            reason = " ".join(result.outcome.summary.split())
+            if check.kind == "data" and "--download" in reason:
+                absent.append(check.name)
+            else:
+                others.append(f"{'the proofs' if check.kind == 'coq' else check.id} ({reason})")
+        if absent:
+            data = in_a_list(sorted(set(absent)))
+            others.append(f"the data {data} (add `--data DIR --download`, or set MULTIVAW_DATA)")
+        return "; ".join(dict.fromkeys(others))
