@@ -18,13 +18,14 @@ from ..oracle.exact import inverse, solve, squared_norm
 
 proposition_a_1 = Claim(
     "proposition-a.1",
-    "The V Θ W model is the vector model",
+    "The model V Θ W is equivalent to the vector model",
     "Proposition A.1",
     r"""
     Predicting $`V_t \Theta W_t`$ under the squared Frobenius loss is the vector model with
     $`X_t = W_t^\top \otimes V_t`$, $`\theta = \mathrm{vec}(\Theta)`$ and
     $`y_t = \mathrm{vec}(Y_t)`$. Conversely, the vector model is the case $`W_t = 1`$.
     """,
+    lines=("MatrixVAW", "vec", "unvec"),
 )
 
 
@@ -53,13 +54,14 @@ def vector_model_is_matrix_model(game: Game, impl: Implementation) -> None:
 
 lemma_a_2 = Claim(
     "lemma-a.2",
-    "Hierarchical forecasting is the vector model",
+    "Hierarchical forecasting is a case of the vector model",
     "Lemma A.2, Algorithm 1",
     r"""
     $`S_t \Theta x_t = (x_t^\top \otimes S_t) \mathrm{vec}(\Theta)`$, where vec stacks columns. So
     MultiVAW on $`X_t = x_t^\top \otimes S_t`$, which is Algorithm 1, predicts
     $`S_t \Theta_t x_t`$.
     """,
+    lines=("MultiVAWOHF", "vec"),
 )
 
 
@@ -83,10 +85,10 @@ def algorithm_1_follows_s(game: HierarchyGame, impl: Implementation) -> None:
 
 woodbury = Claim(
     "woodbury",
-    "The recursion for the inverse of A_t",
+    "For a fixed Λ, Woodbury's recursion gives A_t⁻¹ in exact arithmetic",
     "Appendix B.1",
     r"""
-    With a fixed regulariser,
+    With a fixed regulariser $`A_0 = \Lambda \succ 0`$,
 
     ```math
     A_t^{-1} = A_{t-1}^{-1} - A_{t-1}^{-1} X_t^\top
@@ -95,6 +97,7 @@ woodbury = Claim(
 
     This is a statement about exact arithmetic.
     """,
+    lines=("WoodburyVAW",),
 )
 
 
@@ -113,7 +116,7 @@ def recursion_inverts(game: Game, impl: Implementation) -> None:
 
 proposition_b_1 = Claim(
     "proposition-b.1",
-    "Closed form under a Kronecker regulariser",
+    "For a fixed injective V and Λ = Λ̃ ⊗ VᵀV, Θ_t has the closed form (8)",
     "Proposition B.1",
     r"""
     For a fixed injective $`V`$ and $`\Lambda_t = \tilde\Lambda \otimes V^\top V`$, MultiVAW's
@@ -124,8 +127,10 @@ proposition_b_1 = Claim(
       \Big( \tilde\Lambda + \sum_{s \le t} W_s W_s^\top \Big)^{-1} .
     ```
 
-    With $`V = I`$ and one column in $`W_t`$, this is an independent VAW run for each response.
+    With $`V = I`$ and one column in $`W_t`$, this is an independent VAW run for each response,
+    under the regulariser $`\tilde\Lambda`$.
     """,
+    lines=("KroneckerVAW",),
 )
 
 

@@ -6,6 +6,7 @@ Each is searched over a small grid, fewest rounds first, so the witness is minim
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -27,15 +28,13 @@ from ..oracle.certificates import (
 from ..oracle.exact import det, inverse, is_definite, projector, solve
 from ..oracle.rigorous import LogTerm, exactly
 from ..oracle.spectra import eigenvalues
-from .hierarchies import require_6_within_7, require_metavaw_is_multivaw
+from .hierarchies import Forecasts, both_forecasts, require_6_within_7
 from .proof import trace_within_log_det
 from .regret_bounds import with_known_features
 
-
-def false(id: str, title: str, source: str, statement: str, remark: str = "") -> Claim:
-    return Claim(
-        id, title, source, statement, "false", expect="refuted", remark=remark, module=__name__
-    )
+# The title says what the counterexample shows, and the statement is the false one.
+false = partial(Claim, group="false", expect="refuted", module=__name__)
+needed = partial(false, drops_hypothesis=True)
 
 
 def refuted_on(
@@ -94,13 +93,13 @@ def _increasing(game: Game) -> Game:
 
 # Each hypothesis, dropped.
 
-without_non_decreasing = false(
+without_non_decreasing = needed(
     "without-non-decreasing",
-    "Theorem 3.1 when Λ_t may decrease",
+    "Theorem 3.1 can fail if Λ_t decreases, even when Λ_1 = Λ_T",
     "a hypothesis of Theorem 3.1",
     r"""Theorem 3.1 holds for any positive definite $`\Lambda_t`$, or at least when
     $`\Lambda_1 = \Lambda_T`$.""",
-    remark="Theorem 3.1 does need a non-decreasing regulariser, even if it ends where it began.",
+    lines=("MultiVAW",),
 )
 
 
@@ -120,11 +119,12 @@ def same_ends(game: Game, impl: Implementation) -> Certificate:
     return any_order(game, impl)
 
 
-theorem_3_1_for_ftrl = false(
+theorem_3_1_for_ftrl = needed(
     "without-predictive-term",
-    "Theorem 3.1 for FTRL",
+    "Theorem 3.1 can fail for FTRL, which leaves out the term ‖X_t θ‖²",
     "the term ‖X_t θ‖² of Section 3.1",
     r"Theorem 3.1 holds if $`\lVert X_t \theta \rVert^2`$ is left out of the objective.",
+    lines=("FTRL",),
 )
 
 
@@ -135,9 +135,9 @@ def ftrl_certificate(game: Game, impl: Implementation = REFERENCE) -> Certificat
     return Certificate(excess(game, predictions), log_term_3_1(game))
 
 
-without_definite = false(
+without_definite = needed(
     "without-definite",
-    "The closed form when Λ is only semidefinite",
+    "If Λ is only semidefinite, the objective can have many minimisers",
     "a hypothesis of Section 3.1",
     r"""With $`\Lambda \succeq 0`$ the objective still has one minimiser. In particular,
     $`\Lambda = \lambda \sum_s x_s x_s^\top`$ is a valid regulariser whatever the features.""",
@@ -151,9 +151,9 @@ def known_features_give_one_minimiser(game: Game, impl: Implementation) -> None:
     require(all(is_definite(r.A) for r in history), "A_t is singular")
 
 
-without_symmetry = false(
+without_symmetry = needed(
     "without-symmetry",
-    "The closed form when Λ is not symmetric",
+    "If Λ is not symmetric, formula (4) can miss the minimiser",
     "a hypothesis of Section 3.1",
     r"""If $`\theta^\top \Lambda \theta \gt 0`$ for all $`\theta \ne 0`$, then
     $`A^{-1} b`$ minimises $`\theta^\top A \theta - 2 b^\top \theta`$ for
@@ -174,9 +174,9 @@ def solving_minimises(pair: Matrices, impl: Implementation) -> None:
     require(equal((A + A.T) @ solve(A, b), 2 * b), "the gradient at A⁻¹b is not 0")
 
 
-lemma_indefinite = false(
+lemma_indefinite = needed(
     "lemma-c.1-indefinite",
-    "Lemma C.1 without B ≻ 0",
+    "Lemma C.1 can fail without B ≻ 0",
     "a hypothesis of Lemma C.1",
     r"""$`\mathrm{Tr}(A^{-1}(A - B)) \le \log(\det A / \det B)`$ for symmetric $`A \succeq B`$,
     whenever both sides are defined.""",
@@ -192,11 +192,12 @@ def trace_and_logarithm(pair: Matrices, impl: Implementation) -> None:
     require(trace_within_log_det(A, B), "the trace exceeds the logarithm")
 
 
-woodbury_changing = false(
+woodbury_changing = needed(
     "woodbury-changing",
-    "The Woodbury recursion when Λ_t grows",
+    "Woodbury's recursion can miss A_t⁻¹ if Λ_t grows",
     "a hypothesis of Appendix B.1",
     r"The recursion of Appendix B.1 gives $`A_t^{-1}`$ for a changing regulariser too.",
+    lines=("WoodburyVAW",),
 )
 
 
@@ -223,25 +224,29 @@ def _metavaw_projecting_on_each(
     return projected, game.vectorised(kron(eye(game.m) * game.lam, first.T @ first))
 
 
-proposition_4_3_changing = false(
+proposition_4_3_changing = needed(
     "proposition-4.3-changing",
-    "Propositions 4.3 and B.1 when S_t changes",
+    "Propositions 4.3 and B.1 can fail if S_t changes",
     "a hypothesis of Propositions 4.3, B.1",
     r"""Let MetaVAW project on the image of $`S_t`$ in round $`t`$. It still equals MultiVAW-OHF
     with $`\lambda I \otimes S_t^\top S_t`$, at least when that matrix does not change.""",
 )
 
 
+def forecasts_changing(game: HierarchyGame, impl: Implementation) -> Forecasts:
+    projected, vector = _metavaw_projecting_on_each(game, impl)
+    return projected, _multivaw(vector, impl)
+
+
 @refuted_on(proposition_4_3_changing, lambda: hierarchies(_TAKING_TURNS))
 def still_coincide(game: HierarchyGame, impl: Implementation) -> None:
     """One leaf, which two nodes report in turn. Both learners predict 0 in round 1."""
-    projected, vector = _metavaw_projecting_on_each(game, impl)
-    require_same(projected, _multivaw(vector, impl))
+    require_same(*forecasts_changing(game, impl))
 
 
-metavaw_bounds_changing = false(
+metavaw_bounds_changing = needed(
     "sharp-metavaw-changing",
-    "Bound (7) and sharp-metavaw when S_t changes",
+    "Bound (7) can fail if S_t changes",
     "a hypothesis of Corollary 4.4, part 2",
     r"""MetaVAW, projecting on the image of $`S_t`$, meets these bounds when $`S_t`$ changes and
     $`S_t^\top S_t`$ does not.""",
@@ -256,12 +261,11 @@ def bound_7_survives(game: HierarchyGame, impl: Implementation) -> Certificate:
     return Certificate(excess(vector, projected), log_term)
 
 
-sharp_multivaw_changing = false(
+sharp_multivaw_changing = needed(
     "sharp-multivaw-changing",
-    "sharp-multivaw when S_t changes",
+    "If S_t changes, bound (6) cannot do without its factor d",
     "a hypothesis of sharp-multivaw",
     r"`sharp-multivaw` holds for changing $`S_t`$, with the largest $`\sigma_1(S_t)`$.",
-    remark="When S_t changes, the factor d in bound (6) cannot be dropped.",
 )
 
 
@@ -274,9 +278,9 @@ def sharp_bound_survives(game: HierarchyGame, impl: Implementation) -> Certifica
     return Certificate(certificates.ohf_excess(game, impl), certificates.log_term_sharp(game, top))
 
 
-example_4_7_any = false(
+example_4_7_any = needed(
     "example-4.7-any-s",
-    "Example 4.7 without its conditions on S",
+    "Without the conditions of Example 4.7, a term of (6) can exceed that of (7)",
     "the hypotheses of Example 4.7",
     r"Each term of (6) is at most that of (7) for every injective $`S`$.",
 )
@@ -298,7 +302,7 @@ def ordered_without_identity(game: HierarchyGame, impl: Implementation) -> None:
 
 first_in_penalty = false(
     "penalty-with-first",
-    "Theorem 3.1 with Λ_1 in the penalty",
+    "Theorem 3.1 can fail with Λ_1 in the penalty",
     "a variation of Theorem 3.1",
     r"Theorem 3.1 holds with $`\lVert \theta \rVert_{\Lambda_1}^2`$ as its first term.",
 )
@@ -318,7 +322,7 @@ def penalty_under_first(game: Game, impl: Implementation) -> Certificate:
 
 last_in_logarithm = false(
     "logarithm-with-last",
-    "Theorem 3.1 with Λ_T in the logarithm",
+    "Theorem 3.1 can fail with Λ_T in the logarithm",
     "a variation of Theorem 3.1",
     r"Theorem 3.1 holds with $`\lambda_i(\Lambda_T)`$ in the denominators.",
 )
@@ -334,7 +338,7 @@ def logarithm_over_last(game: Game, impl: Implementation) -> Certificate:
 
 smaller_constant = false(
     "constant-0.9",
-    "Theorem 3.1 with 0.9 before the logarithm",
+    "Theorem 3.1 can fail with 0.9 before the logarithm",
     "a variation of Theorem 3.1",
     r"Theorem 3.1 holds with $`0.9 \bar y^2`$ in place of $`\bar y^2`$.",
 )
@@ -349,28 +353,36 @@ def nine_tenths(game: Game, impl: Implementation) -> Certificate:
 
 with_identity = false(
     "proposition-4.3-identity",
-    "Proposition 4.3 with Λ = λI",
+    "MetaVAW can differ from MultiVAW-OHF with Λ = λI",
     "a variation of Proposition 4.3",
     r"MetaVAW equals MultiVAW-OHF with $`\Lambda = \lambda I_{dm}`$.",
 )
 
 
+def forecasts_identity(game: HierarchyGame, impl: Implementation) -> Forecasts:
+    return both_forecasts(game, impl, eye(game.d * game.m) * game.lam)
+
+
 @refuted_on(with_identity, lambda: hierarchies([[[1], [1]]]))
 def coincide_under_identity(game: HierarchyGame, impl: Implementation) -> None:
     """A parent with an only child. Both learners predict 0 in round 1."""
-    require_metavaw_is_multivaw(game, impl, eye(game.d * game.m) * game.lam)
+    require_same(*forecasts_identity(game, impl))
 
 
 swapped_factors = false(
     "proposition-4.3-swapped",
-    "Proposition 4.3 with the factors swapped",
+    "Proposition 4.3 can fail with its Kronecker factors swapped",
     "a variation of Proposition 4.3",
     r"MetaVAW equals MultiVAW-OHF with $`\Lambda = S^\top S \otimes \lambda I_m`$.",
 )
 
 
+def forecasts_swapped(game: HierarchyGame, impl: Implementation) -> Forecasts:
+    S = certificates.injective(game.S)
+    return both_forecasts(game, impl, kron(S.T @ S, eye(game.m) * game.lam))
+
+
 @refuted_on(swapped_factors, lambda: hierarchies([[[1, 1], [1, 0], [0, 1]]], m=2))
 def coincide_when_swapped(game: HierarchyGame, impl: Implementation) -> None:
     """A total and two leaves, with m = 2. If d or m is 1, the order does not matter."""
-    S = certificates.injective(game.S)
-    require_metavaw_is_multivaw(game, impl, kron(S.T @ S, eye(game.m) * game.lam))
+    require_same(*forecasts_swapped(game, impl))

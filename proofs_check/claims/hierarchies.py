@@ -19,7 +19,7 @@ from ..oracle.rigorous import at_most
 
 proposition_4_3 = Claim(
     "proposition-4.3",
-    "MetaVAW is a case of MultiVAW-OHF",
+    "For a fixed injective S, MetaVAW is a case of MultiVAW-OHF",
     "Proposition 4.3",
     r"""
     For a fixed injective $`S`$ and $`\lambda \gt 0`$, MetaVAW makes the same predictions as
@@ -27,6 +27,7 @@ proposition_4_3 = Claim(
     """,
     group="main",
     aliases=("proposition-3",),
+    lines=("MetaVAWByProjection", "MultiVAWOHF"),
 )
 
 
@@ -42,17 +43,24 @@ def opponents_of_multivaw(
     return adaptive(games, lambda g: impl.MultiVAWOHF(g.lam), lambda g: [g.Ss, g.xs])
 
 
-def require_metavaw_is_multivaw(game: HierarchyGame, impl: Implementation, Lambda: Array) -> None:
+Forecasts = tuple[list[Array], list[Array]]  # of MetaVAW, and of MultiVAW-OHF
+
+
+def both_forecasts(game: HierarchyGame, impl: Implementation, Lambda: Array) -> Forecasts:
     meta = play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys)
-    require_same(play(impl.MultiVAWOHF(Lambda), game.Ss, game.xs, game.ys), meta)
+    return meta, play(impl.MultiVAWOHF(Lambda), game.Ss, game.xs, game.ys)
+
+
+def forecasts_4_3(game: HierarchyGame, impl: Implementation) -> Forecasts:
+    S = injective(game.S)
+    return both_forecasts(game, impl, kron(eye(game.m) * game.lam, S.T @ S))
 
 
 @proposition_4_3.exact(hierarchy_games("injective"), cases=40, deep=2_000)
 def predictions_coincide(game: HierarchyGame, impl: Implementation) -> None:
     """The two learners' predictions are equal under ==, on trees, crossed groupings and
     arbitrary injective S."""
-    S = injective(game.S)
-    require_metavaw_is_multivaw(game, impl, kron(eye(game.m) * game.lam, S.T @ S))
+    require_same(*forecasts_4_3(game, impl))
 
 
 @proposition_4_3.adversarial(
@@ -71,7 +79,7 @@ def predictions_coincide_on_long_games(game: HierarchyGame, impl: Implementation
 
 proposition_4_2 = Claim(
     "proposition-4.2",
-    "MetaVAW's closed form",
+    "For a fixed S, MetaVAW has the closed form (5)",
     "Proposition 4.2",
     r"""
     For any fixed $`S`$, injective or not, one VAW run for each node followed by the orthogonal
@@ -82,6 +90,7 @@ proposition_4_2 = Claim(
       \Big( \lambda I_m + \sum_{s \le t} x_s x_s^\top \Big)^{-1} x_t .
     ```
     """,
+    lines=("MetaVAWByProjection", "MetaVAW"),
 )
 
 
@@ -106,7 +115,7 @@ def fast_form_for_singular_s(game: HierarchyGame, impl: Implementation) -> None:
 
 corollary_4_4_1 = Claim(
     "corollary-4.4-1",
-    "Bound (6), for MultiVAW-OHF",
+    "MultiVAW-OHF with Λ = λI meets bound (6), even if S_t changes",
     "Corollary 4.4, part 1",
     r"""
     Let $`\bar x`$, $`\bar y`$ and $`\bar S`$ be the largest Euclidean or Frobenius norms of
@@ -118,6 +127,7 @@ corollary_4_4_1 = Claim(
       + d m \bar y^2 \log \left( 1 + \frac{T \bar x^2 \bar S^2}{d m \lambda} \right) .
     ```
     """,
+    lines=("MultiVAWOHF",),
 )
 
 
@@ -135,7 +145,7 @@ def bound_6_against_opponents(game: HierarchyGame, impl: Implementation) -> Cert
 
 corollary_4_4_2 = Claim(
     "corollary-4.4-2",
-    "Bound (7), for MetaVAW",
+    "For a fixed injective S, MetaVAW meets bound (7)",
     "Corollary 4.4, part 2",
     r"""
     For a fixed injective $`S`$, MetaVAW has, for every $`\Theta`$,
@@ -146,6 +156,7 @@ corollary_4_4_2 = Claim(
       \frac{\lVert S \rVert_F^2}{d \lambda_d(S^\top S)} \right) .
     ```
     """,
+    lines=("MetaVAW",),
 )
 
 
@@ -165,13 +176,14 @@ def bound_7_against_opponents(game: HierarchyGame, impl: Implementation) -> Cert
 
 coherence = Claim(
     "coherence",
-    "Forecasts are coherent",
+    "MultiVAW-OHF and MetaVAW are coherent, whatever the responses",
     "Section 4.2, Remark 4.5",
     r"""
     Every forecast of MultiVAW-OHF lies in the image of $`S_t`$, and every forecast of MetaVAW in
     that of $`S`$. The responses need not, $`m`$ need not equal $`n`$, and for MultiVAW-OHF
     $`S_t`$ may change.
     """,
+    lines=("MultiVAWOHF.observe", "MultiVAWOHF.predict", "MetaVAW.predict"),
 )
 
 
@@ -195,12 +207,12 @@ def metavaw_is_coherent(game: HierarchyGame, impl: Implementation) -> None:
 
 example_4_7 = Claim(
     "example-4.7",
-    "Bound (6) is at most bound (7) on a tree",
+    "In a tree with two sibling leaves, (6) is at most (7) at the same λ",
     "Example 4.7",
     r"""
     Let $`S`$ be rows of aggregates stacked on $`I_d`$, where two leaves have the same ancestors.
-    Then $`\lambda_d(S^\top S) = 1`$, and each of the two terms of (6) is at most its counterpart
-    in (7).
+    Then $`\lambda_d(S^\top S) = 1`$, and at the same $`\lambda`$ each of the two terms of (6) is
+    at most its counterpart in (7).
     """,
 )
 

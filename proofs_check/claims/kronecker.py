@@ -18,7 +18,7 @@ from ..oracle.symbolic import Identities, generic, over_shapes
 
 kronecker = Claim(
     "kronecker",
-    "The Kronecker identities",
+    "The Kronecker identities that the paper uses hold",
     "throughout",
     r"""
     With vec stacking columns, and wherever the shapes fit:
@@ -32,6 +32,7 @@ kronecker = Claim(
       $`\lambda I \otimes S^\top S`$, and $`\lVert V \Theta \tilde\Lambda^{1/2} \rVert_F^2`$ under
       $`\tilde\Lambda \otimes V^\top V`$.
     """,
+    lines=("vec",),
 )
 
 

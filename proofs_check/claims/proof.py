@@ -18,7 +18,7 @@ from ..oracle.spectra import eigenvalues
 
 lemma_c_1 = Claim(
     "lemma-c.1",
-    "The trace is at most the log-determinant gap",
+    "For A ⪰ B ≻ 0, Tr(A⁻¹(A − B)) ≤ log det A − log det B",
     "Lemma C.1",
     r"""
     For $`A \succeq B \succ 0`$,
@@ -65,7 +65,7 @@ def ordered_matrices(pair: Matrices, impl: Implementation) -> None:
 
 regret_identity = Claim(
     "regret-identity",
-    "The regret, with no slack",
+    "MultiVAW's regret has an exact formula, for any Λ_t ≻ 0",
     "not in the paper",
     r"""
     Write $`\tilde\theta_{t+1} = A_t^{-1} b_t`$ and $`\Lambda_0 = \Lambda_1`$. For any positive
@@ -86,6 +86,7 @@ regret_identity = Claim(
     $`\tilde L_T`$ is a quadratic with Hessian $`2 A_T`$. Its second inequality loses the last two
     terms in the brackets.
     """,
+    lines=("MultiVAW", "regret"),
 )
 
 
@@ -119,11 +120,11 @@ def identity_holds(game: Game, impl: Implementation) -> None:
 
 proof_steps = Claim(
     "proof-steps",
-    "Each displayed step of the proofs",
+    "Each displayed step of the three proofs holds, misprints aside",
     "Appendices C.1, C.2, C.5",
     r"""
     Every equality and inequality displayed in the proofs of Theorem 3.1, Corollary 3.2 and
-    Corollary 4.4 holds by itself, once the misprints listed under Findings are read as meant.
+    Corollary 4.4 holds by itself, once the [misprints](paper.md#misprints) are read as meant.
     """,
 )
 

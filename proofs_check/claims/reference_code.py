@@ -20,10 +20,11 @@ from ..oracle.rigorous import LogTerm, exactly
 
 baselines = Claim(
     "baselines",
-    "FTRL and OGD follow their definitions",
+    "The reference's FTRL and OGD follow their definitions",
     "Section 5.1",
     "The reference's FTRL and projected OGD predict what Section 5.1 defines.",
     group="code",
+    lines=("FTRL", "OGD"),
 )
 
 
@@ -48,6 +49,7 @@ formulas = Claim(
     "Equations (1), (2), (6), (7)",
     "`multivaw.regret`, `best_competitor` and `multivaw.bounds` return what the audit certifies.",
     group="code",
+    lines=("regret",),
 )
 
 

@@ -21,7 +21,7 @@ from ..oracle.rigorous import LogTerm, exactly
 
 theorem_3_1 = Claim(
     "theorem-3.1",
-    "MultiVAW's regret is logarithmic",
+    "MultiVAW meets its regret bound for any non-decreasing Λ_t",
     "Theorem 3.1",
     r"""
     Let $`0 \prec \Lambda_1 \preceq \dots \preceq \Lambda_T`$ and
@@ -35,6 +35,7 @@ theorem_3_1 = Claim(
     """,
     group="main",
     aliases=("theorem-1",),
+    lines=("MultiVAW", "regret"),
 )
 
 
@@ -67,7 +68,7 @@ def main_bound_on_long_games(game: Game, impl: Implementation) -> Certificate:
 
 corollary_3_2 = Claim(
     "corollary-3.2",
-    "The bound for Λ = λI",
+    "With Λ = λI and bounded data, MultiVAW's regret is O(d log T)",
     "Corollary 3.2",
     r"""
     With $`\Lambda_t = \lambda I_d`$ and $`\bar X = \max_t \lVert X_t \rVert_F`$, for every
@@ -80,6 +81,7 @@ corollary_3_2 = Claim(
     """,
     group="main",
     aliases=("corollary-2",),
+    lines=("MultiVAW", "regret"),
 )
 
 
@@ -101,7 +103,7 @@ def ridge_bound_against_opponents(game: Game, impl: Implementation) -> Certifica
 
 closed_form = Claim(
     "closed-form",
-    "The closed form is the unique minimiser",
+    "Formula (4) gives the one minimiser of MultiVAW's objective",
     "Equations (3), (4)",
     r"""
     With $`A_t = \Lambda_t + \sum_{s \le t} X_s^\top X_s`$ and
@@ -113,6 +115,7 @@ closed_form = Claim(
       + \lVert \theta \rVert_{\Lambda_t}^2 .
     ```
     """,
+    lines=("MultiVAW",),
 )
 
 
@@ -157,17 +160,19 @@ def formula_at_awkward_shapes(game: Game, impl: Implementation) -> None:
 
 vaw = Claim(
     "vaw",
-    "VAW and its bound are the case n_t = 1",
+    "VAW and its bound (2) are the case of one response a round",
     "Equation (2), Section 3.1",
     r"""
-    With $`X_t = x_t^\top`$, MultiVAW is VAW, and Corollary 3.2 is VAW's bound (2). If the features
-    span $`\mathbb R^d`$, the choice $`\Lambda = \lambda \sum_{s \le T} x_s x_s^\top`$ gives the
-    variant for features known beforehand, and Theorem 3.1 becomes
+    With $`X_t = x_t^\top`$ and $`\Lambda = \lambda I`$, MultiVAW is VAW, and Corollary 3.2 is VAW's
+    bound (2). If the features span $`\mathbb R^d`$, the choice
+    $`\Lambda = \lambda \sum_{s \le T} x_s x_s^\top`$ gives the variant for features known
+    beforehand, and Theorem 3.1 becomes
 
     ```math
     R_T(\theta) \le \lambda \sum_t (x_t^\top \theta)^2 + d \bar y^2 \log (1 + 1 / \lambda) .
     ```
     """,
+    lines=("VAW",),
 )
 
 

@@ -20,7 +20,7 @@ from .hierarchies import opponents_of_metavaw, opponents_of_multivaw
 
 sharp_metavaw = Claim(
     "sharp-metavaw",
-    "Bound (7) without its factors in d and S",
+    "For any fixed S, bound (7) holds without its factors in d and S",
     "not in the paper",
     r"""
     For any fixed $`S`$, injective or not, MetaVAW has, for every $`\Theta`$,
@@ -40,8 +40,10 @@ sharp_metavaw = Claim(
     bounding: $`\sum_j (u_j^\top y_t)^2 \le \bar y^2`$. Lemma C.1 and Jensen's inequality then
     bound $`\sum_t h_t`$ by $`m \log(1 + T \bar x^2 / (m \lambda))`$.
     """,
-    remark="""The log term of bound (7) is at least d times larger than it need be, and its factor
-    in S can go.""",
+    remark="""Bound (7) is loose by a factor of at least d. It stays true with m in place of dm
+    before the logarithm, and without the factor in S inside it.""",
+    importance=80,
+    lines=("MetaVAW",),
 )
 
 
@@ -61,7 +63,7 @@ def bound_for_any_s_against_opponents(game: HierarchyGame, impl: Implementation)
 
 sharp_multivaw = Claim(
     "sharp-multivaw",
-    "Bound (6) without its factor d, for a fixed S",
+    "For a fixed S, bound (6) holds with m for dm and σ_1² for ‖S‖²",
     "not in the paper",
     r"""
     For a fixed $`S`$ with largest singular value $`\sigma_1`$, MultiVAW-OHF with
@@ -78,7 +80,10 @@ sharp_multivaw = Claim(
     regulariser $`\lambda / \sigma_j^2`$. Argue as for `sharp-metavaw`. A smaller regulariser gives
     a larger $`h_t`$, so the $`h_t`$ of $`\lambda / \sigma_1^2`$ serves for every run.
     """,
-    remark="For a fixed S, bound (6) also holds with m in place of dm and σ_1² in place of ‖S‖².",
+    remark="""For a fixed S, bound (6) can be sharpened too. It stays true with m in place of dm,
+    and the largest singular value σ_1 of S in place of its Frobenius norm.""",
+    importance=79,
+    lines=("MultiVAWOHF",),
 )
 
 
@@ -98,20 +103,24 @@ def bound_with_sigma_against_opponents(game: HierarchyGame, impl: Implementation
 
 sharp_ordering = Claim(
     "sharp-ordering",
-    "Sharp bounds reverse the ordering of Remark 4.6",
+    "For a fixed S and λ rescaled, MetaVAW's sharp bound is never the worse",
     "not in the paper",
     r"""
-    Run MetaVAW at $`\lambda / \sigma_1^2`$ and MultiVAW-OHF at $`\lambda`$. Their sharp bounds
-    have the same log term, and MetaVAW's first term is no larger, for every $`\Theta`$.
+    Fix $`S \ne 0`$, with largest singular value $`\sigma_1`$. Run MetaVAW at
+    $`\lambda / \sigma_1^2`$ and MultiVAW-OHF at $`\lambda`$. The bounds `sharp-metavaw` and
+    `sharp-multivaw` then have the same log term, and MetaVAW's first term is no larger, for every
+    $`\Theta`$.
     """,
     group="beyond",
     proof=r"""
     Substituting $`\lambda / \sigma_1^2`$ turns one log term into the other, and
     $`\lVert S \Theta \rVert_F \le \sigma_1 \lVert \Theta \rVert_F`$.
     """,
-    remark="""Remark 4.6 says that MultiVAW-OHF has the better guarantee. That is true of (6) and
-    (7) at one λ, but comes from the slack in (7): with sharp bounds and λ rescaled, MetaVAW's
-    guarantee is never worse.""",
+    remark="""The comparison in Remark 4.6 reverses, once λ is rescaled. The paper finds that
+    MultiVAW-OHF has the better guarantee, from (6) and (7) at the same λ. With both bounds
+    sharpened for a fixed S, that of MetaVAW at λ/σ_1² is never worse than that of MultiVAW-OHF
+    at λ.""",
+    importance=75,
 )
 
 
@@ -139,7 +148,7 @@ def rescaled_metavaw_is_no_worse(game: HierarchyGame, impl: Implementation) -> C
 
 spectral_form = Claim(
     "spectral-form",
-    "With a fixed S, Algorithm 1 is scalar VAW runs",
+    "For a fixed S and Λ = λI, Algorithm 1 splits into scalar VAW runs",
     "not in the paper",
     r"""
     Let $`S = \sum_j \sigma_j u_j v_j^\top`$ with $`\sigma_j \gt 0`$. MultiVAW-OHF with
@@ -154,6 +163,7 @@ spectral_form = Claim(
     $`\sum_j (\lambda / \sigma_j^2) \lVert w_j \rVert^2`$. The objective is a sum over $`j`$, so
     each $`w_j`$ is minimised alone.
     """,
+    lines=("MultiVAWOHF", "VAW"),
 )
 
 
@@ -180,14 +190,15 @@ any_s = Claim(
     "Proposition 4.3 does not need an injective S",
     "not in the paper",
     r"""
-    If $`S`$ is not injective, $`\lambda I \otimes S^\top S`$ is singular and MultiVAW's objective
-    has many minimisers. All of them predict what MetaVAW does.
+    If $`S`$ is fixed but not injective, $`\lambda I \otimes S^\top S`$ is singular and
+    MultiVAW's objective has many minimisers. All of them predict what MetaVAW does.
     """,
     group="beyond",
     proof=r"""
     The objective and the prediction depend on $`\Theta`$ only through $`S \Theta`$. Replace $`S`$
     by a basis of its image, and apply the proposition.
     """,
+    lines=("MetaVAW",),
 )
 
 
@@ -208,9 +219,10 @@ changing_b_1 = Claim(
     "proposition-b.1-changing",
     "Proposition B.1 does not need a fixed Λ̃",
     "not in the paper",
-    r"Formula (8) holds with $`\tilde\Lambda_t`$ in place of $`\tilde\Lambda`$.",
+    r"Formula (8) holds with any $`\tilde\Lambda_t \succ 0`$ in place of $`\tilde\Lambda`$.",
     group="beyond",
     proof=r"The paper's proof factors $`A_t`$ in each round, and uses no earlier regulariser.",
+    lines=("MatrixVAW",),
 )
 
 

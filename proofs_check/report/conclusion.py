@@ -81,7 +81,9 @@ def _mathematics(run: Run) -> str:
 
 
 def _python(run: Run) -> str:
-    proved = "Coq also proves that our short Python version of the algorithms, `paper.py`, is right."
+    proved = (
+        "Coq also proves that our short Python version of the algorithms, `paper.py`, is right."
+    )
     return proved * run.proves("proved-code")
 
 
@@ -101,8 +103,8 @@ def _experiments(run: Run) -> str:
         lead = f"The paper's experiments reproduce{' in part' * bool(missed)}."
     titles = [f"“{link(f.claim, f.claim.title)}”" for f in missed[:NAMED]]
     return (
-        f"**{lead}** We tested {counted(len(findings), 'statement')} of Section 5 on its data sets, "
-        f"by criteria of our own: {tally(findings)}"
+        f"**{lead}** We tested {counted(len(findings), 'statement')} of Section 5 on its data "
+        f"sets, by criteria of our own: {tally(findings)}"
         + f", {'such as' if len(missed) > NAMED else 'namely'} {in_a_list(titles)}" * bool(missed)
         + "."
     )

@@ -72,8 +72,8 @@ def _claims(run: Run) -> str:
         source = f"**{source}**" if claim.group == "main" else source
         rows.append((source, link(claim, claim.title), _verdict(finding), evidence_words(finding)))
     return blocks(
-        "A claim *holds* if it passed every check that ran, and is *proved* only if Coq accepted it "
-        "in this run."
+        "A claim *holds* if it passed every check that ran, and is *proved* only if Coq accepted "
+        "it in this run."
         + f" The evidence is: {'; '.join(meanings)}." * bool(meanings)
         + " The names in brackets count the three main results in order."
         * any(finding.claim.aliases for finding in findings),
@@ -92,8 +92,8 @@ def _findings(run: Run) -> str:
         if finding in figures:
             lines += ["", " " * len(f"{number}. ") + _figure(finding), ""]
     return "\n".join(lines).strip() and blocks(
-        "The most important come first. Each of the paper's bounds adds a penalty on the competitor "
-        "to a multiple of a logarithm, which we call its *log term*.",
+        "The most important come first. Each of the paper's bounds adds a penalty on the "
+        "competitor to a multiple of a logarithm, which we call its *log term*.",
         "\n".join(lines).strip(),
     )
 
@@ -120,8 +120,8 @@ def _experiments(run: Run) -> str:
     header = ["the paper says", "verdict", "why"]
     return blocks(
         "Section 5.3 speaks informally, so the criterion behind each link is ours. A statement is "
-        "*reproduced* if it is met on both Labour and M5, and has no verdict until both were run. A "
-        "*tuned* method has the λ that is best in hindsight, as in the paper.",
+        "*reproduced* if it is met on both Labour and M5, and has no verdict until both were run. "
+        "A *tuned* method has the λ that is best in hindsight, as in the paper.",
         table(header[:columns], [row[:columns] for row in rows]),
     ) * bool(findings)
 

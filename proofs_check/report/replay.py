@@ -1,9 +1,12 @@
 """Certifying one saved or typed case."""
 
 import inspect
+from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
 
-from ..claims import find_claim
+from ..claims import false_statements, find_claim, hierarchies
+from ..core.arrays import equal, rational
 from ..core.evidence import Decision, Refuted
 from ..core.games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame
 from ..core.implementation import REFERENCE
@@ -19,6 +22,22 @@ _DEFAULT_CLAIMS = {
     MatrixGame: "proposition-a.1",
     Matrices: "lemma-c.1",
 }
+_FORECASTS = {
+    "proposition-4.3": hierarchies.forecasts_4_3,
+    "proposition-4.3-changing": false_statements.forecasts_changing,
+    "proposition-4.3-identity": false_statements.forecasts_identity,
+    "proposition-4.3-swapped": false_statements.forecasts_swapped,
+}
+# By property, where the claim's name does not say which bound it decides.
+_BOUNDS = {
+    "univariate_bound": "bound (2), for VAW",
+    "known_features_bound": "the bound for features known beforehand",
+    "bound_7_over_d": "bound (7), with its log term divided by d",
+    "bound_6_over_r": "bound (6), with its log term divided by r",
+    "rescaled_metavaw_is_no_worse": "the sharp bound of MetaVAW, run at λ/σ_1²",
+}
+
+Answer = Decision | Refuted | None
 
 
 def replay(path: Path) -> int:
@@ -27,16 +46,15 @@ def replay(path: Path) -> int:
     try:
         claim = find_claim(saved.claim or _DEFAULT_CLAIMS[type(saved.case)])
         answers = _answers(claim, saved.case)
-        bounds = [answer for answer in answers if isinstance(answer, Certificate)]
-        broken = [bound.in_words() for bound in bounds if not bound.holds]
+        problems = [problem for problem in map(_problem, answers.values()) if problem]
+        lines = [*_forecasts(claim, saved.case), *_decisions(claim, saved.case, answers)]
     except (ValueError, Undecided) as error:
         raise ValueError(f"{path}: {error}") from None
     print(f"{claim.id}: {claim.title}")
-    problems = [str(answer) for answer in answers if isinstance(answer, Refuted)] + broken
-    for bound in {tuple(b.figures().values()): b for b in bounds}.values():
-        _show(bound)
-    if not bounds:
-        _show_usual_bound(saved.case)
+    if claim.expect == "refuted":
+        print("  the statement on trial denies this, and is expected to be false")
+    for line in lines:
+        print(f"  {line}")
     if not problems:
         print("certified: the statement is true of this case")
     else:
@@ -45,14 +63,14 @@ def replay(path: Path) -> int:
     return int(bool(problems) and claim.expect == "holds")
 
 
-def _answers(claim: Claim, case: Case) -> list[Decision | Refuted | None]:
-    answers: list[Decision | Refuted | None] = []
+def _answers(claim: Claim, case: Case) -> dict[Property, Answer]:
+    answers: dict[Property, Answer] = {}
     obstacles = []
     for holds in filter(lambda holds: _takes(holds, case), claim.properties):
         try:
-            answers.append(holds(case, REFERENCE))
+            answers[holds] = holds(case, REFERENCE)
         except Refuted as refutation:
-            answers.append(refutation)
+            answers[holds] = refutation
         except Inapplicable as obstacle:
             obstacles.append(str(obstacle))
     if not answers:
@@ -65,19 +83,56 @@ def _takes(holds: Property, case: Case) -> bool:
     return isinstance(case, first.annotation)
 
 
-def _show_usual_bound(case: Case) -> None:
+def _problem(answer: Answer) -> str:
+    if isinstance(answer, Refuted):
+        return str(answer) or "refuted"
+    return "" if answer is None or answer.holds else answer.in_words()
+
+
+def _forecasts(claim: Claim, case: Case) -> Iterator[str]:
+    if claim.id in _FORECASTS and isinstance(case, HierarchyGame):
+        for t, (meta, multi) in enumerate(zip(*_FORECASTS[claim.id](case, REFERENCE), strict=True)):
+            yield f"round {t + 1}: the forecasts {'are equal' if equal(meta, multi) else 'differ'}"
+            yield f"  MetaVAW       {', '.join(map(_number, rational(meta)))}"
+            yield f"  MultiVAW-OHF  {', '.join(map(_number, rational(multi)))}"
+
+
+def _number(value: Fraction) -> str:
+    return (
+        str(value) if max(abs(value.numerator), value.denominator) < 10**6 else decimal(value, 12)
+    )
+
+
+def _decisions(claim: Claim, case: Case, answers: dict[Property, Answer]) -> Iterator[str]:
+    """Each once, though several checks may decide it."""
+    in_paper = claim.group in ("main", "paper")
+    usual = f"the bound of {claim.source if in_paper else claim.id}"
+    shown: dict[tuple[str, ...], None] = {}
+    for holds, answer in answers.items():
+        if isinstance(answer, Certificate):
+            shown[tuple(_bound(_BOUNDS.get(holds.__name__, usual), answer))] = None
+        elif answer is not None and not isinstance(answer, Refuted):
+            shown[(answer.in_words(),)] = None
+    for lines in shown or [tuple(_usual_bound(claim, case))]:
+        yield from lines
+
+
+def _usual_bound(claim: Claim, case: Case) -> Iterator[str]:
     """A claim of equality has no margin of its own."""
-    if isinstance(case, HierarchyGame):
-        print("  bound (6), on the same case:")
-        _show(certificates.corollary_4_4_1(case))
+    if isinstance(case, HierarchyGame) and claim is hierarchies.proposition_4_3:
+        yield from _bound("for comparison, bound (7)", certificates.corollary_4_4_2(case))
+    elif isinstance(case, HierarchyGame):
+        label = "for comparison, bound (6) for MultiVAW-OHF with Λ = λI"
+        yield from _bound(label, certificates.corollary_4_4_1(case))
     elif isinstance(case, Game) and certificates.is_non_decreasing(case):
-        print("  Theorem 3.1, on the same case:")
-        _show(certificates.theorem_3_1(case))
+        yield from _bound(
+            "for comparison, the bound of Theorem 3.1", certificates.theorem_3_1(case)
+        )
 
 
-def _show(bound: Certificate) -> None:
-    print("  at the competitor that leaves the least margin:")
+def _bound(label: str, bound: Certificate) -> Iterator[str]:
+    yield f"{label}, at the competitor that leaves the least margin:"
     for name, value in bound.figures().items():
-        print(f"  {name:<10}{decimal(value, 12)}")
+        yield f"  {name:<10}{decimal(value, 12)}"
     if bound.tightness is not None:
-        print(f"  tightness {bound.tightness:.6g}")
+        yield f"  tightness {bound.tightness:.6g}"

@@ -1,0 +1,175 @@
+"""The report and the terminal say what the run found, whatever that is."""
+
+import json
+import re
+
+import pytest
+from report_support import BROKEN, CRASHED, NO, NO_COQ, NO_DATA, staged, text
+
+from proofs_check.claims import all_claims, find_claim
+from proofs_check.core.evidence import Context, Outcome
+from proofs_check.core.registry import Check
+from proofs_check.core.runner import run_check
+from proofs_check.report import console
+from proofs_check.report.conclusion import RESERVATIONS
+from proofs_check.report.pages import PAGES
+from proofs_check.report.paper_lines import excerpts
+from proofs_check.report.verdicts import Sort, sort_of, verdict_words
+
+HOLDS = "The paper's mathematics holds."
+
+
+def fresh_clone(check):
+    absent = check.kind == "data" and check.name in ("labour", "m5", "tourismlarge")
+    return NO_COQ if check.kind == "coq" else NO_DATA if absent else None
+
+
+def section(run, heading):
+    return text(run).partition(f"## {heading}\n")[2].partition("\n## ")[0]
+
+
+def stored(run, id):
+    return next(c for c in json.loads(text(run, "results.json"))["claims"] if c["id"] == id)
+
+
+def words(run, id):
+    return next(verdict_words(f) for f in run.findings if f.claim.id == id)
+
+
+def test_a_whole_run(tmp_path):
+    run = staged(tmp_path)
+    conclusion = section(run, "Conclusion")
+    assert HOLDS in conclusion
+    assert "experiments reproduce." in conclusion
+    assert all(clause in conclusion for clause in RESERVATIONS.values())
+    assert not re.search("partial|incomplete|failed", conclusion)
+    assert "refuted" not in (text(run) + console.summary(run, 1, verbose=True)).lower()
+    main = re.findall(r"^\| \*\*.*\((.*)\)\*\*", text(run), re.MULTILINE)
+    assert main == ["Theorem 1", "Corollary 2", "Proposition 3"]
+
+
+def test_without_coq_or_data_nothing_is_proved_or_reproduced(tmp_path):
+    run = staged(tmp_path, fresh_clone)
+    conclusion = section(run, "Conclusion")
+    assert not re.search("proves|holds|reproduce", conclusion)
+    assert "labour, m5 and tourismlarge" in conclusion
+    assert "--no-coq" in conclusion
+    assert "holds, proved" not in text(run)
+    assert "naive forecast beats" not in section(run, "Findings")
+    assert "has not proved that the Python" in text(run)
+    assert "As Coq proved it" not in text(run, "report.html")
+
+
+def test_a_partial_run_does_not_speak_for_the_paper(tmp_path):
+    staged(tmp_path)
+    run = staged(tmp_path, only=["theorem-3.1", "section-5-ranking"])
+    conclusion = section(run, "Conclusion")
+    assert "partial run: 2 of the" in conclusion
+    assert not re.search("mathematics holds|experiments reproduce|does not say", conclusion)
+    assert "sharp-metavaw" not in text(run, "beyond.md"), "left over from the earlier run"
+
+
+@pytest.mark.parametrize(
+    ("failure", "verdict", "said"),
+    [(BROKEN, "REFUTED", "1 met a counterexample"), (CRASHED, "CHECK FAILED", "1 got no verdict")],
+)
+def test_a_failure_comes_first(tmp_path, failure, verdict, said):
+    run = staged(tmp_path, lambda c: failure if c.id == "theorem-3.1/main-bound" else None)
+    conclusion = section(run, "Conclusion").strip()
+    assert conclusion.startswith("**This run failed**, in 1 check of [theorem-3.1]")
+    assert said in conclusion
+    assert HOLDS not in conclusion
+    assert words(run, "theorem-3.1") == verdict
+    assert f"FAILED theorem-3.1/main-bound: {failure[1].summary}" in console.summary(run, 1, False)
+
+
+def test_a_finding_needs_its_claim(tmp_path):
+    run = staged(tmp_path, lambda c: CRASHED if c.claim.id == "sharp-metavaw" else None)
+    assert "(7) is loose" not in section(run, "Conclusion") + section(run, "Findings")
+    assert "(7) is loose" in section(staged(tmp_path), "Findings")
+
+
+def test_three_kinds_of_no_read_differently_and_are_stored_as_before(tmp_path):
+    run = staged(tmp_path, lambda check: NO if check.claim.expect is None else None)
+    expected = {
+        "section-5-ranking": "not reproduced",
+        "without-non-decreasing": "shown to be needed",
+        "constant-0.9": "shown to fail",
+        "section-5-second-half": "answered no",
+    }
+    assert {id: words(run, id) for id in expected} == expected
+    assert {stored(run, id)["verdict"] for id in expected} == {"refuted"}
+    assert "#section-5-second-half) No. On this data set, the ratio is 7." in text(run)
+    assert "experiments do not reproduce" in section(run, "Conclusion")
+
+
+@pytest.mark.parametrize("silence", [NO_DATA, CRASHED], ids=["missing", "crashed"])
+@pytest.mark.parametrize("other", [None, NO], ids=["yes", "no"])
+def test_no_verdict_until_every_data_set_was_run(tmp_path, silence, other):
+    only = ["section-5-changing"]
+    run = staged(tmp_path, lambda check: silence if check.name == "m5" else other, only)
+    assert stored(run, only[0])["verdict"] == "not-checked"
+    assert not re.search("Yes|No\\.", section(run, "The experiments"))
+
+
+def test_one_data_set_can_still_refute_a_theorem(tmp_path):
+    outcomes = {"employment": BROKEN, "m5": NO_DATA}
+    run = staged(tmp_path, lambda check: outcomes.get(check.name), ["theorem-3.1"])
+    assert words(run, "theorem-3.1") == "REFUTED"
+
+
+def test_examples_in_coq_prove_nothing_about_the_code(tmp_path):
+    assert words(staged(tmp_path, only=["coq-link"]), "coq-link") == "holds"
+    general = ("passed", Outcome(1, all_inputs=True))
+    assert words(staged(tmp_path, lambda _: general, ["coq-link"]), "coq-link") == "holds, proved"
+
+
+def test_the_sizes_are_the_largest_that_passed(tmp_path):
+    results = {
+        "main-bound": ("passed", Outcome(1, sizes={"T": 9, "d": 2})),
+        "ridge-bound": ("passed", Outcome(1, sizes={"T": 3, "d": 4})),
+        "built-theorem-3.1": ("passed", Outcome(1, sizes={"T": 1200})),
+        "built-corollary-3.2": ("failed", Outcome(1, sizes={"T": 5000})),
+    }
+    report = text(staged(tmp_path, lambda check: results.get(check.name)))
+    assert "generated ones reached d = 4, T = 9, and" in report
+    assert "built reached T = 1,200." in report
+
+
+@pytest.mark.parametrize(
+    "instead", [lambda _: None, fresh_clone, lambda _: BROKEN], ids=["whole", "clone", "broken"]
+)
+def test_the_report_is_short_and_its_links_lead_somewhere(tmp_path, instead):
+    run = staged(tmp_path, instead)
+    assert len(text(run).splitlines()) <= 150
+    for name in ("REPORT.md", *(f"{page.name}.md" for page in PAGES)):
+        for page, anchor in re.findall(r"\]\((\w+\.md)#([^)]+)\)", text(run, name)):
+            headings = re.findall(r"^#+ (.*)", text(run, page), re.MULTILINE)
+            assert anchor in [heading.lower().replace(".", "") for heading in headings]
+
+
+def test_the_terminal_ends_on_one_screen(tmp_path):
+    run = staged(tmp_path, fresh_clone)
+    lines = console.summary(run, 1, verbose=False).splitlines()
+    assert len(lines) <= 30
+    rows = {line.split()[0] for line in lines if line} & {claim.id for claim in all_claims()}
+    assert rows == {claim.id for claim in all_claims() if sort_of(claim) == Sort.PAPER}
+    (missing,) = (line for line in lines if line.startswith("Not checked here"))
+    assert all(word in missing for word in ("--no-coq", "--download", "m5"))
+    assert str(tmp_path / "report.html") in lines[-2]
+    listing = console.summary(run, 1, verbose=True)
+    assert all(f"\n{claim.id} " in listing for claim in all_claims())
+
+
+def test_what_claims_refer_to_exists():
+    for claim in all_claims():
+        assert tuple(part.name for part in excerpts(claim.lines)) == claim.lines, claim.id
+    assert all(find_claim(id).remark for id in RESERVATIONS)
+
+
+def test_an_error_cannot_close_the_fence_of_its_traceback():
+    def crash(ctx):
+        raise RuntimeError("\n```\n<b>")
+
+    check = Check(find_claim("vaw"), "crash", "exact", crash, crash, 0)
+    assert re.fullmatch("````text\n.*<b>\n````", run_check(check, Context()).outcome.markdown, re.S)
