@@ -12,9 +12,10 @@ import pytest
 
 from proofs_check.claims import all_claims
 from proofs_check.cli import main
+from proofs_check.report.markdown import plain
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "REPORT.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "REPORT.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def text(name):
@@ -26,8 +27,11 @@ def blocks(name, language):
 
 
 def test_the_report_has_exactly_the_listed_claims_and_checks():
-    ids, report = [claim.id for claim in all_claims()], text("REPORT.md")
-    assert re.findall(r"^### (\S+)$", report, re.MULTILINE) == ids, "run `make report`"
+    assert len(text("REPORT.md").splitlines()) <= 150
+    pages = "".join(map(text, ROOT.glob("docs/evidence/*.md")))
+    written = re.findall(r"^### (\S+)\n\n\*\*(.*?)\*\* ·", pages, re.MULTILINE)
+    listed = [(claim.id, plain(claim.title)) for claim in all_claims()]
+    assert sorted(written) == sorted(listed), "run `make report`"
     results = json.loads(text("docs/evidence/results.json"))
     assert results["format"] == 1
     reported = {
@@ -39,8 +43,13 @@ def test_the_report_has_exactly_the_listed_claims_and_checks():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)", prose)
+    assert [name for name, _ in links if not (page.parent / name).exists()] == []
+    for name, anchor in links:
+        if anchor and name.endswith(".md"):
+            headings = re.findall(r"^#+ (.*)", text(page.parent / name), re.MULTILINE)
+            slugs = [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+            assert anchor in slugs, name
 
 
 def test_the_readme_examples_run(tmp_path, monkeypatch, capsys):
@@ -79,10 +88,9 @@ def test_the_wheel_runs_the_audit_outside_the_checkout(tmp_path):
     python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
     python("-m", "zipfile", "-e", next(tmp_path.glob("*.whl")), site)
     for package in ("proofs_check", "multivaw_forecast"):
-        files = [
-            p for p in (ROOT / package).rglob("*") if p.suffix in (".py", ".v", ".json", ".md")
-        ]
+        shipped = (".py", ".v", ".json", ".md", ".css")
+        files = [p for p in (ROOT / package).rglob("*") if p.suffix in shipped]
         assert [p for p in files if not (site / p.relative_to(ROOT)).exists()] == []
     environment = {k: v for k, v in os.environ.items() if k != "CI"} | {"PYTHONPATH": str(site)}
     python("-m", "proofs_check", "run", "lemma-c.1", "--no-coq", cwd=tmp_path, env=environment)
-    assert "../../site/proofs_check/claims/proof.py" in text(tmp_path / "build/audit/REPORT.md")
+    assert "../../site/proofs_check/claims/proof.py" in text(tmp_path / "build/audit/paper.md")

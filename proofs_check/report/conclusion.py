@@ -25,7 +25,7 @@ def conclusion(run: Run) -> str:
         " ".join(filter(None, [_mathematics(run), _python(run)])),
         _experiments(run),
         _reservations(run),
-        run.missing and f"**This run is incomplete.** It has not checked {plain(run.missing)}.",
+        run.missing and f"**This run is incomplete.** Not checked here: {plain(run.missing)}.",
     )
 
 

@@ -98,9 +98,8 @@ def _forecasts(claim: Claim, case: Case) -> Iterator[str]:
 
 
 def _number(value: Fraction) -> str:
-    return (
-        str(value) if max(abs(value.numerator), value.denominator) < 10**6 else decimal(value, 12)
-    )
+    is_short = max(abs(value.numerator), value.denominator) < 10**6
+    return str(value) if is_short else decimal(value, 12)
 
 
 def _decisions(claim: Claim, case: Case, answers: dict[Property, Answer]) -> Iterator[str]:
@@ -125,9 +124,7 @@ def _usual_bound(claim: Claim, case: Case) -> Iterator[str]:
         label = "for comparison, bound (6) for MultiVAW-OHF with Λ = λI"
         yield from _bound(label, certificates.corollary_4_4_1(case))
     elif isinstance(case, Game) and certificates.is_non_decreasing(case):
-        yield from _bound(
-            "for comparison, the bound of Theorem 3.1", certificates.theorem_3_1(case)
-        )
+        yield from _bound("for comparison, Theorem 3.1", certificates.theorem_3_1(case))
 
 
 def _bound(label: str, bound: Certificate) -> Iterator[str]:

@@ -75,7 +75,22 @@ def test_absent_data_and_coq_read_not_checked(tmp_path):
         "skipped",
     ]
     assert (claim["verdict"], claim["proved"]) == ("holds", False)
-    assert "not checked here" in (tmp_path / "out/REPORT.md").read_text(encoding="utf-8")
+    for name in ("REPORT.md", "paper.md", "report.html"):
+        assert "not checked here" in (tmp_path / "out" / name).read_text(encoding="utf-8").lower()
+
+
+def test_progress_is_a_bar_on_a_terminal_and_a_list_if_verbose(tmp_path, monkeypatch, capsys):
+    arguments = ["run", "constant-0.9", "--out", str(tmp_path)]
+    for terminal in (False, True):
+        monkeypatch.setattr(sys.stderr, "isatty", lambda terminal=terminal: terminal)
+        assert main(arguments) == 0
+        printed = capsys.readouterr()
+        assert ("#] 1/1 checks" in printed.err) == terminal
+        assert "[1/1]" not in printed.out
+    assert main([*arguments, "--verbose"]) == 0
+    printed = capsys.readouterr()
+    assert "[1/1] passed  constant-0.9/" in printed.out
+    assert printed.err == ""
 
 
 @pytest.fixture

@@ -62,6 +62,32 @@ def test_a_hierarchy_under_an_alias(replay):
     status, output = replay(case)
     assert status == 0
     assert all(word in output for word in ("proposition-4.3", "regret", "bound", "margin", "true"))
+    # Each node's VAW forecasts y/3, and (3, 1, 1) projects to (8, 4, 4)/3.
+    lines = [line.split(maxsplit=1) for line in output.splitlines()]
+    assert lines[5:7] == [["MetaVAW", "8/9, 4/9, 4/9"], ["MultiVAW-OHF", "8/9, 4/9, 4/9"]]
+
+
+def test_forecasts_that_differ_are_shown(replay):
+    rounds = [{"x": [1], "y": [1, 1]}] * 2
+    _, output = replay(game(*rounds, S=[[1], [1]], claim="proposition-4.3-identity"))
+    shown = "round 2: the forecasts differ MetaVAW 1/3, 1/3 MultiVAW-OHF 2/5, 2/5"
+    assert shown in " ".join(output.split())
+
+
+@pytest.mark.parametrize(
+    ("case", "labels"),
+    [
+        ({"claim": "vaw", "rounds": [ROUND]}, ["bound (2)", "known beforehand"]),
+        (
+            {"claim": "tightness", "S": [[1, 1], [1, 0]], "rounds": [{"x": [1], "y": [1, 2]}]},
+            ["bound (7)", "bound (6)"],
+        ),
+    ],
+)
+def test_each_bound_has_its_label(replay, case, labels):
+    _, output = replay({"regularizer": 1} | case)
+    headings = [line for line in output.splitlines() if line.endswith("least margin:")]
+    assert all(label in heading for label, heading in zip(labels, headings, strict=True))
 
 
 def game(*rounds, **top):
