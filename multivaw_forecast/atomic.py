@@ -1,5 +1,6 @@
-"""Write a file so that it is either the old one or the whole new one, whatever happens."""
+"""Write files so that they are either the old ones or the whole new ones, whatever happens."""
 
+import glob
 import os
 import secrets
 import shutil
@@ -9,17 +10,78 @@ from pathlib import Path
 from typing import BinaryIO
 
 
+def _temporary(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """An error names the user's file, and not a temporary one."""
+    try:
+        yield
+    except OSError as error:
+        if error.filename and not str(error.filename).endswith(".tmp"):
+            raise
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+
+
+class Drafts:
+    """Files that take their places together, when the `with` block ends without an error."""
+
+    def __init__(self) -> None:
+        self._drafts: list[tuple[Path, Path, Path]] = []  # as named, resolved, and its draft
+
+    @contextmanager
+    def open(self, path: Path) -> Iterator[BinaryIO]:
+        target = path.resolve()  # a link keeps pointing at the file
+        with _naming(path):
+            if target.is_dir():
+                raise OSError("Is a folder")
+            # Left by a run that was killed.
+            for stale in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.tmp"):
+                stale.unlink(missing_ok=True)
+            draft = _temporary(target)
+            self._drafts.append((path, target, draft))
+            with draft.open("xb") as file:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+
+    def __enter__(self) -> "Drafts":
+        return self
+
+    def __exit__(self, error: object, *details: object) -> None:
+        try:
+            if error is None:
+                self._commit()
+        finally:
+            for _, _, draft in self._drafts:
+                if draft.exists():
+                    draft.unlink()
+
+    def _commit(self) -> None:
+        """All old files move aside first, so that even a kill leaves no mix of old and new."""
+        several = len(self._drafts) > 1
+        old = [(path, target) for path, target, _ in self._drafts if several and target.exists()]
+        aside = [(path, target, _temporary(target)) for path, target in old]
+        moves = aside + [(path, draft, target) for path, target, draft in self._drafts]
+        done: list[tuple[Path, Path]] = []
+        try:
+            for path, source, destination in moves:
+                with _naming(path):
+                    os.replace(source, destination)
+                done.append((source, destination))
+        except BaseException:
+            for source, destination in reversed(done if several else []):
+                os.replace(destination, source)
+            raise
+        for _, _, backup in aside:
+            backup.unlink(missing_ok=True)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    path = path.resolve()  # a link keeps pointing at the file
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
-    try:
-        with draft.open("xb") as file:
-            if path.exists():
-                shutil.copymode(path, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with Drafts() as drafts, drafts.open(path) as file:
+        yield file

@@ -1,4 +1,4 @@
-"""The `multivaw` command. Exit status: 0 done, 2 bad usage or input."""
+"""The `multivaw` command. Exit status: 0 done, 2 bad usage or input, 130 interrupted."""
 
 import argparse
 import io
@@ -38,10 +38,11 @@ def _parser() -> argparse.ArgumentParser:
     about = "Forecast every series of a hierarchy, so that the forecasts add up."
     forecast = commands.add_parser("forecast", help=about, description=about, allow_abbrev=False)
     add = forecast.add_argument
-    add("file", type=Path, metavar="FILE", help="a CSV, Parquet or xlsx table")
+    add("file", type=Path, metavar="FILE", help="a CSV, Parquet or xlsx table, packed or not")
     add("--out", type=Path, metavar="DIR", required=True, help="the folder for the results")
     add("--horizon", type=_count, metavar="H", default=1, help="periods to forecast (default 1)")
     add("--state", type=Path, metavar="FILE", help="go on from this file if it exists, and save it")
+    add("--allow-jump", action="store_true", help="accept dates far past the state's last period")
     add = forecast.add_mutually_exclusive_group(required=True).add_argument
     add(
         "--levels",
@@ -53,14 +54,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--summing", type=Path, metavar="FILE", help="S: a row for each series, a column per leaf")
 
     add = forecast.add_argument_group("columns (found if left out)").add_argument
-    add("--time", metavar="COL", help="dates or whole numbers")
+    add("--time", metavar="COL", help="dates or whole numbers; or their parts, as in Year,Month")
     add("--value", metavar="COL", help="the values of a long table")
     add("--id", metavar="COL", help="the series' names in a long table with --summing")
+    add("--sum-rows", action="store_true", help="add up the rows of each series and period")
 
     add = forecast.add_argument_group("what is learnt").add_argument
     add("--features", type=_names, default=(), metavar="A,B", help="columns known in advance")
     add("--features-file", type=Path, metavar="FILE", help="take the features from this table")
-    add("--freq", help="15min, h, D, B, W, M, Q, Y or a number (default: inferred)")
+    add("--freq", help="as in pandas (15min, h, D, B, W, MS), or a number (default: inferred)")
     add("--season", type=_count, metavar="N", help="periods in a season; 1 for none")
     add("--learn", choices=("auto", *RATES), default="auto", help="default: from past losses")
     add("--lam", type=float, help="the regularisation (default: from past losses)")
@@ -77,7 +79,11 @@ def _parser() -> argparse.ArgumentParser:
     add = forecast.add_argument_group("reading (needed only when a message asks)").add_argument
     add("--encoding", help="of text files with no byte-order mark (default UTF-8)")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
-    add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y, or 'excel' or 'integer'")
+    add(
+        "--date-format",
+        metavar="FORMAT",
+        help="such as %%d/%%m/%%Y; or excel, integer, week, month, quarter or year",
+    )
     add("--missing", action="append", default=[], metavar="TEXT", help="a text meaning no value")
     add("--sep", type=_separator, metavar="CHAR", help="the separator in FILE")
     add("--sheet", metavar="NAME", help="the sheet in FILE")
@@ -90,7 +96,14 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(argv)
+    try:
+        return _run(_parser().parse_args(argv))
+    except KeyboardInterrupt:
+        print("multivaw: interrupted", file=sys.stderr)
+        return 130
+
+
+def _run(options: argparse.Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # labels need not fit the terminal
     from multivaw_forecast.command.example import write_example

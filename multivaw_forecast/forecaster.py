@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,17 +10,20 @@ import narwhals as nw
 import numpy as np
 import pandas as pd
 
+from multivaw_forecast.guard import check_jump, locked, save_keeping_previous
 from multivaw_forecast.hierarchy import Hierarchy, from_summing
+from multivaw_forecast.messages import some
 from multivaw_forecast.online.regret import regrets
 from multivaw_forecast.online.run import Run
 from multivaw_forecast.online.settings import Settings
-from multivaw_forecast.periods import parse_frequency
 from multivaw_forecast.results import Columns, backtest_columns, forecast_columns
-from multivaw_forecast.state import FrameStyle, load_state, save_state
+from multivaw_forecast.state import load_state
+from multivaw_forecast.style import FrameStyle
+from multivaw_forecast.tables.calendars import Frequency, parse_frequency
 from multivaw_forecast.tables.frames import eager_frame, table_from_frame
 from multivaw_forecast.tables.layout import Layout, read_features, read_panel
 from multivaw_forecast.tables.summing import read_summing
-from multivaw_forecast.tables.table import text
+from multivaw_forecast.tables.table import Column, text
 
 
 class Forecaster:
@@ -29,7 +32,7 @@ class Forecaster:
     Frames are pandas or polars, and results are of the kind last passed to `fit` or `update`.
 
     Args:
-        freq: as pandas spells it; inferred if None.
+        freq: as pandas spells it, or one of its offsets; inferred if None.
         season: periods in a season; by default the usual one for the frequency.
         features: columns that are known in advance, with one value for each date.
         learn: "change", "deviation" or "level"; "auto" chooses from past losses.
@@ -42,7 +45,7 @@ class Forecaster:
     def __init__(
         self,
         *,
-        freq: str | int | None = None,
+        freq: Frequency | None = None,
         season: int | None = None,
         features: Sequence[str] = (),
         learn: str = "auto",
@@ -59,18 +62,36 @@ class Forecaster:
         self._run: Run | None = None
         self._style = FrameStyle()
 
-    def fit(self, Y_df: Any, S_df: Any) -> Self:
+    def fit(
+        self,
+        Y_df: Any,
+        S_df: Any,
+        *,
+        id_col: str = "unique_id",
+        time_col: str = "ds",
+        target_col: str = "y",
+        date_format: str | None = None,
+        sum_rows: bool = False,
+    ) -> Self:
         """Start afresh and learn `Y_df` (unique_id, ds, y). Its totals may be left out.
 
         `S_df` has a column unique_id and a column for each leaf, or is the sparse matrix that
         hierarchicalforecast's `aggregate(..., sparse_s=True)` gives.
-        """
-        return self._learn(Y_df, _hierarchy_of(S_df), None)
 
-    def update(self, Y_df: Any) -> Self:
-        """Learn the periods of `Y_df` that are new. A refused call changes nothing."""
+        The names of the columns hold for later calls and for the results, as do `date_format`
+        and `sum_rows`, which are the command's options (see `docs/tables.md`).
+        """
+        names = {"id": id_col, "time": time_col, "value": target_col}
+        style = FrameStyle(fit=names | {"date_format": date_format, "sum_rows": bool(sum_rows)})
+        return self._learn(Y_df, _hierarchy_of(S_df, id_col), None, style, allow_jump=False)
+
+    def update(self, Y_df: Any, *, allow_jump: bool = False) -> Self:
+        """Learn the periods of `Y_df` that are new. A refused call changes nothing.
+
+        Dates far past the last period are refused, unless `allow_jump` confirms them.
+        """
         run = self._fitted()
-        return self._learn(Y_df, run.hierarchy, run)
+        return self._learn(Y_df, run.hierarchy, run, self._style, allow_jump=allow_jump)
 
     def predict(self, h: int, X_df: Any = None) -> Any:
         """unique_id, ds and forecast for the next `h` periods. `X_df` has ds and the features."""
@@ -79,7 +100,7 @@ class Forecaster:
             if not self._settings.features:
                 raise ValueError("X_df is given, but the forecaster was made with no features")
             table = table_from_frame(eager_frame(X_df, "X_df"), "X_df")
-            known = read_features(table, self._layout(), run.calendar, run.hierarchy)
+            known = read_features(table, self._layout(self._style), run.calendar, run.hierarchy)
         return self._frame(forecast_columns(run, h, known, run.calendar.times))
 
     def backtest(self) -> Any:
@@ -96,8 +117,13 @@ class Forecaster:
         return self._frame(regrets(self._fitted().choices))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Replace the file at `path` in one step: an interrupted save leaves the old one."""
-        save_state(Path(path), self._fitted(), self._style)
+        """Replace the file at `path` in one step: an interrupted save leaves the old one.
+
+        The file that is replaced stays beside it, with ".previous" added to its name.
+        """
+        run = self._fitted()
+        with locked(Path(path)):
+            save_keeping_previous(Path(path), run, self._style)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -112,24 +138,52 @@ class Forecaster:
             raise ValueError("nothing is learnt yet: call fit or load first")
         return self._run
 
-    def _layout(self) -> Layout:
-        return Layout((), "ds", "y", "unique_id", self._settings.features, "integer", self._freq)
+    def _layout(self, style: FrameStyle) -> Layout:
+        usual = Layout((), "ds", "y", "unique_id", self._settings.features, frequency=self._freq)
+        return replace(usual, **style.fit)
 
-    def _learn(self, Y_df: Any, hierarchy: Hierarchy, run: Run | None) -> Self:
-        frame = eager_frame(Y_df, "Y_df")
+    def _learn(
+        self,
+        Y_df: Any,
+        hierarchy: Hierarchy,
+        run: Run | None,
+        style: FrameStyle,
+        *,
+        allow_jump: bool,
+    ) -> Self:
+        frame, layout = eager_frame(Y_df, "Y_df"), self._layout(style)
         table = table_from_frame(frame, "Y_df")
-        panel = read_panel(table, self._layout(), hierarchy, run.calendar if run else None)
+        panel = read_panel(table, layout, hierarchy, run.calendar if run else None)
         run = run or Run(hierarchy, panel.calendar, self._settings)
-        run.learn(panel)
-        kind = frame.schema.get("ds")
+        check_jump(run, panel, allowed=allow_jump)
+        earlier, run.calendar = run.calendar, panel.calendar
+        try:
+            run.learn(panel)
+        except ValueError:
+            run.calendar = earlier
+            raise
+        kind = frame.schema.get(str(layout.time))
         time = "date" if kind == nw.Date else getattr(kind, "time_unit", "us")
-        self._run, self._style = run, FrameStyle(frame.implementation.value, time)
+        ids = _integer_type(table.column(str(layout.id)), hierarchy)
+        self._run = run
+        self._style = replace(style, backend=frame.implementation.value, time=time, ids=ids)
         return self
 
     def _frame(self, columns: Columns) -> Any:
-        if self._style.backend == "pandas":
-            if isinstance(columns.get("ds"), pd.DatetimeIndex) and self._style.time != "date":
-                columns["ds"] = columns["ds"].as_unit(self._style.time)
+        style, layout = self._style, self._layout(self._style)
+        if style.ids and "unique_id" in columns:
+            columns["unique_id"] = np.asarray(columns["unique_id"]).astype(style.ids)
+        is_pandas, has_unit = style.backend == "pandas", style.time != "date"
+        if is_pandas and has_unit and isinstance(columns.get("ds"), pd.DatetimeIndex):
+            columns["ds"] = columns["ds"].as_unit(style.time)
+        names = {"unique_id": layout.id, "ds": layout.time, "y": layout.value}
+        renamed = {names.get(name) or name: values for name, values in columns.items()}
+        if len(renamed) < len(columns):
+            raise ValueError(
+                f"the results have the columns {some(columns, 12)}: choose other names"
+            )
+        columns = renamed
+        if is_pandas:
             return pd.DataFrame(columns)
         backend: Any = self._style.backend
         series = {name: self._series(name, values, backend) for name, values in columns.items()}
@@ -145,7 +199,8 @@ class Forecaster:
             times = times.cast(nw.Datetime(unit))
             if values.tz is None:
                 return times
-            return times.dt.replace_time_zone("UTC").dt.convert_time_zone(str(values.tz))
+            zone = str(values.tz).removeprefix("UTC") or "UTC"  # polars spells UTC+01:00 as +01:00
+            return times.dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
         values = np.asarray(values)
         if values.dtype.kind in "OU":
             return nw.new_series(name, values.tolist(), nw.String, backend=backend)
@@ -153,8 +208,19 @@ class Forecaster:
         return series.fill_nan(None) if values.dtype.kind == "f" else series
 
 
-def _hierarchy_of(S_df: Any) -> Hierarchy:
+def _integer_type(ids: Column, hierarchy: Hierarchy) -> str | None:
+    """That of the ids, if it holds every node's: S_df may name its totals in words."""
+    if ids.data.dtype.kind not in "iu" or ids.pool is not None:
+        return None
+    try:
+        as_integers = np.array(hierarchy.ids, dtype=object).astype(ids.data.dtype)
+    except (ValueError, OverflowError):
+        return None
+    return ids.data.dtype.name if list(map(str, as_integers)) == hierarchy.ids else None
+
+
+def _hierarchy_of(S_df: Any, id_col: str) -> Hierarchy:
     if hasattr(S_df, "row_labels") and hasattr(S_df, "to_sparse"):
         ids, headers = list(map(text, S_df.row_labels)), list(map(text, S_df.col_labels))
         return from_summing(ids, headers, S_df.to_sparse(), "S_df")
-    return read_summing(table_from_frame(eager_frame(S_df, "S_df"), "S_df"))
+    return read_summing(table_from_frame(eager_frame(S_df, "S_df"), "S_df"), id_col)

@@ -1,6 +1,9 @@
 """The limits of size. Each is checked before the memory that it protects is allocated."""
 
-MAX_TEXT_BYTES = 4 * 2**30  # a CSV file, or a workbook once unzipped
+MAX_TEXT_BYTES = 4 * 2**30  # a CSV file or a workbook, once unpacked
+MAX_INFLATION = 100  # how many times its size a workbook may unzip to, above SMALL_BYTES
+SMALL_BYTES = 10 * 2**20
+MAX_LINE = 16 * 2**20  # characters
 MAX_TABLE_CELLS = 500_000_000  # rows × columns as read
 MAX_NODES = 250_000
 MAX_LEVELS = 64

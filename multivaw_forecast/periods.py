@@ -1,6 +1,6 @@
 """Calendars: the regular grid of periods that a table's times lie on, and how it goes on."""
 
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -16,20 +16,7 @@ HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 MONTH_END = 31
 MONDAY_TO_FRIDAY = "1111100"
-LEAST_COVERAGE = 0.5  # with emptier grids, a wrong date is likelier than so many gaps
 DURATIONS = {"week": 7 * DAY, "day": DAY, "hour": HOUR, "minute": 60 * SECOND, "second": SECOND}
-FREQUENCIES: dict[str, tuple[Unit, int]] = {
-    "": ("integer", 1),
-    "s": ("microsecond", SECOND),
-    "min": ("microsecond", 60 * SECOND),
-    "h": ("microsecond", HOUR),
-    "d": ("microsecond", DAY),
-    "w": ("microsecond", 7 * DAY),
-    "b": ("weekday", 1),
-    "m": ("month", 1),
-    "q": ("month", 3),
-    "y": ("month", 12),
-}
 
 
 @dataclass(frozen=True)
@@ -44,9 +31,11 @@ class Calendar:
     roll: Literal["forward", "backward"] | None = None  # of a month: where a weekend moves to
     weekdays: str = MONDAY_TO_FRIDAY
     zone: str | None = None
+    # Text gives offsets from UTC, but no zone. Pairs of microseconds: from when, and the offset.
+    offsets: Sequence[Sequence[int]] = ()
 
     @property
-    def _is_absolute(self) -> bool:
+    def is_absolute(self) -> bool:
         """Hours run on through a change of the clocks; days follow the clock on the wall."""
         return self.unit == "microsecond" and self.step % DAY != 0
 
@@ -54,7 +43,7 @@ class Calendar:
         if self.unit == "integer":
             return np.asarray(times, dtype=np.int64)
         if times.tz is not None:
-            times = times.tz_convert("UTC" if self._is_absolute else self.zone).tz_localize(None)
+            times = times.tz_convert("UTC" if self.is_absolute else self.zone).tz_localize(None)
         return np.asarray(times.as_unit("us").asi8, dtype=np.int64)
 
     def count(self, times: pd.Index) -> Integers:
@@ -72,9 +61,11 @@ class Calendar:
         if self.unit == "weekday":
             days = np.busday_offset("1970-01-01", count, "forward", self.weekdays)
         elif self.unit == "month":
-            start = count.astype("datetime64[M]").astype("datetime64[D]")
-            end = (count + 1).astype("datetime64[M]").astype("datetime64[D]") - 1
-            days = np.minimum(start + (self.day - 1), end)
+            start, end = (
+                months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+                for months in (count, count + 1)
+            )
+            days = (np.minimum(start + self.day, end) - 1).astype("datetime64[D]")
             if self.roll:
                 days = np.busday_offset(days, 0, self.roll)
         else:
@@ -88,16 +79,33 @@ class Calendar:
         times = pd.DatetimeIndex(ticks.astype("datetime64[us]"))
         if self.zone is None:
             return times
-        if self._is_absolute:
+        if self.is_absolute:
             return times.tz_localize("UTC").tz_convert(self.zone)
         summer = np.ones(len(times), dtype=bool)
         return times.tz_localize(self.zone, ambiguous=summer, nonexistent="shift_forward")
 
+    def wall_times(self, periods: Any) -> pd.Index:
+        """The periods' dates as the local clock shows them, without a zone."""
+        times = self.times(periods).tz_localize(None)
+        if not self.offsets:
+            return times
+        since, offsets = np.array(self.offsets).T
+        latest = np.searchsorted(since[1:], times.asi8, side="right")
+        return times + offsets[latest].astype("timedelta64[us]")
+
+    def with_offsets(self, offsets: Sequence[Sequence[int]]) -> "Calendar":
+        """Add the changes of the clocks that come after those known."""
+        known = list(self.offsets)
+        for since, offset in offsets:
+            if not known or (since > known[-1][0] and offset != known[-1][1]):
+                known.append([since, offset])
+        return replace(self, offsets=known) if known and self.zone == "UTC" else self
+
     def place(self, times: pd.Index) -> tuple[Integers, NDArray[np.bool_]]:
         """The period of each time, and whether the time is exactly on the grid."""
-        expected = _kind(self.times([0]))
-        if _kind(times) != expected:
-            raise ValueError(f"the times are {_kind(times)}, but the calendar has {expected}")
+        expected = kind_of(self.times([0]))
+        if kind_of(times) != expected:
+            raise ValueError(f"the times are {kind_of(times)}, but the calendar has {expected}")
         periods = (self.count(times) - self.origin) // self.step
         return periods, np.asarray(self.times(periods) == times)
 
@@ -106,7 +114,7 @@ class Calendar:
 
     def spell(self, periods: Any) -> list[str]:
         times = self.times(periods)
-        if self.unit != "integer" and not self._is_absolute and not self._ticks_of([0])[0] % DAY:  # type: ignore[arg-type]
+        if self.unit != "integer" and not self.is_absolute and not self._ticks_of([0])[0] % DAY:  # type: ignore[arg-type]
             return list(times.strftime("%Y-%m-%d"))
         return [str(time) for time in times]
 
@@ -124,8 +132,8 @@ class Calendar:
 
     def phases(self, periods: Integers, season: int) -> Integers:
         """Each period's place in the season. 8 o'clock stays 8 o'clock in summer time."""
-        if self.zone is not None and self._is_absolute:
-            wall = self.times(np.append(periods, 0)).tz_localize(None).asi8
+        if self.zone is not None and self.is_absolute:
+            wall = self.wall_times(np.append(periods, 0)).asi8
             periods = (wall[:-1] - wall[-1]) // self.step
         return periods % season
 
@@ -151,107 +159,7 @@ class Calendar:
         return every(self.step, "microsecond")
 
 
-def _kind(times: pd.Index) -> str:
+def kind_of(times: pd.Index) -> str:
     if not isinstance(times, pd.DatetimeIndex):
         return "whole numbers"
     return "dates" if times.tz is None else "dates with a time zone"
-
-
-def _commonest(values: Any) -> int:
-    distinct, counts = np.unique(values, return_counts=True)
-    return int(distinct[counts.argmax()])
-
-
-def parse_frequency(frequency: str | int) -> tuple[Unit, int]:
-    """A frequency as pandas spells it. The anchor (MS or ME, W-MON) always comes from the data."""
-    pattern = (
-        r"([1-9]\d{0,5})?(min|[shdwb]|[mqy](?=[se]?(?:-|$))|)(?:(?<=[mqy])[se])?(?:-[a-z]{3})?"
-    )
-    match = re.fullmatch(pattern, str(frequency).lower().replace("mo", "m", 1)) or re.fullmatch(
-        pattern, str(frequency).lower()
-    )
-    if match is None or not (match[1] or match[2]):
-        raise ValueError(
-            f"unknown frequency {frequency!r}: use s, min, h, D, B, W, M, Q or Y, with a count "
-            "before it if need be (15min), or a number for whole-number times"
-        )
-    unit, length = FREQUENCIES[match[2]]
-    return unit, length * int(match[1] or 1)
-
-
-def _candidates(times: pd.Index, frequency: tuple[Unit, int] | None) -> list[Calendar]:
-    """Grids that the times may lie on, the likelier kinds first."""
-    if not isinstance(times, pd.DatetimeIndex):
-        kinds = [Calendar("integer")]
-    else:
-        zone = None if times.tz is None else str(times.tz)
-        wall = times.tz_localize(None)
-        clock = _commonest(wall.asi8 % DAY)
-        month = Calendar("month", clock=clock, zone=zone)
-        kinds = [replace(month, day=day) for day in (MONTH_END, _commonest(wall.day), 29, 30)]
-        kinds += [replace(month, roll="forward"), replace(month, day=MONTH_END, roll="backward")]
-        kinds += [Calendar("microsecond", DAY, zone=zone), Calendar("microsecond", zone=zone)]
-        weekdays = "".join(str(int(day in set(wall.day_of_week.unique()))) for day in range(7))
-        if frequency or (wall[-1] - wall[0]).days < 14:
-            weekdays = MONDAY_TO_FRIDAY
-        if 1 < weekdays.count("1") < 7:
-            kinds.append(Calendar("weekday", clock=clock, weekdays=weekdays, zone=zone))
-
-    calendars = []
-    for kind in kinds:
-        if frequency:
-            if kind.unit != frequency[0]:
-                continue
-            steps = [frequency[1]]
-        else:
-            count = kind.count(times)
-            gaps = np.diff(count // kind.step) * kind.step
-            gaps = gaps[gaps > 0]
-            steps = [int(np.gcd.reduce(gaps)), _commonest(gaps)] if len(gaps) else []
-        for step in dict.fromkeys(steps):
-            calendar = replace(kind, step=step)
-            count = calendar.count(times)
-            origin = count[count % step == _commonest(count % step)][0]
-            calendars.append(replace(calendar, origin=int(origin)))
-    return calendars
-
-
-def _best(times: pd.Index, frequency: tuple[Unit, int] | None) -> tuple[Calendar, float] | None:
-    """The grid that shares most with the times, and the share of its periods that they fill."""
-
-    def fit(calendar: Calendar) -> tuple[bool, float]:
-        periods, on_grid = calendar.place(times)
-        on, span = int(on_grid.sum()), int(periods[-1] - periods[0]) + 1
-        share = on / (span + len(times) - on)
-        # Days that all lie on a well-filled grid are believed, however odd one of them is.
-        return bool(on_grid.all()) and (share >= LEAST_COVERAGE or bool(frequency)), share
-
-    fits = [(calendar, fit(calendar)) for calendar in _candidates(times, frequency)]
-    if not fits:
-        return None
-    calendar, (_, share) = max(fits, key=lambda pair: pair[1])
-    return calendar, share
-
-
-def coverage(times: pd.Index) -> float:
-    """How regular the sorted, distinct times are: 1 if they fill a grid."""
-    best = _best(times, None)
-    return best[1] if best else 0.0
-
-
-def infer_calendar(times: pd.Index, frequency: str | int | None = None) -> Calendar:
-    """The grid of sorted, distinct times. The caller refuses any time that is off it."""
-    best = _best(times, None if frequency is None else parse_frequency(frequency))
-    if best is None:
-        if frequency is not None:
-            raise ValueError(f"the frequency {frequency!r} does not fit {_kind(times)}")
-        raise ValueError("one date is too few to tell the frequency: give --freq (freq= in Python)")
-    calendar, share = best
-    if frequency is None and share < LEAST_COVERAGE:
-        widest = int(np.argmax(times[1:] - times[:-1]))
-        raise ValueError(
-            f"the times are not regular: at best ({calendar}) they fill {share:.0%} of the "
-            f"periods, and the widest gap is from {times[widest]} to {times[widest + 1]}. Check "
-            "those dates and --date-format; if the gaps are real, give --freq (freq= in Python)"
-        )
-    return calendar

@@ -8,7 +8,7 @@ import io
 import json
 import re
 import zipfile
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -21,16 +21,9 @@ from multivaw_forecast.online.run import Run
 from multivaw_forecast.online.settings import Settings
 from multivaw_forecast.online.stored import prefixed, under
 from multivaw_forecast.periods import Calendar
+from multivaw_forecast.style import FrameStyle
 
 VERSION = 1
-
-
-@dataclass(frozen=True)
-class FrameStyle:
-    """What the library last took in, and so gives back."""
-
-    backend: str = "pandas"
-    time: str = "us"  # a time unit, or "date"
 
 
 def save_state(path: Path, run: Run, style: FrameStyle) -> None:

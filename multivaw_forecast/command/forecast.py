@@ -1,25 +1,35 @@
 """Read, learn, write the results, and only then save the state."""
 
 from argparse import Namespace
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from multivaw_forecast.command.outputs import FILES, write_outputs
 from multivaw_forecast.command.summary import summary
+from multivaw_forecast.guard import check_jump, how_to_undo, locked, save_keeping_previous
 from multivaw_forecast.hierarchy import Hierarchy
 from multivaw_forecast.online.run import Run
 from multivaw_forecast.online.settings import Settings
-from multivaw_forecast.panel import Panel
-from multivaw_forecast.periods import parse_frequency
 from multivaw_forecast.progress import Progress, ProgressLines
-from multivaw_forecast.state import FrameStyle, load_state, save_state
+from multivaw_forecast.state import load_state
+from multivaw_forecast.style import FrameStyle
+from multivaw_forecast.tables.calendars import parse_frequency
 from multivaw_forecast.tables.files import ReadOptions, read_table
-from multivaw_forecast.tables.layout import Layout, read_features, read_panel
+from multivaw_forecast.tables.layout import Layout, Reading, read_features, read_panel
 from multivaw_forecast.tables.summing import read_summing
+from multivaw_forecast.tables.table import fold
 
 
 def forecast(options: Namespace) -> str:
     """Run the command and return its summary."""
+    _check_options(options)
+    with locked(options.state) if options.state else nullcontext():
+        return _forecast(options)
+
+
+def _forecast(options: Namespace) -> str:
     settings = Settings(**{name: getattr(options, name) for name in asdict(Settings())})
     layout = Layout(
         chains=tuple(options.levels or ()),
@@ -29,8 +39,8 @@ def forecast(options: Namespace) -> str:
         features=settings.features,
         date_format=options.date_format,
         frequency=options.freq,
+        sum_rows=options.sum_rows,
     )
-    _check_options(options)
     reading = ReadOptions(options.encoding, decimal=options.decimal, missing=tuple(options.missing))
     progress = ProgressLines()
 
@@ -40,19 +50,28 @@ def forecast(options: Namespace) -> str:
         table = read_table(options.summing, ReadOptions(options.encoding), (), progress)
         hierarchy = read_summing(replace(table, point_is_usual=True))
     if options.state and options.state.exists():
-        run, style = load_state(options.state)
+        try:
+            run, style = load_state(options.state)
+        except ValueError as error:
+            raise ValueError(f"{error}{how_to_undo(options.state)}") from error
         _require_match(options.state, run, settings, layout, hierarchy)
         hierarchy = run.hierarchy
-    panel = _read(options, reading, layout, hierarchy, run, progress)
+    panel = _read(options, reading, layout, hierarchy, run, style, progress)
 
     run = run or Run(panel.hierarchy, panel.calendar, settings)
-    earlier = run.periods
+    earlier, run.calendar = run.periods, panel.calendar
+    check_jump(run, panel, allowed=options.allow_jump)
     run.check_horizon(options.horizon, max(earlier, int(panel.periods[-1]) + 1), panel.features)
-    new = run.learn(panel, progress)
+    try:
+        new = run.learn(panel, progress)
+    except ValueError as error:
+        revises = earlier and panel.periods[0] < earlier
+        raise ValueError(f"{error}{how_to_undo(options.state) if revises else ''}") from error
     write_outputs(options.out, run, options.horizon, panel.features, progress)
     if options.state and new:
-        options.state.parent.mkdir(parents=True, exist_ok=True)
-        save_state(options.state, run, style)
+        columns, subtotals = style.columns | panel.columns, list(map(list, panel.subtotals))
+        style = replace(style, columns=columns, subtotals=subtotals)
+        save_keeping_previous(options.state, run, style)
     return summary(run, panel, earlier, options.horizon, options.out)
 
 
@@ -62,12 +81,28 @@ def _read(
     layout: Layout,
     hierarchy: Hierarchy | None,
     run: Run | None,
+    style: FrameStyle,
     progress: Progress,
-) -> Panel:
+) -> Reading:
     own = replace(layout, features=()) if options.features_file else layout
     place = {"separator": options.sep, "sheet": options.sheet, "header_row": options.header_row}
     table = read_table(options.file, replace(reading, **place), own.names(), progress)
+    # The columns that were learnt settle any doubt, and no others may take their place.
+    learnt = style.columns or {"value": style.fit.get("value", "")}
+    found: dict[str, Any] = {
+        role: name for role, name in learnt.items() if name and table.find(name)
+    }
+    learnt = style.columns or found
+    unnamed = {role: name for role, name in found.items() if getattr(own, role) is None}
+    own = replace(own, **unnamed, subtotals=list(map(tuple, style.subtotals)))
     panel = read_panel(table, own, hierarchy, run.calendar if run else None)
+    for role, name in panel.columns.items():
+        if fold(learnt.get(role, name)) != fold(name):
+            raise ValueError(
+                f"{options.state} learnt the {role}s in column {learnt[role]!r}, and this run "
+                f"takes them from {name!r}. Give --{role} {learnt[role]!r} (rename the column, if "
+                "only its name has changed), or start a new state file"
+            )
     if options.features_file:
         table = read_table(options.features_file, reading, layout.features, progress)
         features = read_features(table, layout, panel.calendar, panel.hierarchy)
@@ -84,6 +119,8 @@ def _check_options(options: Namespace) -> None:
         parse_frequency(options.freq)
     if options.out.exists() and not options.out.is_dir():
         raise ValueError(f"--out: {options.out} is not a folder")
+    if options.state and options.state.is_dir():
+        raise ValueError(f"--state: {options.state} is a folder")
     written = {(options.out / name).resolve() for name in FILES}
     for path in filter(None, (options.file, options.summing, options.features_file, options.state)):
         if path.resolve() in written:
@@ -103,7 +140,8 @@ def _require_match(
     if summing is not None and not summing.equals(run.hierarchy):
         differences.append("the summing matrix is another")
     calendar = run.calendar
-    if layout.frequency and parse_frequency(layout.frequency) != (calendar.unit, calendar.step):
+    asked = parse_frequency(layout.frequency) if layout.frequency else calendar
+    if (asked.unit, asked.step) != (calendar.unit, calendar.step):
         differences.append(f"the frequency was {calendar}")
     if differences:
         raise ValueError(

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from multivaw_forecast.atomic import replacing
+from multivaw_forecast.atomic import Drafts
 from multivaw_forecast.command.plot import plot
 from multivaw_forecast.online.regret import regrets
 from multivaw_forecast.online.run import Run
@@ -38,10 +38,12 @@ def _cells(name: str, values: Any) -> list[Any]:
     return list(values.tolist() if name == "ds" else map(as_text, values.tolist()))
 
 
-def _write(path: Path, columns: Iterable[tuple[str, Any]], progress: Progress) -> None:
+def _write(
+    drafts: Drafts, path: Path, columns: Iterable[tuple[str, Any]], progress: Progress
+) -> None:
     names, values = zip(*columns, strict=True)
     count = len(values[0])
-    with replacing(path) as file:
+    with drafts.open(path) as file:
         for start in itertools.chain([0], range(ROWS_AT_A_TIME, count, ROWS_AT_A_TIME)):
             lines = io.StringIO()
             writer = csv.writer(lines)
@@ -67,7 +69,8 @@ def write_outputs(
         series_columns(run),
     )
     folder.mkdir(parents=True, exist_ok=True)
-    for name, columns in zip(FILES[:-1], tables, strict=True):
-        _write(folder / name, columns, progress)
-    with replacing(folder / FILES[-1]) as file:
-        plot(file, run, *run.forecast(horizon, features))
+    with Drafts() as drafts:
+        for name, columns in zip(FILES[:-1], tables, strict=True):
+            _write(drafts, folder / name, columns, progress)
+        with drafts.open(folder / FILES[-1]) as file:
+            plot(file, run, *run.forecast(horizon, features))

@@ -3,12 +3,16 @@
 import datetime
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from multivaw_forecast.messages import warn
-from multivaw_forecast.periods import coverage
+from multivaw_forecast.periods import Calendar
+from multivaw_forecast.tables import period_labels
+from multivaw_forecast.tables.calendars import coverage
 from multivaw_forecast.tables.table import Column, Indices, Table, text
 
 ISO = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?|\d{8}T\d+.*")
@@ -19,35 +23,47 @@ CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p", "%I:%M%
 # Written with the marks between the parts, whichever they were, as spaces.
 DAYS = (
     *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"),
-    *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%Y %b %d", "%d %b %y"),
-    *("%Y %m", "%m %Y", "%YM%m", "%b %Y", "%B %Y", "%Y %b", "%Y %B", "%b %y", "%B %y"),
+    *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%Y %b %d", "%Y %B %d", "%d %b %y"),
+    *("%Y %m", "%m %Y", "%YM%m", "%Y M%m", "%b %Y", "%B %Y", "%Y %b", "%Y %B", "%b %y", "%B %y"),
 )
+YEAR, QUARTER, WEEK = r"(?P<year>\d{4})", "Q(?:tr|uarter)? ?", "W(?:k|eek)? ?"
 PERIOD_NAMES = (  # what strptime has no format for, rewritten as "%Y %m %d"
-    (re.compile(r"(?P<year>\d{4}) ?Q(?P<number>[1-4])", re.I), "quarter"),
-    (re.compile(r"Q(?P<number>[1-4]) ?(?P<year>\d{4})", re.I), "quarter"),
-    (re.compile(r"(?P<year>\d{4}) ?W(?P<number>\d\d?)", re.I), "week"),
+    (re.compile(rf"{YEAR} ?{QUARTER}(?P<number>[1-4])", re.I), "quarter"),
+    (re.compile(rf"{QUARTER}(?P<number>[1-4]) ?{YEAR}", re.I), "quarter"),
+    (re.compile(rf"{YEAR} ?{WEEK}(?P<number>\d\d?)", re.I), "week"),
+    (re.compile(rf"{WEEK}(?P<number>\d\d?) {YEAR}", re.I), "week"),
 )
-SPREADSHEET_EPOCH = "1899-12-30"
 SPREADSHEET_DAYS = range(30_000, 60_000)  # 1982 to 2064
 
 
-def looks_like_dates(column: Column) -> bool:
-    cells = [text(cell) for cell in column.sample()[:20]]
-    if not cells or any(re.fullmatch(r"[-+]?\d*[.,]?\d*", cell) for cell in cells):
-        return False
-    return any(dates.notna().mean() > 0.5 for _, dates in _readings(cells, zoned=None))
+class Times(NamedTuple):
+    when: Indices  # each row's position among the distinct times
+    distinct: pd.Index  # in order
+    offsets: list[list[int]]  # from UTC, as `Calendar` holds them
+
+
+def are_dates(cells: list[str]) -> NDArray[np.bool_]:
+    """Which cells are dates, under the spelling that fits the most. A bare number is none."""
+    cells = ["" if re.fullmatch(r"[-+]?\d*[.,]?\d*", cell) else cell for cell in cells]
+    cells = list(map(period_labels.as_any_date, cells))
+    return max((np.asarray(dates.notna()) for _, dates in _readings(cells, None)), key=np.sum)
 
 
 def read_times(
-    table: Table, column: Column, spelling: str | None = None, *, zoned: bool | None = None
-) -> tuple[Indices, pd.Index]:
-    """Each row's position among the distinct times, and those times in order.
+    table: Table,
+    column: Column,
+    spelling: str | None = None,
+    *,
+    grid: Calendar | None = None,
+    zoned: bool | None = None,
+) -> Times:
+    """`spelling` is a strptime format, "excel", "integer", or the unit of labels such as 2023-04.
 
-    `spelling` is a strptime format, "excel" or "integer". `zoned` says whether earlier tables
-    were in absolute time, if there were any.
+    `grid` is the calendar expected, and `zoned` says whether it is in absolute time, if known.
     """
     codes, cells = column.distinct()
-    spelt = [text(cell) for cell in cells]
+    written = spelt = [text(cell) for cell in cells]
+    offsets: list[list[int]] = []
 
     def error(position: int, problem: str) -> ValueError:
         return table.error((codes == position).argmax(), column, problem)
@@ -58,13 +74,22 @@ def read_times(
         raise error(spelt.index(word), f"{word!r} is not a date")
     cells = [cell.start_time if isinstance(cell, pd.Period) else cell for cell in cells]
     typed = [isinstance(cell, datetime.date) for cell in cells]
+    if not any(typed) and spelling in (None, "integer", *period_labels.UNITS):
+        try:
+            spelt = period_labels.in_plain_spelling(spelt, column.name, spelling, grid)
+        except period_labels.LabelError as doubt:
+            raise error(*doubt.args) from None
+    if spelling in period_labels.UNITS:
+        spelling = None
+    if spelling is None and grid is not None and grid.unit == "integer":
+        spelling = "integer"
     whole = [bool(WHOLE.fullmatch(cell)) for cell in spelt]
     if all(typed) and len({str(getattr(cell, "tzinfo", None)) for cell in cells}) == 1:
         times = pd.DatetimeIndex(cells)
     elif spelling in (None, "integer") and 2 * sum(whole) > len(whole):
         if not all(whole):
             bad = whole.index(False)
-            raise error(bad, f"{spelt[bad]!r} is not a whole number, as the other times are")
+            raise error(bad, f"{written[bad]!r} is not a whole number, as the other times are")
         times = pd.Index([int(cell.partition(".")[0]) for cell in spelt], dtype=np.int64)
         if spelling is None:
             times = _dates_behind_numbers(table, column, times)
@@ -76,25 +101,42 @@ def read_times(
         if spelling in (None, "integer") or any(typed):
             readings = list(_readings(spelt, zoned))
         else:
-            readings = [(str(spelling), _as_spelt(spelt, str(spelling)))]
-        complete = {tuple(dates): (name, dates) for name, dates in readings if not dates.hasnans}
+            readings = [(str(spelling), _as_spelt(spelt, str(spelling), table.epoch))]
+        complete = {
+            dates.as_unit("us").asi8.tobytes(): (name, dates)
+            for name, dates in readings
+            if not dates.hasnans
+        }
         if not complete:
             name, best = max(readings, key=lambda reading: reading[1].notna().sum())
             bad = int(best.isna().argmax())
             like = f" like the others ({name})" if best.notna().any() else ""
             raise error(
                 bad,
-                f"{spelt[bad]!r} is not a date{like}. Correct or remove the row, or give the "
+                f"{written[bad]!r} is not a date{like}. Correct or remove the row, or give the "
                 "spelling with --date-format (such as %d/%m/%Y), or the column with --time",
             )
         name, times = _only_regular(table, column, list(complete.values()), spelt)
         if "%y" in name and times.max().year >= 2050:
             late = int(times.argmax())
             raise error(late, f"the century of {spelt[late]!r} is unclear: use four-digit years")
+        if times.tz is not None:
+            offsets = _offsets(spelt, times)
     if isinstance(times, pd.DatetimeIndex):
         times = times.as_unit("us")
     positions, ordered = pd.factorize(times, sort=True)
-    return positions.astype(np.int32)[codes], ordered
+    return Times(positions.astype(np.int32)[codes], ordered, offsets)
+
+
+def _offsets(spelt: list[str], instants: pd.Index) -> list[list[int]]:
+    """Empty if the cells are marked as UTC, or show several clocks at one instant."""
+    written = pd.Series(spelt).str.extract(r"([-+])(\d\d):?(\d\d)?$")
+    if written[0].hasnans:
+        return []
+    minutes = 60 * written[1].astype(int) + written[2].fillna("0").astype(int)
+    ahead = np.where(written[0] == "-", -minutes, minutes) * 60_000_000
+    pairs = np.unique(np.column_stack([instants.as_unit("us").asi8, ahead]), axis=0)
+    return pairs.tolist() if np.diff(pairs[:, 0]).all() else []
 
 
 def _only_regular(
@@ -139,7 +181,7 @@ def _dates_behind_numbers(table: Table, column: Column, numbers: pd.Index) -> pd
                 "--date-format integer for a count of periods"
             )
     if low in SPREADSHEET_DAYS and high in SPREADSHEET_DAYS:
-        day = pd.Timestamp(SPREADSHEET_EPOCH) + pd.Timedelta(days=low)
+        day = datetime.date.fromisoformat(table.epoch) + datetime.timedelta(int(low))
         warn(
             f"{where}: times such as {low} are taken as whole numbers. If that is a "
             f"spreadsheet's number for {day:%Y-%m-%d}, give --date-format excel"
@@ -147,13 +189,14 @@ def _dates_behind_numbers(table: Table, column: Column, numbers: pd.Index) -> pd
     return numbers
 
 
-def _as_spelt(spelt: list[str], spelling: str) -> pd.Index:
+def _as_spelt(spelt: list[str], spelling: str, epoch: str) -> pd.Index:
     if spelling == "excel":
         days = pd.to_numeric(pd.Index(spelt), errors="coerce")
         days = days.where((days > 0) & (days < 100_000))
-        return pd.to_datetime(days, unit="D", origin=SPREADSHEET_EPOCH).round("s")
-    if "%V" in spelling and "%u" not in spelling:  # a week is known by its Monday
-        spelt, spelling = [f"{cell} 1" for cell in spelt], f"{spelling} %u"
+        return pd.to_datetime(days, unit="D", origin=epoch).round("s")
+    if re.search("%[UVW]", spelling) and not re.search("%[uwaAd]", spelling):
+        first_day = 7 if "%U" in spelling else 1  # by which a week is known
+        spelt, spelling = [f"{cell} {first_day}" for cell in spelt], f"{spelling} %u"
     try:
         return pd.to_datetime(spelt, format=spelling, errors="coerce", utc="%z" in spelling)
     except (ValueError, re.error) as error:

@@ -2,13 +2,18 @@
 
 import codecs
 import csv
+import io
 import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass
+from typing import IO
 
+from multivaw_forecast.limits import MAX_LINE, require_at_most
+from multivaw_forecast.progress import Progress
 from multivaw_forecast.tables.grid import SAMPLE_ROWS, Row
+from multivaw_forecast.tables.source import Watched, start_of
 
 # In order of preference: commas also turn up inside the numbers of files that use another.
 SEPARATORS = ("\t", ";", ",", "|")
@@ -21,10 +26,9 @@ MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
 )
 
 
-def encoding_of(path: Path, given: str | None) -> str:
+def encoding_of(file: IO[bytes], given: str | None) -> str:
     """What the file declares, else what the user says, else UTF-8. A code page is never guessed."""
-    with path.open("rb") as file:
-        start = file.read(256)
+    start = start_of(file, 256)
     for mark, encoding in MARKS:
         if start.startswith(mark):
             return encoding
@@ -40,23 +44,40 @@ def encoding_of(path: Path, given: str | None) -> str:
     return "utf-8"
 
 
-def lines(path: Path, encoding: str) -> Iterator[str]:
-    try:
-        with path.open(encoding=encoding, newline="") as file:
-            yield from file
-    except UnicodeError:
-        with path.open(encoding=encoding, errors="replace") as file:
-            bad = ((number, line) for number, line in enumerate(file, 1) if "\ufffd" in line)
+@dataclass(frozen=True)
+class Text:
+    """The lines of a file, as often as they are asked for."""
+
+    file: IO[bytes]
+    source: str
+    encoding: str
+    progress: Progress
+
+    def _lines(self, errors: str) -> Iterator[str]:
+        raw = Watched(self.file, f"reading {self.source}", self.file.seek(0, 2), self.progress)
+        with io.TextIOWrapper(io.BufferedReader(raw), self.encoding, errors, newline="") as lines:
+            while line := lines.readline(MAX_LINE + 1):
+                if len(line) > MAX_LINE:
+                    what = f"characters in a line of {self.source}"
+                    require_at_most(len(line), MAX_LINE, what, "Is it a table?")
+                yield line
+
+    def __iter__(self) -> Iterator[str]:
+        try:
+            yield from self._lines("strict")
+        except UnicodeError:
+            bad = (pair for pair in enumerate(self._lines("replace"), 1) if "\ufffd" in pair[1])
             number, line = next(bad, (1, ""))
-        raise ValueError(
-            f"{path}, row {number}: not {encoding} text: {line.strip()[:60]!r}. Name the encoding "
-            "with --encoding (Excel in the Americas and Western Europe writes cp1252)"
-        ) from None
+            raise ValueError(
+                f"{self.source}, row {number}: not {self.encoding} text: {line.strip()[:60]!r}. "
+                "Name the encoding with --encoding (Excel in the Americas and Western Europe "
+                "writes cp1252)"
+            ) from None
 
 
-def separator_of(path: Path, encoding: str) -> str:
+def separator_of(lines: Text) -> str:
     """The one that a `sep=` line declares, else the one that cuts the most rows alike."""
-    sample = list(itertools.islice(filter(str.strip, lines(path, encoding)), SAMPLE_ROWS))
+    sample = list(itertools.islice(filter(str.strip, lines), SAMPLE_ROWS))
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?[\r\n]*', sample[0])):
         return declared[1]
 
@@ -67,13 +88,14 @@ def separator_of(path: Path, encoding: str) -> str:
         except csv.Error:
             return 0
 
-    return max(SEPARATORS, key=rows_cut_alike)
+    counts = {separator: rows_cut_alike(separator) for separator in SEPARATORS}
+    best = max(counts, key=counts.__getitem__)
+    is_from_r = bool(sample) and re.fullmatch(r'"[^"]*"( "[^"]*")+\s*', sample[0])
+    return " " if is_from_r or not counts[best] else best  # write.table's own separator
 
 
-def delimited_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(
-        lines(path, encoding), delimiter=separator, skipinitialspace=True, strict=True
-    )
+def delimited_rows(lines: Text, separator: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     number = 1
     try:
         for cells in reader:
@@ -81,4 +103,4 @@ def delimited_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
                 yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
-        raise ValueError(f"{path}, row {number}: broken quotes ({error})") from None
+        raise ValueError(f"{lines.source}, row {number}: broken quotes ({error})") from None

@@ -7,11 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from multivaw_forecast.limits import MAX_TABLE_CELLS, require_at_most
+from multivaw_forecast.limits import MAX_PERIODS, MAX_TABLE_CELLS, require_at_most
 from multivaw_forecast.messages import warn
 from multivaw_forecast.progress import Progress
 from multivaw_forecast.tables.numbers import looks_numeric
-from multivaw_forecast.tables.table import Column, Indices, Pool, Table, fold, text
+from multivaw_forecast.tables.roles import TIME_NAMES
+from multivaw_forecast.tables.table import (
+    NEVER_COMPUTED,
+    UNCOMPUTED,
+    Column,
+    Indices,
+    Pool,
+    Table,
+    fold,
+    text,
+    words,
+)
 
 Row = tuple[int, list[Any]]  # its number, and its cells; an empty cell is ""
 
@@ -55,9 +66,9 @@ def table_from_rows(
     names: Sequence[str],
     header_row: int | None,
     progress: Progress,
-    *,
-    short_rows_are_whole: bool,
+    marks: Sequence[tuple[str, int | None]] = (),
 ) -> Table:
+    """`marks` are, for each column of a sheet, its letter and its `Column.merged_row`."""
     if header_row is not None:
         rows = itertools.dropwhile(lambda row: row[0] < header_row, rows)
     sample = leading_rows(rows)
@@ -67,13 +78,15 @@ def table_from_rows(
     number, cells = sample[position]
     if position:
         warn(f"{source}: took row {number} as the header and skipped the text above it")
-    named = max(filled(cells)) + 1
-    width = max(len(row[1]) for row in sample) if short_rows_are_whole else len(cells)
-    header = [text(cell) for cell in cells] + [""] * (width - len(cells))
+    if any(cell is UNCOMPUTED for cell in cells):
+        raise ValueError(f"{source}, row {number}: the header has {NEVER_COMPUTED}")
+    header = [""] * _has_row_names(sample[position:]) + [text(cell) for cell in cells]
+    named, width = max(filled(header)) + 1, len(header)
+    require_at_most(width, MAX_PERIODS, f"columns in {source}", "Use a long table.")
 
     def fitted(number: int, cells: list[Any]) -> list[Any]:
         used = filled(cells)
-        if used and (max(used) >= width or (len(cells) < named and not short_rows_are_whole)):
+        if used and (max(used) >= width or len(cells) < named):
             raise ValueError(
                 f"{source}, row {number}: {len(cells)} cells starting {text(cells[0])!r}, but the "
                 f"header (row {sample[position][0]}) has {width}. Check for a cut-off row, a note, "
@@ -103,17 +116,34 @@ def table_from_rows(
 
     columns: list[Column] = []
     for j, name in enumerate(header):
+        letter, merged_row = marks[j] if marks else (str(j + 1), None)
         if not name and not is_filled[codes[:, j]].any():
             continue
         if not name and not (is_filled[codes[:, j]].all() and all(c.name for c in columns)):
             row = row_numbers[is_filled[codes[:, j]].argmax()]
             raise ValueError(
-                f"{source}, row {row}, column {j + 1}: a value in a column that has no name in "
+                f"{source}, row {row}, column {letter}: a value in a column that has no name in "
                 f"the header (row {number}). Name the column, or set the header with --header-row"
                 + _blank_in(row_numbers[~is_filled[codes[:, j]]])
             )
-        columns.append(Column(name, codes[:, j], distinct))
-    return Table(source, columns, row_numbers)
+        columns.append(Column(name, codes[:, j], distinct, letter, merged_row))
+    return Table(source, columns, row_numbers, header_row=number)
+
+
+def _has_row_names(sample: list[Row]) -> bool:
+    """R's write.table starts each row with its name, and leaves that column out of the header.
+
+    A decimal comma without quotes also adds a cell, but the rows then start with times or labels.
+    """
+    header, *body = (cells for _, cells in sample)
+    if not body or any(len(cells) != len(header) + 1 for cells in body):
+        return False
+    if len({cells[0] for cells in body}) < len(body) or not any(text(c[-1]) for c in body):
+        return False
+    if all(cells[0].isdecimal() and len(cells[0]) < 8 for cells in body):
+        return True
+    is_matrix = all(looks_numeric(cell) or cell == "NA" for cells in body for cell in cells[1:])
+    return is_matrix and not TIME_NAMES.intersection(words(header[0]))
 
 
 def _blank_in(rows: Indices) -> str:

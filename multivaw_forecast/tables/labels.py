@@ -3,7 +3,7 @@
 import unicodedata
 
 from multivaw_forecast.messages import some, warn
-from multivaw_forecast.tables.table import Column, Indices, Pool, Table, text
+from multivaw_forecast.tables.table import UNCOMPUTED, Column, Indices, Pool, Table, text
 
 NAMES_OF_TOTALS = {"total", "totals", "subtotal", "grand total", "all", "sum"}
 
@@ -16,8 +16,9 @@ def read_labels(
     pool = Pool()
     codes = pool.encode(map(text, cells))[codes]
     labels: list[str] = pool.cells().tolist()
-    if "" in labels and not blank_allowed:
-        raise table.error((codes == labels.index("")).argmax(), column, "the label is blank")
+    for bad in [UNCOMPUTED] if blank_allowed else [UNCOMPUTED, ""]:
+        if bad in labels:
+            raise table.error((codes == labels.index(bad)).argmax(), column, "the label is blank")
     return codes, labels
 
 

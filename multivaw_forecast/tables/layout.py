@@ -1,23 +1,30 @@
-"""Long and wide tables to a panel: one value for each period and series."""
+"""A table of any shape to a panel: one value for each period and series.
+
+Long: a row for each time and series. Wide: a column for each series. Across: one for each time.
+"""
 
 import itertools
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from multivaw_forecast.hierarchy import Chains, Hierarchy, from_levels, misplaced_blank
-from multivaw_forecast.limits import MAX_NODES, MAX_PERIODS, MAX_VALUES, require_at_most
+from multivaw_forecast.hierarchy import Chains, Hierarchy, Key
+from multivaw_forecast.limits import MAX_PERIODS, MAX_VALUES, require_at_most
 from multivaw_forecast.messages import some, warn
-from multivaw_forecast.panel import Features, Panel
-from multivaw_forecast.periods import Calendar, Integers, infer_calendar
-from multivaw_forecast.tables import roles
+from multivaw_forecast.panel import Features, Floats, Panel
+from multivaw_forecast.periods import Calendar, Integers
+from multivaw_forecast.tables import calendars, roles
+from multivaw_forecast.tables import series as naming
+from multivaw_forecast.tables.across import Across, find_across
 from multivaw_forecast.tables.dates import read_times
 from multivaw_forecast.tables.features import features_of
-from multivaw_forecast.tables.labels import read_labels, warn_of_suspect_labels
 from multivaw_forecast.tables.numbers import read_numbers
-from multivaw_forecast.tables.table import Column, Indices, Keys, Table, first_repeat, fold
+from multivaw_forecast.tables.subtotals import find_subtotals
+from multivaw_forecast.tables.table import Column, Indices, Keys, Table, first_repeat, text
 
 
 @dataclass(frozen=True)
@@ -30,203 +37,279 @@ class Layout:
     id: str | None = None
     features: tuple[str, ...] = ()
     date_format: str | None = None
-    frequency: str | int | None = None
+    frequency: calendars.Frequency | None = None
+    sum_rows: bool = False
+    subtotals: Sequence[Key] = ()  # that earlier tables were found to hold
 
     def names(self) -> list[str]:
-        given = [name for name in (self.time, self.value, self.id) if name is not None]
-        return [*itertools.chain(*self.chains), *given, *self.features]
+        times = self.time.split(",") if self.time else []
+        given = [name for name in (self.value, self.id) if name is not None]
+        return [*itertools.chain(*self.chains), *times, *given, *self.features]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reading(Panel):
+    """A panel, with what a state should remember of its table."""
+
+    columns: dict[str, str]  # by role
+    subtotals: list[Key]
+
+
+@dataclass
+class _Values:
+    """What a table of any shape comes to."""
+
+    calendar: Calendar
+    periods: Integers  # the distinct ones, in order
+    values: Floats  # periods × series
+    when: Indices | None  # each row's position in `periods`, if it has just one
+    description: str
+    columns: dict[str, str]
+    totals: Sequence[str] = ()  # the table's own names for them
 
 
 def read_panel(
     table: Table, layout: Layout, hierarchy: Hierarchy | None, calendar: Calendar | None
-) -> Panel:
+) -> Reading:
     """`hierarchy` is the summing matrix, or what earlier tables of labels gave, and grows.
 
     `calendar` is that of earlier tables, if there were any.
     """
-    taken = [table.column(name) for name in layout.names()]
-    if len(set(taken)) < len(taken):
-        raise ValueError(f"a column cannot have two roles: {some(layout.names(), 12)}")
-    time = roles.time_column(table, layout.time, taken)
-    taken.append(time)
-    when, times = read_times(table, time, layout.date_format, zoned=is_zoned(calendar))
-
+    taken = _named_columns(table, layout)
     series: Indices | None = None
+    subtotals = list(layout.subtotals)
     if layout.chains:
-        hierarchy, nodes, series = _series_by_levels(table, layout.chains, hierarchy)
+        series, keys = naming.read_keys(table, taken[: sum(map(len, layout.chains))])
+        known = hierarchy.leaf_keys if hierarchy else []
+        try:
+            read = _by_rows(table, layout, taken, series, calendar)
+        except _DuplicateError:  # blank labels make rows alike
+            naming.require_labels(table, layout.chains, series, keys, keys)
+            raise
+        kept = _leaves_among(table.source, keys, read, layout, known)
+        leaves = list(itertools.compress(keys, kept))
+        subtotals = sorted({*subtotals, *itertools.compress(keys, ~kept)})
+        naming.require_labels(table, layout.chains, series, keys, leaves + known)
+        hierarchy, nodes = naming.grown(table.source, layout.chains, leaves, known)
+        node_of = np.where(kept, nodes[np.cumsum(kept) - 1], -1)
+        read.values = read.values if kept.all() else read.values[:, kept]
     else:
         assert hierarchy is not None
-        names = roles.id_column(table, layout.id, taken, hierarchy.position)
-        if names is None:
-            nodes, columns = _series_by_header(table, taken, hierarchy, layout)
+        if (names := roles.id_column(table, layout.id, taken, hierarchy.position)) is None:
+            read, nodes = _wide(table, layout, taken, hierarchy, calendar)
         else:
-            taken.append(names)
-            nodes, series = _series_by_name(table, names, hierarchy)
-    require_at_most(len(times) * len(nodes), MAX_VALUES, "periods × series", "Split it by date.")
+            series, nodes = naming.by_name(table, names, hierarchy)
+            read = _by_rows(table, layout, [*taken, names], series, calendar)
+        node_of = nodes
 
-    if series is None:
-        if repeat := first_repeat(when):
-            raise table.error(repeat[1], time, f"a duplicate of row {table.rows[repeat[0]]}")
-        values = read_numbers(table, columns)[np.argsort(when)]
-        description = f"times in {time.title}, a column for each series"
-    else:
-        value = roles.value_column(table, layout.value, taken)
-        if repeat := first_repeat(when.astype(np.int64) * len(nodes) + series):
-            first, again = repeat
-            raise table.error(
-                again,
-                time,
-                f"a duplicate of row {table.rows[first]}: both are "
-                f"{hierarchy.ids[nodes[series[again]]]!r} at {times[when[again]]}. Keep one row, "
-                "or add the column that tells them apart to the levels",
-            )
-        values = np.full((len(times), len(nodes)), np.nan)
-        values[when, series] = read_numbers(table, [value])[:, 0]
-        description = f"times in {time.title}, values in {value.name!r}"
-
-    has_value = ~np.isnan(values).all(axis=1)
+    has_value = ~np.isnan(read.values).all(axis=1)
     if not has_value.any():
-        raise ValueError(f"{table.source} has no values ({description})")
-    if calendar is None:
-        try:
-            calendar = infer_calendar(times, layout.frequency)
-        except ValueError as error:
-            raise ValueError(f"{table.source}, column {time.name!r}: {error}") from None
-        calendar = calendar.starting_at(int(calendar.place(times[has_value][:1])[0][0]))
-    periods = periods_of(table, time, when, times, calendar)
+        raise ValueError(f"{table.source} has no values ({read.description})")
+    first = int(read.periods[has_value][0]) if calendar is None else 0
+    periods = read.periods - first
     require_at_most(int(periods[has_value][-1]) + 1, MAX_PERIODS, "periods", "Check the dates.")
-    keys = Keys(periods, when, None if series is None else nodes[series])
-    features = features_of(table, layout.features, keys, hierarchy)
-    if not has_value.all():
-        values = values[has_value]
-    return Panel(hierarchy, calendar, periods[has_value], nodes, values, features, description)
+    if read.when is None and layout.features:
+        raise ValueError(f"{table.source} has {read.description}: give features in --features-file")
+    when = np.zeros(0, dtype=np.int32) if read.when is None else read.when
+    rows = Keys(periods, when, None if series is None else node_of[series])
+    return Reading(
+        hierarchy,
+        read.calendar.starting_at(first),
+        periods[has_value],
+        nodes,
+        read.values if has_value.all() else read.values[has_value],
+        features_of(table, layout.features, rows, hierarchy),
+        read.description,
+        columns={role: name for role, name in read.columns.items() if name},
+        subtotals=subtotals,
+    )
 
 
 def read_features(
     table: Table, layout: Layout, calendar: Calendar, hierarchy: Hierarchy
 ) -> Features:
     """From a table that need hold nothing but times and features, and may name their series."""
-    taken = [table.column(name) for name in layout.features]
-    nodes = _known_nodes(table, layout, hierarchy, taken)
-    named = table.find(layout.time) if layout.time else None
-    time = named or roles.time_column(table, None, taken)
-    when, times = read_times(table, time, layout.date_format, zoned=is_zoned(calendar))
-    keys = Keys(periods_of(table, time, when, times, calendar), when, nodes)
-    return features_of(table, layout.features, keys, hierarchy)
+    nodes, taken = naming.known_nodes(table, layout.id or "unique_id", hierarchy)
+    taken += map(table.column, layout.features)
+    if layout.time and (table.find(layout.time) or all(map(table.find, layout.time.split(",")))):
+        time = roles.named_time(table, layout.time)
+    else:
+        time = roles.time_columns(table, taken, None)
+    exact = replace(layout, sum_rows=False)
+    _, periods, when = _place(table, roles.as_one_time(time), exact, calendar)
+    return features_of(table, layout.features, Keys(periods, when, nodes), hierarchy)
 
 
-def _known_nodes(
-    table: Table, layout: Layout, hierarchy: Hierarchy, taken: list[Column]
-) -> Indices | None:
-    """The node of each row, if the table names any. Adds the columns that do to `taken`."""
-    levels = [table.find(name) for name in itertools.chain(*layout.chains)]
-    if any(levels):
-        taken += filter(None, levels)
-        parts = []
-        for column in levels:
-            if column is None:  # the rows are those of a coarser level
-                parts.append([""] * len(table.rows))
-            else:
-                codes, labels = read_labels(table, column, blank_allowed=True)
-                parts.append(np.array(labels, dtype=object)[codes].tolist())
-        node_of = {key: node for node, key in enumerate(hierarchy.keys)}
-        return np.array([node_of.get(key, -1) for key in zip(*parts, strict=True)])
-    if (names := table.find(layout.id or "unique_id")) is None:
-        return None
-    taken.append(names)
-    codes, labels = read_labels(table, names)
-    return np.array([hierarchy.position.get(label, -1) for label in labels])[codes]
+def _named_columns(table: Table, layout: Layout) -> list[Column]:
+    """The levels come first."""
+    taken = [table.column(name) for name in replace(layout, time=None).names()]
+    taken += [] if layout.time is None else roles.named_time(table, layout.time)
+    if len(set(taken)) < len(taken):
+        raise ValueError(f"a column cannot have two roles: {some(layout.names(), 12)}")
+    return taken
 
 
-def is_zoned(calendar: Calendar | None) -> bool | None:
-    return None if calendar is None else calendar.zone is not None
+def _time(
+    table: Table, layout: Layout, taken: list[Column], series: Indices | None
+) -> list[Column]:
+    if layout.time is None:
+        return roles.time_columns(table, taken, series)
+    return roles.named_time(table, layout.time)
 
 
-def periods_of(
-    table: Table, time: Column, when: Indices, times: pd.Index, calendar: Calendar
-) -> Integers:
-    try:
-        periods, on_grid = calendar.place(times)
-    except ValueError as error:
-        raise table.error(0, time, str(error)) from None
-    if not on_grid.all():
-        row = (~on_grid[when]).argmax()
-        problem = (
-            f"{times[when[row]]} is off the calendar ({calendar}, from {calendar.spell([0])[0]})"
-        )
-        raise table.error(row, time, problem)
-    return periods
-
-
-def _series_by_levels(
-    table: Table, chains: Chains, earlier: Hierarchy | None
-) -> tuple[Hierarchy, NDArray[np.intp], Indices]:
-    """The hierarchy, the node of each series in the table, and the series of each row."""
-    columns = [table.column(name) for name in itertools.chain(*chains)]
-    series: Indices = np.zeros(len(table.rows), dtype=np.int64)
-    keys: list[tuple[str, ...]] = [()]
-    for column in columns:
-        codes, labels = read_labels(table, column, blank_allowed=True)
-        series, pairs = pd.factorize(series * len(labels) + codes)
-        require_at_most(len(pairs), MAX_NODES, "nodes", "Use fewer levels, or split the table.")
-        keys = [(*keys[pair // len(labels)], labels[pair % len(labels)]) for pair in pairs.tolist()]
-
-    known = earlier.leaf_keys if earlier else []
-    if blank := misplaced_blank(keys + known, chains):
-        key, j = blank
-        if key not in keys:
-            raise ValueError(
-                f"{table.source}: {some(filter(None, key))} was a leaf and now has parts"
-            )
-        raise table.error(
-            (series == keys.index(key)).argmax(),
-            columns[j],
-            "the label is blank. Only a branch with no finer labels at all may end in blanks",
-        )
-    hierarchy = from_levels(keys + known, chains)
-    if short := sorted("/".join(filter(None, key)) for key in keys if not all(key)):
-        warn(f"{table.source}: {some(short)} has no finer labels, and is taken as a leaf")
-    for j, column in enumerate(columns):
-        warn_of_suspect_labels(column.name, list({key[j] for key in keys + known}))
-    node_of = {key: node for node, key in enumerate(hierarchy.keys)}
-    return hierarchy, np.array([node_of[key] for key in keys]), series
-
-
-def _series_by_name(
-    table: Table, names: Column, hierarchy: Hierarchy
-) -> tuple[NDArray[np.intp], Indices]:
-    series, labels = read_labels(table, names)
-    for code, label in enumerate(labels):
-        if label not in hierarchy.position:
-            problem = f"{label!r} is not a row of the summing matrix ({some(hierarchy.ids, 3)})"
-            raise table.error((series == code).argmax(), names, problem)
-    return np.array([hierarchy.position[label] for label in labels]), series
-
-
-def _series_by_header(
-    table: Table, taken: list[Column], hierarchy: Hierarchy, layout: Layout
-) -> tuple[NDArray[np.intp], list[Column]]:
+def _wide(
+    table: Table,
+    layout: Layout,
+    taken: list[Column],
+    hierarchy: Hierarchy,
+    calendar: Calendar | None,
+) -> tuple[_Values, naming.Nodes]:
     if layout.value is not None:
         raise ValueError(f"{table.source} has a column for each series, so --value does not apply")
-    folded: dict[str, int | None] = {}
-    for name, position in hierarchy.position.items():
-        folded[fold(name)] = None if fold(name) in folded else position
-    columns: dict[int, Column] = {}
-    unknown = []
-    for column in table.columns:
-        if column in taken or not column.name:
-            continue
-        node = hierarchy.position.get(column.name, folded.get(fold(column.name)))
-        if node is None:
-            unknown.append(column.name)
-        elif columns.setdefault(node, column) is not column:
-            raise ValueError(f"{table.source}: two columns are named {column.name!r}")
-    lacking = [hierarchy.ids[node] for node in hierarchy.leaves if node not in columns]
-    if unknown and lacking:
-        raise ValueError(
-            f"{table.source}: the summing matrix has no row for the column {some(unknown)}, and "
-            f"the table has no column for its leaf {some(lacking)}. Is one misspelt?"
+    columns = naming.by_header(table, taken, hierarchy)
+    parts = _time(table, layout, [*taken, *columns.values()], None)
+    naming.require_headers(table, taken + parts, hierarchy, columns)
+    time = roles.as_one_time(parts)
+    calendar, periods, when = _place(table, time, layout, calendar)
+    _require_room(len(periods), len(columns))
+    numbers = read_numbers(table, list(columns.values()))
+    values = _arranged(table, time, numbers, when, len(periods), layout)
+    description = f"times in {time.title}, a column for each series"
+    read = _Values(calendar, periods, values, when, description, {"time": time.name})
+    return read, np.array(list(columns))
+
+
+def _by_rows(
+    table: Table, layout: Layout, taken: list[Column], series: Indices, calendar: Calendar | None
+) -> _Values:
+    if layout.time is None and layout.value is None:
+        across = find_across(table, taken, series, goes_on=calendar is not None)
+        if across is not None:
+            return _across(table, layout, across, series, calendar, taken[-1])
+    parts = _time(table, layout, taken, series)
+    time, count = roles.as_one_time(parts), int(series.max()) + 1
+    calendar, periods, when = _place(table, time, layout, calendar)
+    _require_room(len(periods), count)
+    value = roles.value_column(table, layout.value, taken + parts, series)
+    places = when.astype(np.int64) * count + series
+    numbers = _amounts(table, [value])
+    values = _arranged(table, time, numbers, places, len(periods) * count, layout)
+    description = f"times in {time.title}, values in {value.name!r}"
+    names = {"time": time.name, "value": value.name}
+    return _Values(calendar, periods, values.reshape(-1, count), when, description, names)
+
+
+def _across(
+    table: Table,
+    layout: Layout,
+    across: Across,
+    series: Indices,
+    calendar: Calendar | None,
+    label: Column,
+) -> _Values:
+    headers, years = across.headers(table)
+    time, count = headers.columns[0], int(series.max()) + 1
+    calendar, periods, when = _place(headers, time, layout, calendar)
+    _require_room(len(when), count)
+    numbers = _amounts(table, across.columns)
+    runs = len(when) // len(across.columns)
+    places = years.astype(np.int64) * count + series
+    values = _arranged(table, label, numbers, places, runs * count, layout)
+    values = values.reshape(runs, count, -1).transpose(0, 2, 1).reshape(-1, count)
+    if (repeat := first_repeat(when)) and not layout.sum_rows:
+        names = some(across.columns[j % len(across.columns)].name for j in repeat)
+        raise ValueError(f"{table.source}: the columns {names} are the same period. Keep one")
+    values = _arranged(headers, time, values, when, len(periods), layout)
+    first, last = across.columns[0].title, across.columns[-1].title
+    description = f"periods across the columns, from {first} to {last}"
+    return _Values(calendar, periods, values, None, description, {}, across.totals(table, numbers))
+
+
+def _leaves_among(
+    source: str, keys: list[Key], read: _Values, layout: Layout, known: list[Key]
+) -> NDArray[np.bool_]:
+    earlier = set(layout.subtotals)
+    kept = np.array([key not in earlier for key in keys])
+    if not kept.any():
+        raise ValueError(f"{source} has nothing but subtotals")
+    rest = list(itertools.compress(keys, kept))
+    values = read.values if kept.all() else read.values[:, kept]
+    kept[kept] = ~find_subtotals(source, rest, values, layout.chains, set(known), read.totals)
+    return kept
+
+
+def _require_room(periods: int, series: int) -> None:
+    require_at_most(periods * series, MAX_VALUES, "periods × series", "Split it by date.")
+
+
+def _amounts(table: Table, columns: list[Column]) -> Floats:
+    for column in columns:
+        if column.merged_row is not None:
+            row = (table.rows == column.merged_row).argmax()
+            raise table.error(
+                row, column, "one value is merged over several rows. Give each its own"
+            )
+    return read_numbers(table, columns)
+
+
+class _DuplicateError(ValueError):
+    """Two rows are about the same time and series."""
+
+
+def _arranged(
+    table: Table, blamed: Column, numbers: Floats, places: Indices, size: int, layout: Layout
+) -> Floats:
+    """Each row of `numbers` at its place among `size` rows, and NaN in the others."""
+    if repeat := first_repeat(places):
+        if not layout.sum_rows:
+            cell = blamed.distinct()[1][blamed.distinct()[0][repeat[1]]]
+            problem = (
+                f"a duplicate of row {table.rows[repeat[0]]}: the same series and time "
+                f"({text(cell)}). Give --sum-rows to add such rows up, as for transactions. Or "
+                "keep one, or add the column that tells them apart to the levels"
+            )
+            if re.search(r"[ T](0?[1-3]|23):\d\d(:00)?$", text(cell)):
+                problem += (
+                    ". If the clocks went back then (daylight saving), the hour came twice: write "
+                    "the times with their offsets, as in 02:00+02:00 and 02:00+01:00"
+                )
+            raise _DuplicateError(*table.error(repeat[1], blamed, problem).args)
+        sums = pd.DataFrame(numbers).groupby(places).sum(min_count=1)
+        places, numbers = sums.index.to_numpy(), sums.to_numpy()
+    arranged = np.full((size, numbers.shape[1]), np.nan)
+    arranged[places] = numbers
+    return arranged
+
+
+def _place(
+    table: Table, time: Column, layout: Layout, calendar: Calendar | None
+) -> tuple[Calendar, Integers, Indices]:
+    """The calendar, the distinct periods in order, and each row's position among them."""
+    asked = None if layout.frequency is None else calendars.parse_frequency(layout.frequency)
+    grid, zoned = calendar or asked, None if calendar is None else calendar.zone is not None
+    may_round = layout.sum_rows and grid is not None
+    if may_round and zoned is None and grid and not grid.is_absolute:
+        zoned = False  # a transaction belongs to its local day
+    when, times, offsets = read_times(table, time, layout.date_format, grid=grid, zoned=zoned)
+    try:
+        if calendar is None:
+            infer = calendars.enclosing_calendar if may_round else calendars.infer_calendar
+            calendar = infer(times, layout.frequency)
+        periods, on_grid = calendar.place(times)
+    except ValueError as error:
+        raise ValueError(f"{table.source}, column {time.title}: {error}") from None
+    if not on_grid.all():
+        grid_name = f"{calendar}, from {calendar.spell([0])[0]}"
+        if not may_round:
+            row = (~on_grid[when]).argmax()
+            advice = calendars.why_uneven(times) or (
+                "Correct it; if the rows are transactions, give --freq and --sum-rows"
+            )
+            problem = f"{times[when[row]]} is off the calendar ({grid_name}). {advice}"
+            raise table.error(row, time, problem)
+        warn(
+            f"{table.source}: the rows from {times[0]} to {times[-1]} are added up by period "
+            f"({grid_name}). Check that the first and the last period are whole"
         )
-    if unknown:
-        warn(f"{table.source}: ignored the column {some(unknown)}: not in the summing matrix")
-    return np.array(list(columns)), list(columns.values())
+    periods, positions = np.unique(periods, return_inverse=True)
+    return calendar.with_offsets(offsets), periods, positions.astype(np.int32)[when]

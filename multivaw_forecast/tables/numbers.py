@@ -19,6 +19,10 @@ TO_ASCII = {0x2212: "-"} | {
     code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)
 }  # wide forms
 NOT_A_NUMBER = math.inf  # no cell may be infinite, and NaN is taken: it means "no value"
+SIGNS = "$¢£¥֏؋৳฿៛\u20a0-\u20cf￠￡￥￦円元"
+CURRENCY = re.compile(  # $, R$, €, or a code or abbreviation that a space sets apart
+    rf"\s*[A-Z]{{0,2}}[{SIGNS}]\s*|^(?:[A-Z]{{3}}|kr\.?)\s+|\s+(?:[A-Z]{{3}}|kr\.?|zł|Kč)$"
+)
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -30,9 +34,24 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+def _split_currency(spelling: str) -> tuple[str, str]:
+    """The amount and its currency, which stands before or after all the digits."""
+    is_plain = spelling[:1].isdigit() and spelling[-1].isdigit()
+    match = None if is_plain or len(spelling) > 60 else CURRENCY.search(spelling)
+    if match is None:
+        return spelling, ""
+    before, after = spelling[: match.start()], spelling[match.end() :]
+    if before.strip("+-(") and after.strip("-)"):
+        return spelling, ""
+    return before + after, match[0].strip()
+
+
 def _parse(spelling: str, decimal: str) -> float:
     if not spelling.isascii():
         spelling = spelling.translate(TO_ASCII)
+    spelling, currency = _split_currency(spelling)
+    if currency and spelling == "-":  # how accounting formats show 0
+        return 0.0
     sign = ""
     if spelling[:1] in ("+", "-"):
         sign, spelling = spelling[0], spelling[1:]
@@ -89,10 +108,12 @@ def read_numbers(
     def reading(decimal: str) -> NDArray[np.float64]:
         return np.array([_read_cell(cell, decimal, words) for cell in cells], dtype=np.float64)
 
+    spelt = (text(cell) if isinstance(cell, str) else "" for cell in cells)
+    currencies = ["" if cell in words else _split_currency(cell)[1] for cell in spelt]
     values = reading(table.decimal or ".")
     if table.decimal is None:
         has_commas = any(isinstance(cell, str) and "," in cell for cell in cells)
-        if has_commas or not table.point_is_usual:
+        if has_commas or any(currencies) or not table.point_is_usual:
             other = reading(",")
             faults, other_faults = np.isinf(values).sum(), np.isinf(other).sum()
             differ = (values != other) & ~np.isnan(values)
@@ -115,6 +136,9 @@ def read_numbers(
         elif table.missing is not None:
             problem += f". If it means no value, pass --missing={text(cell)!r}"
         raise table.error(row, column, f"{text(cell)!r} {problem}")
+    if len(signs := list(dict.fromkeys(filter(None, currencies)))) > 1:
+        row, column, cell = place(np.array(currencies) == signs[1])
+        raise table.error(row, column, f"{cell!r} is in another currency than {signs[0]}")
 
     lookups, start = {}, 0
     for key, is_used in used.items():

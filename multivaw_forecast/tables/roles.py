@@ -1,48 +1,198 @@
-"""Which column holds the times, the values and the series' names, where the user has not said."""
+"""Which column holds the times, the values and the series' names, where the user has not said.
 
+A column is chosen only if no other is plausible. Otherwise the error names the candidates.
+"""
+
+import re
 from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
 
-from multivaw_forecast.messages import some
-from multivaw_forecast.tables.dates import looks_like_dates
+import numpy as np
+
+from multivaw_forecast.messages import some, warn
+from multivaw_forecast.tables.dates import are_dates
 from multivaw_forecast.tables.numbers import looks_numeric
-from multivaw_forecast.tables.table import Column, Table, fold, text
+from multivaw_forecast.tables.period_labels import UNIT_OF
+from multivaw_forecast.tables.table import (
+    UNCOMPUTED,
+    Column,
+    Indices,
+    Table,
+    first_repeat,
+    fold,
+    joined,
+    text,
+    words,
+)
 
-TIME_NAMES = {"date", "datetime", "timestamp", "time", "t", "period"}
-TIME_NAMES |= {"year", "quarter", "month", "week", "day", "hour"}
+TIME_NAMES = {"date", "datetime", "timestamp", "time", "ds", "t", "d", "period", *UNIT_OF}
+QUALIFIERS = {"iso", "calendar", "no", "nr", "num", "number", "name", "id"}  # as in week_no
+IDENTIFIERS = {"id", "uuid", "key", "code", "sku", "zip", "no", "nr"}
+INDEX_NAMES = re.compile(r"|unnamed: \d+|index|level_0|x|\.\.\.1")  # as pandas and R fill it in
+YEAR = r"(1[89]|2[01])\d\d"
+DATE_AS_NUMBER = re.compile(rf"{YEAR}(0[1-9]|1[0-2])([0-2]\d|3[01])?")
+AMOUNT_WITH_UNIT = re.compile(r"[-+]?\d[\d.,' ]*[^\W\d]{1,6}\.?")
 
 
-def _the_only(table: Table, found: list[Column], what: str, option: str) -> Column:
+def _the_only(table: Table, found: list[Column], what: str, option: str, more: str = "") -> Column:
     if len(found) == 1:
         return found[0]
-    if found:
-        names = some(column.name for column in found)
-        raise ValueError(f"{table.source}: {names} could each hold {what}. Choose with {option}")
-    names = some((column.name for column in table.columns), 12)
-    raise ValueError(f"{table.source}: which of {names} holds {what}? Name it with {option}")
+    names = some((column.name for column in found or table.columns), 12)
+    question = f"{names} could each hold {what}. Choose"
+    if not found:
+        question = f"which of {names} holds {what}? Name it"
+    raise ValueError(f"{table.source}: {question} with {option}{more}")
 
 
-def time_column(table: Table, name: str | None, taken: Collection[Column]) -> Column:
-    if name is not None:
-        return table.column(name)
+def _all_match(pattern: str | re.Pattern[str], column: Column) -> bool:
+    cells = column.sample()
+    return bool(cells) and all(re.fullmatch(pattern, text(cell)) for cell in cells)
+
+
+def _is_constant(column: Column, series: Indices | None) -> bool:
+    """For each series. One row of each is no evidence."""
+    return series is not None and len(series) > series.max() + 1 and column.is_fixed_by(series)
+
+
+def _is_index(column: Column) -> bool:
+    """Whole numbers with no name of their own, which are neither years nor dates."""
+    if not INDEX_NAMES.fullmatch(fold(column.name)) or not _all_match(r"\d+", column):
+        return False
+    if column.name and first_repeat(column.distinct()[0]):
+        return False
+    return not _all_match(YEAR, column) and not _all_match(DATE_AS_NUMBER, column)
+
+
+def _holds_years(column: Column) -> bool:
+    """Under a name such as fiscal_year or YearWeek."""
+    is_named = not {"year", "yr", "fy"}.isdisjoint(words(column.name))
+    return is_named and _all_match(rf"(FY ?)?{YEAR}\d?\d?", column)
+
+
+def _bare_name(column: Column) -> str:
+    name = " ".join(word for word in words(column.name) if word not in QUALIFIERS)
+    return name.removesuffix(" of year")
+
+
+def part_of_date(column: Column) -> str | None:
+    """The unit, if the column is named for one: Year, month_no, ISO week."""
+    return UNIT_OF.get(_bare_name(column))
+
+
+def named_time(table: Table, name: str) -> list[Column]:
+    """One column, or several with commas between their names."""
+    return list(map(table.column, [name] if table.find(name) else name.split(",")))
+
+
+def as_one_time(parts: list[Column]) -> Column:
+    """Year 2023 and month 7 make "2023-7", which is read like any other label."""
+    if len(parts) == 1:
+        return parts[0]
+    if all(map(part_of_date, parts)):
+        order = list(UNIT_OF.values())
+        parts = sorted(parts, key=lambda column: order.index(str(part_of_date(column))))
+    has_hour = part_of_date(parts[-1]) == "hour"
+
+    def label(cells: tuple[Any, ...]) -> str:
+        *first, last = (text(cell).removesuffix(" 00:00:00") for cell in cells)
+        if not all((*first, last)):
+            return ""
+        if has_hour and last.isdecimal():
+            last = f"{last:0>2}:00"
+        return "-".join(first) + (" " if ":" in last else "-") + last
+
+    column = joined(parts, ",".join(column.name for column in parts))
+    assert column.pool is not None
+    return replace(column, pool=np.array(list(map(label, column.pool)), dtype=object))
+
+
+def time_candidates(
+    table: Table, taken: Collection[Column], series: Indices | None
+) -> list[list[Column]]:
+    """Each is one column, or the parts of a date."""
     free = [column for column in table.columns if column not in taken]
-    found = (
-        [column for column in free if fold(column.name) == "ds"]
-        or [column for column in free if looks_like_dates(column)]
-        or [column for column in free if fold(column.name) in TIME_NAMES]
-        or [column for column in free if not column.name]
-    )
-    return _the_only(table, found, "the times", "--time")
+    if usual := [[column] for column in free if fold(column.name) == "ds"]:
+        return usual
+    dates, numbers, named = [], [], []
+    for column in free:
+        cells = [text(cell) for cell in column.sample()[:20]]
+        is_named = _bare_name(column) in TIME_NAMES
+        if cells and not all(map(looks_numeric, cells[:3])) and are_dates(cells).mean() > 0.5:
+            dates.append([column])
+        elif _all_match(DATE_AS_NUMBER, column):
+            numbers.append([column])
+        elif is_named or _holds_years(column) or (not column.name and not _is_index(column)):
+            named.append([column])
+
+    parts = {part_of_date(column): column for (column,) in named}
+    for units in ("month day hour", "month day", "week", "month", "quarter"):
+        if {"year", *units.split()} <= parts.keys():
+            rest = [[column] for (column,) in named if not part_of_date(column)]
+            named = [[parts[unit] for unit in ("year", *units.split())], *rest]
+            if units == "week" and "month" in parts:
+                named.append([parts["year"], parts["month"]])
+            break
+
+    def varies(columns: list[Column]) -> bool:
+        return not all(_is_constant(column, series) for column in columns)
+
+    ranks = [list(filter(varies, rank)) for rank in (dates, numbers, named)]
+    if not any(ranks):  # such as one day's transactions
+        return [found for found in dates + numbers + named if _bare_name(found[0]) in TIME_NAMES]
+    best, *others = filter(None, ranks)
+    # The year or the weekday of a date is no rival to it.
+    when = best[0][0].distinct()[0] if others else np.zeros(0, dtype=np.int64)
+    return best + [
+        rival
+        for rank in others
+        for rival in rank
+        if rival[0].name
+        and _all_match(r".*\d.*", rival[0])
+        and not all(column.is_fixed_by(when) for column in rival)
+    ]
 
 
-def value_column(table: Table, name: str | None, taken: Collection[Column]) -> Column:
+def time_columns(table: Table, taken: Collection[Column], series: Indices | None) -> list[Column]:
+    found = time_candidates(table, taken, series)
+    free = [column for column in table.columns if column not in taken]
+    if not found and series is None and len(free) == 1 and not free[0].name:
+        return free  # every other column is a series, so the index is the time
+    if len(found) == 1:
+        return found[0]
+    more = ", or with --time A,B if they are in parts, such as year and month"
+    if any(not column.name for column in free):
+        more += ". --time '' takes the column with no name"
+    return [_the_only(table, list(map(as_one_time, found)), "the times", "--time", more)]
+
+
+def _is_identifier(column: Column) -> bool:
+    parts = words(column.name) or [""]
+    is_named = parts[-1] in IDENTIFIERS or parts[0] == "id"
+    return is_named or _is_index(column) or part_of_date(column) not in (None, "hour")
+
+
+def _holds_amounts(column: Column) -> bool:
+    """Also those that cannot be read: they must be refused, not passed over."""
+    cells = column.sample()
+    with_unit = sum(bool(AMOUNT_WITH_UNIT.fullmatch(text(cell))) for cell in cells)
+    return any(map(looks_numeric, cells)) or 2 * with_unit > len(cells) or UNCOMPUTED in cells
+
+
+def value_column(
+    table: Table, name: str | None, taken: Collection[Column], series: Indices
+) -> Column:
     if name is not None:
         return table.column(name)
     free = [column for column in table.columns if column not in taken and column.name]
-    found = (
-        [column for column in free if fold(column.name) == "y"]
-        or [column for column in free if any(map(looks_numeric, column.sample()))]
-        or free
-    )
+    if usual := [column for column in free if fold(column.name) == "y"]:
+        return _the_only(table, usual, "the values", "--value")
+    if len(free) > 1 or not any(INDEX_NAMES.fullmatch(fold(column.name)) for column in free):
+        free = [column for column in free if not _is_identifier(column)]
+    varying = [column for column in free if not _is_constant(column, series)]
+    if not varying and len(free) == 1 and free[0].sample():
+        warn(f"{table.source}: {free[0].title} never changes, but no other column can hold values")
+    found = list(filter(_holds_amounts, varying)) or (free if len(free) == 1 else varying)
     return _the_only(table, found, "the values", "--value")
 
 
@@ -54,9 +204,10 @@ def id_column(
         return table.column(name)
     if (usual := table.find("unique_id")) is not None:
         return usual
-    free = [column for column in table.columns if column not in taken]
     folded = set(map(fold, ids))
-    if 2 * sum(fold(column.name) in folded for column in free) > len(free):
+    free = [column for column in table.columns if column not in taken]
+    headers = sum(fold(column.name) in folded for column in free)
+    if 2 * headers >= len(free):
         return None
 
     def holds_ids(column: Column) -> bool:
@@ -64,6 +215,8 @@ def id_column(
         return 2 * sum(text(cell) in ids for cell in cells) > len(cells)
 
     found = list(filter(holds_ids, free))
-    if not found and any(fold(column.name) in folded for column in free):
+    # Whole-number times and row numbers can pass for whole-number ids.
+    found = [c for c in found if not _is_index(c) and _bare_name(c) not in TIME_NAMES]
+    if not found and headers:
         return None
     return _the_only(table, found, f"the series of the summing matrix ({some(ids, 3)})", "--id")

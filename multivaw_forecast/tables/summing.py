@@ -12,11 +12,11 @@ from multivaw_forecast.tables.table import Column, Table, first_repeat, fold
 COLUMNS_AT_A_TIME = 256
 
 
-def read_summing(table: Table) -> Hierarchy:
+def read_summing(table: Table, id_name: str = "unique_id") -> Hierarchy:
     titles = {fold(column.name) for column in table.columns}
     distinct = {column: set(map(fold, column.distinct()[1])) for column in table.columns}
     # The names include the leaves' and differ, while the other columns hold little but 0 and 1.
-    names = table.find("unique_id") or max(
+    names = table.find(id_name) or max(
         table.columns, key=lambda column: len(distinct[column]) + len(distinct[column] & titles)
     )
     codes, ids = read_labels(table, names)

@@ -1,9 +1,10 @@
 """A table as it was read: cells not yet interpreted, which remember where they came from."""
 
 import itertools
+import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,11 @@ from numpy.typing import NDArray
 from multivaw_forecast.messages import some
 
 Indices = NDArray[np.integer[Any]]
+
+UNCOMPUTED = "=(no stored result)"  # the cell of a formula; it is refused where it is used
+NEVER_COMPUTED = (
+    "a formula that was never computed. Open the workbook in a spreadsheet, recalculate and save it"
+)
 
 
 class Pool:
@@ -36,6 +42,8 @@ class Column:
     name: str
     data: NDArray[Any]
     pool: NDArray[np.object_] | None = None
+    letter: str = ""  # in a workbook
+    merged_row: int | None = None  # the first row that repeats a merged cell above it
 
     @property
     def title(self) -> str:
@@ -46,6 +54,12 @@ class Column:
         codes, found = pd.factorize(self.data, use_na_sentinel=False)
         cells = found if self.pool is None else self.pool[found]
         return codes.astype(np.int32), cells.tolist()
+
+    def is_fixed_by(self, groups: Indices) -> bool:
+        """Whether the rows of each group all hold the same cell."""
+        one_of = np.zeros(int(groups.max()) + 1, dtype=self.data.dtype)
+        one_of[groups] = self.data
+        return np.array_equal(one_of[groups], self.data, equal_nan=True)
 
     def sample(self) -> list[Any]:
         """Some cells that are not blank, from all over the column."""
@@ -62,6 +76,8 @@ class Table:
     decimal: str | None = None  # the decimal mark, if the user has said
     point_is_usual: bool = True  # whether 1.234 needs no further evidence to be a fraction
     missing: tuple[str, ...] | None = None  # texts for "no value", where the user can name some
+    header_row: int = 0
+    epoch: str = "1899-12-30"  # day 0 of a spreadsheet's dates
 
     def find(self, name: str) -> Column | None:
         """The column of that name; letter case matters only where it tells two apart."""
@@ -79,7 +95,10 @@ class Table:
         return found
 
     def error(self, row: int | np.integer[Any], column: Column, problem: str) -> ValueError:
-        return ValueError(f"{self.source}, row {self.rows[row]}, column {column.title}: {problem}")
+        title = column.title
+        if column.pool is not None and column.pool[column.data[row]] is UNCOMPUTED:
+            title, problem = f"{column.letter} ({title})", NEVER_COMPUTED
+        return ValueError(f"{self.source}, row {self.rows[row]}, column {title}: {problem}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +123,24 @@ def text(cell: Any) -> str:
 
 def fold(cell: Any) -> str:
     return text(cell).casefold()
+
+
+def words(name: str) -> list[str]:
+    """StoreID, store_id and "Store ID" are all store, id."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def joined(columns: Sequence[Column], name: str) -> Column:
+    """One column of tuples, each with a row's cells."""
+    rows: Indices = np.zeros(len(columns[0].data), dtype=np.int64)
+    tuples: list[tuple[Any, ...]] = [()]
+    for column in columns:
+        codes, cells = column.distinct()
+        rows, pairs = pd.factorize(rows * len(cells) + codes)
+        tuples = [
+            (*tuples[pair // len(cells)], cells[pair % len(cells)]) for pair in pairs.tolist()
+        ]
+    return Column(name, rows, np.fromiter(tuples, dtype=object, count=len(tuples)))
 
 
 def first_repeat(keys: Indices) -> tuple[int, int] | None:

@@ -1,89 +1,175 @@
-"""Rows of the sheet that holds the table, in an xlsx workbook."""
+"""The sheet that holds the table, in an xlsx workbook. Only cells with a value cost anything."""
 
+import bisect
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
+from typing import IO, Any
 
-import openpyxl
-from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.xml.functions import fromstring
 
-from multivaw_forecast.limits import MAX_TEXT_BYTES, require_at_most
-from multivaw_forecast.messages import some
-from multivaw_forecast.tables.grid import Row, filled, leading_rows, row_with_names
+from multivaw_forecast.limits import MAX_INFLATION, MAX_TEXT_BYTES, SMALL_BYTES, require_at_most
+from multivaw_forecast.messages import some, warn
+from multivaw_forecast.progress import Progress
+from multivaw_forecast.tables.grid import Row, filled, leading_rows, row_with_names, table_from_rows
 from multivaw_forecast.tables.numbers import looks_numeric
-from multivaw_forecast.tables.table import fold
+from multivaw_forecast.tables.source import Watched
+from multivaw_forecast.tables.table import UNCOMPUTED, Table, fold
+
+Cells = dict[int, Any]  # by the number of the column
+
+
+class _Parser(WorkSheetParser):  # type: ignore[misc]
+    """openpyxl's public rows are padded out to the last formatted cell, and hide merged cells."""
+
+    def parse_cell(self, element: Any) -> Any:
+        cell = super().parse_cell(element)
+        cell["is_formula"] = element.find(FORMULA_TAG) is not None
+        return cell
+
+
+class _Sheet:
+    def __init__(self, sheet: Any, source: str, progress: Progress) -> None:
+        self.sheet, self.source, self.progress = sheet, source, progress
+        self.zeros: list[tuple[Cells, int]] = []  # formulas with the result 0
+        self.computed: set[int] = set()  # columns with a formula that has another
+        self.merged: list[Any] = []
+
+    def rows(self) -> Iterator[tuple[int, Cells]]:
+        book = self.sheet.parent
+        size = book._archive.getinfo(self.sheet._worksheet_path).file_size
+        with self.sheet._get_source() as xml:
+            parser = _Parser(
+                Watched(xml, f"reading {self.source}", size, self.progress),
+                self.sheet._shared_strings,
+                data_only=True,
+                epoch=book.epoch,
+                date_formats=book._date_formats,
+                timedelta_formats=book._timedelta_formats,
+            )
+            for number, cells in parser.parse():
+                if values := self._values(cells):
+                    yield number, values
+        self.merged = list(parser.merged_cells.mergeCell) if parser.merged_cells else []
+
+    def _values(self, cells: list[dict[str, Any]]) -> Cells:
+        values: Cells = {}
+        for cell in cells:
+            value, j = cell["value"], cell["column"]
+            if cell["is_formula"]:
+                if value is None and cell["data_type"] == "n":
+                    value = UNCOMPUTED
+                elif value == 0 or str(value) == "00:00:00":  # 0 in the format of a date
+                    self.zeros.append((values, j))
+                else:
+                    self.computed.add(j)
+            if value is not None:  # TRUE would pass for the number 1
+                values[j] = str(value).upper() if isinstance(value, bool) else value
+        return values
+
+    def sample(self) -> list[Row]:
+        return leading_rows((number, list(cells.values())) for number, cells in self.rows())
+
+    def doubt_zeros(self) -> None:
+        """XlsxWriter stores 0 for a formula, unless it is given the result."""
+        for values, j in self.zeros:
+            if j not in self.computed:
+                values[j] = UNCOMPUTED
+        if mixed := sorted({j for _, j in self.zeros} & self.computed):
+            warn(
+                f"{self.source}: no spreadsheet has computed this workbook, and some formulas in "
+                f"column {some(map(get_column_letter, mixed))} show 0. Check that they are 0"
+            )
+
+    def fill_merged(self, rows: list[tuple[int, Cells]]) -> dict[int, int]:
+        """Repeat each merged cell down its rows. Returns the first such row of each column."""
+        numbers = [number for number, _ in rows]
+        first: dict[int, int] = {}
+        for area in self.merged:
+            top, j = bisect.bisect_left(numbers, area.min_row), area.min_col
+            if numbers[top : top + 1] == [area.min_row] and j in rows[top][1]:
+                for i in range(top + 1, bisect.bisect_right(numbers, area.max_row)):
+                    if j in rows[i][1] and rows[i][1][j] is rows[top][1][j]:
+                        break  # areas that overlap
+                    rows[i][1][j] = rows[top][1][j]
+                    if looks_numeric(rows[top][1][j]):
+                        first[j] = min(first.get(j, numbers[i]), numbers[i])
+        return first
 
 
 @contextmanager
-def _opened(path: Path, *, formulas: bool = False) -> Iterator[Any]:
-    with path.open("rb") as file, warnings.catch_warnings():
+def _opened(file: IO[bytes], source: str) -> Iterator[Any]:
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it drops
         try:
             size = sum(member.file_size for member in zipfile.ZipFile(file).infolist())
-            require_at_most(size, MAX_TEXT_BYTES, f"bytes in {path}, unzipped", "Use Parquet.")
-            book = openpyxl.load_workbook(file, read_only=True, data_only=not formulas)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some writers declare too small a range
-            yield book
+            limit = min(MAX_TEXT_BYTES, max(SMALL_BYTES, MAX_INFLATION * file.seek(0, 2)))
+            advice = f"A workbook may unzip to {MAX_INFLATION} times its size. Save it as CSV."
+            require_at_most(size, limit, f"bytes in {source}, unzipped", advice)
+            reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
+            reader.read()
+            yield reader
         except ValueError:
             raise
         except Exception as error:  # a damaged archive or XML part can raise nearly anything
-            raise ValueError(f"{path} is not a readable xlsx workbook ({error})") from error
+            raise ValueError(f"{source} is not a readable xlsx workbook ({error})") from error
 
 
-def _rows(sheet: Any, valueless: list[tuple[int, int]]) -> Iterator[Row]:
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        values = [cell.value for cell in cells]
-        for j, value in enumerate(values):
-            if value is None:
-                values[j] = ""
-                if cells[j] is not EMPTY_CELL and cells[j].data_type == "n":
-                    valueless.append((number, j + 1))
-            elif isinstance(value, bool):
-                values[j] = str(value).upper()  # or it would pass for the number 1
-        yield number, values
+def _was_never_computed(reader: Any) -> bool:
+    """From the XML: openpyxl takes an absent fullCalcOnLoad as set."""
+    root = fromstring(reader.archive.read(reader.parser.workbook_part_name))
+    return any(element.get("fullCalcOnLoad") in ("1", "true") for element in root)
 
 
-def _sheet_with_table(path: Path, book: Any, name: str | None, columns: Sequence[str]) -> Any:
+def _sheet_with_table(
+    book: Any, source: str, name: str | None, columns: Sequence[str], progress: Progress
+) -> Any:
     sheets = book.worksheets
     if name is not None:
         for sheet in sheets:
             if fold(sheet.title) == fold(name):
                 return sheet
-        raise ValueError(f"{path}: no sheet {name!r}; it has {some(book.sheetnames)}")
+        raise ValueError(f"{source}: no sheet {name!r}; it has {some(book.sheetnames)}")
+    if len(sheets) == 1:
+        return sheets[0]
 
     def has_numbers(sample: list[Row]) -> bool:
         rows = [cells for _, cells in sample if len(filled(cells)) > 1]
         return 2 * sum(any(map(looks_numeric, cells)) for cells in rows) >= max(1, len(rows))
 
-    samples = [(sheet, leading_rows(_rows(sheet, []))) for sheet in sheets]
+    samples = [(sheet, _Sheet(sheet, source, progress).sample()) for sheet in sheets]
     found = [sheet for sheet, sample in samples if row_with_names(sample, columns) is not None]
     found = found or [sheet for sheet, sample in samples if has_numbers(sample)]
     if len(found) > 1:
         raise ValueError(
-            f"{path}: the sheets {some(sheet.title for sheet in found)} each hold a table. Choose "
-            "with --sheet; a summing matrix or a table of features needs a file of its own"
+            f"{source}: the sheets {some(sheet.title for sheet in found)} each hold a table. "
+            "Choose with --sheet; a summing matrix or a table of features needs a file of its own"
         )
     return (found or sheets)[0]
 
 
-def workbook_rows(path: Path, sheet_name: str | None, columns: Sequence[str]) -> Iterator[Row]:
-    valueless: list[tuple[int, int]] = []
-    with _opened(path) as book:
-        sheet = _sheet_with_table(path, book, sheet_name, columns)
-        rows = list(_rows(sheet, valueless))
-    if valueless:
-        # A formula that no spreadsheet has computed yet reads as an empty cell.
-        suspects = set(valueless)
-        with _opened(path, formulas=True) as book:
-            for cells in book[sheet.title].iter_rows():
-                for cell in cells:
-                    if cell.data_type == "f" and (cell.row, cell.column) in suspects:
-                        raise ValueError(
-                            f"{path}, row {cell.row}, column {cell.column_letter}: a formula with "
-                            "no stored result. Open the workbook in a spreadsheet and save it"
-                        )
-    return iter(rows)
+def read_workbook(
+    file: IO[bytes],
+    source: str,
+    sheet_name: str | None,
+    names: Sequence[str],
+    header_row: int | None,
+    progress: Progress,
+) -> Table:
+    with _opened(file, source) as reader:
+        chosen = _sheet_with_table(reader.wb, source, sheet_name, names, progress)
+        sheet = _Sheet(chosen, source, progress)
+        rows = list(sheet.rows())
+        if _was_never_computed(reader):
+            sheet.doubt_zeros()
+        merged = sheet.fill_merged(rows)
+        used = sorted({j for _, cells in rows for j in cells})
+        marks = [(get_column_letter(j), merged.get(j)) for j in used]
+    dense = ((number, [cells.get(j, "") for j in used]) for number, cells in rows)
+    table = table_from_rows(source, dense, names, header_row, progress, marks)
+    return replace(table, point_is_usual=False, epoch=f"{reader.wb.epoch:%Y-%m-%d}")

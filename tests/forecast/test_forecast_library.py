@@ -117,7 +117,7 @@ def test_bad_calls_name_their_cause(call, cause):
 
 
 def test_the_package_loads_no_frames_readers_or_plots():
-    script = "import sys, multivaw_forecast; print(*sys.modules)"
+    script = "import sys; from multivaw_forecast import backtest; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "multivaw_forecast.engine" in loaded
     assert not {"pandas", "narwhals", "matplotlib", "openpyxl", "pyarrow"} & set(loaded)

@@ -154,7 +154,7 @@ def test_rows_are_numbered_as_in_an_editor(run):
         (CLEAN + "Total,,,99\n", "'Total' is not a date"),
         (CLEAN + CLEAN, "row 58, column 'date'"),
         (CLEAN.replace("store", "shop"), "no column 'store'"),
-        (TABLE.assign(price=2.5), "--value"),
+        (TABLE.assign(price=TABLE.sales / 9), "--value"),
         (TABLE.assign(shipped=TABLE.date), "--time"),
         (TABLE.assign(store=None), "column 'store': the label is blank"),
         (with_dates("%d.%m.%y", sales(start="1968")), "century"),
@@ -188,7 +188,7 @@ def test_the_sheet_with_the_table_is_found_and_two_are_ambiguous(run, clean, tmp
         pd.DataFrame({"Notes": ["read me"]}).to_excel(book, sheet_name="Notes", index=False)
         TABLE.to_excel(book, sheet_name="Now", index=False, startrow=2, startcol=1)
     assert run(path, *LEVELS).files() == clean
-    with pd.ExcelWriter(path, mode="a") as book:
+    with pd.ExcelWriter(path, mode="a", engine="openpyxl") as book:
         TABLE[:9].to_excel(book, sheet_name="Old", index=False)
     run(path, *LEVELS).assert_refused("'Now', 'Old'", "--sheet")
     assert run(path, *LEVELS, "--sheet", "now").files() == clean
