@@ -40,8 +40,8 @@ sharp_metavaw = Claim(
     bounding: $`\sum_j (u_j^\top y_t)^2 \le \bar y^2`$. Lemma C.1 and Jensen's inequality then
     bound $`\sum_t h_t`$ by $`m \log(1 + T \bar x^2 / (m \lambda))`$.
     """,
-    remark="""Bound (7) is loose by a factor of at least d. It stays true with m in place of dm
-    before the logarithm, and without the factor in S inside it.""",
+    remark="""The log term of bound (7) is at least d times too large. The bound stays true with m
+    in place of dm before the logarithm, and without the factor in S inside it.""",
     importance=80,
     lines=("MetaVAW",),
 )

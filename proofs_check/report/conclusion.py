@@ -9,7 +9,7 @@ from .verdicts import Run, Sort, counted, in_a_list, tally
 
 # What a referee might ask the authors to change, by the claim that has to bear it out.
 RESERVATIONS = {
-    "sharp-metavaw": "bound (7) is loose by a factor of at least d",
+    "sharp-metavaw": "the logarithmic term of bound (7) is at least d times too large",
     "sharp-ordering": "the comparison in Remark 4.6 reverses with sharper bounds and λ rescaled",
     "coherent-data": "on coherent data MetaVAW makes no use of the hierarchy",
     "woodbury-in-float64": "the recursion of Appendix B.1 can lose every digit in floating point",
@@ -24,7 +24,7 @@ def conclusion(run: Run) -> str:
         f"**{partial}** It says nothing of the others." * (len(run.findings) < len(run.listed)),
         " ".join(filter(None, [_mathematics(run), _python(run)])),
         _experiments(run),
-        _reservations(run),
+        " ".join(filter(None, [_reservations(run), _open_question(run)])),
         run.missing and f"**This run is incomplete.** Not checked here: {plain(run.missing)}.",
     )
 
@@ -54,7 +54,7 @@ def _mathematics(run: Run) -> str:
     proved = [f for f in findings if f.proved]
     refuted = [f for f in findings if f.verdict == "refuted"]
     undecided = [f for f in findings if f.verdict == "not-checked"]
-    tested = len(findings) - len(proved) - len(refuted) - len(undecided)
+    tested = [f for f in findings if f.verdict == "holds" and not f.proved]
     main = [f for f in findings if f.claim.group == "main"]
     main_proved = whole and all(f.proved for f in main)
 
@@ -72,7 +72,8 @@ def _mathematics(run: Run) -> str:
             f"rounds{among}"
         )
     if tested:
-        parts.append(f"{tested} passed every check that ran, without a proof")
+        names = f" ({_named(tested)})" * (len(tested) <= NAMED)
+        parts.append(f"{len(tested)} passed every check that ran, without a proof{names}")
     if refuted:
         parts.append(f"{len(refuted)} met a counterexample ({_named(refuted)})")
     if undecided:
@@ -114,3 +115,11 @@ def _reservations(run: Run) -> str:
     claims = {finding.claim.id: finding.claim for finding in run.findings}
     clauses = [link(claims[id], text) for id, text in RESERVATIONS.items() if run.bears_out(id)]
     return f"**What the paper does not say:** {'; '.join(clauses)}." if clauses else ""
+
+
+def _open_question(run: Run) -> str:
+    answer = (
+        "We also answer the paper's closing question, in Coq: a fixed summing matrix does not affect the "
+        "best possible rate of regret, and one that may change costs a factor d."
+    )
+    return answer * (run.proves("minimax-fixed-s") and run.proves("minimax-changing-s"))

@@ -75,7 +75,7 @@ def _claims(run: Run) -> str:
         "A claim *holds* if it passed every check that ran, and is *proved* only if Coq accepted "
         "it in this run."
         + f" The evidence is: {'; '.join(meanings)}." * bool(meanings)
-        + " The names in brackets count the three main results in order."
+        + " The names in parentheses count the main results in order."
         * any(finding.claim.aliases for finding in findings),
         table(["in the paper", "claim", "verdict", "evidence"], rows),
     )

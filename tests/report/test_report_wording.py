@@ -85,8 +85,8 @@ def test_a_failure_comes_first(tmp_path, failure, verdict, said):
 
 def test_a_finding_needs_its_claim(tmp_path):
     run = staged(tmp_path, lambda c: CRASHED if c.claim.id == "sharp-metavaw" else None)
-    assert "(7) is loose" not in section(run, "Conclusion") + section(run, "Findings")
-    assert "(7) is loose" in section(staged(tmp_path), "Findings")
+    assert "d times too large" not in section(run, "Conclusion") + section(run, "Findings")
+    assert "d times too large" in section(staged(tmp_path), "Findings")
 
 
 def test_three_kinds_of_no_read_differently_and_are_stored_as_before(tmp_path):
