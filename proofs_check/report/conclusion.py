@@ -112,8 +112,7 @@ def _experiments(run: Run) -> str:
 
 
 def _reservations(run: Run) -> str:
-    claims = {finding.claim.id: finding.claim for finding in run.findings}
-    clauses = [link(claims[id], text) for id, text in RESERVATIONS.items() if run.bears_out(id)]
+    clauses = [text for id, text in RESERVATIONS.items() if run.bears_out(id)]
     return f"**What the paper does not say:** {'; '.join(clauses)}." if clauses else ""
 
 

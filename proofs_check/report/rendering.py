@@ -1,10 +1,11 @@
 """Markdown with maths, as HTML. No text that it is given can become markup of its own."""
 
 import html
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
-from xml.etree.ElementTree import tostring
+from xml.etree.ElementTree import Element, tostring
 
 from latex2mathml.converter import convert_to_element
 from markdown_it import MarkdownIt
@@ -14,13 +15,15 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 
+_FONT = re.compile(r"(\\math[a-z]+) (\w)")  # only with braces does ℝ become its own character
+_SUBSCRIPT = re.compile(r"(?<![\w/-])([^\W\d_])_([A-Za-z\d])(?![A-Za-z\d_])")
 _NOT_MATHS = ("href", "style", "class", "id")  # LaTeX can ask for these attributes
 
 
 @cache
 def mathml(latex: str, display: str = "inline") -> str:
     try:
-        root = convert_to_element(latex, display=display)
+        root = convert_to_element(_FONT.sub(r"\1{\2}", latex), display=display)
     except Exception:  # the converter's errors share no base class
         return f"<code>{html.escape(latex)}</code>"
     # Its own serialiser escapes nothing, since it keeps symbols as character references.
@@ -29,7 +32,23 @@ def mathml(latex: str, display: str = "inline") -> str:
         element.attrib = {
             name: html.unescape(value) for name, value in element.items() if name not in _NOT_MATHS
         }
+        _space_as_tex(element)
     return tostring(root, encoding="unicode", short_empty_elements=False)
+
+
+def _space_as_tex(element: Element) -> None:
+    """Left alone, a norm's bars grow to the height of the formula, and "log T" runs together."""
+    if element.tag == "mo" and element.text in ("‖", "|", "/", "⊤") and not element.attrib:
+        element.attrib = {"stretchy": "false", "lspace": "0", "rspace": "0"}
+    elif element.tag == "mi" and element.text in ("⪯", "⪰", "≺", "≻"):
+        element.tag = "mo"
+    elif element.tag == "mi" and element.text in ("log", "ln", "exp"):
+        element.tag, element.attrib = "mo", {"lspace": "0.17em", "rspace": "0.17em"}
+
+
+def words(text: str) -> str:
+    """Plain text, in which S_t gets its subscript."""
+    return _SUBSCRIPT.sub(r"\1<sub>\2</sub>", html.escape(text))
 
 
 def code(text: str, language: str) -> str:
@@ -58,6 +77,7 @@ class Renderer:
         self._markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
         self._markdown.use(dollarmath_plugin, allow_labels=False, allow_space=False)
         self._target, self._picture = target, picture
+        self._on("text", lambda token: words(token.content))
         self._on("math_inline", lambda token: mathml(token.content.strip("`")))
         self._on("math_block", lambda token: _displayed(token.content))
         self._on("table_open", lambda token: '<div class="wide"><table>')

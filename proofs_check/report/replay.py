@@ -1,7 +1,11 @@
 """Certifying one saved or typed case."""
 
 import inspect
+import sys
+import threading
+import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 
@@ -15,6 +19,8 @@ from ..oracle import certificates
 from ..oracle.case_files import load
 from ..oracle.certificates import Certificate
 from ..oracle.rigorous import Undecided, decimal
+
+SECONDS_BETWEEN_SIGNS = 5.0
 
 _DEFAULT_CLAIMS = {
     Game: "theorem-3.1",
@@ -45,9 +51,10 @@ def replay(path: Path) -> int:
     saved = load(path)
     try:
         claim = find_claim(saved.claim or _DEFAULT_CLAIMS[type(saved.case)])
-        answers = _answers(claim, saved.case)
-        problems = [problem for problem in map(_problem, answers.values()) if problem]
-        lines = [*_forecasts(claim, saved.case), *_decisions(claim, saved.case, answers)]
+        with _heartbeat(path):
+            answers = _answers(claim, saved.case)
+            problems = [problem for problem in map(_problem, answers.values()) if problem]
+            lines = [*_forecasts(claim, saved.case), *_decisions(claim, saved.case, answers)]
     except (ValueError, Undecided) as error:
         raise ValueError(f"{path}: {error}") from None
     print(f"{claim.id}: {claim.title}")
@@ -61,6 +68,25 @@ def replay(path: Path) -> int:
         expected = " (as expected)" if claim.expect == "refuted" else ""
         print(f"certified: the statement is FALSE of this case{expected}: {problems[0]}")
     return int(bool(problems) and claim.expect == "holds")
+
+
+@contextmanager
+def _heartbeat(path: Path) -> Iterator[None]:
+    """Exact arithmetic can take minutes on a small file, and cannot tell how far it is."""
+    done, start = threading.Event(), time.monotonic()
+
+    def tell() -> None:
+        while not done.wait(SECONDS_BETWEEN_SIGNS):
+            seconds = time.monotonic() - start
+            print(f"{path}: still computing exactly, after {seconds:.0f} s", file=sys.stderr)
+
+    teller = threading.Thread(target=tell)
+    teller.start()
+    try:
+        yield
+    finally:
+        done.set()
+        teller.join()
 
 
 def _answers(claim: Claim, case: Case) -> dict[Property, Answer]:

@@ -12,7 +12,7 @@ from . import overview, pages
 from .markdown import blocks, prose
 from .pages import PAGES, Page
 from .paper_lines import excerpts
-from .rendering import Renderer, code
+from .rendering import Renderer, code, words
 from .verdicts import Run, counted, evidence_words, skipped_words, source_words, verdict_words
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -87,7 +87,7 @@ def _claim(finding: Finding, run: Run, markdown: Renderer) -> str:
     summary = "; ".join(filter(None, [*about, skipped_words(finding)]))
     tone = "failed" if finding.failed else finding.verdict
     return f"""<article id="{pages.anchor(claim)}" class="columns-{len(columns)}">
-<h3>{escape(claim.title)}</h3>
+<h3>{words(claim.title)}</h3>
 <p class="about"><span class="verdict {tone}">{verdict_words(finding)}</span>
 {escape(source_words(claim))} · <code>{escape(claim.id)}</code></p>
 <div class="sides">{sides}</div>

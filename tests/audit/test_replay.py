@@ -134,6 +134,11 @@ def test_a_malformed_file_names_the_place(replay, content, place):
     assert place in output
 
 
+def test_a_slow_replay_shows_signs_of_life(replay, monkeypatch):
+    monkeypatch.setattr("proofs_check.report.replay.SECONDS_BETWEEN_SIGNS", 0.001)
+    assert "still computing exactly" in replay(game({"X": [], "y": []}, d=24))[1]
+
+
 def test_a_missing_file(tmp_path, capsys):
     assert main(["replay", str(tmp_path / "absent.json")]) == 2
     assert "absent.json: No such file" in capsys.readouterr().err

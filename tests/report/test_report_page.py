@@ -58,7 +58,7 @@ def test_text_from_a_failure_or_a_claim_stays_text(tmp_path):
 @pytest.mark.parametrize("words", [HOSTILE, "Λ_t_ and _x_, ‖θ‖²_Λ, Θ* or 2*3*4", "``<b>` $`x`$ ~~"])
 def test_plain_text_survives_markdown(words):
     rendered = Parsed(Renderer(lambda address: {}, lambda name: None)(f"a {plain(words)}"))
-    assert set(rendered.tags) <= {"p", "code"}
+    assert set(rendered.tags) <= {"p", "code", "sub"}
     assert "".join(rendered.text).replace("`", "").strip() == f"a {words}".replace("`", "")
 
 
