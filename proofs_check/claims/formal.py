@@ -1,20 +1,15 @@
 """Evidence from Coq: which results of Paper.v prove which claim, and the link to the Python."""
 
-import os
 import random
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
-from ..coq.assumptions import forbidden_assumptions, load
-from ..coq.build import build, read_sources
+from ..coq.layers import PAPER, prove
 from ..coq.link import prove_link
 from ..coq.link_games import generate
-from ..coq.statements import Statement, listing, read_statements
-from ..coq.toolchain import TESTED, Rejected, find_toolchain
-from ..core.evidence import Context, Failed, Outcome, Skipped
+from ..coq.statements import listing
+from ..core.evidence import Context, Outcome
 from ..core.registry import Claim
 from ..display.tables import table
 from . import appendices, hierarchies, kronecker, proof, regret_bounds, sharp
@@ -26,44 +21,7 @@ DEFINITIONS = (
     *("def_metavaw", "def_multivaw_ohf"),
 )
 REQUIRED: dict[str, list[str]] = {}  # by claim id, such as "Paper.theorem_3_1"
-
-
-@dataclass(frozen=True)
-class _Proofs:
-    library: Path
-    coq_version: str
-    stated: dict[str, Statement]
-
-
-@cache
-def _built(run: str) -> _Proofs:
-    toolchain, sources = find_toolchain(), read_sources()
-    try:
-        library = build(sources, toolchain, run)
-    except Rejected as error:
-        if toolchain.is_tested:
-            raise
-        raise Skipped(
-            f"the proofs are written for {TESTED}, and Coq {toolchain.version} does not "
-            f"build them: {error}"
-        ) from None
-    stated = {
-        f"{module}.{name}": statement
-        for module in ("Paper", "Instances")
-        for name, statement in read_statements(sources.get(module, "")).items()
-    }
-    return _Proofs(library, toolchain.version, stated)
-
-
-def _proofs(ctx: Context) -> _Proofs:
-    try:
-        if not ctx.coq:
-            raise Skipped("run without --no-coq to check the proofs")
-        return _built(ctx.run)
-    except Skipped as reason:
-        if os.environ.get("CI", "").lower() in ("true", "1"):
-            raise Failed(f"in CI a skipped proof is a failure: {reason}") from None
-        raise
+_stated = cache(PAPER.statements)
 
 
 def _attach(
@@ -75,27 +33,22 @@ def _attach(
         *(f"Instances.{name}_instance" for name in instances),
     ]
 
+    def as_stated() -> str:
+        stated = _stated()
+        text = listing([stated[name] for n in shown if (name := f"Paper.{n}") in stated])
+        met = "`Instances.v` meets the hypotheses on a concrete case." if instances else ""
+        return f"{text}\n\n{note} {met}".strip()
+
+    claim.formal = as_stated
+
     # The first of these checks to run waits for Coq, and the others reuse its answer.
     @claim.check("coq", seconds=4 if claim is regret_bounds.theorem_3_1 else 0.01)
     def formal_proof(ctx: Context) -> Outcome:
-        """Coq proves the statement below for all dimensions and horizons. `Print Assumptions`
-        finds only the classical axioms of MathComp-Analysis, and coqchk accepts the files."""
-        proofs = _proofs(ctx)
-        stated = proofs.stated
-        if missing := [name for name in required if name not in stated]:
-            raise Failed(f"not stated in Coq: {', '.join(missing)}")
-        load(proofs.library, list(stated), ctx.run)
-        forbidden = forbidden_assumptions(proofs.library, list(stated))
-        if faults := [f"{n} assumes {', '.join(forbidden[n])}" for n in required if forbidden[n]]:
-            raise Failed("; ".join(faults))
-        text = listing([stated[f"Paper.{name}"] for name in shown])
-        met = "`Instances.v` meets the hypotheses on a concrete case." if instances else ""
-        remarks = f"{note} {met}".strip()
-        return Outcome(
-            sum(name not in DEFINITIONS for name in shown),
-            f"proved in Coq {proofs.coq_version}",
-            f"As proved, from `Paper.v`:\n\n{text}\n\n{remarks}",
-        )
+        """Coq proves the formal statement, for all dimensions and horizons, and reads it as
+        pinned. `Print Assumptions` finds only the classical axioms of MathComp-Analysis, and
+        coqchk accepts the files."""
+        version = prove(PAPER, ctx, required).toolchain.version
+        return Outcome(sum(name not in DEFINITIONS for name in shown), f"proved in Coq {version}")
 
 
 def _any_bound(names: str) -> str:
@@ -104,7 +57,7 @@ def _any_bound(names: str) -> str:
 
 _attach(
     regret_bounds.theorem_3_1,
-    ["def_regret", "def_multivaw", "theorem_3_1", "theorem_3_1_det", "def_eigenvalues"],
+    ["theorem_3_1", "theorem_3_1_det", "def_regret", "def_multivaw", "def_eigenvalues"],
     instances=["theorem_3_1", "theorem_3_1_det"],
     note=_any_bound("`ybar` is"),
 )
@@ -123,10 +76,10 @@ _attach(
 )
 _attach(
     hierarchies.proposition_4_3,
-    ["def_metavaw", "def_multivaw_ohf", "proposition_4_3", "def_projection"],
+    ["proposition_4_3", "def_metavaw", "def_multivaw_ohf", "def_projection"],
     instances=["proposition_4_3"],
 )
-_attach(hierarchies.proposition_4_2, ["def_metavaw", "proposition_4_2", "def_pseudoinverse"])
+_attach(hierarchies.proposition_4_2, ["proposition_4_2", "def_metavaw", "def_pseudoinverse"])
 _attach(
     hierarchies.corollary_4_4_1,
     ["corollary_4_4_1"],
@@ -189,7 +142,7 @@ coq_link = Claim(
 def forecasts_agree(ctx: Context) -> Outcome:
     """For each game drawn in this run, Coq proves that the Python's forecasts are those of its
     definitions, and that they no longer are once one entry is moved by 10⁻²⁰."""
-    library = _proofs(ctx).library
+    library = prove(PAPER, ctx).library
     rng = random.Random(f"coq-link {ctx.seed}")
     games = generate(300 if ctx.deep else 24, rng, ctx.implementation)
     prove_link(library, games, [game.perturbed(rng) for game in games])

@@ -36,8 +36,8 @@ lower_bound = Claim(
     Play one such game for each coordinate $`j`$, with $`X_t = u e_j^\top`$ and
     $`y_t = \pm \bar y u`$ for a unit vector $`u`$. The upper bound is Corollary 3.2.
     """,
-    remark="""The paper cites the optimal rate without proof. Corollary 3.2 attains it, constant
-    included: every learner can be made to lose d ȳ² (log K − log(1 + log K)) in dK rounds.""",
+    remark="No learner improves on the leading term of Corollary 3.2, a rate that the paper cites.",
+    importance=88,
 )
 
 minimax_fixed_s = Claim(
@@ -62,9 +62,10 @@ minimax_fixed_s = Claim(
     $`y_t = \pm \bar y u`$ for a unit vector $`u`$ in the image of $`S`$. For bounded leaves, take
     $`\bar y u = B S \mathbf 1`$. The upper bound is `sharp-metavaw`.
     """,
-    remark="""The paper ends by asking how the structure of S affects the rates. Under its bound
-    ‖y_t‖ ≤ ȳ, a fixed S ≠ 0 has no effect: the optimal regret grows as m ȳ² log T, constant
-    included, and MetaVAW attains it.""",
+    remark="""A fixed S does not affect the rate, which answers the paper's closing question. Under
+    its bound ‖y_t‖ ≤ ȳ, and for competitors of bounded norm, the best possible regret grows as
+    m ȳ² log T for every S ≠ 0, and MetaVAW attains it.""",
+    importance=90,
 )
 
 minimax_changing_s = Claim(
@@ -84,6 +85,8 @@ minimax_changing_s = Claim(
     Play the game of `lower-bound` once for each leaf $`i`$ and feature $`j`$, with
     $`S_t = u e_i^\top`$ and $`x_t = e_j`$: each round shows one leaf. The upper bound is (6).
     """,
-    remark="""If S_t may be any matrix in each round, such as one that shows a single leaf, the
-    optimal regret grows as d m ȳ² log T: d times that of a fixed S. Bound (6) attains it.""",
+    remark="""A changing S_t costs a factor d. If S_t may be any matrix of norm at most 1, such as
+    one that shows a single leaf, the best possible regret grows as d m ȳ² log T, and bound (6)
+    attains it.""",
+    importance=89,
 )

@@ -27,7 +27,7 @@ def load(library: Path, names: Sequence[str], run_id: str) -> None:
     with cache.locked(library / "loaded.lock"):
         record = cache.read_record(library / "loaded.json")
         if (record.get("run"), record.get("names")) != (run_id, list(names)):
-            run_script(f"{_require(names)}\nDefinition results := {_using(names)}.", library)
+            run_script(f"{require(names)}\nDefinition results := {_using(names)}.", library)
             cache.write_record(library / "loaded.json", run=run_id, names=list(names))
 
 
@@ -46,7 +46,7 @@ def forbidden_assumptions(library: Path, names: Sequence[str]) -> dict[str, list
 
 
 def _ask(library: Path, groups: Sequence[Sequence[str]]) -> list[list[str]]:
-    lines = [_require([name for group in groups for name in group])]
+    lines = [require([name for group in groups for name in group])]
     for i, group in enumerate(groups):
         lines += [f"Definition results_{i} := {_using(group)}.", f"Print Assumptions results_{i}."]
     answers = parse_assumptions(run_script("\n".join(lines), library))
@@ -55,7 +55,8 @@ def _ask(library: Path, groups: Sequence[Sequence[str]]) -> list[list[str]]:
     return [sorted(assumed - ALLOWED) for assumed in answers]
 
 
-def _require(names: Sequence[str]) -> str:
+def require(names: Sequence[str]) -> str:
+    """The command that loads the modules of these results, and none of their notation."""
     return f"From {LIBRARY} Require {' '.join(sorted({name.split('.')[0] for name in names}))}."
 
 

@@ -21,12 +21,18 @@ def read_sources() -> dict[str, str]:
     return {file.stem: file.read_text(encoding="utf-8") for file in sorted(THEORIES.glob("*.v"))}
 
 
-def build(sources: Mapping[str, str], toolchain: Toolchain, run_id: str) -> Path:
+def build(
+    sources: Mapping[str, str], toolchain: Toolchain, run_id: str, base: Path | None = None
+) -> Path:
     """The directory of compiled files, from the cache if it holds them intact.
 
-    A failure is remembered for the rest of the run `run_id` and no longer.
+    The sources may import the modules of the build `base`, which are not compiled or checked
+    again. A failure is remembered for the rest of the run `run_id` and no longer.
     """
-    entry = cache.entry(sources, toolchain)
+    below = _digests(base) if base else {}
+    if twice := [module for module in sources if f"{module}.vo" in below]:
+        raise Rejected(f"two files have the name {twice[0]}.v")
+    entry = cache.entry({**below, **sources}, toolchain)
     library, manifest = entry / "library", entry / "manifest.json"
     with cache.locked(entry / "lock"):
         record = cache.read_record(manifest)
@@ -36,6 +42,8 @@ def build(sources: Mapping[str, str], toolchain: Toolchain, run_id: str) -> Path
             raise Rejected(record["error"])
         shutil.rmtree(library, ignore_errors=True)
         library.mkdir()
+        for compiled in base.glob("*.vo") if base else ():
+            shutil.copy(compiled, library)
         for module, text in sources.items():
             (library / f"{module}.v").write_text(text, encoding="utf-8")
         try:
@@ -85,7 +93,8 @@ def _recheck(library: Path) -> None:
     """coqchk, on our files alone. It also lists the axioms that no theorem uses."""
     ours = [word for module in _modules(library) for word in ("-norec", f"{LIBRARY}.{module}")]
     summary = run("coqchk", "-silent", "-o", "-Q", ".", LIBRARY, *ours, cwd=library)
-    if assumed := re.findall(rf"\b{LIBRARY}\.\S+", summary):
+    # It takes the proofs of a base on trust, like MathComp's, and lists them as assumed.
+    if assumed := re.findall(rf"\b{LIBRARY}\.(?:{'|'.join(_modules(library))})\.\S+", summary):
         raise Rejected(f"coqchk: assumed, not proved: {', '.join(sorted(assumed))}")
     for feature in _UNSAFE:
         if f"{feature}: <none>" not in summary:

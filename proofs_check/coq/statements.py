@@ -33,6 +33,12 @@ def read_statements(source: str) -> dict[str, Statement]:
     return statements
 
 
+def notations(source: str) -> list[str]:
+    """The declarations of notation that other files see, each on one line."""
+    sentences = _SENTENCE.findall(without_comments(source))
+    return [" ".join(s.split()) for s in sentences if s.startswith(("Notation", "Infix"))]
+
+
 def _bears_on(declaration: str, statement: str) -> bool:
     notation = _NOTATION.match(declaration)
     return notation is None or notation[1] in re.findall(r"\w+", statement)

@@ -2,10 +2,14 @@
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
+import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 from ..core.evidence import Failed, Skipped
 
@@ -51,7 +55,7 @@ class Toolchain:
 
 def find_toolchain() -> Toolchain:
     """Raise Skipped, with the command that installs it, if any part is missing."""
-    for program in ("coqc", "coqdep", "coqchk"):
+    for program in ("coqc", "coqdep", "coqchk", "coqtop"):
         if not shutil.which(program):
             raise _missing(program)
     roots = [Path(root) for root in os.environ.get("COQPATH", "").split(os.pathsep) if root]
@@ -69,13 +73,17 @@ def _missing(part: str) -> Skipped:
     return Skipped(f"{part} is not installed; on Debian 12, run `{INSTALL_COMMAND}`")
 
 
+def _environment() -> dict[str, str]:
+    return {"OCAMLRUNPARAM": _GARBAGE_COLLECTOR, **os.environ}
+
+
 def run(*command: str, cwd: Path | None = None) -> str:
     """All that the program printed."""
     try:
         done = subprocess.run(
             command,
             cwd=cwd,
-            env={"OCAMLRUNPARAM": _GARBAGE_COLLECTOR, **os.environ},
+            env=_environment(),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -96,3 +104,54 @@ def compile_file(file: Path, library: Path) -> str:
     """Run coqc in the file's own directory, with our compiled files in `library`."""
     options = ("-q", "-noglob", "-w", "none", "-Q", str(library), LIBRARY)
     return run("coqc", *options, file.name, cwd=file.parent)
+
+
+class Dialogue:
+    """coqtop, for questions that depend on earlier answers: it loads the libraries once."""
+
+    def __init__(self, library: Path, preamble: str) -> None:
+        self._preamble = preamble
+        try:
+            self._coq = subprocess.Popen(
+                ["coqtop", "-q", "-quiet", "-w", "none", "-Q", str(library), LIBRARY],
+                cwd=library.parent,
+                env=_environment(),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                encoding="utf-8",
+                errors="replace",
+            )
+        except OSError as error:
+            raise Rejected(f"coqtop did not start: {error}") from None
+        self._timeout = threading.Timer(_TIMEOUT_SECONDS, self._coq.kill)
+        self._timeout.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._timeout.cancel()
+        self._coq.kill()
+        self._coq.communicate()
+
+    def ask(self, command: str) -> str:
+        """What Coq prints on accepting the command."""
+        if preamble := self._preamble:
+            self._preamble = ""
+            self.ask(preamble)
+        assert self._coq.stdin is not None
+        assert self._coq.stdout is not None
+        with suppress(OSError):  # if Coq has died, the end of its output shows it
+            print(f"{command}\nLocate end_of_the_answer.", file=self._coq.stdin, flush=True)
+        lines = []
+        for line in self._coq.stdout:
+            if "end_of_the_answer" in line and "Locate" not in line:
+                break
+            lines.append(line)
+        else:
+            raise Rejected("coqtop did not run to its end")
+        answer = re.sub(r"(?m)^(Coq < )+", "", "".join(lines))
+        if error := re.search(r"(?ms)^(Error|Syntax error|Anomaly).*", answer):
+            raise Rejected(f"coqtop: {' '.join(error[0].split())[:600]}")
+        return answer

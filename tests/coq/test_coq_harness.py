@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import pytest
 
 import proofs_check
 from proofs_check.claims import find_claim, formal
-from proofs_check.coq import assumptions, build, cache, toolchain
+from proofs_check.coq import assumptions, build, cache, layers, pins, toolchain
 from proofs_check.core.evidence import Context, Failed, Skipped
 from proofs_check.core.runner import run_check
 
@@ -44,6 +45,21 @@ def coq():
         pytest.skip(str(reason))
 
 
+@pytest.fixture
+def use(tmp_path, monkeypatch):
+    """Put this text in the place of Paper.v, and pin it if asked to."""
+
+    def install(text, pinned=False):
+        layer = replace(layers.PAPER, sources=lambda: paper(text), record=tmp_path / "pinned.json")
+        monkeypatch.setattr(formal, "PAPER", layer)
+        if pinned:
+            proofs = layers.built(layer, "pinning")
+            pins.write_record(layer.record, proofs.pinnable(proofs.stated), [])
+        return layer.record
+
+    return install
+
+
 def formal_result(claim="coherence", **context):
     (check,) = (c for c in find_claim(claim).checks if c.kind == "coq")
     return run_check(check, Context(**context))
@@ -66,8 +82,8 @@ def formal_result(claim="coherence", **context):
     ],
     ids=["admitted", "unused axiom", "library axiom", "missing", "aborted", "false", "unguarded"],
 )
-def test_what_is_not_a_proof_fails(coq, monkeypatch, text, complaint):
-    monkeypatch.setattr(formal, "read_sources", lambda: paper(text))
+def test_what_is_not_a_proof_fails(coq, use, text, complaint):
+    use(text)
     result = formal_result()
     assert result.status == "failed"
     assert complaint in result.outcome.summary
@@ -75,18 +91,22 @@ def test_what_is_not_a_proof_fails(coq, monkeypatch, text, complaint):
 
 
 @pytest.mark.parametrize(
-    ("text", "status"), [(PROVED, 0), (ADMITTED, 1)], ids=["proved", "admitted"]
+    ("text", "status"),
+    [(PROVED, 0), (ADMITTED, 1), ("Theorem coherence : True. Proof. exact I. Qed.", 1)],
+    ids=["proved", "admitted", "weakened"],
 )
-def test_exit_status_of_a_run(coq, tmp_path, text, status):
+def test_exit_status_of_a_run(coq, use, tmp_path, text, status):
     copy = tmp_path / "proofs_check"
     shutil.copytree(Path(proofs_check.__file__).parent, copy, ignore=shutil.ignore_patterns("*.v"))
     (copy / "coq/theories/Paper.v").write_text(paper(text)["Paper"])
+    shutil.copy(use(PROVED, pinned=True), copy / "coq/pinned.json")
     command = [sys.executable, "-m", "proofs_check", "run", "coherence", "--out", "out"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == status, done.stdout + done.stderr
     report = (tmp_path / "out/REPORT.md").read_text(encoding="utf-8")
     assert ("holds, proved" in report) == (status == 0)
-    assert ("Theorem coherence : 0 = 0." in report) == (status == 0)
+    details = (tmp_path / "out/paper.md").read_text(encoding="utf-8")
+    assert ("As Coq proved it" in details) == (status == 0)
 
 
 def test_only_the_result_with_an_axiom_is_blamed(coq):
@@ -104,11 +124,11 @@ def test_coq_loads_the_proofs_once_in_each_run(coq, monkeypatch):
         assert len(asked) == total
 
 
-def test_a_warm_cache_proves_nothing_without_a_working_coq(coq, monkeypatch):
+def test_a_warm_cache_proves_nothing_without_a_working_coq(coq, use, monkeypatch):
     def broken(script, library):
         raise toolchain.Rejected("coqc: broken")
 
-    monkeypatch.setattr(formal, "read_sources", lambda: paper(PROVED))
+    use(PROVED, pinned=True)
     assert formal_result().status == "passed"
     monkeypatch.setattr(assumptions, "run_script", broken)
     assert formal_result().status == "failed"
@@ -180,7 +200,7 @@ def test_a_cache_that_cannot_be_written_names_the_remedy(tmp_path):
 @pytest.mark.parametrize(("ci", "status"), [("", "skipped"), ("true", "failed")])
 def test_without_coq(tmp_path, monkeypatch, claim, ci, status):
     monkeypatch.setenv("CI", ci)
-    assert formal_result(claim, coq=False).status == status
+    assert formal_result(claim, coq=False).status == "skipped"  # --no-coq is obeyed even in CI
     monkeypatch.setenv("PATH", str(tmp_path))
     result = formal_result(claim)
     assert result.status == status
@@ -194,10 +214,10 @@ def test_coq_without_mathcomp_is_skipped(coq, tmp_path, monkeypatch):
         toolchain.find_toolchain()
 
 
-def test_a_build_that_fails_on_an_untested_coq_is_not_checked(coq, monkeypatch):
+def test_a_build_that_fails_on_an_untested_coq_is_not_checked(coq, use, monkeypatch):
     monkeypatch.setenv("CI", "")
-    monkeypatch.setattr(formal, "find_toolchain", lambda: toolchain.Toolchain("9.0.0", ""))
-    monkeypatch.setattr(formal, "read_sources", lambda: paper("Check no_such_lemma."))
+    monkeypatch.setattr(layers, "find_toolchain", lambda: toolchain.Toolchain("9.0.0", ""))
+    use("Check no_such_lemma.")
     result = formal_result()
     assert result.status == "skipped"
     assert "written for Coq 8.16.1" in result.outcome.summary

@@ -1,0 +1,106 @@
+"""Sets of .v files that are built together, and all that must hold before one reads "proved"."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from ..core.evidence import Context, Failed, Skipped
+from . import pins
+from .assumptions import forbidden_assumptions, load
+from .build import build, read_sources
+from .statements import Statement, read_statements
+from .toolchain import TESTED, Rejected, Toolchain, find_toolchain
+
+
+@dataclass(frozen=True)
+class Layer:
+    sources: Callable[[], Mapping[str, str]]  # the text of each file, by module name
+    stating: tuple[str, ...]  # the modules whose Theorems, Facts and Examples are the results
+    record: Path  # in which those are pinned
+    base: "Layer | None" = None  # whose modules these may import; it is built on its own
+    generated: tuple[str, ...] = ()  # modules made in each run, which cannot be pinned
+
+    def statements(self) -> dict[str, Statement]:
+        """As written, by a name such as "Paper.theorem_3_1". This needs no Coq."""
+        sources = self.sources()
+        return {
+            f"{module}.{name}": statement
+            for module in self.stating
+            for name, statement in read_statements(sources.get(module, "")).items()
+        }
+
+
+PAPER = Layer(read_sources, ("Paper", "Instances"), Path(__file__).with_name("pinned.json"))
+
+
+@dataclass(frozen=True)
+class Proofs:
+    layer: Layer
+    library: Path
+    toolchain: Toolchain
+    stated: dict[str, Statement]
+
+    def pinnable(self, names: Iterable[str]) -> dict[str, pins.Pin]:
+        """These results and the definitions that they rest on, as Coq reads them now."""
+        read = pins.read_pins(self.library, list(self.stated))
+        return {
+            name: read[name]
+            for name in pins.rests_on(read, names)
+            if name.split(".")[0] not in self.layer.generated
+        }
+
+
+@cache
+def built(layer: Layer, run: str) -> Proofs:
+    """Raise Skipped if Coq is missing, and Rejected if it does not accept the files."""
+    toolchain = built(layer.base, run).toolchain if layer.base else find_toolchain()
+    base = built(layer.base, run).library if layer.base else None
+    try:
+        library = build(layer.sources(), toolchain, run, base)
+    except Rejected as error:
+        if toolchain.is_tested:
+            raise
+        raise _untested(toolchain, f"does not build them: {error}") from None
+    return Proofs(layer, library, toolchain, layer.statements())
+
+
+def prove(layer: Layer, ctx: Context, required: Sequence[str] = ()) -> Proofs:
+    """The build, once each required result is in it, is as pinned, and assumes nothing new."""
+    if not ctx.coq:
+        raise Skipped("run without --no-coq to check the proofs")
+    try:
+        proofs = built(layer, ctx.run)
+        if required:
+            _require_proved(proofs, required, ctx.run)
+            _require_pinned(proofs, required)
+    except Skipped as reason:
+        if os.environ.get("CI", "").lower() in ("true", "1"):
+            raise Failed(f"in CI a skipped proof is a failure: {reason}") from None
+        raise
+    return proofs
+
+
+def _require_proved(proofs: Proofs, required: Sequence[str], run: str) -> None:
+    if missing := [name for name in required if name not in proofs.stated]:
+        raise Failed(f"not stated in Coq: {', '.join(missing)}")
+    load(proofs.library, list(proofs.stated), run)
+    forbidden = forbidden_assumptions(proofs.library, list(proofs.stated))
+    if faults := [f"{n} assumes {', '.join(forbidden[n])}" for n in required if forbidden[n]]:
+        raise Failed("; ".join(faults))
+
+
+def _require_pinned(proofs: Proofs, required: Sequence[str]) -> None:
+    record = proofs.layer.record
+    if changed := pins.differing(proofs.pinnable(required), pins.read_record(record)):
+        names = ", ".join(changed[:5]) + (f" and {len(changed) - 5} more" if changed[5:] else "")
+        if not proofs.toolchain.is_tested:  # another Coq may print the same term in another way
+            raise _untested(proofs.toolchain, f"does not read {names} as pinned")
+        raise Failed(
+            f"not as pinned in {record.name}: {names}. If the change is meant, run `{pins.RENEW}`"
+        )
+
+
+def _untested(toolchain: Toolchain, trouble: str) -> Skipped:
+    return Skipped(f"the proofs are written for {TESTED}, and Coq {toolchain.version} {trouble}")

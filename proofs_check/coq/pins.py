@@ -1,0 +1,116 @@
+"""The record of what the statements say as Coq reads them, and of the definitions they rest on."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Literal, NotRequired, TypedDict
+
+from ..core.evidence import Failed
+from . import cache
+from .assumptions import require
+from .toolchain import LIBRARY, Dialogue
+
+FORMAT = 1  # of the record, and so of the way in which a digest is made
+RENEW = "python -m proofs_check.coq.renew"
+_ABOUT = [
+    "Each statement as Coq reads it, and each definition of ours that one rests on.",
+    "`sha256` is the digest of the term under `Set Printing All`: no notation, nothing implicit.",
+    "`reads` is that term in MathComp's notation, with ours unfolded. `uses` is what it mentions.",
+    "The source files rely on the notation of ours listed under `notation`.",
+    f"A statement that differs is not proved. After a deliberate change, run `{RENEW}`.",
+]
+_FULL = "Set Printing All. Set Printing Width 1000000. Set Printing Depth 1000000000."
+_READABLE = (
+    "From mathcomp Require Import all_ssreflect ssralg ssrnum matrix poly mxtens. "
+    "Open Scope ring_scope. Unset Printing Implicit Defensive. "
+    "Set Printing Width 90."
+)
+
+
+class Pin(TypedDict):
+    covers: Literal["type", "body"]  # a statement is a type; a body comes with its type
+    uses: list[str]
+    sha256: str
+    reads: NotRequired[list[str]]  # for whoever reviews a renewal
+
+
+def read_pins(library: Path, statements: Sequence[str]) -> dict[str, Pin]:
+    """Each statement, and all of ours that it rests on. Coq's answers are kept with the build."""
+    question = [FORMAT, *statements]
+    with cache.locked(library / "pins.lock"):
+        record = cache.read_record(library / "pins.json")
+        if record.get("question") != question:
+            record["pins"] = _closure(library, statements)
+            cache.write_record(library / "pins.json", question=question, pins=record["pins"])
+    return dict(record["pins"])
+
+
+def _closure(library: Path, statements: Sequence[str]) -> dict[str, Pin]:
+    modules = "|".join(file.stem for file in library.glob("*.vo"))
+    ours = re.compile(rf"(?<![\w.'])(?:{LIBRARY}\.)?((?:{modules})\.[^\s(),;:|{{}}]+)")
+
+    def pin(name: str, covers: Literal["type", "body"], term: str) -> Pin:
+        digest = hashlib.sha256(" ".join(term.split()).encode()).hexdigest()
+        return Pin(covers=covers, uses=sorted(set(ours.findall(term)) - {name}), sha256=digest)
+
+    with Dialogue(library, f"{require(statements)} {_FULL}") as coq:
+        pins = {name: pin(name, "type", _show(coq, name, "type")) for name in statements}
+        opened = set[str]()
+        while new := {name for found in pins.values() for name in found["uses"]} - opened:
+            for name in sorted(new):
+                # Behind Qed is a proof, which can change freely: no statement can look into it.
+                hidden = re.search(r"(?m)^\S+ is opaque$", coq.ask(f"About {LIBRARY}.{name}."))
+                covers: Literal["type", "body"] = "type" if hidden else "body"
+                pins[name] = pin(name, covers, _show(coq, name, covers))
+            opened |= new
+    return pins
+
+
+def _show(coq: Dialogue, name: str, covers: str) -> str:
+    answer = coq.ask(f"{'Print ' if covers == 'body' else 'Check @'}{LIBRARY}.{name}.")
+    return answer.split("\nArguments ")[0].strip()
+
+
+def with_text(library: Path, pins: Mapping[str, Pin]) -> dict[str, Pin]:
+    """The same pins, each with its term in a form that a person can read."""
+    with Dialogue(library, f"{require(list(pins))} {_READABLE}") as coq:
+        shown = {name: _show(coq, name, pin["covers"]) for name, pin in pins.items()}
+    return {
+        name: {**pin, "reads": [line.rstrip() for line in shown[name].splitlines()]}
+        for name, pin in pins.items()
+    }
+
+
+def rests_on(pins: Mapping[str, Pin], names: Iterable[str]) -> list[str]:
+    """These names, then all that they use, however indirectly."""
+    found = list(dict.fromkeys(names))
+    for name in found:
+        found += [used for used in pins[name]["uses"] if used not in found]
+    return found
+
+
+def differing(pins: Mapping[str, Pin], recorded: Mapping[str, Pin]) -> list[str]:
+    return [n for n in pins if n not in recorded or recorded[n]["sha256"] != pins[n]["sha256"]]
+
+
+def read_record(path: Path) -> dict[str, Pin]:
+    try:
+        record = json.loads(path.read_bytes())
+        if record["format"] != FORMAT:
+            raise ValueError(f"its format is {record['format']!r}, not {FORMAT}")
+        if broken := [name for name, pin in record["pinned"].items() if "sha256" not in pin]:
+            raise ValueError(f"{broken[0]} has no digest")
+        return dict(record["pinned"])
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise Failed(
+            f"cannot read {path.name}, the record of the formal statements "
+            f"({type(error).__name__}: {error}); restore it, or run `{RENEW}`"
+        ) from None
+
+
+def write_record(path: Path, pins: Mapping[str, Pin], notation: Sequence[str]) -> None:
+    pinned = dict(sorted(pins.items()))
+    record = {"format": FORMAT, "about": _ABOUT, "notation": notation, "pinned": pinned}
+    path.write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")

@@ -1,0 +1,56 @@
+"""Renew the record of the formal statements, after a deliberate change to the .v files.
+
+    python -m proofs_check.coq.renew
+
+It prints what has changed. Read that before you commit: the audit takes the record for what the
+statements ought to say.
+"""
+
+import argparse
+import difflib
+import sys
+
+from ..core.evidence import Context, Failed, Skipped
+from . import pins
+from .layers import PAPER, Layer, built
+from .statements import notations
+
+LAYERS = [PAPER]
+
+
+def renew(layer: Layer, run: str) -> list[str]:
+    """Write the layer's record, and return lines that say how it has changed."""
+    proofs = built(layer, run)
+    now = pins.with_text(proofs.library, proofs.pinnable(proofs.stated))
+    try:
+        before = pins.read_record(layer.record)
+    except Failed:
+        before = {}
+    lines = [f"removed {name}" for name in before if name not in now]
+    for name in pins.differing(now, before):
+        old = before[name].get("reads", []) if name in before else []
+        lines.append(f"{'changed' if name in before else 'new'} {name}")
+        difference = list(difflib.unified_diff(old, now[name]["reads"], lineterm=""))[3:]
+        lines += difference or [" only in what is implicit, such as a type"]
+    sources = {**(layer.base.sources() if layer.base else {}), **layer.sources()}
+    pins.write_record(layer.record, now, [n for text in sources.values() for n in notations(text)])
+    return lines
+
+
+def main() -> int:
+    run = Context().run
+    try:
+        for layer in LAYERS:
+            lines = renew(layer, run)
+            print(*lines, f"{layer.record}: {'renewed' if lines else 'nothing changed'}", sep="\n")
+    except (Failed, Skipped, OSError) as error:
+        print(f"not renewed: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    argparse.ArgumentParser(
+        prog=pins.RENEW, description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    ).parse_args()
+    sys.exit(main())
