@@ -123,8 +123,8 @@ proposition_b_1 = Claim(
     parameters are
 
     ```math
-    \Theta_t = (V^\top V)^{-1} V^\top \Big( \sum_{s \lt t} Y_s W_s^\top \Big)
-      \Big( \tilde\Lambda + \sum_{s \le t} W_s W_s^\top \Big)^{-1} .
+    \Theta_t = (V^\top V)^{-1} V^\top \left( \sum_{s \lt t} Y_s W_s^\top \right)
+      \left( \tilde\Lambda + \sum_{s \le t} W_s W_s^\top \right)^{-1} .
     ```
 
     With $`V = I`$ and one column in $`W_t`$, this is an independent VAW run for each response,

@@ -86,8 +86,8 @@ proposition_4_2 = Claim(
     projection $`P_S`$ onto the image of $`S`$ predicts
 
     ```math
-    \hat y_t = P_S \Big( \sum_{s \lt t} y_s x_s^\top \Big)
-      \Big( \lambda I_m + \sum_{s \le t} x_s x_s^\top \Big)^{-1} x_t .
+    \hat y_t = P_S \left( \sum_{s \lt t} y_s x_s^\top \right)
+      \left( \lambda I_m + \sum_{s \le t} x_s x_s^\top \right)^{-1} x_t .
     ```
     """,
     lines=("MetaVAWByProjection", "MetaVAW"),

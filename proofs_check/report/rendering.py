@@ -17,11 +17,13 @@ from pygments.lexers import get_lexer_by_name
 
 _FONT = re.compile(r"(\\math[a-z]+) (\w)")  # only with braces does ℝ become its own character
 _SUBSCRIPT = re.compile(r"(?<![\w/-])([^\W\d_])_([A-Za-z\d])(?![A-Za-z\d_])")
+_BREAK_BEFORE = ("=", "≤", "≥", "+", "−")
 _NOT_MATHS = ("href", "style", "class", "id")  # LaTeX can ask for these attributes
 
 
 @cache
 def mathml(latex: str, display: str = "inline") -> str:
+    """In pieces, since browsers do not break a formula that is too long for its line."""
     try:
         root = convert_to_element(_FONT.sub(r"\1{\2}", latex), display=display)
     except Exception:  # the converter's errors share no base class
@@ -33,7 +35,16 @@ def mathml(latex: str, display: str = "inline") -> str:
             name: html.unescape(value) for name, value in element.items() if name not in _NOT_MATHS
         }
         _space_as_tex(element)
-    return tostring(root, encoding="unicode", short_empty_elements=False)
+    pieces: list[Element] = []
+    for term in (term for row in root for term in row):
+        breaks = bool(pieces) and term.tag == "mo" and term.text in _BREAK_BEFORE
+        if breaks and pieces[-1][-1].text not in ("(", *_BREAK_BEFORE):  # or it is a sign
+            term.set("form", "infix")
+            pieces.append(Element("math", pieces[0].attrib))
+        elif not pieces:
+            pieces.append(Element("math", displaystyle=str(display == "block").lower()))
+        pieces[-1].append(term)
+    return "".join(tostring(piece, "unicode", short_empty_elements=False) for piece in pieces)
 
 
 def _space_as_tex(element: Element) -> None:
@@ -65,7 +76,7 @@ _lexer = cache(get_lexer_by_name)
 
 
 def _displayed(latex: str) -> str:
-    return f'<div class="wide">{mathml(latex.strip(), "block")}</div>\n'
+    return f'<div class="wide formula">{mathml(latex.strip(), "block")}</div>\n'
 
 
 class Renderer:

@@ -86,7 +86,7 @@ def _claim(finding: Finding, run: Run, markdown: Renderer) -> str:
     about = [counted(len(finding.evidence), "check"), evidence_words(finding)]
     summary = "; ".join(filter(None, [*about, skipped_words(finding)]))
     tone = "failed" if finding.failed else finding.verdict
-    return f"""<article id="{pages.anchor(claim)}" class="columns-{len(columns)}">
+    return f"""<article id="{pages.anchor(claim)}">
 <h3>{words(claim.title)}</h3>
 <p class="about"><span class="verdict {tone}">{verdict_words(finding)}</span>
 {escape(source_words(claim))} · <code>{escape(claim.id)}</code></p>
