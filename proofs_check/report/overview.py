@@ -193,4 +193,8 @@ def _contents(run: Run) -> str:
         + " The page ends with the [misprints](paper.md#misprints)." * (sort == Sort.PAPER)
         for sort in filter(run.of, Sort)
     ]
-    return "\n".join(lines)
+    return blocks(
+        "\n".join(lines),
+        "Every run also writes `report.html`, which holds all of this in one file, with each "
+        "statement beside its Coq text and its lines of Python.",
+    )

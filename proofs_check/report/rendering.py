@@ -69,7 +69,7 @@ def code(text: str, language: str) -> str:
     else:
         coloured = html.escape(text)
     lines = "".join(f"<div>{line}\n</div>" for line in coloured.rstrip("\n").split("\n"))
-    return f'<div class="code">{lines}</div>\n'
+    return f'<div class="code {html.escape(language)}">{lines}</div>\n'
 
 
 _lexer = cache(get_lexer_by_name)
