@@ -1,12 +1,13 @@
 """Hypothesis strategies for exact games. All of them shrink towards few rounds and small entries.
 
-tests/audit/test_strategies.py shows that they reach each corner that they are meant to.
+tests/adversaries/test_strategies.py shows that they reach each corner that they are meant to.
 """
 
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import accumulate
 from typing import Literal, TypeVar
 
@@ -24,21 +25,35 @@ T = TypeVar("T")
 Rounds = tuple[int, int]  # the least and the most
 SHORT, LONG = (1, 12), (24, 60)
 
-# Hypothesis favours the first choice. Were it 0, or one round, half the games would predict only 0.
+# Hypothesis starts from the first choice and shrinks to it. A game of zeros would show nothing.
 _ENTRIES = rational([1, 0, -1, 2, -2, 3, "1/2", "-1/2", "1/3", "-2/3", 5, -7, 0, 10, "-1/10", -3])
 _EXTRA_ROUNDS = st.sampled_from([1, 2, 3, 0, 2, 3, 4])
-_SCALES = st.sampled_from([Fraction(10) ** k for k in (0, 12, -12, 3, -3)])
+_SCALES = rational([Fraction(10) ** k for k in (0, 12, -12, 3, -3)])
 _RARELY = st.sampled_from([False] * 4 + [True])
 _ANOTHER = st.booleans()
 _KINDS = st.sampled_from(["dense"] * 7 + ["zero", "rank one", "repeated"])
 lams = st.sampled_from(rational([1, 2, "1/2", 3, "1/10", 10, 100, 1000, "1e-12", "1e12"]).tolist())
 
 
-def _entries(draw: DrawFn, *shape: int) -> Array:
+@cache
+def _bytes(size: int) -> SearchStrategy[bytes]:
+    return st.binary(min_size=size, max_size=size)
+
+
+@cache
+def _one_of(*options: T) -> SearchStrategy[T]:
+    """Building a strategy costs more than drawing from it."""
+    return st.sampled_from(options)
+
+
+def _between(draw: DrawFn, least: int, most: int) -> int:
+    return draw(_one_of(*range(least, most + 1)))
+
+
+def _entries(draw: DrawFn, *shape: int, among: Array = _ENTRIES) -> Array:
     """One byte for each entry: far cheaper to draw than one integer each, and it shrinks too."""
-    size = math.prod(shape)
-    picks = draw(st.binary(min_size=size, max_size=size))
-    return _ENTRIES[[pick % len(_ENTRIES) for pick in picks]].reshape(shape)
+    picks = np.frombuffer(draw(_bytes(math.prod(shape))), np.uint8)
+    return among[picks % len(among)].reshape(shape)
 
 
 def _matrix(draw: DrawFn, rows: int, columns: int, earlier: Array | None = None) -> Array:
@@ -56,7 +71,7 @@ def _scaler(draw: DrawFn) -> Callable[[Array], Array]:
     """In some games, each column of each array gets its own scale, up to 1e±12."""
     if not draw(_RARELY):
         return lambda a: a
-    return lambda a: a * np.array([draw(_SCALES) for _ in range(a.shape[-1])], dtype=object)
+    return lambda a: a * _entries(draw, a.shape[-1], among=_SCALES)
 
 
 def _rounds(draw: DrawFn, one: Callable[[DrawFn, T | None], T], rounds: Rounds) -> list[T]:
@@ -82,10 +97,10 @@ def games(
     rounds: Rounds = SHORT,
 ) -> Game:
     """Non-decreasing regularisers; n_t changes from round to round unless `univariate`."""
-    d, scaled = draw(st.sampled_from([1, 2, 2, 3, 3, 4, 5])), _scaler(draw)
+    d, scaled = draw(_one_of(1, 2, 2, 3, 3, 4, 5)), _scaler(draw)
     kinds = {"scalar": 1, "constant": 2, "any": 5}[regularizer]
-    kind = draw(st.sampled_from(["λ", "Λ", "growing λ", "growing Λ", "growing Λ"][:kinds]))
-    heights = st.sampled_from([1, 2, 1, 2, 3, 0, d + 1])
+    kind = draw(_one_of(*["λ", "Λ", "growing λ", "growing Λ", "growing Λ"][:kinds]))
+    heights = _one_of(1, 2, 1, 2, 3, 0, d + 1)
     first = draw(lams) if kind.endswith("λ") else _definite(draw, d)
 
     def one(
@@ -106,11 +121,10 @@ def games(
     return Game(Xs, ys, Lambdas)
 
 
-@st.composite
-def trees(draw: DrawFn, d: int, twins: bool = False) -> Array:
+def _tree(draw: DrawFn, d: int, twins: bool = False) -> Array:
     """S for a tree with d leaves at any depths. With `twins`, two leaves share their parent."""
-    above = [draw(st.integers(0, node)) for node in range(draw(st.integers(0, 2)))]
-    homes = [draw(st.integers(0, len(above))) for _ in range(d)]
+    above = [_between(draw, 0, node) for node in range(_between(draw, 0, 2))]
+    homes = [_between(draw, 0, len(above)) for _ in range(d)]
     homes[-1] = homes[0] if twins else homes[-1]
     children: dict[Hashable, list[int]] = {}
     for leaf, home in enumerate(homes):
@@ -122,16 +136,15 @@ def trees(draw: DrawFn, d: int, twins: bool = False) -> Array:
     return rational(summing_matrix_from_tree(children)[0])
 
 
-@st.composite
-def summing_matrices(draw: DrawFn, d: int, injective: bool = False) -> Array:
-    kind = draw(st.sampled_from(["tree", "arbitrary", "arbitrary", "crossed"]))
+def _summing(draw: DrawFn, d: int, injective: bool = False) -> Array:
+    kind = draw(_one_of("tree", "arbitrary", "arbitrary", "crossed"))
     if kind == "tree":
-        return draw(trees(d))
+        return _tree(draw, d)
     if kind == "crossed":
-        shift = draw(st.integers(0, 1))
+        shift = _between(draw, 0, 1)
         by_parity, by_half = [j % 2 for j in range(d)], [(j + shift) // 2 for j in range(d)]
         return rational(summing_matrix_from_groups(by_parity, by_half))
-    S = _scaler(draw)(_matrix(draw, draw(st.integers(1, d + 2)), d))
+    S = _scaler(draw)(_matrix(draw, _between(draw, 1, d + 2), d))
     return np.vstack([S, eye(d)]) if injective and rank(S) < d else S
 
 
@@ -143,18 +156,17 @@ def hierarchy_games(
 ) -> HierarchyGame:
     """With "changing", S_t stays, loses rows, or changes its shape or its entries."""
     sizes = [(1, 1), (2, 1), (1, 2), (2, 2), (3, 2), (2, 3), (3, 1), (2, 2), (3, 2), (4, 2), (1, 4)]
-    d, m = draw(st.sampled_from([size for size in sizes if summing != "twins" or size[0] > 1]))
-    first = draw(
-        trees(d, True) if summing == "twins" else summing_matrices(d, summing == "injective")
-    )
+    d, m = draw(_one_of(*(size for size in sizes if summing != "twins" or size[0] > 1)))
+    injective = summing == "injective"
+    first = _tree(draw, d, twins=True) if summing == "twins" else _summing(draw, d, injective)
     scaled, coherent = _scaler(draw), draw(_RARELY)
 
     def one(draw: DrawFn, before: tuple[Array, Array, Array] | None) -> tuple[Array, Array, Array]:
-        S, change = first, draw(st.integers(0, 3)) if summing == "changing" else 0
+        S, change = first, _between(draw, 0, 3) if summing == "changing" else 0
         if change == 1:
             S = first[_entries(draw, len(first)) >= 0]
         if change == 2:
-            S = draw(summing_matrices(d))
+            S = _summing(draw, d)
         if change == 3:
             S = _matrix(draw, *first.shape)
         x = scaled(_matrix(draw, 1, m, before[1][None] if before else None)[0])
@@ -166,12 +178,12 @@ def hierarchy_games(
 
 @st.composite
 def matrix_games(draw: DrawFn, V: Literal["changing", "injective", "identity"]) -> MatrixGame:
-    d, m, scaled = draw(st.integers(1, 3)), draw(st.integers(1, 3)), _scaler(draw)
-    first = eye(d) if V == "identity" else draw(summing_matrices(d, injective=True))
+    d, m, scaled = _between(draw, 1, 3), _between(draw, 1, 3), _scaler(draw)
+    first = eye(d) if V == "identity" else _summing(draw, d, injective=True)
 
     def one(draw: DrawFn, _: object) -> tuple[Array, Array, Array]:
-        V_t = _matrix(draw, draw(st.integers(1, 3)), d) if V == "changing" else first
-        k = 1 if V == "identity" else draw(st.integers(1, 3))
+        V_t = _matrix(draw, _between(draw, 1, 3), d) if V == "changing" else first
+        k = 1 if V == "identity" else _between(draw, 1, 3)
         return V_t, scaled(_matrix(draw, m, k)), _entries(draw, len(V_t), k)
 
     Vs, Ws, Ys = zip(*_rounds(draw, one, (1, 5)), strict=True)
@@ -181,8 +193,8 @@ def matrix_games(draw: DrawFn, V: Literal["changing", "injective", "identity"]) 
 @st.composite
 def definite_pairs(draw: DrawFn, ordered: bool) -> Matrices:
     """A ≻ 0 and B ≻ 0, with A ⪰ B if `ordered`."""
-    d = draw(st.integers(1, 5))
-    B, root = _definite(draw, d), _scaler(draw)(_matrix(draw, draw(st.integers(1, d + 1)), d))
+    d = _between(draw, 1, 5)
+    B, root = _definite(draw, d), _scaler(draw)(_matrix(draw, _between(draw, 1, d + 1), d))
     return Matrices(root.T @ root + (B if ordered else eye(d) * draw(lams)), B)
 
 
@@ -191,7 +203,7 @@ def matrix_pairs() -> SearchStrategy[Matrices]:
 
     @st.composite
     def matrix(draw: DrawFn) -> Array:
-        return _scaler(draw)(_matrix(draw, draw(st.integers(1, 3)), draw(st.integers(1, 3))))
+        return _scaler(draw)(_matrix(draw, _between(draw, 1, 3), _between(draw, 1, 3)))
 
     return st.builds(Matrices, matrix(), matrix())
 
@@ -223,7 +235,7 @@ def _filled(draw: DrawFn, *shape: int) -> Array:
 @st.composite
 def awkward_games(draw: DrawFn) -> Game:
     """Each has an empty round, a tall one and a growing Λ_t, with rounds after them to tell."""
-    d = draw(st.sampled_from([2, 3]))
+    d = draw(_one_of(2, 3))
     heights = [*draw(st.permutations([0, 1, d + 1])), 2, 1]
     steps = [np.outer(v, v) for v in _filled(draw, len(heights), d)]
     Lambdas = tuple(accumulate(steps, initial=eye(d)))[1:]
@@ -234,7 +246,7 @@ def awkward_games(draw: DrawFn) -> Game:
 @st.composite
 def awkward_hierarchy_games(draw: DrawFn, changing: bool) -> HierarchyGame:
     """Each has d ≠ m, and an S_t that changes within its shape, or else a fixed S of rank 1."""
-    (d, m), n, T = draw(st.sampled_from([(2, 3), (3, 2)])), 3, 3
+    (d, m), n, T = draw(_one_of((2, 3), (3, 2))), 3, 3
     fixed = (np.outer(_filled(draw, n), _filled(draw, d)),) * T
     Ss = tuple(_filled(draw, n, d) + t * 20 for t in range(T)) if changing else fixed
     return HierarchyGame(Ss, tuple(_filled(draw, T, m)), tuple(_filled(draw, T, n)), draw(lams))

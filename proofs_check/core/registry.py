@@ -2,14 +2,14 @@
 
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
 from hypothesis.strategies import SearchStrategy
 
 from .evidence import Context, Decision, Failed, Kind, Outcome, Refuted
-from .games import Case, fingerprint
+from .games import Case, Game, HierarchyGame, MatrixGame, fingerprint
 from .implementation import Implementation
 from .sampling import for_all, sample
 
@@ -82,7 +82,7 @@ class Claim:
         return add
 
     def exact(self, strategy: Strategy, cases: int = 30, deep: int = 0) -> Callable[[P], P]:
-        """Add a property (case, implementation) that must hold on every case of the strategy."""
+        """Add a property (case, implementation), to be tried on cases of the strategy."""
         return self._sampled("exact", strategy, cases, deep)
 
     def adversarial(self, strategy: Strategy, cases: int = 20, deep: int = 0) -> Callable[[P], P]:
@@ -93,6 +93,14 @@ class Claim:
         """Let `replay` run this property, though no strategy does."""
         self.properties.append(holds)
         return holds
+
+    def refuted_by(self, case: Case, why: str, *, name: str, cases: int) -> Outcome:
+        """A counterexample fails a claim that should hold. For any other it is a witness."""
+        if self.expect == "holds":
+            failure = Refuted(why)
+            failure.case = case
+            raise failure
+        return Outcome(cases, why, refutes=True, witnesses={f"{self.id}-{name}": case})
 
     def _sampled(self, kind: Kind, strategy: Strategy, cases: int, deep: int) -> Callable[[P], P]:
         def add(holds: P) -> P:
@@ -106,7 +114,7 @@ class Claim:
                 return chosen, examples, (ctx.seed, self.id, _name(holds))
 
             def run(ctx: Context) -> Outcome:
-                return _sample(holds, *plan(ctx), ctx)
+                return _sample(self, holds, *plan(ctx), ctx)
 
             def generate(ctx: Context) -> list[Case]:
                 return sample(*plan(ctx))
@@ -131,13 +139,18 @@ def verify(holds: Property, case: Case, impl: Implementation) -> Decision | None
 
 
 def _sample(
-    holds: Property, strategy: SearchStrategy[Any], examples: int, seed: object, ctx: Context
+    claim: Claim,
+    holds: Property,
+    strategy: SearchStrategy[Any],
+    examples: int,
+    seed: object,
+    ctx: Context,
 ) -> Outcome:
-    distinct: set[bytes] = set()
+    passed: dict[bytes, dict[str, int]] = {}
     tightness: list[float] = []
 
     def test(case: Case) -> None:
-        if (key := fingerprint(case)) in distinct:
+        if (key := fingerprint(case)) in passed:
             return
         try:
             certificate = verify(holds, case, ctx.implementation)
@@ -145,12 +158,39 @@ def _sample(
             failure = error if isinstance(error, Refuted) else Failed(repr(error))
             failure.case = case
             raise failure from None
-        distinct.add(key)
+        passed[key] = sizes(case)
         if certificate and certificate.tightness is not None:
             tightness.append(certificate.tightness)
 
-    for_all(strategy, test, examples=examples, seed=seed)
-    return Outcome(len(distinct), tightness=max(tightness, default=None))
+    try:
+        for_all(strategy, test, examples=examples, seed=seed)
+    except Refuted as refutation:
+        if refutation.case is None:  # raised by the strategy, before there was a case
+            raise
+        why, name = str(refutation), _name(holds)
+        return claim.refuted_by(refutation.case, why, name=name, cases=len(passed) + 1)
+    largest = largest_of(passed.values())
+    return Outcome(len(passed), tightness=max(tightness, default=None), sizes=largest)
+
+
+def sizes(case: Case) -> dict[str, int]:
+    """For `Outcome.sizes`: the columns d, the features m, the most rows n, and the rounds T."""
+    if isinstance(case, Game):
+        matrices, more = case.Xs, {}
+    elif isinstance(case, HierarchyGame):
+        matrices, more = case.Ss, {"m": case.m}
+    elif isinstance(case, MatrixGame):
+        matrices, more = case.Vs, {"m": len(case.Lambda)}
+    else:
+        return {}
+    return {"d": matrices[0].shape[1], **more, "n": max(map(len, matrices)), "T": len(matrices)}
+
+
+def largest_of(measured: Iterable[dict[str, int]]) -> dict[str, int]:
+    largest: dict[str, int] = {}
+    for one in measured:
+        largest |= {key: max(size, largest.get(key, 0)) for key, size in one.items()}
+    return largest
 
 
 def _name(function: Callable[..., Any]) -> str:

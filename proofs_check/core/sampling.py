@@ -1,39 +1,86 @@
 """Running a property on cases from a Hypothesis strategy, the same cases for the same seed."""
 
 import hashlib
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
-from unittest import mock
+from random import Random
+from typing import Any, ClassVar, TypeVar
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
-from hypothesis.internal.conjecture import providers
-from hypothesis.internal.conjecture.engine import ConjectureRunner
-from hypothesis.internal.constants_ast import Constants
+
+# Despite the path, these two are Hypothesis's documented interface for backends.
+from hypothesis.internal.conjecture.providers import AVAILABLE_PROVIDERS, PrimitiveProvider
 from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
 
 
-@contextmanager
-def _independent_cases() -> Iterator[None]:
-    """Turn off two habits of Hypothesis that have no setting. Its version is pinned for this.
+class IndependentChoices(PrimitiveProvider):
+    """A Hypothesis backend whose choices depend on its seed alone. Hypothesis still shrinks.
 
-    It mixes in the constants of whichever local modules are imported, so that the cases would
-    depend on what else ran in this process. And it follows each case with several slight mutations,
-    which here are often the same game again.
+    The default backend mixes in the constants of whichever local modules are imported, so that
+    the cases would depend on what else ran in this process. It also follows each case with slight
+    mutations, which here are often the same game again.
     """
-    providers.CONSTANTS_CACHE.cache.clear()
-    with (
-        mock.patch.object(providers, "_get_local_constants", Constants),
-        mock.patch.object(ConjectureRunner, "generate_mutations_from", new=_do_nothing),
-    ):
-        yield
+
+    seed: ClassVar[int] = 0
+
+    def __init__(self, conjecturedata: Any, /) -> None:
+        super().__init__(conjecturedata)
+        self.random = Random(self.seed)
+
+    def draw_boolean(self, p: float = 0.5) -> bool:
+        return self.random.random() < p
+
+    def draw_integer(
+        self, min_value: int | None = None, max_value: int | None = None, **hints: Any
+    ) -> int:
+        """Uniform. An open end lies up to 2⁶⁴ away."""
+        if min_value is None or max_value is None:
+            reach = 1 << self.random.choice([2, 4, 8, 16, 64])
+            min_value = min(0, max_value or 0) - reach if min_value is None else min_value
+            max_value = max(0, min_value) + reach if max_value is None else max_value
+        return self.random.randint(min_value, max_value)
+
+    def draw_float(
+        self,
+        *,
+        min_value: float = -math.inf,
+        max_value: float = math.inf,
+        allow_nan: bool = True,
+        smallest_nonzero_magnitude: float,
+    ) -> float:
+        """Uniform on what the range holds of a window of random width. Games have no NaN."""
+        reach = 10.0 ** self.random.choice([0, 1, 3, 6, 12])
+        centre = min(max(0.0, min_value), max_value)
+        value = self.random.uniform(max(min_value, centre - reach), min(max_value, centre + reach))
+        if min_value < value < max_value and abs(value) >= smallest_nonzero_magnitude:
+            return value
+        ends = (v for v in (min_value, max_value) if not 0 < abs(v) < smallest_nonzero_magnitude)
+        return next(ends, 0.0)
+
+    def draw_bytes(self, min_size: int = 0, max_size: int = 10**10) -> bytes:
+        return self.random.randbytes(self._size(min_size, max_size))
+
+    def draw_string(self, intervals: Any, *, min_size: int = 0, max_size: int = 10**10) -> str:
+        size = self._size(min_size, max_size) if len(intervals) else 0
+        return "".join(chr(self.random.choice(intervals)) for _ in range(size))
+
+    def _size(self, least: int, most: int) -> int:
+        return self.random.randint(least, min(most, least + 10))
 
 
-def _do_nothing(*arguments: object) -> None:
-    """Not a mock, which would keep every call."""
+@contextmanager
+def _backend(seed: int) -> Iterator[str]:
+    """Hypothesis constructs a backend from its name, so each seed gets a class and a name."""
+    name = f"proofs-check-{seed}"
+    AVAILABLE_PROVIDERS[name] = type("Seeded", (IndependentChoices,), {"seed": seed})
+    try:
+        yield name
+    finally:
+        AVAILABLE_PROVIDERS.pop(name, None)
 
 
 def for_all(
@@ -45,24 +92,26 @@ def for_all(
     shrink: bool = True,
 ) -> None:
     """Call `test` on each case. If it raises, its last call was on the smallest failing case."""
+    number = int.from_bytes(hashlib.sha256(repr(seed).encode()).digest())
+    with _backend(number) as backend:
 
-    @hypothesis.seed(int.from_bytes(hashlib.sha256(repr(seed).encode()).digest()))
-    @hypothesis.settings(
-        max_examples=examples,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=[Phase.generate, Phase.shrink] if shrink else [Phase.generate],
-        print_blob=False,
-        report_multiple_bugs=False,
-        suppress_health_check=list(HealthCheck),
-        verbosity=Verbosity.quiet,
-    )
-    @hypothesis.given(strategy)
-    def run(case: T) -> None:
-        test(case)
+        @hypothesis.seed(number)  # for the shrinker
+        @hypothesis.settings(
+            backend=backend,
+            max_examples=examples,
+            database=None,
+            deadline=None,
+            derandomize=False,
+            phases=[Phase.generate, Phase.shrink] if shrink else [Phase.generate],
+            print_blob=False,
+            report_multiple_bugs=False,
+            suppress_health_check=list(HealthCheck),
+            verbosity=Verbosity.quiet,
+        )
+        @hypothesis.given(strategy)
+        def run(case: T) -> None:
+            test(case)
 
-    with _independent_cases():
         run()
 
 
