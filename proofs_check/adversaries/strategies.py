@@ -19,7 +19,7 @@ from multivaw import summing_matrix_from_groups, summing_matrix_from_tree
 
 from ..core.arrays import Array, eye, rational, zeros
 from ..core.games import Game, HierarchyGame, Matrices, MatrixGame
-from ..oracle.exact import rank
+from ..oracle.exact import from_flint, rank, to_flint
 
 T = TypeVar("T")
 Rounds = tuple[int, int]  # the least and the most
@@ -31,7 +31,7 @@ _EXTRA_ROUNDS = st.sampled_from([1, 2, 3, 0, 2, 3, 4])
 _SCALES = rational([Fraction(10) ** k for k in (0, 12, -12, 3, -3)])
 _RARELY = st.sampled_from([False] * 4 + [True])
 _ANOTHER = st.booleans()
-_KINDS = st.sampled_from(["dense"] * 7 + ["zero", "rank one", "repeated"])
+_KINDS = ["dense"] * 7 + ["zero", "rank one", "repeated"]
 lams = st.sampled_from(rational([1, 2, "1/2", 3, "1/10", 10, 100, 1000, "1e-12", "1e12"]).tolist())
 
 
@@ -50,21 +50,25 @@ def _between(draw: DrawFn, least: int, most: int) -> int:
     return draw(_one_of(*range(least, most + 1)))
 
 
+def _picks(draw: DrawFn, size: int) -> Array:
+    """One byte for each choice: far cheaper to draw than one integer each, and it shrinks too."""
+    return np.frombuffer(draw(_bytes(size)), np.uint8)
+
+
 def _entries(draw: DrawFn, *shape: int, among: Array = _ENTRIES) -> Array:
-    """One byte for each entry: far cheaper to draw than one integer each, and it shrinks too."""
-    picks = np.frombuffer(draw(_bytes(math.prod(shape))), np.uint8)
-    return among[picks % len(among)].reshape(shape)
+    return among[_picks(draw, math.prod(shape)) % len(among)].reshape(shape)
 
 
 def _matrix(draw: DrawFn, rows: int, columns: int, earlier: Array | None = None) -> Array:
-    kind = draw(_KINDS)
+    picks = _picks(draw, 1 + rows * columns)
+    kind, entries = _KINDS[picks[0] % len(_KINDS)], _ENTRIES[picks[1:] % len(_ENTRIES)]
     if kind == "zero":
         return zeros(rows, columns)
-    if kind == "rank one":
-        return np.outer(_entries(draw, rows), _entries(draw, columns))
+    if kind == "rank one" and min(rows, columns) > 1:
+        return np.outer(entries[:rows], entries[-columns:])
     if kind == "repeated" and earlier is not None:
         return earlier
-    return _entries(draw, rows, columns)
+    return entries.reshape(rows, columns)
 
 
 def _scaler(draw: DrawFn) -> Callable[[Array], Array]:
@@ -84,9 +88,15 @@ def _rounds(draw: DrawFn, one: Callable[[DrawFn, T | None], T], rounds: Rounds) 
     return drawn
 
 
+def _gram(root: Array, lam: Fraction) -> Array:
+    """rootᵀ root + λI."""
+    gram = from_flint(to_flint(root).transpose() * to_flint(root))
+    np.fill_diagonal(gram, gram.diagonal() + lam)
+    return gram
+
+
 def _definite(draw: DrawFn, d: int) -> Array:
-    root = _matrix(draw, d, d)
-    return np.asarray(root.T @ root + eye(d) * draw(lams))
+    return _gram(_matrix(draw, d, d), draw(lams))
 
 
 @st.composite
@@ -195,7 +205,7 @@ def definite_pairs(draw: DrawFn, ordered: bool) -> Matrices:
     """A ≻ 0 and B ≻ 0, with A ⪰ B if `ordered`."""
     d = _between(draw, 1, 5)
     B, root = _definite(draw, d), _scaler(draw)(_matrix(draw, _between(draw, 1, d + 1), d))
-    return Matrices(root.T @ root + (B if ordered else eye(d) * draw(lams)), B)
+    return Matrices(_gram(root, Fraction(0)) + B if ordered else _gram(root, draw(lams)), B)
 
 
 def matrix_pairs() -> SearchStrategy[Matrices]:

@@ -2,10 +2,10 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextvars import ContextVar
 from random import Random
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
@@ -15,6 +15,7 @@ from hypothesis.internal.conjecture.providers import AVAILABLE_PROVIDERS, Primit
 from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
+_seed = ContextVar[int]("seed")  # Hypothesis constructs the backend, and passes it no seed
 
 
 class IndependentChoices(PrimitiveProvider):
@@ -25,11 +26,9 @@ class IndependentChoices(PrimitiveProvider):
     mutations, which here are often the same game again.
     """
 
-    seed: ClassVar[int] = 0
-
     def __init__(self, conjecturedata: Any, /) -> None:
         super().__init__(conjecturedata)
-        self.random = Random(self.seed)
+        self.random = Random(_seed.get())
 
     def draw_boolean(self, p: float = 0.5) -> bool:
         return self.random.random() < p
@@ -72,15 +71,7 @@ class IndependentChoices(PrimitiveProvider):
         return self.random.randint(least, min(most, least + 10))
 
 
-@contextmanager
-def _backend(seed: int) -> Iterator[str]:
-    """Hypothesis constructs a backend from its name, so each seed gets a class and a name."""
-    name = f"proofs-check-{seed}"
-    AVAILABLE_PROVIDERS[name] = type("Seeded", (IndependentChoices,), {"seed": seed})
-    try:
-        yield name
-    finally:
-        AVAILABLE_PROVIDERS.pop(name, None)
+AVAILABLE_PROVIDERS["proofs-check"] = f"{__name__}.IndependentChoices"
 
 
 def for_all(
@@ -92,27 +83,26 @@ def for_all(
     shrink: bool = True,
 ) -> None:
     """Call `test` on each case. If it raises, its last call was on the smallest failing case."""
-    number = int.from_bytes(hashlib.sha256(repr(seed).encode()).digest())
-    with _backend(number) as backend:
+    _seed.set(int.from_bytes(hashlib.sha256(repr(seed).encode()).digest()))
 
-        @hypothesis.seed(number)  # for the shrinker
-        @hypothesis.settings(
-            backend=backend,
-            max_examples=examples,
-            database=None,
-            deadline=None,
-            derandomize=False,
-            phases=[Phase.generate, Phase.shrink] if shrink else [Phase.generate],
-            print_blob=False,
-            report_multiple_bugs=False,
-            suppress_health_check=list(HealthCheck),
-            verbosity=Verbosity.quiet,
-        )
-        @hypothesis.given(strategy)
-        def run(case: T) -> None:
-            test(case)
+    @hypothesis.seed(_seed.get())  # for the shrinker
+    @hypothesis.settings(
+        backend="proofs-check",
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        phases=[Phase.generate, Phase.shrink] if shrink else [Phase.generate],
+        print_blob=False,
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+        verbosity=Verbosity.quiet,
+    )
+    @hypothesis.given(strategy)
+    def run(case: T) -> None:
+        test(case)
 
-        run()
+    run()
 
 
 def sample(strategy: SearchStrategy[T], examples: int, seed: object) -> list[T]:
