@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import fields
+from itertools import product
 from typing import Any
 
 from ..adversaries.strategies import SHORT
@@ -17,10 +18,11 @@ from .hierarchies import proposition_4_2, proposition_4_3
 from .proof import regret_identity
 from .reference_code import baselines
 from .regret_bounds import closed_form, theorem_3_1, vaw
+from .sizes import SHAPES, large_games, play_large
 
 mistakes_caught = Claim(
     "mistakes-caught",
-    "The audit catches wrong implementations",
+    "The audit catches every mistake in our catalogue of wrong implementations",
     "not in the paper",
     "Each implementation in the catalogue of mistakes fails some check of the quick profile.",
     group="code",
@@ -77,6 +79,17 @@ def catchers(mistake: Mistake, batches: list[list[Trial]], at_least: int) -> lis
     return found
 
 
+def large_catchers(mistake: Mistake, seed: int) -> list[Check]:
+    """The same among the large games in float64, which cost less than those on rationals."""
+    kind = mistake.kind if mistake.kind in SHAPES else "tall"
+    try:
+        for name, shape in product(mistake.learners, SHAPES[kind]):
+            play_large(name, shape, mistake.implementation, seed, exact=False)
+    except Refuted:
+        return [check for check in large_games.checks if check.name == f"{kind}-in-float64"]
+    return []
+
+
 @mistakes_caught.check("exact", seconds=5)
 def every_mistake_is_caught(ctx: Context) -> Outcome:
     """Each mistake takes the reference's place on the very cases of the quick profile, and must be
@@ -84,9 +97,24 @@ def every_mistake_is_caught(ctx: Context) -> Outcome:
     may catch it too."""
     batches, rows = _batches(ctx.seed), []
     for mistake in MISTAKES:
-        found = catchers(mistake, batches, at_least=10 if ctx.deep else 1)
+        if mistake.kind in (*SHAPES, "fractional", "float"):
+            found = large_catchers(mistake, ctx.seed)
+        else:
+            found = catchers(mistake, batches, at_least=10 if ctx.deep else 1)
         if not found:
             raise Failed(f"no check catches the mistake {mistake.name}")
         caught_by = ", ".join(f"`{check.id}`" for check in found)
-        rows.append([mistake.name, mistake.description, caught_by])
-    return Outcome(len(rows), "all caught", table(["mistake", "what is wrong", "caught by"], rows))
+        rows.append(
+            [
+                mistake.name,
+                mistake.kind,
+                ", ".join(mistake.learners),
+                mistake.description,
+                caught_by,
+            ]
+        )
+    return Outcome(
+        len(rows),
+        "all caught",
+        table(["mistake", "kind", "learners", "what is wrong", "caught by"], rows),
+    )

@@ -2,25 +2,46 @@
 
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, Literal
 
-from multivaw import FTRL, VAW, MultiVAW, MultiVAWOHF
+from multivaw import paper
 
 from ..core.implementation import REFERENCE, Implementation
-from . import hierarchy, regression
-from .hierarchy import built_on
+from . import hidden, hierarchy, regression
+from .hidden import LONG, LONGEST, TALL, TALLEST, WIDE, WIDEST
 from .regression import LATE, TINY, with_regularizer, with_step
+from .signatures import (
+    Constructor,
+    Mistaken,
+    OneRow,
+    Peeker,
+    Vectorised,
+    regularized,
+    with_settings,
+)
+
+Kind = Literal[
+    "formula",  # ordinary input
+    "tiny",  # exact arithmetic
+    "late",  # more than 20 rounds
+    "shape",  # an unusual shape
+    "wide",  # up to 32 features or leaves
+    "tall",  # up to 64 responses in a round
+    "long",  # up to 1,000 rounds
+    "fractional",  # an S that is not whole
+    "float",  # float64
+]
 
 
 @dataclass(frozen=True)
 class Mistake:
-    """`kind` says what it takes to see it: "formula" shows on ordinary input, "tiny" only in exact
-    arithmetic, "late" only after round 20, and "shape" only at an unusual shape."""
+    """`kind` says what it takes to see it."""
 
     name: str
     description: str
     implementation: Implementation
-    kind: Literal["formula", "tiny", "late", "shape"] = "formula"
+    kind: Kind = "formula"
 
     @property
     def learners(self) -> tuple[str, ...]:
@@ -29,31 +50,49 @@ class Mistake:
         return tuple(n for n in names if getattr(self.implementation, n) != getattr(REFERENCE, n))
 
 
-def _family(core: type[MultiVAW], **others: Any) -> Implementation:
-    """A wrong MultiVAW, and the two learners that are built on it."""
-    inherited = Implementation(core, built_on(core, VAW), built_on(core, MultiVAWOHF))
+def _family(core: Constructor, behind: type[Mistaken] = Mistaken, **others: Any) -> Implementation:
+    """A wrong MultiVAW, and the two learners that reduce to it."""
+    inherited = Implementation(
+        regularized("MultiVAW", core, behind=behind),
+        regularized("VAW", core, OneRow, behind),
+        regularized("MultiVAWOHF", core, Vectorised, behind),
+    )
     return replace(inherited, **others)
 
 
-def _multivariate(core: type[MultiVAW]) -> Implementation:
+def _multivariate(core: Constructor) -> Implementation:
     """The same for a mistake that cannot show when n_t = 1."""
-    return _family(core, VAW=VAW)
+    return _family(core, VAW=REFERENCE.VAW)
 
 
 def _regularized(rule: regression.Rule) -> Implementation:
-    return _family(with_regularizer(rule), FTRL=with_regularizer(rule, FTRL))
+    return _family(with_regularizer(rule), FTRL=_ftrl(with_regularizer(rule, paper.FTRL)))
 
+
+def _everywhere(change: type[hidden.Wrapped], **others: Any) -> Implementation:
+    changed = {
+        "MetaVAW": _metavaw(change.of(paper.MetaVAW)),
+        "FTRL": _ftrl(change.of(paper.FTRL)),
+        "OGD": _ogd(change.of(paper.OGD)),
+    }
+    return replace(_family(change.of(paper.MultiVAW)), **changed | others)
+
+
+_ftrl = partial(regularized, "FTRL")
+_ohf = partial(regularized, "MultiVAWOHF", paper.MultiVAW)
+_metavaw = partial(with_settings, "MetaVAW")
+_ogd = partial(with_settings, "OGD")
 
 MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "ridge",
         "X_t is missing from A_t",
-        _family(FTRL, MetaVAW=hierarchy.RidgeNodes),
+        _family(paper.FTRL, MetaVAW=_metavaw(hierarchy.RidgeNodes)),
     ),
     Mistake(
         "peeking",
         "b_t stands for b_(t−1), so the forecast uses y_t, or the last y if y_t is withheld",
-        _family(regression.Peeking, MetaVAW=hierarchy.PeekingNodes),
+        _family(regression.Peeking, Peeker, MetaVAW=_metavaw(hierarchy.PeekingNodes, Peeker)),
     ),
     Mistake(
         "rows-one-at-a-time",
@@ -103,72 +142,72 @@ MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "row-major-vec",
         "vec stacks rows, so X_t is S_t ⊗ x_tᵀ and Λ_t weighs the wrong entries of Θ",
-        Implementation(MultiVAWOHF=hierarchy.RowMajor),
+        Implementation(MultiVAWOHF=_ohf(hierarchy.RowMajor)),
     ),
     Mistake(
         "stale-summing-matrix",
         "S_1 is kept for every later S_t of the same shape",
-        Implementation(MultiVAWOHF=hierarchy.StaleSumming),
+        Implementation(MultiVAWOHF=_ohf(hierarchy.StaleSumming)),
     ),
     Mistake(
         "missing-projection",
         "the nodes' forecasts are not projected onto the image of S",
-        Implementation(MetaVAW=hierarchy.Misreconciled),
+        Implementation(MetaVAW=_metavaw(hierarchy.Misreconciled)),
     ),
     Mistake(
         "bottom-up",
         "the forecasts of the last d nodes are summed by S, in place of the projection",
-        Implementation(MetaVAW=hierarchy.BottomUp),
+        Implementation(MetaVAW=_metavaw(hierarchy.BottomUp)),
     ),
     Mistake(
         "transpose-for-pseudoinverse",
         "the projection is SSᵀ, where it should be SS†",
-        Implementation(MetaVAW=hierarchy.Transposed),
+        Implementation(MetaVAW=_metavaw(hierarchy.Transposed)),
     ),
     Mistake(
         "weighted-projection",
         "each node's error is divided by its number of leaves, so the projection is oblique",
-        Implementation(MetaVAW=hierarchy.Weighted),
+        Implementation(MetaVAW=_metavaw(hierarchy.Weighted)),
     ),
     Mistake(
         "plain-penalty",
         "MetaVAW is run as MultiVAW-OHF with λI, where it needs λI ⊗ SᵀS",
-        Implementation(MetaVAW=hierarchy.PlainPenalty),
+        Implementation(MetaVAW=_metavaw(hierarchy.PlainPenalty)),
     ),
     Mistake(
         "vaw-for-ftrl",
         "FTRL's matrix holds X_t already",
-        Implementation(FTRL=MultiVAW),
+        Implementation(FTRL=_ftrl(paper.MultiVAW)),
     ),
     Mistake(
         "mean-loss",
         "FTRL weighs the penalty against the mean of the past losses, not their sum",
-        Implementation(FTRL=with_regularizer(regression.against_the_mean, FTRL)),
+        Implementation(FTRL=_ftrl(with_regularizer(regression.against_the_mean, paper.FTRL))),
     ),
     Mistake(
         "half-gradient",
         "OGD's gradient lacks its factor 2",
-        Implementation(OGD=with_step(lambda t: Fraction(1, 2))),
+        Implementation(OGD=_ogd(with_step(lambda t: Fraction(1, 2)))),
     ),
     Mistake(
         "decaying-step",
         "OGD's step is η/t",
-        Implementation(OGD=with_step(lambda t: Fraction(1, t))),
+        Implementation(OGD=_ogd(with_step(lambda t: Fraction(1, t)))),
     ),
     Mistake(
         "missing-clip",
         "OGD's weights are not clipped to [−M, M]",
-        Implementation(OGD=regression.Unclipped),
+        Implementation(OGD=_ogd(regression.Unclipped)),
     ),
     Mistake(
         "rescaled-weights",
         "OGD shrinks the whole of θ into the box, where it should clip each entry",
-        Implementation(OGD=regression.Rescaled),
+        Implementation(OGD=_ogd(regression.Rescaled)),
     ),
     Mistake(
         "lazy-clip",
         "OGD steps from the weights as they were before clipping",
-        Implementation(OGD=regression.Lazy),
+        Implementation(OGD=_ogd(regression.Lazy)),
     ),
     Mistake(
         "jitter",
@@ -179,19 +218,19 @@ MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "inflated-forecast",
         "VAW's forecast is too large by a relative 1e-15",
-        Implementation(VAW=built_on(regression.Inflated, VAW)),
+        Implementation(VAW=regularized("VAW", regression.Inflated, OneRow)),
         "tiny",
     ),
     Mistake(
         "through-floats",
         "the nodes' forecasts are rounded to float64 before the projection",
-        Implementation(MetaVAW=hierarchy.ThroughFloats),
+        Implementation(MetaVAW=_metavaw(hierarchy.ThroughFloats)),
         "tiny",
     ),
     Mistake(
         "inexact-step",
         "OGD's step is too large by a relative 1e-15",
-        Implementation(OGD=with_step(lambda t: 1 + TINY)),
+        Implementation(OGD=_ogd(with_step(lambda t: 1 + TINY))),
         "tiny",
     ),
     Mistake(
@@ -203,19 +242,19 @@ MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "stalled-learning",
         f"MetaVAW learns nothing after round {LATE}",
-        Implementation(MetaVAW=hierarchy.Stalling),
+        Implementation(MetaVAW=_metavaw(hierarchy.Stalling)),
         "late",
     ),
     Mistake(
         "restart",
         f"FTRL starts afresh from round {LATE}",
-        Implementation(FTRL=regression.RestartingFTRL),
+        Implementation(FTRL=_ftrl(regression.RestartingFTRL)),
         "late",
     ),
     Mistake(
         "late-step-cut",
         f"OGD's step is halved from round {LATE} on",
-        Implementation(OGD=with_step(lambda t: Fraction(1, 1 + (t >= LATE)))),
+        Implementation(OGD=_ogd(with_step(lambda t: Fraction(1, 1 + (t >= LATE))))),
         "late",
     ),
     Mistake(
@@ -233,7 +272,81 @@ MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "injective-only",
         "the projection is skipped when SᵀS is singular",
-        Implementation(MetaVAW=hierarchy.InjectiveOnly),
+        Implementation(MetaVAW=_metavaw(hierarchy.InjectiveOnly)),
         "shape",
+    ),
+    Mistake(
+        "ridge-when-wide",
+        f"X_t is missing from A_t when θ has more than {WIDE} entries",
+        _family(hidden.RidgeWhenWide),
+        "wide",
+    ),
+    Mistake(
+        "features-cut",
+        f"the forecast takes the features past the first {WIDEST} as 0",
+        _everywhere(hidden.FeaturesCut),
+        "wide",
+    ),
+    Mistake(
+        "leaves-cut",
+        f"the projection is onto the first {WIDEST} columns of S",
+        Implementation(MetaVAW=_metavaw(hidden.NarrowProjection)),
+        "wide",
+    ),
+    Mistake(
+        "forecasts-cut",
+        f"the forecasts past row {TALL} are 0",
+        _everywhere(hidden.ForecastsCut, VAW=REFERENCE.VAW),
+        "tall",
+    ),
+    Mistake(
+        "responses-cut",
+        f"the responses past row {TALLEST} are learnt as 0",
+        _everywhere(hidden.ResponsesCut, VAW=REFERENCE.VAW),
+        "tall",
+    ),
+    Mistake(
+        "learning-stops",
+        f"nothing is learnt after round {LONG}",
+        _everywhere(hidden.Tiring),
+        "long",
+    ),
+    Mistake(
+        "responses-fade",
+        f"the responses are halved after round {LONGEST}",
+        _everywhere(hidden.Drifting),
+        "long",
+    ),
+    Mistake(
+        "regularizer-stops",
+        f"Λ_t is frozen at round {LONG // 2}",
+        _regularized(hidden.frozen_late),
+        "long",
+    ),
+    Mistake(
+        "whole-summing-matrix",
+        "the entries of S are truncated to integers",
+        Implementation(
+            MultiVAWOHF=_ohf(hidden.WholeSumming), MetaVAW=_metavaw(hidden.WholeProjection)
+        ),
+        "fractional",
+    ),
+    Mistake(
+        "untransposed-factor",
+        "in float64, the Cholesky factor L of Λ_t enters A_t as LᵀL, where it should as LLᵀ",
+        _family(hidden.Untransposed),
+        "float",
+    ),
+    Mistake(
+        "half-gradient-in-floats",
+        "in float64, OGD's gradient lacks its factor 2",
+        Implementation(OGD=_ogd(hidden.HalvedInFloats)),
+        "float",
+    ),
+    Mistake(
+        "single-precision",
+        "in float64, the forecasts are rounded to float32",
+        _everywhere(hidden.SinglePrecision),
+        "float",
     ),
 )

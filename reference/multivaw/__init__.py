@@ -1,4 +1,4 @@
-"""The algorithms and bounds of Hihat et al., arXiv:2402.14578. Start reading at `learners.py`."""
+"""The algorithms and bounds of Hihat et al., arXiv:2402.14578. Start reading at `paper.py`."""
 
 from . import bounds
 from .appendix import KroneckerVAW, MatrixVAW, WoodburyVAW

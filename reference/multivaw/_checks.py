@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._linalg import Array, Scalar, alike, is_float, is_positive, rounding, surely_less
+from ._numbers import Array, Scalar, alike, is_float, is_positive, rounding, surely_less
 
 Regularizer: TypeAlias = Scalar | Array | Callable[[int], Scalar | Array]
 
@@ -54,6 +54,14 @@ def features(value: Any, name: str, d: int | None, t: int) -> Array:
     if X.shape[1] == 0:
         raise ValueError(f"round {t}: {name} must not be empty")
     return X
+
+
+def feature_vector(value: Any, m: int | None, t: int) -> Array:
+    """x_t, with m ≥ 1 entries."""
+    x = array(value, "x", (m,), t)
+    if not len(x):
+        raise ValueError(f"round {t}: x must not be empty")
+    return x
 
 
 def matrices(values: Iterable[Any], name: str) -> list[Array]:
@@ -114,14 +122,18 @@ def _slack(M: Array) -> Array:
     return np.diag(M.diagonal() * rounding(M))
 
 
-def as_matrix(Lambda: Array, d: int, t: int) -> Array:
+def as_matrix(Lambda: Scalar | Array, d: int, t: int) -> Array:
     """λI for a scalar. A matrix must be d × d."""
     fits("regularizer", d * d, t)
-    if Lambda.ndim == 0:
+    if np.ndim(Lambda) == 0:
         return np.diag(np.repeat(Lambda, d))
     if len(Lambda) != d:
         raise ValueError(f"round {t}: regularizer has shape {Lambda.shape}, but X has {d} columns")
-    return Lambda
+    return np.asarray(Lambda)
+
+
+def _is_same(given: Any, M: Array) -> bool:
+    return type(given) is np.ndarray and given.dtype == M.dtype and np.array_equal(given, M)
 
 
 class Schedule:
@@ -129,13 +141,16 @@ class Schedule:
 
     def __init__(self, regularizer: Regularizer, allow_decreasing: bool) -> None:
         self.source = regularizer if callable(regularizer) else positive_definite(regularizer, 1)
-        self.allow_decreasing = allow_decreasing
+        self.never_decreases = not (allow_decreasing and callable(regularizer))
 
     def at(self, t: int, d: int, previous: Array | None) -> Array:
         if not callable(self.source):
             return as_matrix(self.source, d, t)
-        Lambda = as_matrix(positive_definite(self.source(t), t), d, t)
-        if previous is not None and not self.allow_decreasing:
+        given = self.source(t)
+        if previous is not None and _is_same(given, previous):  # so it has been checked
+            return np.array(given)
+        Lambda = as_matrix(positive_definite(given, t), d, t)
+        if previous is not None and self.never_decreases:
             new, old = alike(Lambda, previous)
             if not is_positive(new - old + _slack(new), definite=False):
                 raise ValueError(

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Regularizer, Schedule, array, features, matrices, positive, vectors
-from ._linalg import Array, Image, Losses, Scalar, alike, log1p, maximum, times
+from ._numbers import Array, Scalar, alike, is_float, is_injective, log1p, maximum, times
+from .float64.triangles import pivots
+from .paper import eliminate
 
 __all__ = [
     "Bound",
@@ -55,13 +57,12 @@ def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
     for t in range(2, len(Xs) + 1):
         last = schedule.at(t, d, last)
     X, first, last = alike(np.vstack(Xs), first, last)
-    A_T, A_0 = (Losses().plus(rows, np.zeros(len(rows))) for rows in (X, X[:0]))
 
     def penalty(theta: ArrayLike) -> Scalar:
         theta = array(theta, "theta", (d,), len(ys))
         return times(theta, times(last, theta))[()]
 
-    return Bound(penalty, _largest_square(ys), tuple(A_T.pivots(last) / A_0.pivots(first) - 1))
+    return Bound(penalty, _largest_square(ys), tuple(_pivots(X, last) / _pivots(X[:0], first) - 1))
 
 
 def corollary_3_2(Xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
@@ -92,7 +93,7 @@ def corollary_4_4_2(
     """
     S, sharp = features(S, "S", None, 1), sharp_metavaw(S, xs, ys, lam)
     d = S.shape[1]
-    if not Image(S).is_injective():
+    if not is_injective(S):
         raise ValueError("S must be injective for bound (7); sharp_metavaw takes any S")
     if eigenvalue is None:
         eigenvalue = _singular_values(S)[-1] ** 2
@@ -139,6 +140,11 @@ def _ridge_bound(k: int, size: Scalar, ys: list[Array], lam: Scalar) -> Bound:
 def _largest_square(arrays: list[Array]) -> Scalar:
     """ȳ², X̄², x̄² or S̄²: the largest squared Euclidean or Frobenius norm."""
     return reduce(maximum, ((a * a).sum() for a in alike(*arrays)))
+
+
+def _pivots(X: Array, Lambda: Array) -> Array:
+    """d numbers whose product is det(Λ + XᵀX)."""
+    return pivots(X, Lambda) if is_float(X) else np.diagonal(eliminate(Lambda + X.T @ X))
 
 
 def _singular_values(S: Array) -> Array:

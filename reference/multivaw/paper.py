@@ -231,7 +231,7 @@ def eliminate(M: Matrix) -> Matrix:
         if pivot == 0 or (noise and abs(pivot) < noise * M[j, j]):
             U[j, j] = 0
             continue
-        for i in range(j + 1, len(U)):
+        for i in j + 1 + np.flatnonzero(U[j, j + 1 : len(U)]):
             U[i, i:] -= U[j, i:] * (U[j, i] / pivot)
     return U
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ._linalg import Array
+from ._numbers import Array
 
 
 def summing_matrix_from_tree(

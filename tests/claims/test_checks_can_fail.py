@@ -41,12 +41,12 @@ def distort(patch, owner, name, change):
 
 
 def wrong_learners(patch):
-    learners = (multivaw.MultiVAW, multivaw.MetaVAW, multivaw.OGD, multivaw.WoodburyVAW)
-    for k, learner in enumerate(learners, 1):  # each in its own way, or two would still agree
+    names = ("MultiVAW", "MetaVAW", "OGD", "WoodburyVAW", "MultiVAWOHF", "MatrixVAW")
+    for k, name in enumerate(names, 1):  # each in its own way, or two would still agree
+        learner = getattr(multivaw, name)
         distort(patch, learner, "predict", lambda forecast, k=k: forecast + 10**7 * k)
     for learner in (multivaw.MultiVAW, multivaw.KroneckerVAW):
         distort(patch, learner, "weights", lambda weights: weights + 1)
-    distort(patch, observed, "backtest", lambda forecasts: forecasts + 1e6)
 
 
 def wrong_kronecker(patch):

@@ -1,0 +1,93 @@
+"""Games too large for the strategies, and the forecasts that the paper defines on them.
+
+Every entry is a small multiple of ½. So float64 holds the games, and the sums of (3), exactly.
+All are in the matrix model Ŷ_t = V_t Θ_t W_t of Appendix A, of which the others are cases.
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from flint import fmpq
+
+from ..core.arrays import Array
+from .exact import from_flint, solve, to_flint
+
+EXACT_UNKNOWNS = 64  # a larger system is solved in float64, by SciPy
+
+
+@dataclass(frozen=True)
+class Shape:
+    """V_t is n × d and W_t is m × k."""
+
+    d: int
+    m: int
+    n: int
+    k: int
+    T: int
+
+
+@dataclass(frozen=True, eq=False)
+class LargeGame:
+    Vs: Array
+    Ws: Array
+    Ys: Array
+
+    @cached_property
+    def Xs(self) -> Array:
+        """W_tᵀ ⊗ V_t, entry by entry."""
+        (T, n, d), (_, m, k) = self.Vs.shape, self.Ws.shape
+        return np.asarray(np.einsum("tjc,tri->tcrji", self.Ws, self.Vs).reshape(T, k * n, m * d))
+
+    @cached_property
+    def ys(self) -> Array:
+        return self.Ys.transpose(0, 2, 1).reshape(len(self.Ys), -1)
+
+    def forecast(self, t: int, Lambda: Array, *, sees_features: bool = True) -> Array:
+        """vec Ŷ_t of MultiVAW, or else of FTRL."""
+        past = self.Xs[: t - 1].reshape(-1, len(Lambda))
+        X, b = self.Xs[t - 1], past.T @ self.ys[: t - 1].ravel()
+        A = Lambda + past.T @ past + sees_features * (X.T @ X)
+        if len(A) <= EXACT_UNKNOWNS:
+            return from_flint(to_flint(X) * to_flint(solve(A, b)))[:, 0]
+        from scipy.linalg import cho_factor, cho_solve
+
+        return np.asarray(X @ cho_solve(cho_factor(A), b))
+
+    def descent(self, step: float, radius: float) -> list[Array]:
+        """OGD's forecast in every round."""
+        rate, M = (fmpq(*v.as_integer_ratio()) for v in (2 * step, radius))
+        theta, forecasts = to_flint(np.zeros(self.Xs.shape[2])), []
+        for X, y in zip(map(to_flint, self.Xs), map(to_flint, self.ys), strict=True):
+            forecasts.append(X * theta)
+            theta -= X.transpose() * (forecasts[-1] - y) * rate
+            for i in range(theta.nrows()):
+                theta[i, 0] = sorted([-M, theta[i, 0], M])[1]
+        return [from_flint(forecast)[:, 0] for forecast in forecasts]
+
+
+@cache
+def large_game(shape: Shape, seed: int, *, fixed: bool, unit_W: bool) -> LargeGame:
+    """No entry is 0, so each one counts. A fixed V ends in I, which makes it injective."""
+    rng = np.random.default_rng([seed % 2**64, *vars(shape).values()])
+
+    def entries(*size: int) -> Array:
+        return rng.choice([-1.5, -1, -0.5, 0.5, 1, 1.5], size)
+
+    T, n, d = shape.T, shape.n, shape.d
+    Vs, Ws, Ys = entries(T, n, d), entries(T, shape.m, shape.k), entries(T, n, shape.k)
+    Vs[0, 0, 0] = 1.5
+    if fixed:
+        Vs = np.broadcast_to(np.vstack([Vs[0, : n - d], np.eye(d)]), Vs.shape)
+    return LargeGame(Vs, np.ones_like(Ws) if unit_W else Ws, Ys)
+
+
+def stage(t: int) -> int:
+    """Λ_t grows in each of the first rounds, and then in every 50th."""
+    return min(t, 3) + t // 50
+
+
+def tridiagonal(stage: int, size: int) -> Array:
+    """A regulariser with unequal entries, strictly larger at each stage."""
+    beside = np.eye(size, k=1) + np.eye(size, k=-1)
+    return np.asarray(np.diag(1 + np.arange(size) % 3 + 1.5 * stage) + 0.5 * stage * beside)

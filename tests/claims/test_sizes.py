@@ -1,0 +1,60 @@
+"""The large games notice faults that small ones cannot, in every learner and number type."""
+
+import numpy as np
+import pytest
+
+import multivaw
+from proofs_check.claims import sizes
+from proofs_check.core.arrays import equal, rational
+from proofs_check.core.evidence import Refuted
+from proofs_check.core.games import MatrixGame
+from proofs_check.core.implementation import REFERENCE
+from proofs_check.mistakes import MISTAKES
+from proofs_check.oracle import definitions, large_games
+from proofs_check.oracle.large_games import Shape, large_game, tridiagonal
+
+HIDDEN = [
+    pytest.param(mistake, name, id=f"{mistake.name}-{name}")
+    for mistake in MISTAKES
+    if mistake.kind in (*sizes.SHAPES, "fractional", "float")
+    for name in mistake.learners
+]
+
+
+def is_refuted(name, kind, impl, exact):
+    try:
+        for shape in sizes.SHAPES[kind]:
+            sizes.play_large(name, shape, impl, 0, exact=exact)
+    except Refuted:
+        return True
+    return False
+
+
+@pytest.mark.parametrize(("mistake", "name"), HIDDEN)
+def test_each_learner_of_a_hidden_mistake_is_refuted(mistake, name):
+    kind = mistake.kind if mistake.kind in sizes.SHAPES else "tall"
+    assert is_refuted(name, kind, mistake.implementation, exact=False)
+    if name in ("MultiVAW", "OGD"):
+        assert is_refuted(name, kind, mistake.implementation, True) == (mistake.kind != "float")
+
+
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("name", sizes.LEARNERS)
+def test_every_learner_is_really_played(name, exact, monkeypatch):
+    learner = getattr(multivaw, name)
+    predict, factor = learner.predict, rational(1 + 1e-15)[()] if exact else 1 + 1e-6
+    monkeypatch.setattr(learner, "predict", lambda *inputs: predict(*inputs) * factor)
+    with pytest.raises(Refuted, match=f"^{name} leaves its definition in round 3"):
+        sizes.play_large(name, Shape(2, 2, 3, 2, 3), REFERENCE, 0, exact=exact)
+
+
+def test_the_oracle_agrees_with_the_definitions(monkeypatch):
+    game, Lambda = large_game(Shape(2, 3, 4, 2, 3), 0, fixed=False, unit_W=False), tridiagonal(1, 6)
+    parts = (tuple(rational(part)) for part in (game.Vs, game.Ws, game.Ys))
+    vectorised = MatrixGame(*parts, None).vectorised(rational(Lambda))
+    expected = definitions.multivaw(vectorised)[2]
+    assert equal(game.forecast(3, Lambda), expected)
+    assert equal(game.forecast(3, Lambda, sees_features=False), definitions.ftrl(vectorised)[2])
+    assert equal(game.descent(0.125, 0.75), definitions.ogd(vectorised, *rational([0.125, 0.75])))
+    monkeypatch.setattr(large_games, "EXACT_UNKNOWNS", 0)
+    assert np.allclose(game.forecast(3, Lambda), expected.astype(float), rtol=1e-13)
