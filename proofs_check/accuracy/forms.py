@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import multivaw
+from multivaw import paper
 
 from ..core.arrays import Array
 from ..core.implementation import REFERENCE, Implementation
@@ -20,19 +21,6 @@ class Form:
     run: Callable[[Problem], Any]  # the forecasts at the problem's `rounds`
     truth: Callable[[Oracle, int], Array]
     nodes: int = 3  # 1 if it forecasts the total alone
-
-
-class NormalEquations:
-    """Equation (4) as it is written: keep A_t and b_t, and solve."""
-
-    def __init__(self, lam: float, d: int) -> None:
-        self.A, self.b = lam * np.eye(d), np.zeros(d)
-
-    def predict(self, X: Floats) -> Floats:
-        return np.asarray(X @ np.linalg.solve(self.A + X.T @ X, self.b))
-
-    def update(self, X: Floats, y: Floats) -> None:
-        self.A, self.b = self.A + X.T @ X, self.b + X.T @ y
 
 
 def _play(learner: Any, rounds: Sequence[int], *columns: Any) -> Floats:
@@ -88,6 +76,9 @@ def default_forms(impl: Implementation = REFERENCE) -> list[Form]:
 
 
 WOODBURY = Form("WoodburyVAW", lambda p: _by_rows(multivaw.WoodburyVAW(p.lam), p), Oracle.vaw, 1)
-NORMAL_EQUATIONS = Form(
-    "normal equations", lambda p: _by_rows(NormalEquations(p.lam, p.X.shape[1]), p), Oracle.vaw, 1
+NORMAL_EQUATIONS = Form(  # paper.py, run in float64 as it stands
+    "normal equations",
+    lambda p: _play(paper.VAW(p.lam, p.X.shape[1]), p.rounds, p.X, p.Y[:, 0]),
+    Oracle.vaw,
+    1,
 )

@@ -19,7 +19,7 @@ COMPARED = (WOODBURY, NORMAL_EQUATIONS)  # measured, but nothing is asked of the
 
 floating_point = Claim(
     "floating-point",
-    "The default forms are accurate in float64",
+    "On the hard problems tried, all but the Woodbury form are accurate in float64",
     "not in the paper",
     r"""
     The *error* of a form is its largest distance from mpmath's forecast, as a share of
@@ -27,10 +27,11 @@ floating_point = Claim(
     when each feature and response moves by one unit in the last place. A problem is *well
     determined* if its sensitivity is at most $`10^{-11}`$.
 
-    On the problems below, each learner but `WoodburyVAW` has an error of at most $`10^{-9}`$ if the
-    problem is well determined, and of at most 1000 times the sensitivity if not. None returns NaN
-    or an infinity. Near the ends of float64's range it may raise `ValueError`. The tables show the
-    largest error on well-determined problems, in bold where these rules are broken.
+    On the problems below, each form in the tables but `WoodburyVAW` and the normal equations has
+    an error of at most $`10^{-9}`$ if the problem is well determined, and of at most 1000 times
+    the sensitivity if not. None returns NaN or an infinity. Near the ends of float64's range it may
+    raise `ValueError`. The tables show the largest error on well-determined problems, in bold where
+    these rules are broken.
     """,
     group="code",
 )
@@ -83,7 +84,7 @@ def long_runs(ctx: Context) -> Outcome:
 
 woodbury_in_float64 = Claim(
     "woodbury-in-float64",
-    "The recursion of Appendix B.1 is safe in float64",
+    "The recursion of Appendix B.1 can lose every digit in float64",
     "a reading of Appendix B.1",
     r"""
     Computed in float64, the recursion for $`A_t^{-1}`$ stays within $`10^{-9}`$ of
@@ -92,9 +93,12 @@ woodbury_in_float64 = Claim(
     """,
     group="false",
     expect="refuted",
-    remark="""Do not port the Woodbury recursion of Appendix B.1 to floating point. It is exact on
-    paper, but a small λ or one large feature, such as a Unix time, costs it every digit. A QR or
-    Givens update costs the same O(d²) for each row, and keeps them.""",
+    remark="""The recursion of Appendix B.1 can lose every digit in floating point. It is exact on
+    paper, but a small λ or one large feature, such as a Unix time, defeats it. A QR update has the
+    same order of cost for each row, and keeps the digits.""",
+    importance=55,
+    figure="figures/accuracy.png",
+    lines=("WoodburyVAW",),
 )
 
 

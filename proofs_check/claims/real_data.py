@@ -4,12 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-import multivaw
 from multivaw import bounds
 
-from ..core.arrays import Array
 from ..core.evidence import Context, Failed, Outcome, Skipped, require
-from ..core.games import play
 from ..core.registry import Claim
 from ..display.tables import table
 from ..experiments.observed import LAM, NAMES, Observation, observe
@@ -35,46 +32,31 @@ def _add_bound(
     claim.check("data", name=name, seconds=0.05)(on_data)
 
 
-def _algorithm_1(Lambda: Array, S: Array, xs: Array, ys: Array) -> list[Array]:
-    """By Cholesky. The reference's more careful solver would take minutes on Labour."""
-    from scipy.linalg import cho_factor, cho_solve
-
-    A, b, forecasts = Lambda.copy(), np.zeros(len(Lambda)), []
-    for x, y in zip(xs, ys, strict=True):
-        X = np.hstack([entry * S for entry in x])  # xᵀ ⊗ S
-        A += X.T @ X
-        forecasts.append(X @ cho_solve(cho_factor(A, check_finite=False), b, check_finite=False))
-        b += X.T @ y
-    return forecasts
-
-
 def _add_equivalence(name: str) -> None:
     def on_data(ctx: Context) -> Outcome:
         seen = observe(name, ctx.data)
-        S, Y, xs = seen.data.S, seen.data.Y, seen.data.X
-        Lambda = LAM * np.kron(np.eye(seen.game.m), S.T @ S)
-        if ctx.deep:
-            form, forecasts = "MultiVAWOHF", play(multivaw.MultiVAWOHF(Lambda), [S] * len(Y), xs, Y)
-        else:
-            form, forecasts = "Algorithm 1 as printed", _algorithm_1(Lambda, S, xs, Y)
-        gap = abs(np.array(forecasts) - seen.metavaw).max() / abs(Y).max()
+        S, Y = seen.data.S, seen.data.Y
+        forecasts = seen.algorithm_1(LAM * np.kron(np.eye(seen.game.m), S.T @ S))
+        gap = abs(forecasts - seen.metavaw).max() / abs(Y).max()
         if not gap <= TOLERANCE:
             raise Failed(f"the forecasts differ by {gap:.0e} of max |y|")
-        return Outcome(1, f"{form}, {len(Y)} rounds, largest gap {gap:.0e} of max |y|")
+        return Outcome(1, f"{len(Y)} rounds, largest gap {gap:.0e} of max |y|")
 
-    on_data.__doc__ = f"Both learners on `{name}`, λ = 1, must agree to 1e-9 of max |y|."
+    on_data.__doc__ = (
+        f"`MetaVAW` and `MultiVAWOHF` on `{name}`, λ = 1, must agree to 1e-9 of max |y|."
+    )
     proposition_4_3.check("data", name=name, seconds=4)(on_data)
 
 
 for _name in NAMES:
     _add_equivalence(_name)
-    _add_bound(theorem_3_1, Observation.theorem_3_1, "MultiVAW-OHF", _name)
-    _add_bound(corollary_3_2, Observation.bound_6, "MultiVAW-OHF", _name)
-    _add_bound(vaw, Observation.vaw, "VAW for the total", _name)
-    _add_bound(corollary_4_4_1, Observation.bound_6, "MultiVAW-OHF", _name)
-    _add_bound(corollary_4_4_2, Observation.bound_7, "MetaVAW", _name)
-    _add_bound(sharp_metavaw, Observation.sharp_metavaw, "MetaVAW", _name)
-    _add_bound(sharp_multivaw, Observation.sharp_multivaw, "MultiVAW-OHF", _name)
+    _add_bound(theorem_3_1, Observation.theorem_3_1, "`MultiVAWOHF`", _name)
+    _add_bound(corollary_3_2, Observation.bound_6, "`MultiVAWOHF`", _name)
+    _add_bound(vaw, Observation.vaw, "`VAW`, for the total,", _name)
+    _add_bound(corollary_4_4_1, Observation.bound_6, "`MultiVAWOHF`", _name)
+    _add_bound(corollary_4_4_2, Observation.bound_7, "`MetaVAW`", _name)
+    _add_bound(sharp_metavaw, Observation.sharp_metavaw, "`MetaVAW`", _name)
+    _add_bound(sharp_multivaw, Observation.sharp_multivaw, "`MultiVAWOHF`", _name)
 
 
 @sharp_ordering.check("data", seconds=1)

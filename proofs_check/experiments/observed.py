@@ -1,4 +1,4 @@
-"""The bounds on a real data set. The learners run in float64; the rest is exact."""
+"""The bounds on a real data set. The reference's learners run in float64; the rest is exact."""
 
 from fractions import Fraction
 from functools import cache, cached_property
@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 import multivaw
-from multivaw_forecast.engine import backtest
 
 from ..core.arrays import Array, rational, vec
 from ..core.evidence import Skipped
@@ -44,8 +43,11 @@ class Observation:
 
     @cached_property
     def multivaw(self) -> Array:
-        """From the engine, which has its own claim. Algorithm 1 would take most of the run."""
-        return backtest(self.data.Y, self.data.S, self.data.X, "multivaw", LAM)
+        return self.algorithm_1(LAM)
+
+    def algorithm_1(self, regularizer: float | Array) -> Array:
+        learner, Ss = multivaw.MultiVAWOHF(regularizer), [self.data.S] * self.T
+        return np.array(play(learner, Ss, self.game.xs, self.game.ys))
 
     @cached_property
     def _ridge(self) -> tuple[Excess, Fraction]:
@@ -89,9 +91,9 @@ class Observation:
         return Certificate(self._metavaw_excess, log_term)
 
     def vaw(self) -> Certificate:
-        """Bound (2), on the total alone. With S = 1, MetaVAW is VAW at its cheapest."""
+        """Bound (2), on the total alone."""
         X, total = self.data.X, self.data.Y[:, 0]
-        predictions = np.array(play(multivaw.MetaVAW([[1]], LAM), X, total[:, None]))
+        predictions = np.array(play(multivaw.VAW(LAM), X, total))[:, None]
         game = Game(tuple(X[:, None]), tuple(total[:, None]), (Fraction(LAM),) * self.T)
         excess = certificates.excess(game, list(predictions))
         return Certificate(excess, certificates.log_term_3_2(game))
