@@ -17,9 +17,12 @@ report: .venv/.base coq
 	$(BIN)/proofs-check run --out build/report
 	@if grep -q '"status": "skipped"' build/report/results.json; then \
 		echo "REPORT.md is unchanged: it needs Coq, and MULTIVAW_DATA (docs/data.md)."; exit 1; fi
-	rm -rf figures witnesses
-	cp -R build/report/figures build/report/witnesses build/report/results.json .
-	sed 's,](\.\./\.\./,](,g' build/report/REPORT.md > REPORT.md
+	rm -rf docs/evidence
+	mkdir docs/evidence
+	cp -R build/report/figures build/report/witnesses build/report/results.json docs/evidence
+	sed -E 's,\]\(([a-z]+\.md|figures/),](docs/evidence/\1,g' build/report/REPORT.md > REPORT.md
+	for page in paper experiments beyond hypotheses code; do \
+		sed 's,](REPORT\.md,](../../REPORT.md,' build/report/$$page.md > docs/evidence/$$page.md; done
 
 test: .venv/.test coq
 	$(BIN)/pytest -n auto $(ARGS)
