@@ -32,6 +32,9 @@ theorem_3_1 = Claim(
     R_T(\theta) \le \lVert \theta \rVert_{\Lambda_T}^2
       + \bar y^2 \sum_{i=1}^d \log \frac{\lambda_i(A_T)}{\lambda_i(\Lambda_1)} .
     ```
+
+    Here $`R_T(\theta)`$ is the regret (1), $`A_T = \Lambda_T + \sum_t X_t^\top X_t`$, and
+    $`\lambda_i`$ is the $`i`$-th largest eigenvalue.
     """,
     group="main",
     aliases=("theorem-1",),

@@ -113,7 +113,8 @@ def _experiments(run: Run) -> str:
 
 def _reservations(run: Run) -> str:
     clauses = [text for id, text in RESERVATIONS.items() if run.bears_out(id)]
-    return f"**What the paper does not say:** {'; '.join(clauses)}." if clauses else ""
+    lead = "**What the paper does not say** (the findings below give the evidence)"
+    return f"{lead}: {'; '.join(clauses)}." if clauses else ""
 
 
 def _open_question(run: Run) -> str:

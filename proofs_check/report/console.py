@@ -86,11 +86,12 @@ def _listing(run: Run) -> list[str]:
 
 
 def _rows(run: Run, sorts: list[Sort]) -> list[str]:
-    lines = _columns([(_names(f.claim), verdict_words(f), f.claim.title) for f in run.of(*sorts)])
-    if not sys.stdout.isatty():
-        return lines
-    width = max(shutil.get_terminal_size().columns - 1, 60)
-    return [line if len(line) <= width else f"{line[: width - 1]}…" for line in lines]
+    """With titles if they fit. Half a title may lose its conditions."""
+    findings = run.of(*sorts)
+    titled = _columns([(_names(f.claim), verdict_words(f), f.claim.title) for f in findings])
+    if not sys.stdout.isatty() or all(len(t) <= shutil.get_terminal_size().columns for t in titled):
+        return titled
+    return _columns([(_names(f.claim), verdict_words(f), f.claim.source) for f in findings])
 
 
 def _counts(run: Run) -> list[str]:

@@ -41,8 +41,15 @@ def sort_of(claim: Claim) -> Sort:
 _VERDICTS = {
     Sort.EXPERIMENT: ("reproduced", "not reproduced"),
     Sort.QUESTION: ("answered yes", "answered no"),
-    Sort.HYPOTHESIS: ("holds", "shown to be needed"),
-    Sort.VARIATION: ("holds", "shown to fail"),
+    Sort.HYPOTHESIS: ("holds", "hypothesis needed"),
+    Sort.VARIATION: ("holds", "variation fails"),
+}
+_AFTER_A_NUMBER = {
+    "holds, proved": "proved",
+    "holds": "passed without a proof",
+    "hypothesis needed": "shown to be needed",
+    "variation fails": "shown to fail",
+    "CHECK FAILED": "with a FAILED CHECK",
 }
 
 
@@ -81,8 +88,7 @@ def source_words(claim: Claim) -> str:
 
 def tally(findings: Sequence[Finding]) -> str:
     """Such as "9 proved, 2 passed without a proof"."""
-    names = {"holds, proved": "proved", "holds": "passed without a proof"}
-    counts = Counter(names.get(words, words) for words in map(verdict_words, findings))
+    counts = Counter(_AFTER_A_NUMBER.get(words, words) for words in map(verdict_words, findings))
     return ", ".join(f"{count} {words}" for words, count in counts.most_common())
 
 

@@ -51,7 +51,8 @@ def staged_with_hostile_text(out):
         """<script>alert(4)</script>"""
 
     try:
-        failure = ("failed", Outcome(0, HOSTILE, markdown=statement))
+        drawn = f"{statement}\n\n![<b>](figures/wide.png)"
+        failure = ("failed", Outcome(0, HOSTILE, drawn, files={"figures/wide.png": PICTURE}))
         return staged(out, lambda check: failure if check.claim is claim else None)
     finally:
         del CLAIMS[claim.id]

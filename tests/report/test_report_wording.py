@@ -93,8 +93,8 @@ def test_three_kinds_of_no_read_differently_and_are_stored_as_before(tmp_path):
     run = staged(tmp_path, lambda check: NO if check.claim.expect is None else None)
     expected = {
         "section-5-ranking": "not reproduced",
-        "without-non-decreasing": "shown to be needed",
-        "constant-0.9": "shown to fail",
+        "without-non-decreasing": "hypothesis needed",
+        "constant-0.9": "variation fails",
         "section-5-second-half": "answered no",
     }
     assert {id: words(run, id) for id in expected} == expected
