@@ -194,9 +194,10 @@ def _as_spelt(spelt: list[str], spelling: str, epoch: str) -> pd.Index:
         days = pd.to_numeric(pd.Index(spelt), errors="coerce")
         days = days.where((days > 0) & (days < 100_000))
         return pd.to_datetime(days, unit="D", origin=epoch).round("s")
+    # A week is known by its first day: Sunday for %U, and otherwise Monday.
     if re.search("%[UVW]", spelling) and not re.search("%[uwaAd]", spelling):
-        first_day = 7 if "%U" in spelling else 1  # by which a week is known
-        spelt, spelling = [f"{cell} {first_day}" for cell in spelt], f"{spelling} %u"
+        day, number = ("%u", 1) if "%V" in spelling else ("%w", int("%W" in spelling))
+        spelt, spelling = [f"{cell} {number}" for cell in spelt], f"{spelling} {day}"
     try:
         return pd.to_datetime(spelt, format=spelling, errors="coerce", utc="%z" in spelling)
     except (ValueError, re.error) as error:

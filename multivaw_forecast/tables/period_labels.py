@@ -173,7 +173,9 @@ def _require_years(spelt: list[str]) -> None:
     if max(numbers) > "31" or min(numbers) == "00":
         return
     years = sorted(set(map(int, numbers)))
-    runs_on = years[-1] - years[0] < len(years) <= 1 + len(spelt) / 2
+    runs_on = (
+        years[-1] - years[0] < len(years) <= min(27, 1 + len(spelt) / 2)
+    )  # a month has 28 days
     if not (runs_on and len(set(months)) >= min(4, len(spelt)) and years != [1]):
         mark = re.sub(r"\w", "", spelt[0])
         name = "%b" if len(months[0]) == 3 else "%B"

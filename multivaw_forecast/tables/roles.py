@@ -19,7 +19,6 @@ from multivaw_forecast.tables.table import (
     Column,
     Indices,
     Table,
-    first_repeat,
     fold,
     joined,
     text,
@@ -29,7 +28,7 @@ from multivaw_forecast.tables.table import (
 TIME_NAMES = {"date", "datetime", "timestamp", "time", "ds", "t", "d", "period", *UNIT_OF}
 QUALIFIERS = {"iso", "calendar", "no", "nr", "num", "number", "name", "id"}  # as in week_no
 IDENTIFIERS = {"id", "uuid", "key", "code", "sku", "zip", "no", "nr"}
-INDEX_NAMES = re.compile(r"|unnamed: \d+|index|level_0|x|\.\.\.1")  # as pandas and R fill it in
+INDEX_NAMES = re.compile(r"|unnamed: \d+|index|level_0|\.\.\.1")  # as pandas and R fill it in
 YEAR = r"(1[89]|2[01])\d\d"
 DATE_AS_NUMBER = re.compile(rf"{YEAR}(0[1-9]|1[0-2])([0-2]\d|3[01])?")
 AMOUNT_WITH_UNIT = re.compile(r"[-+]?\d[\d.,' ]*[^\W\d]{1,6}\.?")
@@ -52,15 +51,20 @@ def _all_match(pattern: str | re.Pattern[str], column: Column) -> bool:
 
 def _is_constant(column: Column, series: Indices | None) -> bool:
     """For each series. One row of each is no evidence."""
-    return series is not None and len(series) > series.max() + 1 and column.is_fixed_by(series)
+    if series is None or len(series) == series.max() + 1:
+        return False
+    return column.is_fixed_by(series) and UNCOMPUTED not in column.sample()
 
 
 def _is_index(column: Column) -> bool:
     """Whole numbers with no name of their own, which are neither years nor dates."""
     if not INDEX_NAMES.fullmatch(fold(column.name)) or not _all_match(r"\d+", column):
         return False
-    if column.name and first_repeat(column.distinct()[0]):
-        return False
+    if (
+        fold(column.name) == "index"
+        and (np.diff(list(map(int, map(text, column.sample())))) <= 0).any()
+    ):
+        return False  # such as a price index
     return not _all_match(YEAR, column) and not _all_match(DATE_AS_NUMBER, column)
 
 
@@ -187,13 +191,12 @@ def value_column(
     free = [column for column in table.columns if column not in taken and column.name]
     if usual := [column for column in free if fold(column.name) == "y"]:
         return _the_only(table, usual, "the values", "--value")
-    if len(free) > 1 or not any(INDEX_NAMES.fullmatch(fold(column.name)) for column in free):
-        free = [column for column in free if not _is_identifier(column)]
+    free = [column for column in free if not _is_identifier(column)]
     varying = [column for column in free if not _is_constant(column, series)]
-    if not varying and len(free) == 1 and free[0].sample():
-        warn(f"{table.source}: {free[0].title} never changes, but no other column can hold values")
-    found = list(filter(_holds_amounts, varying)) or (free if len(free) == 1 else varying)
-    return _the_only(table, found, "the values", "--value")
+    found = list(filter(_holds_amounts, varying or free))
+    if len(found) == 1 and not varying:
+        warn(f"{table.source}: {found[0].title} never changes, but no other column holds values")
+    return _the_only(table, found or (free if len(free) == 1 else []), "the values", "--value")
 
 
 def id_column(

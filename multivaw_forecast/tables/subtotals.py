@@ -46,7 +46,10 @@ def find_subtotals(
             if label not in _matching(values[:, family], labels[family], parents[family], named):
                 continue
             own &= np.isin(parents, parents[family & ~own])
-            is_sure = label in named or _beyond_chance(values[:, own], values[:, family & ~own])
+            is_sure = label in named or any(
+                _beyond_chance(values[:, group & own], values[:, group & ~own])
+                for group in (family & (parents == parent) for parent in np.unique(parents[own]))
+            )
             is_new = not any(key in learnt for key in itertools.compress(keys, own))
             (dropped if is_sure and is_new else doubtful)[own] = True
 

@@ -3,6 +3,8 @@
 import difflib
 import json
 import re
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +19,7 @@ from .exact import is_definite
 
 FORMAT = 1
 MAX_EXPONENT = 1000  # 1e999999999 would take for ever to write out
+MAX_UNKNOWNS = 128  # exact arithmetic takes time in their cube
 
 
 class MalformedFile(ValueError):
@@ -29,10 +32,11 @@ class SavedCase:
     claim: str | None
 
 
-def dumps(case: Case, claim: str) -> str:
+def dumps(case: Case, claim: str | None = None, note: str = "") -> str:
     """One line for each round."""
     columns: dict[str, tuple[Any, ...]] = {}
-    top: dict[str, Any] = {"format": FORMAT, "claim": claim}
+    top: dict[str, Any] = {"format": FORMAT}
+    top |= {key: value for key, value in (("claim", claim), ("note", note)) if value}
     if isinstance(case, Game):
         columns = {"regularizer": case.Lambdas, "X": case.Xs, "y": case.ys}
         top["d"] = case.d
@@ -66,7 +70,7 @@ def _plain(value: Any) -> Any:
 def load(path: Path) -> SavedCase:
     try:
         text = path.read_bytes()  # json detects UTF-8, -16 and -32, with or without a mark
-        document = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        document = json.loads(text, parse_float=_decimal, object_pairs_hook=_without_repeats)
         return _document(document)
     except json.JSONDecodeError as error:
         problem = f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
@@ -81,9 +85,16 @@ def load(path: Path) -> SavedCase:
     raise MalformedFile(f"{path}: {problem}")
 
 
+def _decimal(text: str) -> Decimal:
+    try:
+        return Decimal(text)
+    except ArithmeticError:
+        raise ValueError(f"the exponent of {text[:40]} is beyond ±{MAX_EXPONENT}") from None
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     keys = [key for key, _ in pairs]
-    if repeated := [key for key in keys if keys.count(key) > 1]:
+    if repeated := [key for key, count in Counter(keys).items() if count > 1]:
         raise ValueError(f'"{repeated[0]}" is given twice in the object with the keys {keys}')
     return dict(pairs)
 
@@ -103,6 +114,8 @@ def _case(top: dict[str, Any]) -> Case:
     if "A" in top:
         _known_keys(top, [*common, "A", "B"], "the top level")
         A, B = (_array(top.get(key), f'"{key}"', (None, None)) for key in "AB")
+        if not A.size or not B.size:
+            raise ValueError('"A" and "B" each need at least one entry')
         return Matrices(A, B)
     _known_keys(top, [*common, "d", "regularizer", "S", "V", "rounds"], "the top level")
     rounds = top.get("rounds")
@@ -140,14 +153,22 @@ class _Rounds:
     def matrices(self, key: str) -> tuple[Array, ...]:
         """With d columns each. Only "d" can tell it when no round has a row."""
         stated = _number(self.top["d"], '"d"') if "d" in self.top else None
-        if stated is not None and stated not in range(1, 1001):
-            raise ValueError('"d" must be a whole number from 1 to 1000')
+        if stated is not None and stated not in range(1, MAX_UNKNOWNS + 1):
+            raise ValueError(f'"d" must be a whole number from 1 to the limit of {MAX_UNKNOWNS}')
         given = self.column(key)
         widths = (_array(v, place, (None, None)).shape[1] for v, place in given if v != [])
         d = int(stated) if stated else next(widths, None)
         if not d:
             raise ValueError(f'"{key}" has no entry in any round')
-        return tuple(_array(value, place, (None, d)) for value, place in given)
+        _require_few(d, 1)
+        return self.read(key, lambda value, place: _array(value, place, (None, d)))
+
+    def read(self, key: str, reader: Callable[[Any, str], Any]) -> tuple[Any, ...]:
+        """A value at the top level is read once, however many rounds share it."""
+        given = self.column(key)
+        values = {place: value for value, place in given}
+        read = {place: reader(value, place) for place, value in values.items()}
+        return tuple(read[place] for _, place in given)
 
     def arrays(self, key: str, shapes: list[tuple[int | None, ...]]) -> tuple[Array, ...]:
         given = zip(self.column(key), shapes, strict=True)
@@ -157,16 +178,18 @@ class _Rounds:
 def _game(rounds: _Rounds) -> Game:
     Xs = rounds.matrices("X")
     d = Xs[0].shape[1]
-    Lambdas = tuple(
-        _definite(value, place, d) if isinstance(value, list) else _positive(value, place)
-        for value, place in rounds.column("regularizer")
-    )
+
+    def regularizer(value: Any, place: str) -> Fraction | Array:
+        return _definite(value, place, d) if isinstance(value, list) else _positive(value, place)
+
+    Lambdas = rounds.read("regularizer", regularizer)
     return Game(Xs, rounds.arrays("y", [(len(X),) for X in Xs]), Lambdas)
 
 
 def _hierarchy_game(rounds: _Rounds) -> HierarchyGame:
     Ss = rounds.matrices("S")
     m = len(_array(*rounds.column("x")[0], (None,)))
+    _require_few(Ss[0].shape[1], m)
     xs, ys = rounds.arrays("x", [(m or 1,)] * len(Ss)), rounds.arrays("y", [(len(S),) for S in Ss])
     return HierarchyGame(Ss, xs, ys, _positive(rounds.top.get("regularizer"), '"regularizer"'))
 
@@ -174,9 +197,15 @@ def _hierarchy_game(rounds: _Rounds) -> HierarchyGame:
 def _matrix_game(rounds: _Rounds) -> MatrixGame:
     Vs = rounds.matrices("V")
     m = len(_array(*rounds.column("W")[0], (None, None)))
+    _require_few(Vs[0].shape[1], m)
     Ws = rounds.arrays("W", [(m or 1, None)] * len(Vs))
     Ys = rounds.arrays("Y", [(len(V), W.shape[1]) for V, W in zip(Vs, Ws, strict=True)])
     return MatrixGame(Vs, Ws, Ys, _definite(rounds.top.get("regularizer"), '"regularizer"', m))
+
+
+def _require_few(d: int, m: int) -> None:
+    if d * m > MAX_UNKNOWNS:
+        raise ValueError(f"too large: θ has {d * m:,} entries, and the limit is {MAX_UNKNOWNS}")
 
 
 def _known_keys(entry: dict[str, Any], known: list[str], place: str) -> None:

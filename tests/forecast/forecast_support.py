@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from multivaw_forecast.cli import main
+from multivaw_forecast.tables.files import ReadOptions, read_table
+from multivaw_forecast.tables.layout import Layout, read_panel
 
 STORES = [("North", "Oslo"), ("North", "Tromsø"), ("South", "Rome"), ("South", "Bari")]
 LEVELS = ("--levels", "region,store")
@@ -46,6 +48,16 @@ def long(wide_table):
 
 def by_node(frame, column="forecast"):
     return frame.pivot(index="ds", columns="unique_id", values=column)
+
+
+def read(path, chains=(("region", "store"),), **options):
+    """What the command would learn from the file: times × stores."""
+    layout = Layout(chains, **options)
+    panel = read_panel(read_table(path, ReadOptions(), layout.names()), layout, None, None)
+    stores = [panel.hierarchy.keys[node][-1] for node in panel.nodes]
+    return pd.DataFrame(panel.values, panel.calendar.times(panel.periods), stores).sort_index(
+        axis=1
+    )
 
 
 def assert_close(one, other, rtol=1e-9):

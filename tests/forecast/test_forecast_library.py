@@ -116,6 +116,33 @@ def test_bad_calls_name_their_cause(call, cause):
         call()
 
 
+def test_the_library_reads_times_as_the_command_does():
+    months = Y_DF[Y_DF.ds < "2021"].assign(ds=lambda Y: 100 * Y.ds.dt.year + Y.ds.dt.month)
+    assert set(Forecaster().fit(months, summing()).predict(1).ds) == {pd.Timestamp("2021-01-01")}
+    counted = Forecaster().fit(months[months.ds < 202012], summing(), date_format="integer")
+    assert set(counted.update(months).predict(1).ds) == {202013}
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.from_pandas])
+def test_integer_ids_and_the_names_of_columns_come_back(frame, tmp_path):
+    numbers = {name: 10 * k for k, name in enumerate(summing().unique_id)}
+    names = {"unique_id": "item", "ds": "when", "y": "sold"}
+    Y_df, S_df = (
+        table.assign(unique_id=table.unique_id.map(numbers).astype("int32")).rename(columns=names)
+        for table in (Y_DF, summing().rename(columns=lambda name: str(numbers.get(name, name))))
+    )
+    early = frame(Y_df[Y_df.when < "2021"])
+    columns = {"id_col": "item", "time_col": "when", "target_col": "sold"}
+    Forecaster().fit(early, frame(S_df), **columns).save(tmp_path / "state")
+    forecaster = Forecaster.load(tmp_path / "state").update(frame(Y_df))
+    assert list(forecaster.backtest().columns)[:4] == ["item", "when", "sold", "forecast"]
+    found = nw.from_native(forecaster.predict(1))
+    assert found.schema["item"] == nw.Int32
+    plain = Forecaster().fit(Y_DF, summing()).predict(1)
+    expected = dict(zip(plain.unique_id.map(numbers), plain.forecast, strict=True))
+    assert dict(zip(found["item"], found["forecast"], strict=True)) == pytest.approx(expected)
+
+
 def test_the_package_loads_no_frames_readers_or_plots():
     script = "import sys; from multivaw_forecast import backtest; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
