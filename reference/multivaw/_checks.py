@@ -145,7 +145,7 @@ class Schedule:
 
     def at(self, t: int, d: int, previous: Array | None) -> Array:
         if not callable(self.source):
-            return as_matrix(self.source, d, t)
+            return as_matrix(self.source, d, t) if previous is None else previous
         given = self.source(t)
         if previous is not None and _is_same(given, previous):  # so it has been checked
             return np.array(given)

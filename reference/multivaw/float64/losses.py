@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._numbers import Array
+from .._numbers import Array, is_positive
 from .triangles import back_substitute, reflect, square_root
 
 LEAST_EIGENVALUE = 1e-3  # of A with its diagonal scaled to 1. Summing costs at most 3 digits
@@ -23,18 +23,17 @@ class Losses:
 
     sums: Array  # [Σ XᵀX | Σ Xᵀy]
     root: Array  # [R | z], which stands for [RᵀR | Rᵀz]. It has d rows, or none
+    floor: Array  # A ⪰ diag(floor) is known
 
     @classmethod
     def none(cls, d: int, problems: int = 1) -> "Losses":
-        return cls(np.zeros((d, d + problems)), np.zeros((0, d + problems)))
+        return cls(np.zeros((d, d + problems)), np.zeros((0, d + problems)), np.zeros(d))
 
-    def plus(self, X: Array, y: Array, floor: Array | None) -> "Losses":
-        """These losses plus ‖Xθ − y‖². No later regulariser is below `floor`, if one is given."""
+    def plus(self, X: Array, y: Array, Lambda: Array | None) -> "Losses":
+        """These losses plus ‖Xθ − y‖². Give Λ only if no later regulariser is below it."""
         rows = np.column_stack([X, y])
-        sums = None if floor is None else self._safe_sums(rows, floor)
-        if sums is None:
-            return Losses(self.sums, self._root_with(rows))
-        return Losses(sums, self.root[:0])
+        summed = None if Lambda is None else self._summed(rows, Lambda)
+        return summed or Losses(self.sums, self._root_with(rows), self.floor)
 
     def total(self) -> tuple[Array, Array]:
         """Σ XᵀX and Σ Xᵀy."""
@@ -51,16 +50,15 @@ class Losses:
     def argmin(self, X: Array, Lambda: Array) -> Array:
         """The θ that minimises these losses plus ‖Xθ‖² + ‖θ‖²_Λ."""
         rows = self._with_zero_responses(X)
-        sums = self._safe_sums(rows, Lambda)
-        if sums is None:
-            return back_substitute(self._triangle(self._root_with(rows), Lambda))
-        return _solve(sums, Lambda)
+        if summed := self._summed(rows, Lambda):
+            return _solve(summed.sums, Lambda)
+        return back_substitute(self._triangle(self._root_with(rows), Lambda))
 
     def fitted(self, X: Array, Lambda: Array) -> Array:
         """Xθ at that θ."""
         (d, k), rows = self.sums.shape, self._with_zero_responses(X)
-        if (sums := self._safe_sums(rows, Lambda)) is not None:
-            return np.asarray(X @ _solve(sums, Lambda))
+        if summed := self._summed(rows, Lambda):
+            return np.asarray(X @ _solve(summed.sums, Lambda))
         if len(X) > FOLLOWED_ROWS:
             return np.asarray(X @ self.argmin(X, Lambda))
         # A large row would cancel against θ. So follow it: I turns into W with RᵀW = Xᵀ.
@@ -70,21 +68,22 @@ class Losses:
     def _with_zero_responses(self, X: Array) -> Array:
         return _widened(X, self.sums.shape[1])
 
-    def _safe_sums(self, rows: Array, Lambda: Array) -> Array | None:
-        """The sums with the root and these rows in them, unless that would cost digits."""
-        d, rows = len(Lambda), np.vstack([self.root, rows])
+    def _summed(self, rows: Array, Lambda: Array) -> "Losses | None":
+        """With the root and these rows in new sums, unless that would cost digits."""
+        d, rows, floor = len(Lambda), np.vstack([self.root, rows]), self.floor
         with np.errstate(all="ignore"):
-            sums = self.sums + rows[:, :d].T @ rows
-            A = Lambda + sums[:, :d]
+            sums = rows[:, :d].T @ rows
+            sums += self.sums
+            diagonal = Lambda.diagonal() + sums.diagonal()
         responses = abs(rows[:, d:]).max(axis=0, initial=0)
-        sizes = np.concatenate([A.diagonal(), responses[responses != 0]])
+        sizes = np.concatenate([diagonal, responses[responses != 0]])
         if not (sizes.min() > 1 / MODERATE and sizes.max() < MODERATE):
             return None
-        try:
-            np.linalg.cholesky(A - np.diag(LEAST_EIGENVALUE * A.diagonal()))
-        except np.linalg.LinAlgError:
-            return None
-        return np.asarray(sums)
+        if (floor < LEAST_EIGENVALUE * diagonal).any():
+            floor = 2 * LEAST_EIGENVALUE * diagonal  # enough until the diagonal doubles
+            if not is_positive(Lambda + sums[:, :d] - np.diag(floor), definite=True):
+                return None
+        return Losses(sums, self.root[:0], floor)
 
     def _root_with(self, rows: Array) -> Array:
         d = len(self.sums)
@@ -100,11 +99,13 @@ class Losses:
 
 
 def _solve(sums: Array, Lambda: Array) -> Array:
-    """Scaled by powers of 2, or LAPACK would choose its pivots by the features' units."""
-    d = len(Lambda)
-    A = Lambda + sums[:, :d]
-    unit = np.ldexp(1.0, -(np.frexp(A.diagonal())[1] // 2))[:, None]
-    return np.asarray(unit * np.linalg.solve(unit * A * unit.T, unit * sums[:, d:]))
+    """Scaled by powers of 2, or LAPACK would pivot by the units. `sums` is overwritten."""
+    A, b = sums[:, : len(Lambda)], sums[:, len(Lambda) :]
+    A += Lambda
+    unit = np.ldexp(1.0, -(np.frexp(A.diagonal())[1] // 2))
+    sums *= unit[:, None]
+    A *= unit
+    return np.asarray(unit[:, None] * np.linalg.solve(A, b))
 
 
 def _widened(M: Array, width: int) -> Array:

@@ -1,0 +1,156 @@
+"""The float64 forms against paper.py on rationals, on both of their paths and between them."""
+
+import copy
+import pickle
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+
+import multivaw as mv
+from multivaw import paper
+from multivaw.float64 import losses
+from proofs_check.core.arrays import rational
+from proofs_check.core.games import play
+
+RNG = np.random.default_rng(2)
+T = 8
+S = np.array([[1, 0.5], [1, 0], [0, 1]])
+L = np.array([[2, 0.5, 0], [0.5, 1, 0.25], [0, 0.25, 3]])
+PLAIN, YS = RNG.normal(size=(T, 3)), RNG.uniform(-1, 1, (T, 3))
+FEATURES = {
+    "plain": PLAIN,
+    "units": PLAIN * [1e20, 1, 1e-20],
+    "a spike after plain rounds": PLAIN * np.where(np.arange(T) == 5, 1e13, 1)[:, None],
+    "collinear, then plain": np.vstack([PLAIN[:1] * 2.0 ** np.arange(3)[:, None], PLAIN[3:]]),
+    "nearly collinear": PLAIN[:, :1] + 0.01 * PLAIN,
+}
+
+
+def growing(lam, base):
+    return lambda t: base * lam * t
+
+
+def forms(name, c, lam, xs, ys):
+    """The public learner, its namesake in paper.py and their rounds, in the numbers of c."""
+    lam, xs, ys, S_, L_, L6 = (c(v)[()] for v in (lam, xs, ys, S, L, np.kron(L, S.T @ S)))
+    rows, Ss, Ws, Ys = (xs[:, None], ys[:, :1]), [S_] * T, xs[..., None], ys[..., None]
+    settings, size, columns = {
+        "MultiVAW": ([growing(lam, L_)], [3], rows),
+        "FTRL": ([growing(lam, L_)], [3], rows),
+        "OGD": ([lam / 8, lam / 4], [3], rows),
+        "WoodburyVAW": ([L_ * lam], [], rows),
+        "MultiVAWOHF": ([growing(lam, L6)], [6], (Ss, xs, ys)),
+        "MatrixVAW": ([growing(lam, L6)], [6], (Ss, Ws, Ys)),
+        "MetaVAW": ([S_, lam], [3], (xs, ys)),
+        "MetaVAWByProjection": ([S_, lam], [3], (xs, ys)),
+        "KroneckerVAW": ([S_, L_ * lam], [], (Ws, Ys)),
+    }[name]
+    return getattr(mv, name)(*settings), lambda: getattr(paper, name)(*settings, *size), columns
+
+
+STABLE = ["MultiVAW", "MultiVAWOHF", "MatrixVAW", "MetaVAW", "MetaVAWByProjection", "KroneckerVAW"]
+ALL = [*STABLE, "FTRL", "OGD", "WoodburyVAW"]
+
+
+def on_rationals(name, *given):
+    _, namesake, columns = forms(name, rational, *given)
+    return np.array(play(namesake(), *columns), float)
+
+
+@pytest.mark.parametrize("lam", [1.0, 2.0**-40])
+@pytest.mark.parametrize("features", FEATURES)
+@pytest.mark.parametrize("name", [*STABLE, "FTRL"])
+def test_floats_follow_paper_py(name, features, lam):
+    learner, _, columns = forms(name, np.asarray, lam, FEATURES[features], YS)
+    expected = on_rationals(name, lam, FEATURES[features], YS)
+    assert np.array(play(learner, *columns)) == pytest.approx(expected, abs=1e-11, rel=1e-11)
+
+
+@pytest.mark.parametrize("lam", [1.0, 2.0**-20])
+@pytest.mark.parametrize("name", ALL)
+def test_a_run_goes_on_from_floats_to_rationals_to_mpf(name, lam):
+    given = (lam if name in STABLE else 1.0), FEATURES["collinear, then plain"], YS
+    learner, _, columns = forms(name, np.asarray, *given)
+    in_mpf = np.frompyfunc(mpmath.mpf, 1, 1)
+    phases = [(0, 2, np.asarray, float), (2, 4, rational, Fraction), (4, 5, np.asarray, Fraction)]
+    phases += [(5, 6, in_mpf, mpmath.mpf), (6, T, rational, mpmath.mpf)]
+    for start, end, convert, kind in phases:
+        with mpmath.workdps(40):
+            forecasts = np.array(play(learner, *(convert(c[start:end]) for c in columns)))
+        assert all(isinstance(v, kind) for v in forecasts.flat)
+        expected = on_rationals(name, *given)[start:end]
+        assert forecasts.astype(float) == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize("convert", [np.asarray, rational])
+@pytest.mark.parametrize("name", ALL)
+def test_a_forecast_or_a_shallow_copy_changes_nothing(name, convert):
+    learner, _, columns = forms(name, convert, 1.0, PLAIN, YS)
+    play(learner, *(column[:2] for column in columns))
+    *features, y = (column[2] for column in columns)
+    before = pickle.dumps(learner._state)
+    learner.predict(*features)
+    copy.copy(learner).update(*features, y)
+    assert pickle.dumps(learner._state) == before
+
+
+def careful_rounds(learner, xs, monkeypatch):
+    reflect, careful = losses.reflect, set()
+    monkeypatch.setattr(losses, "reflect", lambda *a: careful.add(learner.t) or reflect(*a))
+    play(learner, xs[:, None], np.ones((len(xs), 1)))
+    return sorted(careful)
+
+
+@pytest.mark.parametrize(
+    ("features", "lam", "rounds"),
+    [
+        ("plain", 1, []),
+        ("units", 1, []),
+        ("plain", 1e-12, [1, 2]),
+        ("collinear, then plain", 1e-12, [1, 2, 3, 4]),
+        ("a spike after plain rounds", 1, [6, 7, 8]),
+    ],
+)
+def test_only_the_rounds_that_need_it_are_careful(features, lam, rounds, monkeypatch):
+    assert careful_rounds(mv.MultiVAW(lam), FEATURES[features], monkeypatch) == rounds
+
+
+@pytest.mark.parametrize(("lam", "rounds"), [(0.0021, []), (0.0019, [1])])
+def test_the_threshold_is_a_scaled_eigenvalue_of_two_thousandths(lam, rounds, monkeypatch):
+    assert careful_rounds(mv.MultiVAW(lam), np.ones((1, 2)), monkeypatch) == rounds
+
+
+def test_the_conditioning_is_tested_again_when_the_diagonal_has_doubled(monkeypatch):
+    learner, tested, is_positive = mv.MultiVAW(1), [], losses.is_positive
+    monkeypatch.setattr(
+        losses, "is_positive", lambda *a, **k: tested.append(learner.t) or is_positive(*a, **k)
+    )
+    for _ in range(12):
+        learner.update([[1]], [1])
+    assert tested == [1, 4, 10]
+
+
+def test_a_regularizer_that_may_fall_keeps_the_digits_that_it_would_uncover():
+    xs = (PLAIN[:, :1] + 1e-6 * PLAIN)[:, None]
+    runs = [
+        play(mv.MultiVAW(lambda t: 1 if t < 5 else 1e-20, allow_decreasing=True), c(xs), YS[:, :1])
+        for c in (np.asarray, rational)
+    ]
+    assert np.array(runs[0]) == pytest.approx(np.array(runs[1], float), abs=1e-9)
+
+
+@pytest.mark.parametrize(("x", "y", "lam"), [(1e-45, 1e-280, 1e-90), (1e-165, 1, 1e-305)])
+def test_sums_are_not_left_to_underflow(x, y, lam):
+    forecast = play(mv.VAW(lam), [[x]] * 2, [y] * 2)[1]
+    exact = play(mv.VAW(Fraction(lam)), [[x]] * 2, [y] * 2)[1]
+    assert forecast == pytest.approx(float(exact), rel=1e-13, abs=0)
+
+
+def test_an_unchanged_regularizer_of_another_type_is_checked_afresh():
+    nearly_singular = np.array([[1, 1 - 2.0**-52], [1 - 2.0**-52, 1]])
+    learner = mv.MultiVAW(lambda t: rational(nearly_singular) if t == 1 else nearly_singular)
+    learner.update([[1, 0]], [1])
+    with pytest.raises(ValueError, match="round 2: regularizer must be positive definite"):
+        learner.predict([[1, 0]])
