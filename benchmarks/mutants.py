@@ -1,54 +1,90 @@
-"""Mutation testing of reference/multivaw against tests/reference: `make mutants`.
+"""Mutation testing of the reference and of the engine's numerics: `make mutants`.
 
-It fails below 98% killed, and on any survivor that docs/mutants.md does not explain.
+A part fails below its target, and on any survivor that docs/mutants.md does not explain.
 """
 
+import argparse
+import os
 import re
 import shutil
 import subprocess
 import sys
 from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-WORK = ROOT / "build" / "mutants"
 TARGET = 0.98
-# mutmut knows a package only at the top of a project or under src/, so it gets a copy.
 SETTINGS = """[tool.mutmut]
-source_paths = ["multivaw"]
+source_paths = ["{package}"]
+only_mutate = {files}
 pytest_add_cli_args_test_selection = ["tests"]
 pytest_add_cli_args = ["-p", "no:hypothesispytest", "-p", "no:xdist", "--tb=no"]
 use_git_change_detection = false
 """
+NUMERICS = "changing factor fixed hindsight ogd projection regressions rotations spectrum"
 
 
-def mutmut(*arguments: str) -> str:
+@dataclass(frozen=True)
+class Part:
+    package: Path
+    files: list[str]
+    tests: Path
+
+
+PARTS = {
+    "reference": Part(ROOT / "reference/multivaw", ["*.py"], ROOT / "tests/reference"),
+    "engine": Part(
+        ROOT / "multivaw_forecast",
+        [f"engine/{name}.py" for name in NUMERICS.split()],
+        ROOT / "tests/engine",
+    ),
+}
+
+
+def mutmut(work: Path, *arguments: str) -> str:
     command = [sys.executable, "-m", "mutmut", *arguments]
-    return subprocess.run(command, cwd=WORK, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(command, cwd=work, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def main() -> int:
-    shutil.rmtree(WORK, ignore_errors=True)
-    shutil.copytree(ROOT / "reference" / "multivaw", WORK / "multivaw")
-    shutil.copytree(ROOT / "tests" / "reference", WORK / "tests")
-    shutil.copy(ROOT / "tests" / "conftest.py", WORK / "tests")
-    (WORK / "pyproject.toml").write_text(SETTINGS)
-    print("Running mutmut; this takes some minutes.", flush=True)
-    mutmut("run")
-    statuses = dict(re.findall(r"(\S+): (.+)", mutmut("results", "--all", "true")))
+def prepare(part: Part, work: Path) -> None:
+    """mutmut knows a package only at the top of a project or under src/, so it gets a copy."""
+    shutil.rmtree(work, ignore_errors=True)
+    shutil.copytree(part.package, work / part.package.name)
+    shutil.copytree(part.tests, work / "tests")
+    files = [f"{part.package.name}/{pattern}" for pattern in part.files]
+    (work / "pyproject.toml").write_text(SETTINGS.format(package=part.package.name, files=files))
+
+
+def judge(work: Path) -> bool:
+    statuses = dict(re.findall(r"(\S+): (.+)", mutmut(work, "results", "--all", "true")))
     survivors = [name for name, status in statuses.items() if status not in ("killed", "timeout")]
     explained = (ROOT / "docs" / "mutants.md").read_text(encoding="utf-8")
     unexplained = [name for name in survivors if f"`{short(name)}`" not in explained]
     for name in unexplained:
-        print(f"Unexplained: {short(name)}\n{mutmut('show', name)}")
+        print(f"Unexplained: {short(name)}\n{mutmut(work, 'show', name)}")
     share = 1 - len(survivors) / len(statuses)
     print(f"{len(statuses)} mutants, {share:.2%} killed: {dict(Counter(statuses.values()))}")
-    return int(share < TARGET or bool(unexplained))
+    return share >= TARGET and not unexplained
 
 
 def short(name: str) -> str:
-    """multivaw._linalg.xǁLossesǁplus__mutmut_3 is Losses.plus 3."""
-    return re.sub(r"^.*\.x[_ǁ]", "", name).replace("ǁ", ".").replace("__mutmut_", " ")
+    """multivaw.float64.losses.xǁLossesǁplus__mutmut_3 is losses.Losses.plus 3."""
+    return re.sub(r"^.*\.(\w+)\.x[_ǁ]", r"\1.", name).replace("ǁ", ".").replace("__mutmut_", " ")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Run mutmut, and judge what survives.")
+    parser.add_argument("--only", choices=list(PARTS))
+    only, passed = parser.parse_args().only, True
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # mutmut fills the cores
+    for name in [only] if only else PARTS:
+        work = ROOT / "build" / "mutants" / name
+        prepare(PARTS[name], work)
+        print(f"Mutating the {name}; this takes some minutes.", flush=True)
+        mutmut(work, "run")
+        passed &= judge(work)
+    return int(not passed)
 
 
 if __name__ == "__main__":

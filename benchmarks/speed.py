@@ -1,6 +1,6 @@
-"""Measure the engine against its targets, and print the tables of docs/engine.md.
+"""Measure the engine and the reference against their targets, and print the tables of docs/engine.md.
 
-    MULTIVAW_DATA=DIR python benchmarks/speed.py [labour] [accuracy] [m5] [scaling] [costs]
+    MULTIVAW_DATA=DIR python benchmarks/speed.py [PART ...]
 
 Needs the extra `bench`. Every time is CPU time, the best of several runs on one BLAS thread, with
 set-up included. A missed target is printed as MISSED, and makes the exit status 1.
@@ -25,9 +25,10 @@ from speed_inputs import full_m5, labour_shaped
 from speed_peers import padasip_rls, river_bayesian
 from threadpoolctl import threadpool_limits
 
-from multivaw import FTRL, VAW
+from multivaw import FTRL, VAW, MultiVAWOHF
 from multivaw_forecast.engine import backtest
 from multivaw_forecast.engine.inputs import Floats
+from proofs_check.core.games import play
 from proofs_check.datasets import DataMissing, Dataset, load
 
 Row = tuple[str, str, str, str]  # work, measured, target, outcome
@@ -65,6 +66,26 @@ def labour() -> Iterator[Row]:
         ratio = min(padasip, river) / ours
         measured = f"{ours * 1e3:.1f} ms: {ratio:.0f}× faster than the faster peer"
         yield f"{NAMES[method]}, Labour", measured, f"≥ {target}×", outcome(ratio >= target)
+
+
+def reference() -> Iterator[Row]:
+    data = labour_data()
+    dm = data.S.shape[1] * data.X.shape[1]
+
+    def plain() -> None:
+        A, b = np.eye(dm), np.zeros(dm)
+        for x, y in zip(data.X, data.Y, strict=True):
+            X = np.kron(x[None], data.S)
+            A += X.T @ X
+            X @ np.linalg.solve(A, b)
+            b += X.T @ y
+
+    def checked() -> None:
+        play(MultiVAWOHF(1.0), [data.S] * len(data.Y), data.X, data.Y)
+
+    formula, ours = fastest(plain, checked, repeats=2)
+    measured = f"{ours:.1f} s: {ours / formula:.1f}× the plain formula ({formula:.1f} s)"
+    yield "the reference's `MultiVAWOHF`, Labour", measured, "≤ 8×", outcome(ours <= 8 * formula)
 
 
 def accuracy() -> Iterator[Row]:
@@ -165,8 +186,8 @@ def costs() -> Iterator[Row]:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (labour, accuracy, m5, scaling, costs)}
-    parser = argparse.ArgumentParser(description="Measure the engine against its targets.")
+    parts = {part.__name__: part for part in (labour, reference, accuracy, m5, scaling, costs)}
+    parser = argparse.ArgumentParser(description="Measure the engine and the reference against their targets.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
     chosen = parser.parse_args().parts or list(parts)
     for unknown in set(chosen) - set(parts):

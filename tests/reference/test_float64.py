@@ -76,12 +76,12 @@ def test_a_run_goes_on_from_floats_to_rationals_to_mpf(name, lam):
     in_mpf = np.frompyfunc(mpmath.mpf, 1, 1)
     phases = [(0, 2, np.asarray, float), (2, 4, rational, Fraction), (4, 5, np.asarray, Fraction)]
     phases += [(5, 6, in_mpf, mpmath.mpf), (6, T, rational, mpmath.mpf)]
+    expected = on_rationals(name, *given)
     for start, end, convert, kind in phases:
         with mpmath.workdps(40):
             forecasts = np.array(play(learner, *(convert(c[start:end]) for c in columns)))
         assert all(isinstance(v, kind) for v in forecasts.flat)
-        expected = on_rationals(name, *given)[start:end]
-        assert forecasts.astype(float) == pytest.approx(expected, abs=1e-8)
+        assert forecasts.astype(float) == pytest.approx(expected[start:end], abs=1e-8)
 
 
 @pytest.mark.parametrize("convert", [np.asarray, rational])

@@ -1,0 +1,54 @@
+"""The README and the manual of the reference show today's code."""
+
+import inspect
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from multivaw import paper
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(name, language):
+    page = (ROOT / name).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+
+
+def printed(example):
+    return re.findall(r"print\(.*\)  # (.*)", example)
+
+
+def test_the_excerpt_is_the_multivaw_of_paper_py():
+    assert blocks("README.md", "python")[0] == textwrap.dedent(inspect.getsource(paper.MultiVAW))
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/reference.md"])
+def test_the_example_prints_what_it_says(page, capsys):
+    example = blocks(page, "python")[-1]
+    exec(example, {})
+    assert capsys.readouterr().out.splitlines() == printed(example) != []
+
+
+def test_the_forecasting_commands_run(tmp_path, monkeypatch):
+    from multivaw_forecast.cli import main
+
+    monkeypatch.chdir(tmp_path)
+    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
+    commands = [shlex.split(line, comments=True) for line in lines if line.startswith("multivaw ")]
+    assert [main(command[1:]) for command in commands] == [0, 0]
+
+
+def test_paper_py_is_short_and_a_copy_of_it_works_alone(tmp_path):
+    assert len(inspect.getsourcelines(paper)[0]) <= 250
+    shutil.copy(paper.__file__, tmp_path)
+    (example,) = blocks("docs/reference.md", "python")
+    script = "import sys\nsys.modules['multivaw'] = None\n" + example.replace("from multivaw ", "")
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert done.stdout.decode().splitlines() == printed(example), done.stderr
