@@ -12,10 +12,11 @@ import sys
 
 from ..core.evidence import Context, Failed, Skipped
 from . import pins
+from .code.layer import CODE
 from .layers import PAPER, Layer, built
 from .statements import notations
 
-LAYERS = [PAPER]
+LAYERS = [PAPER, CODE]
 
 
 def renew(layer: Layer, run: str) -> list[str]:

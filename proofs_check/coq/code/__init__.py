@@ -1,0 +1,1 @@
+"""From paper.py to Coq, and the proofs about the result. See docs/proved-code.md."""

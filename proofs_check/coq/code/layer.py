@@ -1,0 +1,23 @@
+"""The proofs about paper.py, built on those about the paper and cached apart from them."""
+
+from pathlib import Path
+
+from multivaw import paper
+
+from ..layers import PAPER, Layer
+from .translate import translate
+
+HERE = Path(__file__).parent
+
+
+def installed() -> bytes:
+    """As bytes, which `ast.parse` decodes as `import` does."""
+    return Path(paper.__file__).read_bytes()
+
+
+def sources() -> dict[str, str]:
+    written = {file.stem: file.read_text(encoding="utf-8") for file in sorted(HERE.glob("*.v"))}
+    return {**written, "Translated": translate(installed()).coq}
+
+
+CODE = Layer(sources, ("Code",), HERE / "pinned.json", base=PAPER, generated=("Translated",))
