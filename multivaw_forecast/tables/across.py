@@ -77,8 +77,10 @@ def find_across(
     others = [column for column in free if column not in chosen]
     is_mostly_periods = len(columns) > max(2, len(others))
     repeats = len(series) > series.max() + 1
-    if roles.time_candidates(replace(table, columns=others), (), series):
-        if repeats or not is_mostly_periods:
+    if times := roles.time_candidates(replace(table, columns=others), (), series):
+        # One period of a long table also has a row for each series.
+        is_one_period = any(len(time[0].distinct()[1]) == 1 for time in times)
+        if repeats or not is_mostly_periods or (is_one_period and columns is not dated):
             return None
     elif repeats and columns is not dated and year is None and not is_mostly_periods:
         return None

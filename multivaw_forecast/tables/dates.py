@@ -45,6 +45,8 @@ class Times(NamedTuple):
 def are_dates(cells: list[str]) -> NDArray[np.bool_]:
     """Which cells are dates, under the spelling that fits the most. A bare number is none."""
     cells = ["" if re.fullmatch(r"[-+]?\d*[.,]?\d*", cell) else cell for cell in cells]
+    if not any(re.search(r"\d\d", cell) for cell in cells):
+        return np.zeros(len(cells), dtype=bool)
     cells = list(map(period_labels.as_any_date, cells))
     return max((np.asarray(dates.notna()) for _, dates in _readings(cells, None)), key=np.sum)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from json import JSONDecodeError
 from pathlib import Path
 from typing import IO
 
@@ -109,6 +110,16 @@ def _read_parquet(content: IO[bytes], path: Path, progress: Progress) -> Table:
                 part = file.read(names[start : start + at_a_time])
                 columns += list(map(column_of, part.column_names, part.columns))
                 progress(f"reading the columns of {path}", len(columns), len(names))
-    except (pa.ArrowException, OSError, LookupError, TypeError, OverflowError) as error:
+    except (
+        pa.ArrowException,
+        OSError,
+        LookupError,
+        TypeError,
+        OverflowError,
+        UnicodeError,
+        JSONDecodeError,
+    ) as error:
         raise ValueError(f"{path} is not a readable Parquet file ({error})") from error
+    if not columns or any(len(column.data) != count for column in columns):
+        raise ValueError(f"{path} is not a readable Parquet file (a column lacks rows)")
     return Table(str(path), columns, np.arange(1, count + 1, dtype=np.int32))

@@ -142,7 +142,14 @@ def read_features(
 
 def _named_columns(table: Table, layout: Layout) -> list[Column]:
     """The levels come first."""
-    taken = [table.column(name) for name in replace(layout, time=None).names()]
+    try:
+        taken = [table.column(name) for name in replace(layout, time=None).names()]
+    except ValueError as error:
+        if not layout.chains or any(map(table.find, itertools.chain(*layout.chains))):
+            raise
+        raise ValueError(
+            f"{error}. A table with a column for each series needs --summing"
+        ) from None
     taken += [] if layout.time is None else roles.named_time(table, layout.time)
     if len(set(taken)) < len(taken):
         raise ValueError(f"a column cannot have two roles: {some(layout.names(), 12)}")

@@ -54,8 +54,9 @@ def unit_named(header: str) -> str | None:
 
 def as_any_date(cell: str) -> str:
     """A date in place of a label that is a period under some reading."""
-    is_label = any(pattern.fullmatch(cell) for pattern in (*NUMBERED, SPAN))
-    return "2000-01-01" if is_label else cell
+    matches = filter(None, (pattern.fullmatch(cell) for pattern in NUMBERED))
+    fits = any(_start(unit, int(m["year"]), int(m["number"])) for m in matches for unit in UNITS)
+    return "2000-01-01" if fits or SPAN.fullmatch(cell) else cell
 
 
 def in_plain_spelling(

@@ -19,6 +19,7 @@ from multivaw_forecast.tables.table import (
     Column,
     Indices,
     Table,
+    first_repeat,
     fold,
     joined,
     text,
@@ -68,12 +69,6 @@ def _is_index(column: Column) -> bool:
     return not _all_match(YEAR, column) and not _all_match(DATE_AS_NUMBER, column)
 
 
-def _holds_years(column: Column) -> bool:
-    """Under a name such as fiscal_year or YearWeek."""
-    is_named = not {"year", "yr", "fy"}.isdisjoint(words(column.name))
-    return is_named and _all_match(rf"(FY ?)?{YEAR}\d?\d?", column)
-
-
 def _bare_name(column: Column) -> str:
     name = " ".join(word for word in words(column.name) if word not in QUALIFIERS)
     return name.removesuffix(" of year")
@@ -82,6 +77,13 @@ def _bare_name(column: Column) -> str:
 def part_of_date(column: Column) -> str | None:
     """The unit, if the column is named for one: Year, month_no, ISO week."""
     return UNIT_OF.get(_bare_name(column))
+
+
+def _is_named_time(column: Column) -> bool:
+    """Also fiscal_year or YearWeek, if it holds years."""
+    of_years = not {"year", "yr", "fy"}.isdisjoint(words(column.name))
+    has_years = of_years and _all_match(rf"(FY ?)?{YEAR}\d?\d?", column)
+    return has_years or _bare_name(column) in TIME_NAMES
 
 
 def named_time(table: Table, name: str) -> list[Column]:
@@ -111,6 +113,29 @@ def as_one_time(parts: list[Column]) -> Column:
     return replace(column, pool=np.array(list(map(label, column.pool)), dtype=object))
 
 
+def _repeats(column: Column, series: Indices | None) -> bool:
+    """Whether any series has the same cell twice."""
+    codes, cells = column.distinct()
+    return first_repeat(codes if series is None else series * len(cells) + codes) is not None
+
+
+def _with_parts_joined(named: list[Column]) -> list[list[Column]]:
+    parts = {part_of_date(column): column for column in named}
+    for units in (
+        "year month day hour",
+        "year month day",
+        "year week",
+        "year month",
+        "year quarter",
+    ):
+        if set(units.split()) <= parts.keys():
+            found = [[parts[unit] for unit in units.split()]]
+            if units == "year week" and "month" in parts:
+                found.append([parts["year"], parts["month"]])
+            return found + [[column] for column in named if not part_of_date(column)]
+    return [[column] for column in named]
+
+
 def time_candidates(
     table: Table, taken: Collection[Column], series: Indices | None
 ) -> list[list[Column]]:
@@ -121,59 +146,62 @@ def time_candidates(
     dates, numbers, named = [], [], []
     for column in free:
         cells = [text(cell) for cell in column.sample()[:20]]
-        is_named = _bare_name(column) in TIME_NAMES
-        if cells and not all(map(looks_numeric, cells[:3])) and are_dates(cells).mean() > 0.5:
+        if not all(map(looks_numeric, cells)) and are_dates(cells).mean() > 0.5:
             dates.append([column])
         elif _all_match(DATE_AS_NUMBER, column):
             numbers.append([column])
-        elif is_named or _holds_years(column) or (not column.name and not _is_index(column)):
-            named.append([column])
-
-    parts = {part_of_date(column): column for (column,) in named}
-    for units in ("month day hour", "month day", "week", "month", "quarter"):
-        if {"year", *units.split()} <= parts.keys():
-            rest = [[column] for (column,) in named if not part_of_date(column)]
-            named = [[parts[unit] for unit in ("year", *units.split())], *rest]
-            if units == "week" and "month" in parts:
-                named.append([parts["year"], parts["month"]])
-            break
+        elif _is_named_time(column) or (not column.name and not _is_index(column)):
+            named.append(column)
+    clocks = [c for c in named if part_of_date(c) == "hour" or _all_match(r"\d?\d:\d\d.*", c)]
+    if len(dates) == len(clocks) == 1 and _repeats(dates[0][0], series):
+        dates[0] += clocks
+        named.remove(clocks[0])
 
     def varies(columns: list[Column]) -> bool:
         return not all(_is_constant(column, series) for column in columns)
 
-    ranks = [list(filter(varies, rank)) for rank in (dates, numbers, named)]
-    if not any(ranks):  # such as one day's transactions
-        return [found for found in dates + numbers + named if _bare_name(found[0]) in TIME_NAMES]
-    best, *others = filter(None, ranks)
-    # The year or the weekday of a date is no rival to it.
-    when = best[0][0].distinct()[0] if others else np.zeros(0, dtype=np.int64)
-    return best + [
-        rival
-        for rank in others
-        for rival in rank
-        if rival[0].name
-        and _all_match(r".*\d.*", rival[0])
-        and not all(column.is_fixed_by(when) for column in rival)
-    ]
+    ranks = (dates, numbers, _with_parts_joined(named))
+    varying = [found for rank in ranks if (found := list(filter(varies, rank)))]
+    if not varying:  # such as one day's transactions
+        return [found for rank in ranks for found in rank if _is_named_time(found[0])]
+    best, *others = varying
+    if not others or len(free) <= len(best[0]) + 1:  # the other column holds the values
+        return best
+    when = as_one_time(best[0]).distinct()[0]
+    return best + [found for rank in others for found in rank if _is_rival(found, when, series)]
+
+
+def _is_rival(parts: list[Column], when: Indices, series: Indices | None) -> bool:
+    """Another axis of time is shared by the series, and is not just the year of the first."""
+    if not parts[0].name or not _all_match(r".*\d.*", parts[0]):
+        return False
+    if all(column.is_fixed_by(when) for column in parts):
+        return False
+    count = len(as_one_time(parts).distinct()[1])
+    return series is None or not series.any() or 2 * count <= len(series)
 
 
 def time_columns(table: Table, taken: Collection[Column], series: Indices | None) -> list[Column]:
     found = time_candidates(table, taken, series)
-    free = [column for column in table.columns if column not in taken]
-    if not found and series is None and len(free) == 1 and not free[0].name:
-        return free  # every other column is a series, so the index is the time
     if len(found) == 1:
         return found[0]
+    free = [column for column in table.columns if column not in taken]
+    unnamed = [column for column in free if not column.name]
+    # An index is the time if all else is series, or if it starts again for each series.
+    most = 1 if series is None else 2 * all(_repeats(column, None) for column in unnamed)
+    if unnamed and not found and len(free) <= most:
+        return unnamed
     more = ", or with --time A,B if they are in parts, such as year and month"
-    if any(not column.name for column in free):
-        more += ". --time '' takes the column with no name"
+    more += ". --time '' takes the column with no name" * bool(unnamed)
     return [_the_only(table, list(map(as_one_time, found)), "the times", "--time", more)]
 
 
 def _is_identifier(column: Column) -> bool:
     parts = words(column.name) or [""]
-    is_named = parts[-1] in IDENTIFIERS or parts[0] == "id"
-    return is_named or _is_index(column) or part_of_date(column) not in (None, "hour")
+    is_named = (parts[-1] in IDENTIFIERS and not column.name[-1].isdigit()) or parts[0] == "id"
+    is_named |= part_of_date(column) not in (None, "hour")
+    has_fractions = any(re.fullmatch(r"\d+[.,]\d*[1-9]0*", text(cell)) for cell in column.sample())
+    return _is_index(column) or (is_named and not has_fractions)
 
 
 def _holds_amounts(column: Column) -> bool:

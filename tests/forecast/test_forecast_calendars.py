@@ -177,6 +177,13 @@ def test_a_year_and_a_week_in_columns_of_their_own(run):
     assert found.equals(read(run.file(table)))
 
 
+@pytest.mark.parametrize(("name", "spelling"), [("hour", "%H"), ("Time", "%H:%M")])
+def test_a_date_and_an_hour_in_columns_of_their_own(run, name, spelling):
+    table = sales(30, freq="h")
+    parts = {"date": table.date.dt.date, name: table.date.dt.strftime(spelling)}
+    assert read(run.file(table.assign(**parts))).equals(read(run.file(table)))
+
+
 def following(times, freq=None, count=3):
     table = wide(sales(len(times))).set_axis(times)
     return by_node(Forecaster(freq=freq).fit(long(table), summing()).predict(count)).index
