@@ -2,8 +2,8 @@
 
 import math
 import random
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -50,10 +50,6 @@ def _scheduled(learner: Callable[..., Any]) -> Callable[[Array], Any]:
     return lambda Lambda: learner(lambda t: Lambda, len(Lambda))
 
 
-def _steps(learner: Callable[..., Any], k: str = "k") -> Form:
-    return Form(learner, ("n d", "m m"), (f"m {k}", f"n {k}"))
-
-
 @dataclass(frozen=True)
 class Row:
     where: str
@@ -64,62 +60,38 @@ class Row:
     step: tuple[str, ...] = ()  # a method and its arguments' shapes, if not the whole round
 
 
-_STEP_2 = ("step_2", "m m", "m k")
+_PLAIN = Form(_scheduled(paper.MultiVAW), ("d d",), ("n d", "n"))
+_WOODBURY = Form(paper.WoodburyVAW, ("d d",), ("n d", "n"))
+_MATRIX = Form(_scheduled(paper.MatrixVAW), ("dm dm",), ("n d", "m k", "n k"))
+_MATRIX_WOODBURY = replace(_MATRIX, make=WoodburyMatrixVAW)
+_OHF = Form(_scheduled(paper.MultiVAWOHF), ("dm dm",), ("n d", "m", "n"))
+_OHF_WOODBURY = replace(_MATRIX_WOODBURY, round=("n d", "m 1", "n 1"))
+_STEPS = Form(ThreeSteps, ("n d", "m m"), ("m k", "n k"))
+_STEPS_WOODBURY = replace(_STEPS, make=ThreeStepsByWoodbury)
+_STEPS_PROJECTOR = replace(_STEPS, make=ThreeStepsByProjector)
+_STEP_1, _STEP_2, _STEP_3 = ("step_1", "m k"), ("step_2", "m m", "m k"), ("step_3", "m k", "n k")
 ROWS = [
-    Row(
-        "3.2",
-        "`paper.MultiVAW`",
-        Form(_scheduled(paper.MultiVAW), ("d d",), ("n d", "n")),
-        "ddd ddn",
-    ),
-    Row(
-        "B.1", "`paper.WoodburyVAW`", Form(paper.WoodburyVAW, ("d d",), ("n d", "n")), "ddn dnn nnn"
-    ),
-    Row("B.1", "the same with n = 1", Form(paper.WoodburyVAW, ("d d",), ("1 d", "1")), "dd"),
-    Row(
-        "B.2",
-        "`paper.MatrixVAW`",
-        Form(_scheduled(paper.MatrixVAW), ("dm dm",), ("n d", "m k", "n k")),
-        "dddmmm ddmmnk",
-    ),
-    Row(
-        "B.2",
-        "the same by Woodbury",
-        Form(WoodburyMatrixVAW, ("dm dm",), ("n d", "m k", "n k")),
-        "ddmmnk dmnnkk nnnkkk",
-    ),
-    Row("B.2", "step 1, directly", _steps(ThreeSteps), "mmm kmm", step=("step_1", "m k")),
-    Row(
-        "B.2",
-        "step 1 by Woodbury",
-        _steps(ThreeStepsByWoodbury),
-        "kkk kkm kmm",
-        step=("step_1", "m k"),
-    ),
-    Row("B.2", "step 2 with V and V†", _steps(ThreeSteps), "ndk", "nmk mmk", _STEP_2),
-    Row("B.2", "step 2 with VV†", _steps(ThreeStepsByProjector), "nnk", "nmk mmk", _STEP_2),
-    Row("B.2", "step 3", _steps(ThreeSteps), "nkm", step=("step_3", "m k", "n k")),
-    Row("B.2", "all three steps", _steps(ThreeSteps), "mmm kmm ndk nkm"),
-    Row("B.2", "the same by Woodbury", _steps(ThreeStepsByWoodbury), "kkk kkm kmm ndk nkm"),
-    Row("B.2", "the same directly, with VV†", _steps(ThreeStepsByProjector), "mmm kmm nnk nkm"),
-    Row(
-        "B.3",
-        "`paper.MultiVAWOHF`",
-        Form(_scheduled(paper.MultiVAWOHF), ("dm dm",), ("n d", "m", "n")),
-        "dddmmm ddmmn",
-    ),
-    Row(
-        "B.3",
-        "the same by Woodbury",
-        Form(WoodburyMatrixVAW, ("dm dm",), ("n d", "m 1", "n 1")),
-        "ddmmn dmnn nnn",
-    ),
-    Row("B.3", "MetaVAW by Woodbury", _steps(ThreeStepsByWoodbury, k="1"), "mm nm nd"),
+    Row("3.2", "`paper.MultiVAW`", _PLAIN, "ddd ddn"),
+    Row("B.1", "`paper.WoodburyVAW`", _WOODBURY, "ddn dnn nnn"),
+    Row("B.1", "the same with n = 1", replace(_WOODBURY, round=("1 d", "1")), "dd"),
+    Row("B.2", "`paper.MatrixVAW`", _MATRIX, "dddmmm ddmmnk"),
+    Row("B.2", "the same by Woodbury", _MATRIX_WOODBURY, "ddmmnk dmnnkk nnnkkk"),
+    Row("B.2", "step 1, directly", _STEPS, "mmm kmm", step=_STEP_1),
+    Row("B.2", "step 1 by Woodbury", _STEPS_WOODBURY, "kkk kkm kmm", step=_STEP_1),
+    Row("B.2", "step 2 with V and V†", _STEPS, "ndk", omitted="nmk mmk", step=_STEP_2),
+    Row("B.2", "step 2 with VV†", _STEPS_PROJECTOR, "nnk", omitted="nmk mmk", step=_STEP_2),
+    Row("B.2", "step 3", _STEPS, "nkm", step=_STEP_3),
+    Row("B.2", "all three steps", _STEPS, "mmm kmm ndk nkm"),
+    Row("B.2", "all three, by Woodbury", _STEPS_WOODBURY, "kkk kkm kmm ndk nkm"),
+    Row("B.2", "all three, with VV†", _STEPS_PROJECTOR, "mmm kmm nnk nkm"),
+    Row("B.3", "`paper.MultiVAWOHF`", _OHF, "dddmmm ddmmn"),
+    Row("B.3", "the same by Woodbury", _OHF_WOODBURY, "ddmmn dmnn nnn"),
+    Row("B.3", "MetaVAW by Woodbury", replace(_STEPS_WOODBURY, round=("m 1", "n 1")), "mm nm nd"),
 ]
 # These follow the printed formula, and not the order that the paper's cost needs.
 AS_PRINTED = {
     "VAW": Form(lambda lam, A: paper.VAW(lam, len(A)), ("", "d"), ("d", "")),
-    "KroneckerVAW": _steps(paper.KroneckerVAW),
+    "KroneckerVAW": replace(_STEPS, make=paper.KroneckerVAW),
     "MetaVAW": Form(lambda S, lam, x: paper.MetaVAW(S, lam, len(x)), ("n d", "", "m"), ("m", "n")),
 }
 
@@ -172,8 +144,9 @@ def exponents(ctx: Context) -> Outcome:
         len(rows),
         f"{len(rows)} costs, with each size up to {largest}",
         f"{table(['section', 'what is counted', 'stated', 'counted'], rows)}\n\n"
-        "Rows that name no class of `paper.py` count a form in `claims/cost_forms.py`. "
-        f"Three classes follow the printed formula instead, and cost more: {', '.join(printed)}.",
+        "The steps, and Woodbury's formula in B.2 and B.3, are in `claims/cost_forms.py`. "
+        f"Three classes of `paper.py` follow the printed formula, and so cost more: "
+        f"{', '.join(printed)}.",
     )
 
 
@@ -185,7 +158,7 @@ def forms_are_equal(ctx: Context) -> Outcome:
     def draw(*shape: int) -> Array:
         return rational([rng.randint(-5, 5) for _ in range(math.prod(shape))]).reshape(shape)
 
-    def play(learner: Any, rounds: list[tuple[Array, ...]]) -> list[Array]:
+    def play(learner: Any, rounds: Sequence[Sequence[Array]]) -> list[Array]:
         forecasts = []
         for *features, y in rounds:
             forecasts.append(learner.predict(*features).ravel())
@@ -196,15 +169,15 @@ def forms_are_equal(ctx: Context) -> Outcome:
         d, m, k = (*rng.sample([2, 3], 2), 2)
         V, root, lam = np.vstack([draw(1, d), eye(d)]), draw(m, m), Fraction(rng.randint(1, 9), 4)
         n, L = len(V), root @ root.T + eye(m)
-        rounds: list[tuple[Array, ...]] = [(draw(m, k), draw(n, k)) for _ in range(3)]
+        rounds = [(draw(m, k), draw(n, k)) for _ in range(3)]
         expected = play(paper.KroneckerVAW(V, L), rounds)
         for form in (ThreeSteps, ThreeStepsByWoodbury, ThreeStepsByProjector):
             require_same(play(form(V, L), rounds), expected)
         Lambda, changing = kron(L, V.T @ V), [(draw(n, d), W, Y) for W, Y in rounds]
         expected = play(_scheduled(paper.MatrixVAW)(Lambda), changing)
         require_same(play(WoodburyMatrixVAW(Lambda), changing), expected)
-        vectors: list[tuple[Array, ...]] = [(S, W[:, 0], Y[:, 0]) for S, W, Y in changing]
-        columns: list[tuple[Array, ...]] = [(S, W[:, :1], Y[:, :1]) for S, W, Y in changing]
+        vectors = [(S, W[:, 0], Y[:, 0]) for S, W, Y in changing]
+        columns = [(S, W[:, :1], Y[:, :1]) for S, W, Y in changing]
         expected = play(_scheduled(paper.MultiVAWOHF)(Lambda), vectors)
         require_same(play(WoodburyMatrixVAW(Lambda), columns), expected)
         S = draw(n, 2) @ draw(2, 3)  # not injective

@@ -34,7 +34,7 @@ def require_primitives(rng: random.Random, n: int, d: int, k: int) -> None:
     u, v, M = random_array(rng, n), random_array(rng, d), Fraction(rng.randint(0, 6), 2)
     A = A / rng.choice([1, 10**30])  # a tiny pivot is not 0
     stacked, column = arrays.vec(X), v.reshape(d, 1)
-    for function, arguments, expected in [
+    cases: list[tuple[Callable[..., Any], list[Any], Any]] = [
         (paper.zeros, [d], arrays.zeros(d)),
         (paper.zeros, [n, d], arrays.zeros(n, d)),
         (paper.eye, [d], arrays.eye(d)),
@@ -49,7 +49,8 @@ def require_primitives(rng: random.Random, n: int, d: int, k: int) -> None:
         (np.matmul, [v, v], exact.squared_norm(v)),
         (np.outer, [u, v], _product(u.reshape(n, 1), column.T)),
         (np.kron, [X, Y], arrays.kron(X, Y)),
-    ]:
+    ]
+    for function, arguments, expected in cases:
         result = _exactly(function, *arguments)
         require(arrays.equal(result, expected), f"{function.__name__} is wrong on {arguments}")
     S = _product(X, Y)  # of rank at most d
