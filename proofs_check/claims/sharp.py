@@ -151,7 +151,8 @@ spectral_form = Claim(
     "For a fixed S and Λ = λI, Algorithm 1 splits into scalar VAW runs",
     "not in the paper",
     r"""
-    Let $`S = \sum_j \sigma_j u_j v_j^\top`$ with $`\sigma_j \gt 0`$. MultiVAW-OHF with
+    Let $`S = \sum_j \sigma_j u_j v_j^\top`$ be a singular value decomposition of a fixed $`S`$,
+    with $`\sigma_j \gt 0`$. MultiVAW-OHF with
     $`\Lambda = \lambda I`$ predicts $`\sum_j \hat z_{t,j} u_j`$, where $`\hat z_{t,j}`$ is scalar
     VAW's prediction of $`u_j^\top y_t`$ under the regulariser $`\lambda / \sigma_j^2`$. FTRL splits
     in the same way, into scalar ridge runs.

@@ -119,7 +119,7 @@ def _reservations(run: Run) -> str:
 
 def _open_question(run: Run) -> str:
     answer = (
-        "We also answer the paper's closing question, in Coq: a fixed summing matrix does not affect the "
-        "best possible rate of regret, and one that may change costs a factor d."
+        "We also answer the paper's closing question, in Coq: a fixed summing matrix does not "
+        "affect the best possible rate of regret, and one that may change costs a factor d."
     )
     return answer * (run.proves("minimax-fixed-s") and run.proves("minimax-changing-s"))

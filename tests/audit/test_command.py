@@ -97,8 +97,8 @@ def test_progress_is_a_bar_on_a_terminal_and_a_list_if_verbose(tmp_path, monkeyp
 def broken_reference(tmp_path):
     """A copy of the reference in which MultiVAW is ridge."""
     package = shutil.copytree(Path(multivaw.__file__).parent, tmp_path / "broken/multivaw")
-    with (package / "learners.py").open("a", encoding="utf-8") as source:
-        source.write("\nMultiVAW._objective = FTRL._objective\n")
+    with (package / "paper.py").open("a", encoding="utf-8") as source:
+        source.write("\nMultiVAW.weights = FTRL.weights\n")
     return str(package.parent)
 
 
