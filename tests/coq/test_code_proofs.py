@@ -1,5 +1,6 @@
 """Coq rejects a paper.py that is within the subset, and wrong."""
 
+import json
 import re
 from dataclasses import replace
 
@@ -89,4 +90,14 @@ def test_a_learner_without_a_theorem_fails(library, monkeypatch):
     monkeypatch.setattr(layer, "CODE", replace(layer.CODE, sources=lambda: sources))
     monkeypatch.setattr(layer, "installed", f"{SOURCE}\nclass New(VAW):\n 'No proof.'".encode)
     with pytest.raises(Failed, match=r"not stated in Coq: Code\.New_code"):
+        proved_code.translated_and_proved(Context())
+
+
+@pytest.mark.parametrize("name", ["Code.code_theorem_3_1", "Python.with_inverse"])
+def test_the_statements_and_the_model_are_pinned(name, library, tmp_path, monkeypatch):
+    record = json.loads(layer.CODE.record.read_bytes())
+    record["pinned"][name]["sha256"] = "of another text"
+    (tmp_path / "pinned.json").write_text(json.dumps(record))
+    monkeypatch.setattr(layer, "CODE", replace(layer.CODE, record=tmp_path / "pinned.json"))
+    with pytest.raises(Failed, match=rf"not as pinned in pinned.json: {name}\."):
         proved_code.translated_and_proved(Context())
