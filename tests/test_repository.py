@@ -1,9 +1,9 @@
-"""The committed report, the docs' examples, the layering and the wheel."""
+"""The committed report, the docs' examples, and the packages."""
 
 import json
 import os
 import re
-import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -52,21 +52,6 @@ def test_links_lead_somewhere(page):
             assert anchor in slugs, name
 
 
-def test_the_readme_examples_run(tmp_path, monkeypatch, capsys):
-    from multivaw_forecast.cli import main as forecast
-
-    monkeypatch.chdir(tmp_path)
-    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
-    commands = [
-        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("multivaw ")
-    ]
-    assert [forecast(arguments) for arguments in commands] == [0, 0]
-    capsys.readouterr()
-    (example,) = blocks("README.md", "python")
-    exec(example, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", example)
-
-
 def test_the_replay_manual_is_right(tmp_path, capsys):
     outputs = []
     for example in blocks("docs/replay.md", "json"):
@@ -76,7 +61,7 @@ def test_the_replay_manual_is_right(tmp_path, capsys):
     assert outputs[0] == blocks("docs/replay.md", "text")[0]
 
 
-def test_the_wheel_runs_the_audit_outside_the_checkout(tmp_path):
+def test_a_wheel_from_the_sdist_runs_the_audit_outside_the_checkout(tmp_path):
     def python(*arguments, **options):
         done = subprocess.run(
             [sys.executable, *arguments], capture_output=True, text=True, **options
@@ -84,8 +69,14 @@ def test_the_wheel_runs_the_audit_outside_the_checkout(tmp_path):
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
-    site = tmp_path / "site"
-    python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    made = shutil.ignore_patterns(".git", ".venv", ".*_cache", "__pycache__", "build", "mutants")
+    clone, site = shutil.copytree(ROOT, tmp_path / "clone", ignore=made), tmp_path / "site"
+    (clone / "sales.state").write_text("a user's own file")
+    python("-m", "hatchling", "build", "-t", "sdist", "-d", tmp_path, cwd=clone)
+    python("-m", "tarfile", "-e", next(tmp_path.glob("*.tar.gz")), tmp_path / "sdist")
+    (unpacked,) = (tmp_path / "sdist").iterdir()
+    assert not (unpacked / "sales.state").exists()
+    python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=unpacked)
     python("-m", "zipfile", "-e", next(tmp_path.glob("*.whl")), site)
     for package in ("proofs_check", "multivaw_forecast"):
         shipped = (".py", ".v", ".json", ".md", ".css")

@@ -62,6 +62,7 @@ def words(text: str) -> str:
     return _SUBSCRIPT.sub(r"\1<sub>\2</sub>", html.escape(text))
 
 
+@cache
 def code(text: str, language: str) -> str:
     """One element for each line, so that a line that wraps can hang."""
     if language in ("coq", "python"):
