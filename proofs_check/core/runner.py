@@ -126,6 +126,9 @@ class Finding:
             return "not-checked"
         if any(result.outcome.refutes for _, result in self.evidence):
             return "refuted"
+        has_proof = any(check.kind == "coq" for check, _ in self.evidence)
+        if self.claim.group == "code" and has_proof and "coq" not in self.kinds:
+            return "not-checked"  # its other checks only test what the proof takes on trust
         return "holds" if self.kinds and not self.failed else "not-checked"
 
     @property

@@ -82,9 +82,7 @@ def _mathematics(run: Run) -> str:
 
 
 def _python(run: Run) -> str:
-    proved = (
-        "Coq also proves that our short Python version of the algorithms, `paper.py`, is right."
-    )
+    proved = "Coq also proves that our Python file of the algorithms, `paper.py`, computes them."
     return proved * run.proves("proved-code")
 
 

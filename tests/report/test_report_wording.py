@@ -40,6 +40,7 @@ def test_a_whole_run(tmp_path):
     run = staged(tmp_path)
     conclusion = section(run, "Conclusion")
     assert HOLDS in conclusion
+    assert "`paper.py`" in conclusion
     assert "experiments reproduce." in conclusion
     assert all(clause in conclusion for clause in RESERVATIONS.values())
     assert not re.search("partial|incomplete|failed", conclusion)
@@ -56,6 +57,7 @@ def test_without_coq_or_data_nothing_is_proved_or_reproduced(tmp_path):
     assert "--no-coq" in conclusion
     assert "holds, proved" not in text(run)
     assert "naive forecast beats" not in section(run, "Findings")
+    assert words(run, "proved-code") == "not checked"
     assert "has not proved that the Python" in text(run)
     assert "As Coq proved it" not in text(run, "report.html")
 
