@@ -12,18 +12,21 @@ def assert_conforms(
     seed: int = 0,
     only: str | Sequence[str] = (),
     skip: str | Sequence[str] = (),
+    lacks: str | Sequence[str] = (),
 ) -> None:
     """Run what `proofs-check conform` runs, and raise AssertionError with its report on failure.
 
     `learners` is a module, an object or a dict that holds any of MultiVAW, VAW, MultiVAWOHF,
     MetaVAW, FTRL and OGD, with the reference's signatures. They get NumPy arrays, of float64 or
-    with `exact` of Fraction, and refuse bad input with ValueError.
+    with `exact` of Fraction, and refuse bad input with ValueError. `lacks` may name "matrices",
+    "schedules" and "refusals": the cases that need them are skipped.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    from . import reporting, running, serving  # every command imports this package
+    from . import planning, reporting, running, serving  # every command imports this package
 
-    only, skip = ([given] if isinstance(given, str) else given for given in (only, skip))
-    outcome = running.run(serving.PythonPort(learners), running.plan(seed, only, skip), exact)
+    only, skip, lacks = ([v] if isinstance(v, str) else v for v in (only, skip, lacks))
+    port = serving.PythonPort(learners, lacks=lacks)
+    outcome = running.run(port, planning.plan(seed, only, skip), exact)
     report = reporting.text(outcome)
     if not outcome.passed:
         raise AssertionError(f"the port does not conform\n\n{report}")

@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from ..core.arrays import rational
-from ..oracle.exact import characteristic, from_flint, projector, to_flint
+from ..oracle.exact import characteristic, projector, to_flint
 from .cases import Case, Fields
 
 ROUNDINGS = fmpq(2**11, 2**53)  # the error allowed, for each unit of sensitivity
@@ -27,10 +27,11 @@ def solved(case: Case) -> Case:
     for step in case.steps:
         if not step.refuse:
             X = oracle.features(step.inputs)
-            prediction, squared_sensitivity = oracle.predict(X)
-            expected = tuple(from_flint(prediction).flat)
-            step = replace(step, expected=expected, tolerance=_tolerance(squared_sensitivity))
-            if step.y is not None:
+            if step.asked:
+                prediction, squared_sensitivity = oracle.predict(X)
+                expected = tuple(Fraction(int(v.p), int(v.q)) for v in prediction.entries())
+                step = replace(step, expected=expected, tolerance=_tolerance(squared_sensitivity))
+            if step.y is not None and step.ends_round:
                 oracle.update(X, step.y)
         steps.append(step)
     return replace(case, steps=tuple(steps))
@@ -44,7 +45,23 @@ def _tolerance(squared_sensitivity: fmpq) -> float:
     exponent = (square.p.bit_length() - square.q.bit_length()) // 2 - 1
     while fmpq(4) ** exponent < square:
         exponent += 1
-    return math.ldexp(1, exponent)
+    return math.ldexp(1, min(exponent, 1023))
+
+
+def has_singular_growth(case: Case, t: int) -> bool:
+    """Whether the case has a schedule in which Λ_t − Λ_(t−1) is singular."""
+    if t < 2 or "schedule" not in case.start:
+        return False
+    before, now = (_regularizer(Lambda, _weights(case)) for Lambda in case.Lambdas[t - 2 : t])
+    return bool((now - before).det() == 0)
+
+
+def _weights(case: Case) -> int:
+    return int(case.start.get("d", 1) * case.start.get("m", 1))
+
+
+def _regularizer(given: Any, size: int) -> fmpq_mat:
+    return _matrix(given if isinstance(given, list) else (np.eye(size) * given).tolist(), size)
 
 
 def _number(v: float) -> fmpq:
@@ -70,8 +87,7 @@ def _scaled_squares(M: fmpq_mat, A: fmpq_mat) -> fmpq:
 
 class _Oracle:
     def __init__(self, case: Case) -> None:
-        self.start, self.t = case.start, 1
-        self.size = case.start.get("d", 1) * case.start.get("m", 1)
+        self.start, self.t, self.size = case.start, 1, _weights(case)
 
     def features(self, inputs: Fields) -> fmpq_mat:
         if "S" not in inputs:
@@ -100,8 +116,7 @@ class _LeastSquares(_Oracle):
     def regularizer(self) -> fmpq_mat:
         start = self.start
         given = start["schedule"][self.t - 1] if "schedule" in start else start["regularizer"]
-        rows = given if isinstance(given, list) else (np.eye(self.size) * given).tolist()
-        return _matrix(rows, self.size)
+        return _regularizer(given, self.size)
 
     def predict(self, X: fmpq_mat) -> tuple[fmpq_mat, fmpq]:
         A = self.regularizer() + self.gram
@@ -139,11 +154,15 @@ class _Projected(_LeastSquares):
 
 
 class _Descent(_Oracle):
-    """With η‖X‖² ≤ 1, as in every case, no step enlarges an earlier error: errors only add."""
+    """With η‖X‖² ≤ 1, no step enlarges an earlier error: errors only add.
+
+    Only the cases of overflow break that rule. There a huge move ends at ±M, whatever its error.
+    """
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         self.theta, self.moved = fmpq_mat(self.size, 1), fmpq(0)
+        self.saturates = any(step.may_overflow for step in case.steps)
 
     def predict(self, X: fmpq_mat) -> tuple[fmpq_mat, fmpq]:
         return X * self.theta, _squares(X) * self.t * self.moved
@@ -151,7 +170,8 @@ class _Descent(_Oracle):
     def update(self, X: fmpq_mat, y: list[Any]) -> None:
         step, radius = _number(self.start["step"]), _number(self.start["radius"])
         Y = _matrix([[v] for v in y], 1)
-        self.moved += _squares(self.theta) + 4 * step**2 * _squares(X) * _squares(Y)
+        move = 4 * step**2 * _squares(X) * _squares(Y)
+        self.moved += _squares(self.theta) + (min(move, radius**2) if self.saturates else move)
         free = self.theta - X.transpose() * (X * self.theta - Y) * (2 * step)
         self.theta = fmpq_mat(self.size, 1, [max(-radius, min(radius, v)) for v in free.entries()])
         self.t += 1

@@ -25,7 +25,9 @@ INPUTS = {
     "OGD": ("X",),
 }
 LEARNERS = tuple(INPUTS)
-TIERS = ("core", "invalid", "hard", "games", "opponents")
+DEMANDING = ("wide", "tall", "long", "fractional")
+TIERS = ("core", "invalid", "hard", *DEMANDING, "games", "opponents")
+FEATURES = ("matrices", "schedules", "refusals")  # what a port may say that it lacks
 
 Fields: TypeAlias = dict[str, Any]
 Vector: TypeAlias = tuple[Fraction, ...]
@@ -40,6 +42,10 @@ class Step:
     refuse: Literal["predict", "update"] | None = None
     expected: Vector = ()
     tolerance: float = 0.0
+    # Format 1 has no place for the rest.
+    asked: bool = True  # if not, the round is an update alone
+    may_overflow: bool = False  # then a float64 port may refuse either request
+    update_refused: bool = False  # and it did
 
     @property
     def given(self) -> Fields:
@@ -47,7 +53,7 @@ class Step:
 
     @property
     def ends_round(self) -> bool:
-        return self.y is not None and not self.refuse
+        return self.y is not None and not self.refuse and not self.update_refused
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,21 @@ class Case:
     @property
     def learner(self) -> str:
         return self.id.split("/")[1]
+
+    @property
+    def Lambdas(self) -> list[Any]:
+        """Λ_1, Λ_2, …, or the one constant, or none."""
+        constant = [self.start["regularizer"]] if "regularizer" in self.start else []
+        return list(self.start.get("schedule", constant))
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        needed = {
+            "matrices": any(isinstance(Lambda, list) for Lambda in self.Lambdas),
+            "schedules": "schedule" in self.start,
+            "refusals": not self.steps or any(s.refuse or s.may_overflow for s in self.steps),
+        }
+        return tuple(feature for feature in FEATURES if needed[feature])
 
     def round_of(self, index: int) -> int:
         return 1 + sum(step.ends_round for step in self.steps[:index])

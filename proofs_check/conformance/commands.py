@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .cases import LEARNERS, SCHEMA, SHIPPED, file_name, shipped
+from .cases import DEMANDING, LEARNERS, SCHEMA, SHIPPED, TIERS, dumps, file_name, shipped
 
 
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     """Each sub-parser sets `command`, a function from its arguments to an exit status."""
     vectors = commands.add_parser("vectors", help="export the test vectors and their JSON Schema")
     vectors.add_argument("--out", type=Path, required=True, metavar="DIR")
+    vectors.add_argument("--all", action="store_true", help=f"also {', '.join(DEMANDING)} cases")
     vectors.set_defaults(command=_vectors)
 
     conform = commands.add_parser(
@@ -22,10 +23,11 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="check a port in any language",
         usage="%(prog)s [options] -- COMMAND ...",
         description="Check a port that speaks the protocol of docs/specification.md.",
-        epilog="A PATTERN is a tier (core, invalid, hard, games, opponents), a learner, or a "
-        "case's id, in which * stands for anything. --only and --skip may be repeated.",
+        epilog=f"A PATTERN is a tier ({', '.join(TIERS)}), a learner, a case's id or its "
+        "beginning, or an id in which * stands for anything. --only and --skip may be repeated.",
     )
-    conform.add_argument("port", nargs="+", metavar="COMMAND", help="what starts the port")
+    conform.add_argument("port", nargs="*", metavar="COMMAND", help="what starts the port")
+    conform.add_argument("--list", action="store_true", help="print the chosen ids, and run none")
     conform.add_argument("--exact", action="store_true", help="for ports on rationals")
     conform.add_argument("--seed", type=int, default=0, metavar="N", help="of the fresh games")
     for flag, what in (("--only", "run only these cases"), ("--skip", "leave these cases out")):
@@ -51,13 +53,20 @@ def _seconds(text: str) -> float:
 
 
 def _vectors(args: argparse.Namespace) -> int:
+    from .recipes import demanding_vectors
+
     if args.out.exists() and not args.out.is_dir():
         raise ValueError(f"--out {args.out} is a file, not a folder")
     args.out.mkdir(parents=True, exist_ok=True)
-    for name in (SCHEMA, *map(file_name, LEARNERS)):
-        (args.out / name).write_bytes((SHIPPED / name).read_bytes())
-    count = sum(len(shipped(learner)) for learner in LEARNERS)
+    (args.out / SCHEMA).write_bytes((SHIPPED / SCHEMA).read_bytes())
+    count = 0
+    for learner in LEARNERS:
+        cases = [*shipped(learner), *(demanding_vectors(learner) if args.all else ())]
+        (args.out / file_name(learner)).write_bytes(dumps(cases).encode())
+        count += len(cases)
     print(f"wrote {count} cases in {len(LEARNERS)} files, and {SCHEMA}, to {args.out}")
+    if not args.all:
+        print(f"These are small games. --all adds the tiers {', '.join(DEMANDING)}.")
     return 0
 
 
@@ -75,10 +84,15 @@ def _unwinding_on_signals() -> Iterator[None]:
 
 
 def _conform(args: argparse.Namespace) -> int:
-    from . import reporting, running
+    from . import junit, planning, reporting, running
     from .process import Process
 
-    plan = running.plan(args.seed, args.only, args.skip)
+    plan = planning.plan(args.seed, args.only, args.skip)
+    if args.list:
+        print("\n".join(case.id for case, _ in plan.matches), flush=True)
+        return 0
+    if not args.port:
+        raise ValueError("give the command that starts the port: conform [options] -- COMMAND ...")
     if args.junit:
         if args.junit.is_dir():
             raise ValueError(f"--junit {args.junit} is a folder, not a file")
@@ -89,5 +103,5 @@ def _conform(args: argparse.Namespace) -> int:
         print(reporting.text(outcome), flush=True)
     finally:
         if args.junit:
-            args.junit.write_bytes(reporting.junit(outcome))
+            args.junit.write_bytes(junit.xml(outcome))
     return int(not outcome.passed)

@@ -4,13 +4,15 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
 import numpy as np
 
 from .cases import Case, Fields, Step
 
 T = TypeVar("T")
+Regularizer: TypeAlias = Literal["scalar", "matrix", "growing scalar", "growing matrix"]
+REGULARIZERS: tuple[Regularizer, ...] = get_args(Regularizer)
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Shape:
     rounds: int | None = None
     d: int | None = None
     m: int | None = None
-    regularizer: Literal["scalar", "matrix", "growing scalar", "growing matrix"] | None = None
+    regularizer: Regularizer | None = None
     rows: Literal["fixed", "changing", "empty", "tall"] | None = None
     summing: Literal["tree", "crossed", "arbitrary", "non-injective"] | None = None
     changing_S: bool | None = None
@@ -46,7 +48,8 @@ class Dice:
 
 def plain(value: Any) -> Any:
     """Nested lists, with whole numbers as integers: they are shorter."""
-    if isinstance(value, list | tuple | np.ndarray):
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if isinstance(value, (list, tuple)):
         return [plain(v) for v in value]
     return int(value) if value == int(value) and abs(value) < 2**53 else float(value)
 
@@ -74,7 +77,7 @@ def draw(id: str, dice: Dice, shape: Shape) -> Case:
     else:
         inputs = [{"X": dice.matrix(n, d, shape.denominator)} for n in counts]
         descends = learner == "OGD"
-        settings = _descent(dice, inputs) if descends else _regularizer(dice, shape, d, len(counts))
+        settings = descent(dice, inputs) if descends else _regularizer(dice, shape, d, len(counts))
         start = {"d": d} | settings
     ys = [dice.vector(n, shape.denominator) for n in counts]
     return Case(id, start, tuple(map(Step, inputs, ys)))
@@ -100,8 +103,7 @@ def _lam(dice: Dice) -> float:
 
 
 def _regularizer(dice: Dice, shape: Shape, size: int, rounds: int) -> Fields:
-    kinds = ["scalar", "matrix", "growing scalar", "growing matrix"]
-    kind = shape.regularizer if shape.regularizer else str(dice.pick(kinds))
+    kind = shape.regularizer or dice.pick(REGULARIZERS)
     Lambda: Any = _lam(dice)
     if kind.endswith("matrix"):
         root = np.array(dice.matrix(size, size, largest=1))
@@ -116,7 +118,7 @@ def _regularizer(dice: Dice, shape: Shape, size: int, rounds: int) -> Fields:
     return {"schedule": plain(schedule)}
 
 
-def _descent(dice: Dice, inputs: list[Fields]) -> Fields:
+def descent(dice: Dice, inputs: list[Fields]) -> Fields:
     """η‖X_t‖² ≤ 1, so that the recursion is stable. Odd steps soon outgrow single precision."""
     largest = max(math.fsum(v * v for row in given["X"] for v in row) for given in inputs)
     step = math.ldexp(dice.pick(range(513, 1024, 2)), -10 - math.frexp(largest)[1])

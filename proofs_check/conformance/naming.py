@@ -20,7 +20,7 @@ def answers_of(mistake: Mistake, case: Case, exact: bool) -> Iterator[tuple[int,
     talk = Conversation(PythonPort(mistake.implementation, exact), exact)
     talk.tell("start", {"learner": case.learner} | case.start)
     for index, step in enumerate(case.steps):
-        if not step.refuse:
+        if step.asked and not step.refuse:
             yield index, talk.predict(step.inputs, len(step.expected))
         if step.ends_round:
             talk.tell("update", step.given)
@@ -49,26 +49,41 @@ def _passes(mistake: Mistake, case: Case, exact: bool) -> bool:
 def named(results: list[Result], exact: bool) -> list[Result]:
     """One learner's results, with the mistakes that explain its first few failures.
 
-    Of several that explain a failure, the best explains the most others, and passes what the port
-    passes.
+    A mistake must also pass what the port passes. Of several, the best explains the most failures.
     """
-    suspects = {m.name: m for m in MISTAKES if results and results[0].case.learner in m.learners}
-    wrong = [i for i, r in enumerate(results) if r.miscalculated and r.case.tier != "hard"]
-    examined = wrong[:EXAMINED] + [i for i in wrong[EXAMINED:] if results[i].shrunk]
-    matches = {
-        i: [name for name, mistake in suspects.items() if _explains(mistake, results[i], exact)]
-        for i in examined
+    invisible = "float" if exact else "tiny"
+    suspects = {
+        m.name: m
+        for m in MISTAKES
+        if results and results[0].case.learner in m.learners and m.kind != invisible
     }
-    votes = Counter(name for names in matches.values() for name in names)
-    passed = [r.case for r in results if r.case.tier == "core" and not r.failed][:EXAMINED]
+    # Where rounding or overflow decides, a mistake's own arithmetic says nothing about a port's.
+    telling = [i for i, r in enumerate(results) if exact or not _depends_on_method(r.case)]
+    wrong = [i for i in telling if results[i].miscalculated]
+    slow = [i for i in wrong if results[i].case.tier == "long"][1:]
+    examined = [i for i in wrong[:EXAMINED] if i not in slow]
+    examined += [i for i in wrong[EXAMINED:] if results[i].shrunk]
+    passed = [i for i in telling if results[i].answers and not results[i].failed]
 
     @cache
-    def passes_alike(name: str) -> bool:
-        return all(_passes(suspects[name], case, exact) for case in passed)
+    def is_alike(name: str, i: int) -> bool:
+        if results[i].failed:
+            return _explains(suspects[name], results[i], exact)
+        return _passes(suspects[name], results[i].case, exact)
 
+    def fits(name: str, failure: int) -> bool:
+        """Long games come last, since a short one rules out most mistakes."""
+        order = sorted([failure, *passed], key=lambda i: results[i].case.tier == "long")
+        return all(is_alike(name, i) for i in order)
+
+    matches = {i: [name for name in suspects if fits(name, i)] for i in examined}
+    votes = Counter(name for names in matches.values() for name in names)
     results = list(results)
     for i, names in matches.items():
         best = [name for name in names if votes[name] == max(map(votes.__getitem__, names))]
-        best = best if len(best) < 2 else list(filter(passes_alike, best)) or best
         results[i] = replace(results[i], mistakes=tuple(best))
     return results
+
+
+def _depends_on_method(case: Case) -> bool:
+    return case.tier == "hard" or any(step.may_overflow for step in case.steps)

@@ -1,5 +1,6 @@
 """One case against one port."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ from ..adversaries.opponents import Opponent
 from .answers import solved
 from .cases import Case, Step, Vector
 from .drawing import plain
-from .wire import BadAnswer, BrokenPort, Conversation
+from .wire import BadAnswer, BrokenPort, Conversation, Refusal
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Result:
     step: int | None = None
     problem: str = ""  # empty when the numbers are all that is wrong
     broken: bool = False
+    refused: bool = False  # the problem is that valid input was refused
+    seconds: float = 0.0
     mistakes: tuple[str, ...] = ()
     shrunk: "Result | None" = None
 
@@ -41,13 +44,19 @@ def distance(a: Vector, b: Vector) -> Fraction:
 
 
 def agrees(step: Step, answer: Vector, exact: bool) -> bool:
-    return distance(step.expected, answer) <= (0 if exact else step.tolerance)
+    return answer == step.expected if exact else distance(step.expected, answer) <= step.tolerance
+
+
+def _is_at_its_limit(updates_refused: set[bool]) -> bool:
+    """A port that took some huge rounds and refused others may overflow on any input."""
+    return updates_refused == {False, True}
 
 
 def play(talk: Conversation, case: Case, opponent: Opponent | None = None) -> Result:
     """A wrong number does not end the case: the later ones help to name the mistake."""
     answers: dict[int, Vector] = {}
     steps, index, trouble = list(case.steps), START, None
+    updates_refused: set[bool] = set()  # of those that may overflow
     try:
         start = {"learner": case.learner} | case.start
         if steps:
@@ -61,7 +70,15 @@ def play(talk: Conversation, case: Case, opponent: Opponent | None = None) -> Re
                         f"the port accepted a request that it must refuse: {step.refuse}"
                     )
                 continue
-            answers[index] = talk.predict(step.inputs, len(step.y or step.expected))
+            if not talk.exact and (step.may_overflow or _is_at_its_limit(updates_refused)):
+                with suppress(Refusal):
+                    answers[index] = talk.predict(step.inputs, len(step.expected))
+                if step.ends_round:
+                    steps[index] = replace(step, update_refused=talk.refuses("update", step.given))
+                    updates_refused.add(steps[index].update_refused)
+                continue
+            if step.asked:
+                answers[index] = talk.predict(step.inputs, len(step.y or step.expected))
             if opponent:
                 y = opponent(np.array(answers[index], dtype=object))
                 steps[index] = step = replace(step, y=plain(y))
@@ -69,10 +86,13 @@ def play(talk: Conversation, case: Case, opponent: Opponent | None = None) -> Re
                 talk.tell("update", step.given)
     except (BadAnswer, BrokenPort) as error:
         trouble = error
-    case = solved(replace(case, steps=tuple(steps))) if opponent else case
+    if opponent or any(step.update_refused for step in steps):
+        case = solved(replace(case, steps=tuple(steps)))
     if isinstance(trouble, BrokenPort):
         return Result(case, answers, index, str(trouble), broken=True)
     for earlier, answer in answers.items():
         if not agrees(case.steps[earlier], answer, talk.exact):
             return Result(case, answers, earlier)
-    return Result(case, answers, index, str(trouble)) if trouble else Result(case, answers)
+    if trouble:
+        return Result(case, answers, index, str(trouble), refused=isinstance(trouble, Refusal))
+    return Result(case, answers)

@@ -1,27 +1,15 @@
-"""A whole run: the vectors, then fresh games, then the opponents."""
+"""A whole run of the chosen cases against one port."""
 
-from collections.abc import Sequence
+import time
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
 
-from ..adversaries.opponents import OPPONENTS, Opponent
 from .answers import solved
-from .cases import LEARNERS, TIERS, Case, shipped
-from .drawing import Dice, Shape, draw
+from .cases import LEARNERS, Case
 from .naming import named
+from .planning import Plan
 from .playing import Result, play
 from .shrinking import shrink
 from .wire import BrokenPort, Conversation, Port
-
-GAME_LENGTHS = (3, 3, 4, 4, 5, 5, 6, 6, 8, 8, 12, 30)
-OPPONENT_LENGTHS = (6, 24)
-
-
-@dataclass(frozen=True)
-class Plan:
-    matches: list[tuple[Case, Opponent | None]]
-    left_out: int
-    seed: int
 
 
 @dataclass
@@ -29,11 +17,14 @@ class Run:
     plan: Plan
     exact: bool
     learners: tuple[str, ...] = ()
+    lacks: tuple[str, ...] = ()
     results: list[Result] = field(default_factory=list)
+    skipped: list[Case] = field(default_factory=list)  # they need what the port lacks
     stopped: str = ""  # why the run could not begin
+    greeting_seconds: float = 0.0
 
     @property
-    def lacking(self) -> tuple[str, ...]:
+    def absent_learners(self) -> tuple[str, ...]:
         return tuple(name for name in LEARNERS if self.learners and name not in self.learners)
 
     @property
@@ -41,7 +32,7 @@ class Run:
         return [result for result in self.results if result.failed]
 
     def has_wrong_formula(self, learner: str) -> bool:
-        """If so, wrong numbers in the invalid and hard tiers say nothing more."""
+        """If so, wrong numbers in the other tiers say nothing more."""
         return any(
             (result.case.learner, result.case.tier) == (learner, "core")
             and result.case.catches != "stateful-predict"
@@ -54,59 +45,38 @@ class Run:
         return not self.stopped and not self.failures
 
 
-def plan(seed: int = 0, only: Sequence[str] = (), skip: Sequence[str] = ()) -> Plan:
-    """A pattern is a tier, a learner, a case's name, or a glob over whole ids."""
-    everything: list[tuple[Case, Opponent | None]] = []
-    for learner in LEARNERS:
-        everything += [(case, None) for case in shipped(learner)]
-        for number, rounds in enumerate(GAME_LENGTHS, 1):
-            everything.append((_game(f"games/{learner}/{number}", seed, rounds), None))
-        for opponent in OPPONENTS:
-            for rounds in OPPONENT_LENGTHS:
-                name = f"{opponent.__name__.replace('_', '-')}-{rounds}"
-                everything.append((_game(f"opponents/{learner}/{name}", seed, rounds), opponent))
-    for pattern in (*only, *skip):
-        if not any(_fits(case, [pattern]) for case, _ in everything):
-            raise ValueError(
-                f"no case matches {pattern!r}: give a tier ({', '.join(TIERS)}), "
-                f"a learner ({', '.join(LEARNERS)}), or an id, in which * stands for anything"
-            )
-    chosen = [m for m in everything if (not only or _fits(m[0], only)) and not _fits(m[0], skip)]
-    if not chosen:
-        raise ValueError("every case is left out")
-    chosen.sort(key=lambda match: TIERS.index(match[0].tier))
-    return Plan(chosen, len(everything) - len(chosen), seed)
-
-
-def _game(id: str, seed: int, rounds: int) -> Case:
-    return draw(id, Dice(f"{seed} {id}"), Shape(rounds))
-
-
-def _fits(case: Case, patterns: Sequence[str]) -> bool:
-    return any(p in case.id.split("/") or fnmatchcase(case.id, p) for p in patterns)
-
-
 def run(port: Port, plan: Plan, exact: bool) -> Run:
-    talk, outcome = Conversation(port, exact), Run(plan, exact)
+    talk, outcome, began = Conversation(port, exact), Run(plan, exact), time.perf_counter()
     try:
-        outcome.learners = talk.greet()
+        outcome.learners, outcome.lacks = talk.greet()
     except BrokenPort as error:
         outcome.stopped = str(error)
+    outcome.greeting_seconds = time.perf_counter() - began
+    if outcome.stopped:
         return outcome
     results: dict[str, list[Result]] = {learner: [] for learner in outcome.learners}
+    matches = []
     for case, opponent in plan.matches:
-        if case.learner not in results:
-            continue
+        if case.learner in results and set(case.needs) & set(outcome.lacks):
+            outcome.skipped.append(case)
+        elif case.learner in results:
+            matches.append((case, opponent))
+    for case, opponent in matches:
         earlier = results[case.learner]
-        result = play(talk, solved(case) if case.tier == "games" else case, opponent)
-        is_fresh = case.tier in ("games", "opponents")
-        if is_fresh and result.miscalculated and not any(r.shrunk for r in earlier):
+        case = case if opponent or case.tier in ("core", "invalid", "hard") else solved(case)
+        began = time.perf_counter()
+        result = play(talk, case, opponent)
+        seconds = time.perf_counter() - began
+        is_small_and_fresh = case.tier in ("games", "opponents")
+        if is_small_and_fresh and result.miscalculated and not any(r.shrunk for r in earlier):
             smallest = shrink(talk, result)
             result = smallest if smallest.broken else replace(result, shrunk=smallest)
-        earlier.append(result)
+        earlier.append(replace(result, seconds=seconds))
         if result.broken:
             break
     outcome.results = [result for some in results.values() for result in named(some, exact)]
-    if not outcome.results:
+    if outcome.skipped and not outcome.results:
+        outcome.stopped = f"every chosen case needs what the port lacks: {', '.join(outcome.lacks)}"
+    elif not outcome.results:
         outcome.stopped = "the port has none of the learners that the chosen cases need"
     return outcome

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import redirect_stdout
 from fractions import Fraction
 from typing import Any
@@ -16,15 +16,19 @@ from .wire import PROTOCOL
 class PythonPort:
     """ValueError is a refusal. Any other exception is a bug in the port, and passes through."""
 
-    def __init__(self, learners: object, exact: bool = False) -> None:
+    def __init__(self, learners: object, exact: bool = False, lacks: Sequence[str] = ()) -> None:
         named = {name: getattr(learners, name) for name in LEARNERS if hasattr(learners, name)}
         self._constructors = dict(learners) if isinstance(learners, Mapping) else named
-        self._exact = exact
+        self._exact, self._lacks = exact, list(lacks)
 
     def ask(self, request: Fields) -> Fields:
         if request["op"] == "hello":
             self._exact = request["arithmetic"] == "exact"
-            return {"protocol": PROTOCOL, "learners": list(self._constructors)}
+            return {
+                "protocol": PROTOCOL,
+                "learners": list(self._constructors),
+                "lacks": self._lacks,
+            }
         try:
             if request["op"] == "predict":
                 return {"prediction": self._written(self._learner.predict(*self._inputs(request)))}

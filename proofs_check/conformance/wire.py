@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol
 
-from .cases import LEARNERS, Case, Fields, Vector
+from .cases import FEATURES, LEARNERS, Case, Fields, Vector
 
 PROTOCOL = 1
 _FRACTION = re.compile(r"-?[0-9]{1,4000}(/(?!0+$)[0-9]{1,4000})?")
@@ -45,7 +45,9 @@ def request(op: str, fields: Fields, exact: bool) -> Fields:
 def _as_text(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_as_text, value))
-    return value if isinstance(value, str) else str(Fraction(value))
+    if isinstance(value, str | int):
+        return str(value)
+    return "{}/{}".format(*value.as_integer_ratio()).removesuffix("/1")
 
 
 def hello(exact: bool) -> Fields:
@@ -57,8 +59,12 @@ def script(case: Case, last: int, exact: bool) -> Iterator[Fields]:
     yield hello(exact)
     yield request("start", {"learner": case.learner} | case.start, exact)
     for index, step in enumerate(case.steps[: last + 1]):
-        yield request(step.refuse or "predict", step.given if step.refuse else step.inputs, exact)
-        if step.ends_round and index < last:
+        if step.refuse:
+            yield request(step.refuse, step.given, exact)
+            continue
+        if step.asked:
+            yield request("predict", step.inputs, exact)
+        if step.y is not None and (index < last or not step.asked):
             yield request("update", step.given, exact)
 
 
@@ -67,8 +73,8 @@ class Conversation:
     port: Port
     exact: bool
 
-    def greet(self) -> tuple[str, ...]:
-        """The learners that the port has."""
+    def greet(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The learners that the port has, and the features that it lacks."""
         try:
             reply = self._ask(hello(self.exact), "learners")
         except Refusal as refusal:
@@ -82,7 +88,10 @@ class Conversation:
         for name in names:
             if name not in LEARNERS:
                 raise BrokenPort(f"unknown learner {excerpt(name)}: use {', '.join(LEARNERS)}")
-        return tuple(name for name in LEARNERS if name in names)
+        lacks = [] if reply.get("lacks") is None else reply["lacks"]
+        if not isinstance(lacks, list) or any(feature not in FEATURES for feature in lacks):
+            raise BrokenPort(f'"lacks" may list {", ".join(FEATURES)}, but is {excerpt(lacks)}')
+        return tuple(n for n in LEARNERS if n in names), tuple(f for f in FEATURES if f in lacks)
 
     def tell(self, op: str, fields: Fields) -> None:
         """`start` or `update`."""

@@ -2,18 +2,18 @@
 
 import json
 import re
+from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 import multivaw
-from proofs_check.conformance.cases import LEARNERS, TIERS
-from proofs_check.conformance.running import plan
+from proofs_check.conformance.cases import TIERS
+from proofs_check.conformance.planning import plan
 from proofs_check.conformance.serving import PythonPort
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import play
-from proofs_check.mistakes import MISTAKES
 
 DOCS = Path(__file__).parents[2] / "docs"
 SPECIFICATION = (DOCS / "specification.md").read_text(encoding="utf-8")
@@ -54,12 +54,7 @@ def test_the_worked_examples_are_the_references():
         assert re.search(row, SPECIFICATION, re.M), name
 
 
-def test_the_manual_lists_the_catalogue():
-    for m in MISTAKES:
-        learners = ", ".join(name for name in LEARNERS if name in m.learners)
-        assert f"| `{m.name}` | {m.kind} | {learners} | {m.description} |" in MANUAL
-
-
 def test_the_manual_counts_the_cases():
+    counts = Counter(case.tier for case, _ in plan().matches)
     for tier in TIERS:
-        assert f"| `{tier}` | {len(plan(only=[tier]).matches)} |" in MANUAL
+        assert f"| `{tier}` | {counts[tier]} |" in MANUAL

@@ -6,16 +6,18 @@ from fractions import Fraction
 import pytest
 
 import multivaw
-from proofs_check.conformance import running
-from proofs_check.conformance.cases import LEARNERS
+from proofs_check.conformance import planning, playing, running
+from proofs_check.conformance.cases import DEMANDING, LEARNERS, shipped
 from proofs_check.conformance.serving import PythonPort
+from proofs_check.conformance.wire import Conversation
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import play
 from proofs_check.mistakes import MISTAKES
 
 BY_NAME = {mistake.name: mistake for mistake in MISTAKES}
-MIXED = running.plan(only=["core/*/mixed-*"])
-FIRST = running.plan(only=["core/*/mixed-[1-3]"])
+SMALL = [mistake for mistake in MISTAKES if mistake.kind not in DEMANDING]
+MIXED = planning.plan(only=["core/*/mixed-*"])
+FIRST = planning.plan(only=["core/*/mixed-[1-3]"])
 
 
 def run(mistake, plan, exact=False):
@@ -39,13 +41,52 @@ def test_peeking_uses_the_response_when_it_is_shown():
     assert play(learner, rational([[1]]), rational([1])) == [Fraction(1, 2)]
 
 
-@pytest.mark.parametrize("mistake", MISTAKES, ids=BY_NAME)
+# In float64 nothing tells these two apart.
+TWINS = ("half-gradient", "half-gradient-in-floats")
+
+
+@pytest.mark.parametrize("mistake", SMALL, ids=lambda mistake: mistake.name)
 def test_each_mistake_fails_and_is_named(mistake):
-    aimed = [m for m in MIXED.matches if m in FIRST.matches or m[0].catches == mistake.name]
+    aims = {mistake.name, "diagonal-regularizer"} if mistake.kind == "float" else {mistake.name}
+    aimed = [m for m in MIXED.matches if m in FIRST.matches or m[0].catches in aims]
     outcome = run(mistake, replace(MIXED, matches=aimed), exact=mistake.kind == "tiny")
     named = {(result.case.learner, result.mistakes) for result in outcome.failures}
-    assert {pair for pair in named if pair[1]} == {(n, (mistake.name,)) for n in mistake.learners}
+    names = TWINS if mistake.name in TWINS else (mistake.name,)
+    assert {pair for pair in named if pair[1]} == {(n, names) for n in mistake.learners}
     assert all(r.failed for r in outcome.results if r.case.catches == mistake.name)
+
+
+@pytest.mark.parametrize("mistake", [m for m in MISTAKES if m not in SMALL], ids=lambda m: m.name)
+def test_each_mistake_of_size_fails_its_tier_and_is_named(mistake):
+    learner = mistake.learners[-1]
+    tier = f"{mistake.kind}/{learner}" + "/growing-scalar" * (mistake.name == "regularizer-stops")
+    outcome = run(mistake, planning.plan(only=[f"core/{learner}/mixed-[1-6]", tier]))
+    assert {result.case.tier for result in outcome.failures} == {mistake.kind}
+    assert {result.mistakes for result in outcome.failures} - {()} == {(mistake.name,)}
+
+
+def test_a_mistake_is_not_named_if_it_would_fail_what_the_port_passes():
+    def ridge_if_heavy(regularizer):
+        is_heavy = isinstance(regularizer, float) and regularizer >= 10
+        return (multivaw.FTRL if is_heavy else multivaw.MultiVAW)(regularizer)
+
+    port = PythonPort({"MultiVAW": ridge_if_heavy})
+    failures = running.run(port, MIXED, False).failures
+    assert failures
+    assert not any(result.mistakes for result in failures)
+    alone = running.run(port, planning.plan(only=[failures[0].case.id]), False)
+    assert "ridge" in alone.failures[0].mistakes
+
+
+def test_a_port_with_one_scalar_meets_every_mistake_that_it_can_make():
+    needs_more = {"late-regularizer", "frozen-regularizer", "diagonal-regularizer", "row-major-vec"}
+    needs_more |= {"empty-round-skipped", "untransposed-factor"}
+    for mistake in (m for m in SMALL if m.name not in needs_more):
+        exact = mistake.kind == "tiny"
+        talk = Conversation(PythonPort(mistake.implementation, exact), exact)
+        for learner in mistake.learners:
+            cases = (case for case in shipped(learner) if case.tier == "core" and not case.needs)
+            assert any(playing.play(talk, case).failed for case in cases), (mistake.name, learner)
 
 
 @pytest.mark.parametrize("name", [m.name for m in MISTAKES if m.kind == "tiny"])
@@ -62,7 +103,7 @@ def test_a_mistake_outside_the_catalogue_gets_no_name():
 
 @pytest.mark.parametrize("tier", ["games", "opponents"])
 def test_fresh_games_catch_name_and_shrink(tier):
-    plan = running.plan(5, only=["1" if tier == "games" else "lure-6"])
+    plan = planning.plan(5, only=["games/*/[12]" if tier == "games" else "lure-6"])
     shrunk = [r for r in run(BY_NAME["ridge"], plan).failures if r.shrunk]
     assert [r.case.learner for r in shrunk] == list(BY_NAME["ridge"].learners)
     for result in shrunk:
@@ -73,19 +114,19 @@ def test_fresh_games_catch_name_and_shrink(tier):
 
 
 def test_a_late_failure_shrinks_to_the_first_round_that_can_show_it():
-    (result,) = run(BY_NAME["late-step-cut"], running.plan(only=["games/OGD/12"])).failures
+    (result,) = run(BY_NAME["late-step-cut"], planning.plan(only=["games/OGD/12"])).failures
     assert len(result.shrunk.case.steps) == 21
 
 
 def test_the_seed_decides_the_games():
     def games(seed):
-        return running.plan(seed, only=["games"]).matches
+        return planning.plan(seed, only=["games"]).matches
 
     assert games(1) == games(1)
     assert all(a != b for a, b in zip(games(1), games(2), strict=True))
 
 
 def test_opponents_answer_the_ports_own_prediction():
-    (result,) = run(BY_NAME["ridge"], running.plan(only=["opponents/VAW/signs-24"])).results
+    (result,) = run(BY_NAME["ridge"], planning.plan(only=["opponents/VAW/signs-24"])).results
     answers = [result.answers[t][0] for t in range(24)]
     assert [step.y for step in result.case.steps] == [[-1 if v > 0 else 1] for v in answers]

@@ -9,30 +9,75 @@ from xml.etree import ElementTree
 import pytest
 
 from proofs_check.cli import main
+from proofs_check.conformance.planning import plan
 
 JAVASCRIPT = Path(__file__).parents[2] / "reference/ports/javascript/port.mjs"
+MANUAL = Path(__file__).parents[2] / "docs/conformance.md"
+LONG = ("scalar", "growing-scalar", "growing-matrix")
 PYTHON = [sys.executable, "-m", "proofs_check.conformance"]
 
 
-def assert_all_passed(out):
-    assert "PASSED: all 505 cases" in out
+def assert_all_passed(out, skip=()):
+    assert f"PASSED: all {len(plan(skip=skip).matches)} cases" in out
     assert "Not implemented" not in out
 
 
-@pytest.mark.parametrize("options", [[], ["--exact"]], ids=["float", "exact"])
-def test_the_javascript_port_passes_everything(options, capsys):
+def conform(command, *options, skip=()):
+    skipping = [word for pattern in skip for word in ("--skip", pattern)]
+    return main(["conform", "--timeout", "60", *options, *skipping, "--", *command])
+
+
+@pytest.fixture
+def javascript():
     if not shutil.which("node"):
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Node is not installed")
-    assert main(["conform", *options, "--", "node", str(JAVASCRIPT)]) == 0
-    assert_all_passed(capsys.readouterr().out)
+    return ["node", str(JAVASCRIPT)]
 
 
-def test_the_reference_passes_everything(capsys, tmp_path):
-    junit = tmp_path / "new" / "junit.xml"
-    assert main(["conform", "--timeout", "60", "--junit", str(junit), "--", *PYTHON]) == 0
-    assert_all_passed(capsys.readouterr().out)
-    counts = ElementTree.parse(junit).getroot().attrib
-    assert [counts[key] for key in ("tests", "failures", "errors")] == ["506", "0", "0"]
+def test_the_javascript_port_passes_everything(javascript, capsys):
+    assert conform(javascript) == 0
+    out = capsys.readouterr().out
+    assert_all_passed(out)
+    assert out[out.index("covered") :] in MANUAL.read_text(encoding="utf-8")
+
+
+def test_the_javascript_port_is_exactly_right(javascript, capsys):
+    skip = [f"{tier}/{name}" for tier in ("wide", "long") for name in ("VAW", "FTRL", "MultiVAW")]
+    assert conform(javascript, "--exact", skip=skip) == 0  # MultiVAWOHF runs their code
+    assert_all_passed(capsys.readouterr().out, skip)
+
+
+def test_the_reference_passes(capsys, tmp_path):
+    junit, skip = tmp_path / "new" / "junit.xml", ["long/*"]  # the audit plays it long games
+    assert conform(PYTHON, "--junit", str(junit), skip=skip) == 0
+    assert_all_passed(capsys.readouterr().out, skip)
+    suites = ElementTree.parse(junit).getroot()
+    counts = [int(suites.get(key)) for key in ("tests", "failures", "errors")]
+    assert counts == [len(plan(skip=skip).matches) + 1, 0, 0]
+    times = [float(test.get("time")) for test in suites.iter("testcase")]
+    assert min(times) > 0
+    assert float(suites.get("time")) == pytest.approx(sum(times), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "ids"),
+    [
+        ("core/VAW/mixed-1", ["core/VAW/mixed-1"]),
+        ("core/VAW/exa", ["core/VAW/example"]),
+        ("exam", ["core/MultiVAW/example", "core/VAW/example"]),
+        ("tall/OGD/", ["tall/OGD/clipped", "tall/OGD/free"]),
+        ("long/M*/scalar", [f"long/{n}/scalar" for n in ("MultiVAW", "MultiVAWOHF", "MetaVAW")]),
+        ("long/MultiVAW", [f"long/MultiVAW/{n}" for n in LONG]),
+    ],
+)
+def test_list_shows_what_a_pattern_chooses(pattern, ids, capsys):
+    assert main(["conform", "--list", "--only", pattern]) == 0
+    assert capsys.readouterr().out.split() == ids
+
+
+def test_a_run_needs_a_command(capsys):
+    assert main(["conform", "--only", "example"]) == 2
+    assert "give the command" in capsys.readouterr().err
 
 
 def test_a_failure_shows_the_case_the_round_the_numbers_and_the_mistake(capsys, tmp_path):
@@ -59,6 +104,7 @@ def test_a_failure_shows_the_case_the_round_the_numbers_and_the_mistake(capsys, 
     ("options", "cause"),
     [
         (["--only", "hrad"], "no case matches 'hrad'"),
+        (["--only", ""], "no case matches ''"),
         (["--skip", "*"], "every case is left out"),
         (["--junit", "."], "is a folder"),
     ],

@@ -1,11 +1,15 @@
 """`assert_conforms`, and what the tolerances let through."""
 
+import re
+from xml.etree import ElementTree
+
+import numpy as np
 import pytest
 from textbook_ports import textbook
 
 import multivaw
 import proofs_check.conformance
-from proofs_check.conformance import assert_conforms, running
+from proofs_check.conformance import assert_conforms, junit, planning, reporting, running
 from proofs_check.conformance.serving import PythonPort
 
 
@@ -25,20 +29,22 @@ def test_the_reference_is_exactly_right():
 
 def test_cholesky_grade_arithmetic_passes_all_but_the_hard_tier():
     port = textbook("solve", "float64")
-    assert_conforms(port, seed=1, skip=["invalid", "hard"])
+    assert_conforms(port, seed=1, skip=["invalid", "hard", "long/*"])
     assert "hard/VAW/nearly-collinear" in failure(port, only="hard")
 
 
 def test_woodbury_fails_every_hard_case_and_no_other():
     port = PythonPort(textbook("woodbury", "float64"))
-    outcome = running.run(port, running.plan(skip=["invalid"]), False)
+    outcome = running.run(
+        port, planning.plan(skip=["invalid", "long/M*", "long/*/growing-*"]), False
+    )
     assert all(result.failed == (result.case.tier == "hard") for result in outcome.results)
 
 
 def test_a_woodbury_port_is_told_where_it_stands():
     port = {"VAW": textbook("woodbury", "float64")["VAW"]}
     report = failure(port, only=["example", "hard"])
-    assert "Failed in hard/VAW: tiny-lambda, unix-seconds, " in report
+    assert "hard/VAW/tiny-lambda  hard/VAW/unix-seconds  " in report
     assert "Only the hard tier fails" in report
 
 
@@ -98,16 +104,87 @@ def test_the_response_comes_only_after_the_prediction():
             requests.append(request)
             return super().ask(request)
 
-    assert running.run(Listening(multivaw), running.plan(only=["core/VAW/example"]), False).passed
+    assert running.run(Listening(multivaw), planning.plan(only=["core/VAW/example"]), False).passed
     assert [r["op"] for r in requests] == ["hello", "start", *["predict", "update"] * 3]
     assert all(("y" in request) == (request["op"] == "update") for request in requests)
 
 
 def test_nothing_checked_is_not_a_pass():
-    assert "must list at least one" in failure(object())
+    assert "must list at least one" in failure(object(), only="example")
     assert "none of the learners" in failure({"OGD": multivaw.OGD}, only="VAW")
 
 
 def test_a_bug_is_not_taken_for_a_refusal():
     with pytest.raises(ZeroDivisionError):
         assert_conforms({"VAW": lambda regularizer: 1 / 0}, only="zero-regularizer")
+
+
+def with_one_scalar(learner):
+    def construct(regularizer):
+        if not isinstance(regularizer, float):
+            raise ValueError("one number, please")
+        return learner(regularizer)
+
+    return construct
+
+
+def test_a_port_with_one_scalar_passes_if_it_says_so(capsys):
+    port = {"VAW": with_one_scalar(textbook("solve", "float64")["VAW"])}
+    assert 'can say so, with "lacks"' in failure(port, only="growing-matrix-1")
+    assert_conforms(port, skip="hard", lacks=["matrices", "schedules", "refusals"])
+    report = capsys.readouterr().out
+    assert re.search(r"^VAW +40 +- +1 +1100 +-$", report, re.MULTILINE)
+    assert re.search(r"^PASSED: \d+ cases, and \d+ skipped", report, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    ("lacks", "skipped"),
+    [
+        ("matrices", {"singular-growth-matrix", "indefinite-regularizer"}),
+        ("schedules", {"singular-growth-matrix", "singular-growth-scalar"}),
+        ("refusals", {"indefinite-regularizer", "long-x", "overflow-in-square"}),
+    ],
+)
+def test_only_what_a_port_lacks_is_skipped(lacks, skipped):
+    names = ["example", "singular-growth", "indefinite-regularizer", "long-x", "overflow-in-square"]
+    port = PythonPort({"VAW": multivaw.VAW}, lacks=[lacks])
+    outcome = running.run(port, planning.plan(only=names), True)
+    assert {case.id.split("/")[2] for case in outcome.skipped} == skipped
+    assert len(outcome.results) == 6 - len(skipped)
+    suites = ElementTree.fromstring(junit.xml(outcome))
+    reasons = [element.get("message") for element in suites.iter("skipped")]
+    assert reasons.count(f"the port lacks {lacks}") == len(skipped)
+
+
+def test_lacks_is_no_way_to_pass_unchecked():
+    assert "every chosen case needs" in failure(multivaw, only="invalid/VAW", lacks="refusals")
+    assert '"lacks" may list matrices, ' in failure(multivaw, only="example", lacks="matrix")
+
+
+@pytest.mark.parametrize("kind", ["scalar", "matrix"])
+def test_a_port_that_refuses_a_singular_growth_gets_the_hint(kind):
+    def strict(Lambda):
+        def checked(t):
+            if t > 1 and np.linalg.eigvalsh(np.atleast_2d(Lambda(t) - Lambda(t - 1)))[0] < 1e-9:
+                raise ValueError("decreasing")
+            return Lambda(t)
+
+        return multivaw.FTRL(checked)
+
+    assert "is singular here" in failure({"FTRL": strict}, only=f"singular-growth-{kind}")
+
+
+def test_another_refusal_does_not_get_that_hint():
+    def constant(Lambda):
+        return multivaw.FTRL(lambda t: Lambda(t) if t == 1 else -1)
+
+    report = failure({"FTRL": constant}, only="fractional/FTRL/growing-matrix")
+    assert "refused predict" in report
+    assert "singular" not in report
+
+
+def test_every_failed_id_is_listed():
+    port = PythonPort({"OGD": lambda step, radius: multivaw.OGD(step / 3, radius)})
+    outcome = running.run(port, planning.plan(only=["core/*/mixed-*", "tall", "lure"]), False)
+    assert len(outcome.failures) > 10
+    assert {result.case.id for result in outcome.failures} <= set(reporting.text(outcome).split())

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+from textbook_ports import textbook
 
 import multivaw
 from proofs_check.cli import main
 from proofs_check.conformance import recipes
 from proofs_check.conformance.cases import (
+    DEMANDING,
     LEARNERS,
     SCHEMA,
     SHIPPED,
@@ -52,6 +54,20 @@ def test_the_export_is_plain_json_under_its_schema(tmp_path):
             for step in case.get("steps", ()):
                 assert step.get("double", []) == [float(Fraction(v)) for v in step.get("exact", ())]
     assert len(set(ids)) == len(ids) >= 300
+
+
+def test_the_full_export_holds_the_demanding_tiers(tmp_path, monkeypatch):
+    monkeypatch.setattr("proofs_check.conformance.commands.LEARNERS", ["VAW"])
+    assert main(["vectors", "--all", "--out", str(tmp_path)]) == 0
+    text = (tmp_path / file_name("VAW")).read_text()
+    document = json.loads(text)
+    VALIDATOR.validate(
+        document | {"cases": [c | {"steps": c["steps"][:3]} for c in document["cases"][-11:]]}
+    )
+    added = loads(text)[len(shipped("VAW")) :]
+    assert {case.tier for case in added} == {"wide", "long", "fractional"}
+    talk = Conversation(PythonPort(textbook("solve", "float64")), exact=False)
+    assert not any(play(talk, case).failed for case in added)
 
 
 def test_the_export_refuses_a_file_for_its_folder(tmp_path, capsys):
@@ -102,8 +118,9 @@ def test_the_answers_equal_the_audits_definitions(learner):
 
 
 def test_every_mistake_in_every_learner_has_a_case():
+    small = [m for m in MISTAKES if m.kind not in (*DEMANDING, "float")]
     caught = {(case.learner, case.catches) for case in CASES}
-    assert {(learner, m.name) for m in MISTAKES for learner in m.learners} <= caught
+    assert {(learner, m.name) for m in small for learner in m.learners} <= caught
 
 
 def test_the_corners_are_covered():

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from ..answers import solved
 from ..cases import Case
-from . import core, hard, invalid
+from ..drawing import Dice
+from . import core, demanding, hard, invalid
 
 _EQUATIONS = {
     "MultiVAW": "(4): prediction = X_t inv(A_t) b_(t-1)",
@@ -18,3 +20,10 @@ _EQUATIONS = {
 def vectors(learner: str) -> list[Case]:
     cases = [*core.cases(learner), *invalid.cases(learner), *hard.cases(learner)]
     return [replace(case, equation=_EQUATIONS[learner]) for case in cases]
+
+
+def demanding_vectors(learner: str) -> list[Case]:
+    """The wide, tall, long and fractional cases that a run plays at seed 0."""
+    cases = (draw(Dice(f"0 {id}")) for id, draw in demanding.recipes(learner).items())
+    asked = (replace(c, steps=tuple(replace(s, asked=True) for s in c.steps)) for c in cases)
+    return [replace(solved(case), equation=_EQUATIONS[learner]) for case in asked]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from ...mistakes import MISTAKES, Mistake
 from ..answers import solved
@@ -11,6 +12,7 @@ from ..naming import answers_of
 from ..playing import distance
 
 MARGIN = 10**6  # in tolerances, so that no rounding can hide the mistake
+_MIXED = {"formula": 2, "tiny": 1, "late": 1, "shape": 1}  # other kinds have tiers of their own
 _MATRIX = ("MultiVAW", "MultiVAWOHF", "FTRL", "OGD")
 _SCHEDULED = ("MultiVAW", "VAW", "MultiVAWOHF", "FTRL")
 _SUMMED = ("MultiVAWOHF", "MetaVAW")
@@ -108,7 +110,7 @@ def cases(learner: str) -> Iterator[Case]:
         start, steps = _EXAMPLES[learner]
         yield solved(Case(f"{prefix}example", start, tuple(steps), plainest.name))
     # Not named after the mistake, which a reader would take for the diagnosis.
-    targets = [m for m in mistakes for _ in range(2 if m.kind == "formula" else 1)]
+    targets = [m for m in mistakes for _ in range(_MIXED.get(m.kind, 0))]
     for number, mistake in enumerate(targets, 1):
         shape = Shape(24, d=2, m=2, regularizer="scalar") if mistake is late else Shape()
         yield _catching(f"{prefix}mixed-{number}", mistake, shape)
@@ -125,3 +127,34 @@ def cases(learner: str) -> Iterator[Case]:
     rounds = 60 if learner == "OGD" else 300  # OGD's fractions lengthen in every round
     shape = Shape(rounds, d=2, m=2, regularizer="scalar", summing="tree", changing_S=False)
     yield _catching(f"{prefix}long", late, shape)
+    if learner in _SCHEDULED:
+        yield from _with_one_scalar(prefix, plainest)
+        yield from _with_singular_growth(prefix, plainest)
+
+
+def _with_one_scalar(prefix: str, plainest: Mistake) -> Iterator[Case]:
+    """The corners again, for a port that lacks matrices and schedules."""
+    shape = Shape(6, d=2, m=2, regularizer="scalar", rows="changing")
+    yield _catching(f"{prefix}scalar-zeros", plainest, shape, _with_zeros)
+    yield _catching(f"{prefix}scalar-repeated-round", plainest, shape, _repeating)
+    case = _catching(
+        f"{prefix}scalar-questions", plainest, replace(shape, rounds=3), _with_questions
+    )
+    yield replace(case, catches="stateful-predict")
+    if case.learner != "VAW":
+        yield _catching(f"{prefix}scalar-empty-rounds", plainest, replace(shape, rows="empty"))
+        yield _catching(f"{prefix}scalar-fixed-rows", plainest, replace(shape, rows="fixed"))
+
+
+def _with_singular_growth(prefix: str, plainest: Mistake) -> Iterator[Case]:
+    first, second = [[2, 1, 0], [1, 2, 1], [0, 1, 2]], [[3, 4, 2], [4, 11, 7], [2, 7, 6]]
+    third = [[3, 4, 2], [4, 11, 7], [2, 7, 7]]  # after vvᵀ with v = (1, 3, 2), only the last entry
+    schedules: dict[str, list[Any]] = {
+        "scalar": [1, 1, 2, 2],
+        "matrix": [first, first, second, third],
+    }
+    for name, schedule in schedules.items():
+        shape = Shape(4, d=3, m=1, regularizer="growing scalar")
+        case = _catching(f"{prefix}singular-growth-{name}", plainest, shape)
+        start = case.start | {"schedule": schedule}
+        yield solved(replace(case, start=start, catches="refuses-singular-growth"))

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
+
 from ..answers import solved
 from ..cases import INPUTS, Case, Fields, Step
-from ..drawing import Dice, Shape, draw
+from ..drawing import Dice, Shape, draw, plain
 
 
 def _matrix(size: int, corner: list[list[Any]]) -> list[list[Any]]:
@@ -53,6 +55,29 @@ def _bad_schedules(size: int) -> dict[str, list[Any]]:
     }
 
 
+# Each of these passes some shortcut to definiteness. The last entry of a schedule is the fault.
+_TWO_NEGATIVE = [[1, 2, 2], [2, 1, 2], [2, 2, 1]]  # its diagonal and determinant are positive
+_PAIRS_DEFINITE = [[4, -3, -3], [-3, 4, -3], [-3, -3, 4]]  # so is each of its 2 × 2 blocks
+_ZERO_PIVOT = [[0, 0, 0], [0, 0, 1], [0, 1, 0]]  # no leading minor is negative, nor its diagonal
+_DECEPTIVE = {"positive-determinant": _TWO_NEGATIVE, "definite-pairs": _PAIRS_DEFINITE}
+
+
+def _deceptive_schedules() -> dict[str, list[Any]]:
+    """For three weights."""
+    growths = _DECEPTIVE | {
+        "zero-pivot": _ZERO_PIVOT,
+        "last-entry": [[0, 0, 0], [0, 1, 0], [0, 0, -1]],
+    }
+    return {
+        **{f"decreasing-{k}": [10, plain(10 * np.eye(3) + M)] for k, M in growths.items()},
+        "decreasing-to-scalar": [[[3, 2, 0], [2, 3, 0], [0, 0, 3]], 4],
+        "indefinite-in-schedule": [1, _TWO_NEGATIVE],
+        "asymmetric-last-in-schedule": [1, [[4, 0, 0], [0, 4, 0], [0, 1, 4]]],
+        "nan-in-schedule": [1, 2, "NaN"],
+        "infinity-in-schedule": [1, 2, "Infinity"],
+    }
+
+
 def _bad_steps(learner: str, step: Step) -> Iterator[tuple[str, Step]]:
     given, y = step.inputs, step.y or []
     for name in INPUTS[learner]:
@@ -80,27 +105,57 @@ def _bad_steps(learner: str, step: Step) -> Iterator[tuple[str, Step]]:
         yield f"{fault}-y", Step(given, bad, "update")
 
 
-def cases(learner: str) -> Iterator[Case]:
-    shape = Shape(3, d=2, m=2, regularizer="scalar", rows="fixed", summing="tree")
+def _game(learner: str, d: int, m: int) -> Case:
+    shape = Shape(3, d=d, m=m, regularizer="scalar", rows="fixed", summing="tree")
     dice = Dice(f"invalid {learner}")
     while True:  # a ragged matrix needs two rows, and harm shows only in a forecast that is not 0
         game = solved(draw(f"invalid/{learner}/", dice, shape))
         if all(game.steps[2].expected) and len(game.steps[2].expected) > (learner != "VAW"):
-            break
+            return game
+
+
+def _case(game: Case, fault: str, start: Fields, *steps: Step) -> Case:
+    return solved(Case(game.id + fault, start, steps, f"accepts-{fault}"))
+
+
+def _scheduled(game: Case, fault: str, schedule: list[Any], empty_round: int = 0) -> Case:
+    """The last entry of the schedule must be refused, by `predict` and by `update`."""
+    start = {k: v for k, v in game.start.items() if k != "regularizer"} | {"schedule": schedule}
+    *before, last = (
+        Step({k: v if k == "x" else [] for k, v in s.inputs.items()}, []) if t == empty_round else s
+        for t, s in enumerate(game.steps[: len(schedule)], 1)
+    )
+    refused = Step(last.inputs, None, "predict"), Step(last.inputs, last.y, "update")
+    return _case(game, fault, start, *before, *refused)
+
+
+def _bad_regularizers(learner: str) -> Iterator[Case]:
+    """Faults that need three weights, or an empty round."""
+    game = _game(learner, d=3, m=1)
+    matrices = {f"indefinite-{name}": M for name, M in _DECEPTIVE.items()}
+    matrices["asymmetric-last"] = [[2, 0, 0], [0, 2, 1], [0, 0, 2]]
+    for fault, M in matrices.items():
+        yield _case(game, f"{fault}-regularizer", game.start | {"regularizer": M})
+    for fault, schedule in _deceptive_schedules().items():
+        yield _scheduled(game, fault, schedule)
+    if learner != "VAW":
+        yield _scheduled(game, "decreasing-in-empty-round", [1, 3, 2], empty_round=3)
+        yield _scheduled(game, "decreasing-after-empty-round", [1, 3, 2], empty_round=2)
+        yield _scheduled(game, "nan-in-empty-round", [1, "NaN"], empty_round=2)
+        yield _scheduled(game, "indefinite-in-empty-round", [1, _TWO_NEGATIVE], empty_round=2)
+
+
+def cases(learner: str) -> Iterator[Case]:
+    game = _game(learner, d=2, m=2)
     size = game.start.get("d", 1) * game.start.get("m", 1)
-
-    def case(fault: str, start: Fields, *steps: Step) -> Case:
-        return solved(Case(game.id + fault, start, steps, f"accepts-{fault}"))
-
     for fault, change in _bad_starts(game.start, size).items():
-        yield case(fault, game.start | change)
+        yield _case(game, fault, game.start | change)
     for fault, schedule in _bad_schedules(size).items() if "regularizer" in game.start else ():
-        start = {k: v for k, v in game.start.items() if k != "regularizer"} | {"schedule": schedule}
-        *before, last = game.steps[: len(schedule)]
-        refused = Step(last.inputs, None, "predict"), Step(last.inputs, last.y, "update")
-        yield case(fault, start, *before, *refused)
+        yield _scheduled(game, fault, schedule)
     for fault, step in _bad_steps(learner, game.steps[1]):
-        yield case(fault, game.start, game.steps[0], step, *game.steps[1:])
+        yield _case(game, fault, game.start, game.steps[0], step, *game.steps[1:])
+    if "regularizer" in game.start:
+        yield from _bad_regularizers(learner)
     if learner == "OGD":  # the edge of what is valid
         frozen = replace(game, id=f"{game.id}zero-radius-is-valid", catches="refuses-zero-radius")
         yield solved(replace(frozen, start=game.start | {"radius": 0}))

@@ -36,8 +36,12 @@ const float = {
 /** The fraction p/q as [p, q], in lowest terms and with q > 0. */
 function fraction(p, q) {
   check(q !== 0n, "division by zero");
-  let [gcd, rest] = [p, q];
-  while (rest !== 0n) [gcd, rest] = [rest, gcd % rest];
+  let gcd = p;
+  for (let rest = q; rest !== 0n; ) {
+    const next = gcd % rest;
+    gcd = rest;
+    rest = next;
+  }
   if ((gcd < 0n) !== (q < 0n)) gcd = -gcd;
   return [p / gcd, q / gcd];
 }
@@ -76,6 +80,7 @@ function eliminate(M) {
   for (let j = 0; j < U.length; j++) {
     if (F.sign(U[j][j]) === 0) continue;
     for (let i = j + 1; i < U.length; i++) {
+      if (F.sign(U[i][j]) === 0) continue;
       U[i] = minusMultiple(U[i], F.div(U[i][j], U[j][j]), U[j]).fill(F.zero, 0, j + 1);
     }
   }
@@ -183,13 +188,14 @@ function readSchedule({ regularizer, schedule }, d) {
     const constant = readRegularizer(regularizer, d);
     return () => constant;
   }
+  const checked = [zeroMatrix(d, d)]; // Λ_0 = 0, and each Λ_t that has been accepted
   return (t) => {
+    if (t < checked.length) return checked[t];
     const now = readRegularizer(schedule[t - 1], d);
-    if (t === 1) return now;
-    const before = readRegularizer(schedule[t - 2], d);
-    const growth = now.map((row, i) => row.map((a, j) => F.sub(a, before[i][j])));
+    const growth = now.map((row, i) => row.map((a, j) => F.sub(a, checked[t - 1][i][j])));
     growth.forEach((row, i) => (row[i] = F.add(row[i], F.mul(F.scheduleSlack, now[i][i]))));
     check(isSemidefinite(growth), `the schedule decreases in round ${t}`);
+    checked.push(now);
     return now;
   };
 }
@@ -276,7 +282,8 @@ function answer(request) {
       check(request.protocol === 1, "only protocol 1 is supported");
       F = { float, exact }[request.arithmetic];
       check(F, `unknown arithmetic: ${request.arithmetic}`);
-      return { protocol: 1, learners: Object.keys(learners) };
+      // A smaller port would say, for example, lacks: ["matrices", "schedules"].
+      return { protocol: 1, learners: Object.keys(learners), lacks: [] };
     case "start":
       check(Object.hasOwn(learners, request.learner), `unknown learner: ${request.learner}`);
       learner = learners[request.learner](request);
@@ -291,10 +298,12 @@ function answer(request) {
   }
 }
 
-for await (const line of createInterface({ input: process.stdin })) {
+const say = (reply) => process.stdout.write(`${JSON.stringify(reply)}\n`);
+
+createInterface({ input: process.stdin }).on("line", (line) => {
   try {
-    console.log(JSON.stringify(answer(JSON.parse(line))));
+    say(answer(JSON.parse(line)));
   } catch (error) {
-    console.log(JSON.stringify({ error: error.message }));
+    say({ error: error.message });
   }
-}
+});

@@ -1,0 +1,58 @@
+"""Every case of a run, and the choice among them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import partial
+
+from ..adversaries.opponents import OPPONENTS, Opponent
+from .cases import LEARNERS, TIERS, Case, shipped
+from .drawing import REGULARIZERS, Dice, Shape, draw
+from .recipes import demanding, overflow
+
+GAME_LENGTHS = (3, 3, 4, 4, 5, 5, 6, 6, 8, 8, 12, 30)
+OPPONENT_SHAPES = (Shape(6, regularizer="scalar"), Shape(24))  # every port meets every opponent
+
+
+@dataclass(frozen=True)
+class Plan:
+    matches: list[tuple[Case, Opponent | None]]
+    left_out: int
+    seed: int
+
+
+def plan(seed: int = 0, only: Sequence[str] = (), skip: Sequence[str] = ()) -> Plan:
+    ready: dict[str, Case] = {}
+    recipes: dict[str, Callable[[Dice], Case]] = {}  # drawn only if they are chosen
+    opponents: dict[str, Opponent] = {}
+    for learner in LEARNERS:
+        ready |= {case.id: case for case in (*shipped(learner), *overflow.cases(learner))}
+        recipes |= demanding.recipes(learner)
+        for number, rounds in enumerate(GAME_LENGTHS, 1):
+            id = f"games/{learner}/{number}"
+            shape = Shape(rounds, regularizer=REGULARIZERS[number % len(REGULARIZERS)])
+            recipes[id] = partial(draw, id, shape=shape)
+        for opponent in OPPONENTS:
+            for shape in OPPONENT_SHAPES:
+                id = f"opponents/{learner}/{opponent.__name__.replace('_', '-')}-{shape.rounds}"
+                recipes[id], opponents[id] = partial(draw, id, shape=shape), opponent
+    ids = sorted([*ready, *recipes], key=lambda id: TIERS.index(id.split("/")[0]))
+    wanted, unwanted = ({id for p in given for id in _matching(ids, p)} for given in (only, skip))
+    chosen = [id for id in ids if (id in wanted or not only) and id not in unwanted]
+    if not chosen:
+        raise ValueError("every case is left out")
+    cases = (ready.get(id) or recipes[id](Dice(f"{seed} {id}")) for id in chosen)
+    return Plan([(case, opponents.get(case.id)) for case in cases], len(ids) - len(chosen), seed)
+
+
+def _matching(ids: list[str], pattern: str) -> list[str]:
+    """Whole parts come first: `core/MultiVAW` is not `core/MultiVAWOHF`, nor `…-1` `…-10`."""
+    whole = f"/{pattern.rstrip('/')}/"
+    found = [id for id in ids if whole in f"/{id}/" or fnmatchcase(id, pattern)]
+    found = found or [id for id in ids if pattern and f"/{pattern}" in f"/{id}"]
+    if not found:
+        raise ValueError(
+            f"no case matches {pattern!r}: give a tier ({', '.join(TIERS)}), a learner "
+            f"({', '.join(LEARNERS)}), or an id or its beginning; --list shows the ids"
+        )
+    return found

@@ -1,0 +1,52 @@
+"""Games that can overflow float64.
+
+Where that happens depends on the method: a sum of squares at 1e154, its root at 1e308. So a port
+may refuse a huge request, and must be right if it does not. Format 1 cannot say that, so these
+cases are not among the vectors.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+from ..answers import solved
+from ..cases import INPUTS, Case, Fields, Step
+
+HUGE = 2.0**600  # its square overflows
+LARGEST = 2.0**1023  # the sum of two overflows, and so does the norm of four
+
+# name: (x, y) for each round; y is None for a prediction alone
+_ROUNDS: dict[str, list[tuple[float, float | None]]] = {
+    "square": [(HUGE, 1), (HUGE, None)],
+    "product": [(HUGE, HUGE), (HUGE, -2 * HUGE), (HUGE, None)],
+    "prediction": [(1, HUGE), (HUGE, None)],
+    "sum-of-features": [(LARGEST, 1)] * 8,
+    "sum-of-responses": [(1, LARGEST)] * 8,
+}
+
+
+def _step(learner: str, x: float, y: float | None) -> Step:
+    """Two rows where there can be, so that infinities of both signs meet."""
+    given: Fields = {"X": [[x], [x]], "S": [[1], [1]], "x": [x]}
+    inputs = {name: given[name] for name in INPUTS[learner]}
+    responses = None if y is None else [y] if learner == "VAW" else [-y / 4, y]
+    return Step(inputs, responses, may_overflow=max(x, abs(y or 0)) >= HUGE)
+
+
+def _cases(learner: str) -> Iterator[Case]:
+    starts: dict[str, Fields] = {
+        "MultiVAWOHF": {"d": 1, "m": 1, "regularizer": 1},
+        "MetaVAW": {"m": 1, "S": [[1], [1]], "lam": 1},
+        "OGD": {"d": 1, "step": 0.25, "radius": HUGE},
+    }
+    start = starts.get(learner, {"d": 1, "regularizer": 1})
+    for name, rounds in _ROUNDS.items():
+        # The ordinary prediction at the end shows whether the learner was spoilt.
+        steps = tuple(_step(learner, x, y) for x, y in [(1, 1), *rounds, (0.125, None)])
+        yield solved(
+            Case(f"invalid/{learner}/overflow-in-{name}", start, steps, "accepts-overflow")
+        )
+
+
+@cache
+def cases(learner: str) -> tuple[Case, ...]:
+    return tuple(_cases(learner))
