@@ -90,7 +90,7 @@ def _read(
     # The columns that were learnt settle any doubt, and no others may take their place.
     learnt = style.columns or {"value": style.fit.get("value", "")}
     found: dict[str, Any] = {
-        role: name for role, name in learnt.items() if name and table.find(name)
+        role: name for role, name in learnt.items() if name and table.has(name)
     }
     learnt = style.columns or found
     unnamed = {role: name for role, name in found.items() if getattr(own, role) is None}

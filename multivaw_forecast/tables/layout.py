@@ -131,7 +131,7 @@ def read_features(
     """From a table that need hold nothing but times and features, and may name their series."""
     nodes, taken = naming.known_nodes(table, layout.id or "unique_id", hierarchy)
     taken += map(table.column, layout.features)
-    if layout.time and (table.find(layout.time) or all(map(table.find, layout.time.split(",")))):
+    if layout.time and table.has(layout.time):
         time = roles.named_time(table, layout.time)
     else:
         time = roles.time_columns(table, taken, None)

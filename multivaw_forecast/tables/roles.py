@@ -31,7 +31,7 @@ QUALIFIERS = {"iso", "calendar", "no", "nr", "num", "number", "name", "id"}  # a
 IDENTIFIERS = {"id", "uuid", "key", "code", "sku", "zip", "no", "nr"}
 INDEX_NAMES = re.compile(r"|unnamed: \d+|index|level_0|\.\.\.1")  # as pandas and R fill it in
 YEAR = r"(1[89]|2[01])\d\d"
-DATE_AS_NUMBER = re.compile(rf"{YEAR}(0[1-9]|1[0-2])([0-2]\d|3[01])?")
+DATE_AS_NUMBER = re.compile(rf"{YEAR}(0[1-9]|1[0-2])([0-2]\d|3[01])?(\.0)?")
 AMOUNT_WITH_UNIT = re.compile(r"[-+]?\d[\d.,' ]*[^\W\d]{1,6}\.?")
 
 
@@ -101,7 +101,7 @@ def as_one_time(parts: list[Column]) -> Column:
     has_hour = part_of_date(parts[-1]) == "hour"
 
     def label(cells: tuple[Any, ...]) -> str:
-        *first, last = (text(cell).removesuffix(" 00:00:00") for cell in cells)
+        *first, last = (re.sub(r" 00:00:00$|\.0$", "", text(cell)) for cell in cells)
         if not all((*first, last)):
             return ""
         if has_hour and last.isdecimal():

@@ -87,6 +87,10 @@ class Table:
             raise ValueError(f"{self.source}: {len(found)} columns are named {name!r}")
         return found[0] if found else None
 
+    def has(self, name: str) -> bool:
+        """That column, or all those of a name such as "Year,Month"."""
+        return bool(self.find(name)) or all(map(self.find, name.split(",")))
+
     def column(self, name: str) -> Column:
         found = self.find(name)
         if found is None:

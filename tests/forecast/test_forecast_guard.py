@@ -69,6 +69,13 @@ def test_only_the_columns_that_were_learnt_go_on(run, state):
     assert "times in 'date', values in 'sales'" in run(day, *options).out
 
 
+def test_a_time_in_two_columns_goes_on_with_a_single_period(run):
+    table = sales(4, freq="h").assign(hour=lambda t: t.date.dt.hour, date="2024-05-06")
+    options = (*LEVELS, "--state", run.folder / "state")
+    run(table[table.hour < 3], *options).table()
+    assert set(run(table[table.hour == 3], *options).table().ds) == {"2024-05-06 04:00:00"}
+
+
 def test_a_revised_day_is_undone_as_the_refusal_says(run, state):
     before, options = state.read_bytes(), (*LEVELS, "--state", state)
     run(days("2024-01-11").assign(sales=1.0), *options).table()

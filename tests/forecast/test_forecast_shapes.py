@@ -69,7 +69,7 @@ SAME = {
     "year and month": lambda: NO_DATE.assign(
         Month=DATE.month, Year=DATE.year, Quarter=DATE.quarter
     ),
-    "Jahr and Monat": lambda: NO_DATE.assign(Jahr=DATE.year, Monat=DATE.month),
+    "Jahr and Monat": lambda: NO_DATE.assign(Jahr=1.0 * DATE.year, Monat=DATE.month),
     "month names": lambda: YEARS.drop(columns="date"),
     "year, month, day": lambda: NO_DATE.assign(year=DATE.year, month=DATE.month, day=1),
     "a value named time": lambda: TABLE.rename(columns={"sales": "time"}),
