@@ -49,6 +49,11 @@ class Mistake:
         names = (field.name for field in fields(Implementation))
         return tuple(n for n in names if getattr(self.implementation, n) != getattr(REFERENCE, n))
 
+    @property
+    def on_valid_input(self) -> dict[str, Constructor]:
+        """Those constructors by name, without the cost of the refusals."""
+        return {name: trusting(getattr(self.implementation, name)) for name in self.learners}
+
 
 def _family(core: Constructor, behind: type[Mistaken] = Mistaken, **others: Any) -> Implementation:
     """A wrong MultiVAW, and the two learners that reduce to it."""

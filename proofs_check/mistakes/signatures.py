@@ -20,12 +20,14 @@ class Mistaken:
         self.reference, self.start, self.variation = reference, start, None
 
     def predict(self, *features: Any) -> Any:
-        self.reference.predict(*features)
+        if self.reference:
+            self.reference.predict(*features)
         arrays = _numbers(*features)
         return self.begun(*arrays).predict(*arrays)
 
     def update(self, *inputs: Any) -> None:
-        self.reference.update(*inputs)
+        if self.reference:
+            self.reference.update(*inputs)
         *arrays, y = _numbers(*inputs)
         variation = self.variation = self.begun(*arrays)
         variation.update(*arrays, y)
@@ -117,6 +119,17 @@ def with_settings(
             getattr(multivaw, name)(*settings),
             lambda x: variation(*_numbers(x, *settings)[1:], x.shape[-1]),
         )
+
+    return construct
+
+
+def trusting(constructor: Constructor) -> Constructor:
+    """The same learner without the reference beside it, for input that is known to be valid."""
+
+    def construct(*settings: Any, **options: Any) -> Any:
+        learner = constructor(*settings, **options)
+        learner.reference = None
+        return learner
 
     return construct
 
