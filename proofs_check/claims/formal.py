@@ -12,13 +12,23 @@ from ..coq.statements import listing
 from ..core.evidence import Context, Outcome
 from ..core.registry import Claim
 from ..display.tables import table
-from . import appendices, hierarchies, kronecker, proof, regret_bounds, sharp
+from . import (
+    appendices,
+    coherent_data,
+    hierarchies,
+    kronecker,
+    lower_bounds,
+    proof,
+    regret_bounds,
+    sharp,
+)
 
 # What the notation means. Every claim rests on these facts of Paper.v.
 DEFINITIONS = (
     *("def_norms", "def_order", "def_injective", "def_argmin", "def_vec", "def_eigenvalues"),
     *("def_pseudoinverse", "def_projection", "def_vaw", "def_regret", "def_multivaw"),
-    *("def_metavaw", "def_multivaw_ohf"),
+    *("def_metavaw", "def_multivaw_ohf", "def_ranges", "def_orthonormal", "def_ftrl"),
+    *("def_learner", "def_game_value"),
 )
 REQUIRED: dict[str, list[str]] = {}  # by claim id, such as "Paper.theorem_3_1"
 _stated = cache(PAPER.statements)
@@ -99,8 +109,8 @@ _attach(appendices.lemma_a_2, ["lemma_a_2"])
 _attach(appendices.woodbury, ["woodbury"], instances=["woodbury"])
 _attach(
     appendices.proposition_b_1,
-    ["proposition_b_1", "proposition_b_1_identity"],
-    instances=["proposition_b_1"],
+    ["proposition_b_1", "proposition_b_1_independent", "proposition_b_1_identity"],
+    instances=["proposition_b_1", "proposition_b_1_independent"],
 )
 _attach(proof.lemma_c_1, ["lemma_c_1"], instances=["lemma_c_1"], note="A ⪰ B is not assumed.")
 _attach(proof.lemma_c_1_unordered, ["lemma_c_1"], instances=["lemma_c_1"])
@@ -121,6 +131,38 @@ for _claim, _name in (
     (sharp.sharp_ordering, "sharp_ordering"),
 ):
     _attach(_claim, [_name], instances=[_name], note=_any_bound("each of `xbar` and `ybar` is"))
+_attach(
+    sharp.spectral_form,
+    ["spectral_form", "svd_exists", "def_orthonormal", "def_ftrl"],
+    instances=["spectral_form"],
+)
+_attach(
+    sharp.any_s,
+    ["proposition_4_3_any_s"],
+    instances=["proposition_4_3_any_s"],
+    note="If S is not injective, some `Z` ≠ 0 has `S *m Z = 0`: so Λ is singular, and the "
+    "minimisers are many.",
+)
+_attach(sharp.changing_b_1, ["proposition_b_1_changing"], instances=["proposition_b_1_changing"])
+_attach(coherent_data.coherent_data, ["coherent_data", "def_metavaw"], instances=["coherent_data"])
+
+_attach(
+    lower_bounds.lower_bound,
+    ["lower_bound", "game_value_bounds", "def_game_value", "def_learner", "paper_learners"],
+    instances=["lower_bound", "game_value_bounds", "def_game_value"],
+)
+_attach(
+    lower_bounds.minimax_fixed_s,
+    ["minimax_fixed_s", "minimax_bounded_leaves", "def_learner"],
+    instances=["minimax_fixed_s", "minimax_bounded_leaves"],
+    note="`const_mx 1` is the column of ones. `L` may depend on `S`, the horizon and the bounds.",
+)
+_attach(
+    lower_bounds.minimax_changing_s,
+    ["minimax_changing_s", "def_learner"],
+    instances=["minimax_changing_s"],
+    note="`L` is given `S t` and `x t` before it forecasts.",
+)
 
 
 coq_link = Claim(
@@ -131,8 +173,9 @@ coq_link = Claim(
     On small games with integer data, the forecasts that `multivaw` computes in exact arithmetic
     are those of the very definitions that the Coq theorems are about.
 
-    This link is by examples: it does not prove the Python right on all inputs. Floating point is
-    outside the proofs.
+    This link is by examples. `proved-code` covers all inputs of `paper.py`, through a translation
+    into Coq; these games need no translation, and so check it. Floating point is outside the
+    proofs.
     """,
     group="code",
 )

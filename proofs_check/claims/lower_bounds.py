@@ -23,7 +23,7 @@ lower_bound = Claim(
     """,
     group="beyond",
     proof=r"""
-    The argument is that of Takimoto and Warmuth (2000) for estimating a mean; it is not new. Play
+    The argument is not new: it follows Takimoto and Warmuth (2000) on estimating a mean. Play
     $`K`$ rounds with feature 1, and let $`s`$ be the sum of the past responses. Answer the forecast
     $`p`$ of round $`t`$ with $`y = 1`$ if $`c_t s \ge p`$, and with $`y = -1`$ otherwise. As
     $`\lvert c_t s \rvert \le 1`$,

@@ -85,7 +85,9 @@ def prove(layer: Layer, ctx: Context, required: Sequence[str] = ()) -> Proofs:
 def _require_proved(proofs: Proofs, required: Sequence[str], run: str) -> None:
     if missing := [name for name in required if name not in proofs.stated]:
         raise Failed(f"not stated in Coq: {', '.join(missing)}")
-    load(proofs.library, list(proofs.stated), run)
+    # Loading is slow. Once in a run shows that Coq works, and that it fits the installed libraries.
+    lowest = built(proofs.layer.base, run) if proofs.layer.base else proofs
+    load(lowest.library, list(lowest.stated), run)
     forbidden = forbidden_assumptions(proofs.library, list(proofs.stated))
     if faults := [f"{n} assumes {', '.join(forbidden[n])}" for n in required if forbidden[n]]:
         raise Failed("; ".join(faults))

@@ -7,7 +7,7 @@ import pytest
 from proofs_check.claims import formal
 from proofs_check.coq.assumptions import parse_assumptions
 from proofs_check.coq.build import read_sources
-from proofs_check.coq.statements import listing, read_statements, without_comments
+from proofs_check.coq.statements import listing, notations, read_statements, without_comments
 from proofs_check.coq.toolchain import Rejected
 
 SOURCES = read_sources()
@@ -29,6 +29,15 @@ def test_every_statement_serves_a_claim_and_every_claim_has_its_statements():
 
 def test_paper_v_has_no_hypothesis_outside_its_statements():
     assert not re.findall(r"Hypothes|Context|Let ", without_comments(SOURCES["Paper"]))
+
+
+def test_the_header_of_paper_v_explains_all_our_notation():
+    header = SOURCES["Paper"].split("\nFrom ")[0]
+    declared = [line.split('"')[1] for text in SOURCES.values() for line in notations(text)]
+    assert declared
+    for notation in declared:
+        symbols = [word for word in notation.split() if not word.isalpha()]
+        assert re.search(".*".join(map(re.escape, symbols)), header), notation
 
 
 @pytest.mark.parametrize("module", sorted(LEARNING_FREE))

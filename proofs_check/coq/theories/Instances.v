@@ -2,7 +2,7 @@
 (* is true only because its hypotheses contradict each other. The type of     *)
 (* each example is checked to be a bare relation, with no premise left.       *)
 From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp.
-From MultiVAW Require Import Euclid PosDef Learners Paper.
+From MultiVAW Require Import Euclid PosDef Learners Splitting Minimax Paper.
 Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
@@ -89,6 +89,40 @@ Example sharp_ordering_instance : [/\ _, _ & _] :=
   sharp_ordering R 2 2 3 x 1 _ _ Θ 3 S y one_gt0 x_le y_le S_neq0.
 Example proposition_b_1_instance t : _ = _ :=
   proposition_b_1 R 2 2 3 (fun=> 1%N) S x y 1%:M t S_injective (pd_scalar 2 one_gt0).
+Example proposition_b_1_independent_instance t i : _ = _ :=
+  proposition_b_1_independent R 2 3 x y _ t i (pdD (pd_scalar 2 one_gt0) (psd_outer (ones 2 1))).
+Example proposition_b_1_changing_instance : _ = _ :=
+  proposition_b_1_changing R 2 2 3 (fun=> 1%N) S x y (fun t => t%:R%:M) 3 S_injective (Λ_pd 3 isT).
+Example coherent_data_instance t : _ = _ :=
+  coherent_data R 3 2 2 S x (fun=> S *m ones 2 1) 1 t (fun _ _ => ex_intro _ (ones 2 1) erefl).
+
+(* Here S is ones 3 2, which is not injective. *)
+Example proposition_4_3_any_s_instance : [/\ _, _ & _] :=
+  proposition_4_3_any_s R 3 2 2 (ones 3 2) x y 1 3 isT one_gt0.
+
+Example spectral_form_instance t : exists r (σ : 'I_r -> R) u,
+  multivaw_ohf (fun=> S) x y (fun=> 1%:M) t =
+  \sum_j vaw x (fun s => dot (u j) (y s)) (1 / σ j ^+ 2) t *: u j.
+Proof.
+have [r [σ [u [v svd]]]] := svd_exists R 3 2 S; exists r, σ, u.
+by case: (spectral_form R 3 2 2 S x y 1 r σ u v t one_gt0 svd).
+Qed.
+
+Lemma S_ge0 i j : 0 <= S i j.
+Proof. by rewrite mxE; case: split => k; rewrite mxE ?ler01 ?ler0n. Qed.
+
+(* Blocks of two rounds. Their value is not 0, so the lower bounds say something. *)
+Example def_game_value_instance : game_value R 2 = 1 + 2%:R^-1 ^+ 2.
+Proof.
+rewrite /game_value big_nat_recr // big_nat1 /shrinkage /= addrAC; congr (_ + _).
+by rewrite -mulr2n -[LHS]mulr_natr mulVf ?pnatr_eq0.
+Qed.
+Example game_value_bounds_instance : _ <= _ <= _ := game_value_bounds R 2 isT.
+Example lower_bound_instance : _ /\ _ := lower_bound R 3 2 2 1 isT isT.
+Example minimax_fixed_s_instance : _ /\ _ := minimax_fixed_s R 3 2 2 2 S 1 isT S_neq0.
+Example minimax_bounded_leaves_instance : _ /\ _ :=
+  minimax_bounded_leaves R 3 2 2 2 S 1 isT ler01 S_ge0.
+Example minimax_changing_s_instance : _ /\ _ := minimax_changing_s R 3 2 2 2 1 isT isT.
 End Hierarchy.
 
 End Instances.

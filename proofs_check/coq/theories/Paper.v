@@ -7,12 +7,20 @@
 (* is a I; k%:R is the integer k as a real; t.+1 and t.-1 are t + 1 and t - 1;*)
 (* fun=> a is the constant sequence; x / 0 = 0. Rounds count from 1.          *)
 (*                                                                            *)
+(* Our own notation, beside the Local Notations below, is this and no more:   *)
+(*   \sum_(1 <= t <= T), \prod_(1 <= t <= T)  with both ends included         *)
+(*   ‖M‖², ‖v‖²_[A]                           squared Frobenius norm, v^T A v *)
+(*   A ⪯ B                                    B - A is positive semidefinite  *)
+(* def_ranges, def_norms and def_order say so. ../pinned.json records each    *)
+(* statement as Coq reads it, and the audit fails on one that has changed.    *)
+(*                                                                            *)
 (* The paper's suprema are here any bounds: ybar, Xbar, xbar, Sbar. Taking    *)
 (* each to be the supremum gives the printed statement.                       *)
 From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp.
 From MultiVAW Require Import Euclid PosDef Spectral Eigenvalues LogDet Projection Kronecker.
 From MultiVAW Require Import KroneckerSpectrum Learners ClosedForm RegretIdentity RegretBounds.
 From MultiVAW Require Import Univariate MatrixModel Hierarchies SharpBounds HierarchyBounds.
+From MultiVAW Require Import Splitting Minimax LowerBounds.
 Import GRing.Theory.
 Local Open Scope ring_scope.
 
@@ -22,6 +30,10 @@ Variable R : realType.
 Section Matrices.
 Variables (m n : nat) (M N : 'M[R]_(m, n)) (A B : 'M[R]_n) (v : 'cV[R]_n).
 
+Fact def_ranges (f : nat -> R) (P : nat -> {poly R}) :
+  \sum_(m <= i <= n) f i = \sum_(m <= i < n.+1) f i /\
+  \prod_(m <= i <= n) P i = \prod_(m <= i < n.+1) P i.
+Proof. by []. Qed.
 Fact def_norms : [/\ ‖M‖² = \sum_i \sum_j M i j ^+ 2, ‖v‖²_[A] = (v^T *m A *m v) 0 0
   & dot M N = \tr (M^T *m N)].
 Proof. by []. Qed.
@@ -216,6 +228,20 @@ Theorem proposition_b_1_identity (x : nat -> 'cV[R]_m) (y : nat -> 'cV_n) λ t :
   multivaw_ohf (fun=> 1%:M) x y (fun=> λ%:M) t = \col_i vaw x (fun s => y s i 0) λ t.
 Proof. exact: independent_runs. Qed.
 
+(* Row i is the scalar run on series i, under any regulariser L. *)
+Theorem proposition_b_1_independent (x : nat -> 'cV[R]_m) (y : nat -> 'cV_n) L t i : pd L ->
+  row i (multivaw_ohf (fun=> 1%:M) x y (fun=> L *t 1%:M) t) =
+  multivaw (fun s => (x s)^T) (fun s => (y s i 0)%:M) (fun=> L) t.
+Proof. exact: (@independent_runs_any _ _ _ x y (fun=> L)). Qed.
+
+(* Not in the paper: L may change from round to round. *)
+Theorem proposition_b_1_changing (k : nat -> nat) (V : 'M[R]_(n, d)) (W : forall t, 'M_(m, k t))
+    Y (L : nat -> 'M_m) t : injmx V -> pd (L t) ->
+  unvec (theta (fun s => (W s)^T *t V) (fun s => vec (Y s)) (fun s => L s *t (V^T *m V)) t) =
+  invmx (V^T *m V) *m V^T *m (\sum_(1 <= s < t) Y s *m (W s)^T)
+    *m invmx (L t + \sum_(1 <= s <= t) W s *m (W s)^T).
+Proof. exact: Theta_closed_form. Qed.
+
 (* The paper also assumes B ⪯ A, which is not needed. *)
 Theorem lemma_c_1 (A B : 'M[R]_d) : pd A -> pd B ->
   \tr (invmx A *m (A - B)) <= \sum_(1 <= i <= d) ln (eig i A / eig i B) /\
@@ -242,4 +268,137 @@ split=> [|/pd_psd/psd_sqrt[C]|C]; [exact: qform_tens_scalar | | exact: qform_ten
 by exists C; rewrite ?subr0.
 Qed.
 End Appendices.
+
+(* Nothing from here on is in the paper. *)
+Section Fixed_hierarchy.
+Variables (n d m : nat) (S : 'M[R]_(n, d)) (x : nat -> 'cV[R]_m) (y : nat -> 'cV[R]_n) (λ : R).
+
+Theorem coherent_data t : (forall s, (1 <= s < t)%N -> exists b, y s = S *m b) ->
+  metavaw S x y λ t = \col_i vaw x (fun s => y s i 0) λ t.
+Proof. exact: coherent_responses. Qed.
+
+(* If S is not injective, some Z != 0 has S Z = 0: Λ is singular, and the minimisers are many. *)
+Theorem proposition_4_3_any_s t (X := fun s => (x s)^T *t S) (Λ := λ%:M *t (S^T *m S))
+    (f := fun θ => \sum_(1 <= s < t) ‖X s *m θ - vec (y s)‖² + ‖X t *m θ‖² + ‖θ‖²_[Λ])
+    (minimiser := fun θ => forall θ', f θ <= f θ') : (1 <= t)%N -> 0 < λ ->
+  [/\ exists θ, minimiser θ,
+      forall θ, minimiser θ -> S *m unvec θ *m x t = metavaw S x y λ t
+    & forall Z : 'M_(d, m), S *m Z = 0 ->
+      Λ *m vec Z = 0 /\ forall θ, minimiser θ -> minimiser (θ + vec Z)].
+Proof. by case: t @f @minimiser => // t f minimiser _ λ0; apply: (minimisers_agree x y S λ0 t). Qed.
+
+Fact def_orthonormal r (u : 'I_r -> 'cV[R]_n) :
+  orthonormal u <-> forall i j, dot (u i) (u j) = (i == j)%:R.
+Proof. by []. Qed.
+Fact def_ftrl (X : nat -> 'M[R]_(n, d)) t : 0 < λ -> exists2 θ, ftrl X y λ t = X t *m θ &
+  is_argmin (fun θ => \sum_(1 <= s < t) ‖X s *m θ - y s‖² + λ * ‖θ‖²) θ.
+Proof. by exists (ridge X y (fun=> λ%:M) t.-1); last apply: (@ridge_argmin _ _ _ X y). Qed.
+
+Local Notation is_svd σ u v := [/\ forall j, 0 < σ j, orthonormal u, orthonormal v
+  & S = \sum_j σ j *: (u j *m (v j)^T)].
+
+Theorem spectral_form r (σ : 'I_r -> R) u v t (X := fun s => (x s)^T)
+    (z := fun j s => (dot (u j) (y s))%:M) : 0 < λ -> is_svd σ u v ->
+  multivaw_ohf (fun=> S) x y (fun=> λ%:M) t =
+    \sum_j vaw x (fun s => dot (u j) (y s)) (λ / σ j ^+ 2) t *: u j /\
+  unvec (ftrl (fun s => X s *t S) (fun s => vec (y s)) λ t) =
+    \sum_j u j *m ftrl X (z j) (λ / σ j ^+ 2) t.
+Proof.
+move=> λ0 [σ0 uu vv SE]; have [-> ->] := spectral_runs x y λ0 σ0 uu vv SE t; split=> //.
+by apply: eq_bigr => j _; rewrite /multivaw -vaw_thetaE dot_cV mul_mx_scalar.
+Qed.
+
+Theorem svd_exists : exists r (σ : 'I_r -> R) u v, is_svd σ u v.
+Proof. exact: singular_values. Qed.
+End Fixed_hierarchy.
+
+Section Learners.
+Variables (n d m : nat).
+
+(* A learner is any function of the past rounds and the present features. It is not given y t. *)
+Fact def_learner F (L : seq (F * 'cV[R]_n) -> F -> 'cV[R]_n) X y t :
+  learner R F n = (seq (F * 'cV[R]_n) -> F -> 'cV[R]_n) /\
+  forecasts L X y t = L [seq (X s, y s) | s <- iota 1 t.-1] (X t).
+Proof. by []. Qed.
+
+Fact paper_learners Λ Λ' (S : 'M[R]_(n, d)) λ :
+  [/\ exists L : learner R 'M[R]_(n, d) n, forall X y t, (1 <= t)%N ->
+        forecasts L X y t = multivaw X y Λ t,
+      exists L : learner R 'cV[R]_m n, forall x y t, (1 <= t)%N ->
+        forecasts L x y t = metavaw S x y λ t
+    & exists L : learner R ('M[R]_(n, d) * 'cV[R]_m) n, forall F y t, (1 <= t)%N ->
+        forecasts L F y t = multivaw_ohf (fun s => (F s).1) (fun s => (F s).2) y Λ' t].
+Proof.
+split; apply: causal_learner.
+- exact: multivaw_causal.
+- exact: metavaw_causal.
+exact: multivaw_ohf_causal.
+Qed.
+End Learners.
+
+(* Each theorem names the games and competitors that it allows. It bounds the *)
+(* regret of every learner from below, and that of one of the paper's from    *)
+(* above. The argument is not new: it follows Takimoto and Warmuth (2000).    *)
+Section Lower_bounds.
+Variables (n d m K : nat).
+Local Notation V_K := (game_value R K).
+Local Notation bounded T v c := (forall t, (1 <= t <= T)%N -> ‖v t‖² <= c ^+ 2).
+
+Fact def_game_value : exists c : nat -> R, [/\ c K = K%:R^-1,
+  forall t, (t < K)%N -> c t = c t.+1 + c t.+1 ^+ 2 & V_K = \sum_(1 <= t <= K) c t].
+Proof. by exists (shrinkage R K); split; [apply: shrinkage_last | apply: shrinkage_step |]. Qed.
+
+Theorem game_value_bounds : (1 <= K)%N -> ln K%:R - ln (1 + ln K%:R) <= V_K <= 1 + ln K%:R.
+Proof. by move=> K1; rewrite game_value_ge // game_value_le. Qed.
+
+Theorem lower_bound ybar (T := (d * K)%N)
+    (allowed := fun (X : nat -> 'M[R]_(n, d)) (y : nat -> 'cV[R]_n) (θ : 'cV[R]_d) =>
+      [/\ bounded T X 1, bounded T y ybar & ‖θ‖² <= d%:R * ybar ^+ 2]) :
+  (1 <= K)%N -> (1 <= n)%N ->
+  (forall L : learner R 'M[R]_(n, d) n, exists X y θ, allowed X y θ /\
+    d%:R * ybar ^+ 2 * V_K <= regret y (forecasts L X y) (fun t => X t *m θ) T) /\
+  (forall X y θ, allowed X y θ ->
+    regret y (multivaw X y (fun=> 1%:M)) (fun t => X t *m θ) T
+    <= d%:R * ybar ^+ 2 * (1 + ln (1 + K%:R))).
+Proof. by move=> K1; apply: (regression_minimax K1). Qed.
+
+Theorem minimax_fixed_s (S : 'M[R]_(n, d)) ybar (T := (m * K)%N)
+    (allowed := fun (x : nat -> 'cV[R]_m) (y : nat -> 'cV[R]_n) (Θ : 'M[R]_(d, m)) =>
+      [/\ bounded T x 1, bounded T y ybar & ‖S *m Θ‖² <= m%:R * ybar ^+ 2]) :
+  (1 <= K)%N -> S != 0 ->
+  (forall L : learner R 'cV[R]_m n, exists x y Θ, allowed x y Θ /\
+    m%:R * ybar ^+ 2 * V_K <= regret y (forecasts L x y) (fun t => S *m Θ *m x t) T) /\
+  (forall x y Θ, allowed x y Θ ->
+    regret y (metavaw S x y 1) (fun t => S *m Θ *m x t) T
+    <= m%:R * ybar ^+ 2 * (1 + ln (1 + K%:R))).
+Proof. by move=> K1; apply: (fixed_minimax K1). Qed.
+
+(* The responses are coherent, with leaves in [-B, B]. const_mx 1 is the column of ones. *)
+Theorem minimax_bounded_leaves (S : 'M[R]_(n, d)) B (T := (m * K)%N)
+    (ybar2 := B ^+ 2 * ‖S *m (const_mx 1 : 'cV_d)‖²)
+    (allowed := fun (x : nat -> 'cV[R]_m) (y : nat -> 'cV[R]_n) (Θ : 'M[R]_(d, m)) =>
+      [/\ bounded T x 1,
+          forall t, (1 <= t <= T)%N -> exists2 b, y t = S *m b & forall i, `|b i 0| <= B
+        & ‖S *m Θ‖² <= m%:R * ybar2]) :
+  (1 <= K)%N -> 0 <= B -> (forall i j, 0 <= S i j) ->
+  (forall L : learner R 'cV[R]_m n, exists x y Θ, allowed x y Θ /\
+    m%:R * ybar2 * V_K <= regret y (forecasts L x y) (fun t => S *m Θ *m x t) T) /\
+  (forall x y Θ, allowed x y Θ ->
+    regret y (metavaw S x y 1) (fun t => S *m Θ *m x t) T
+    <= m%:R * ybar2 * (1 + ln (1 + K%:R))).
+Proof. by move=> K1; apply: (leaves_minimax K1). Qed.
+
+Theorem minimax_changing_s ybar (T := (d * m * K)%N)
+    (allowed := fun (S : nat -> 'M[R]_(n, d)) (x : nat -> 'cV[R]_m) (y : nat -> 'cV[R]_n)
+        (Θ : 'M[R]_(d, m)) =>
+      [/\ bounded T S 1, bounded T x 1, bounded T y ybar & ‖Θ‖² <= (d * m)%:R * ybar ^+ 2]) :
+  (1 <= K)%N -> (1 <= n)%N ->
+  (forall L : learner R ('M[R]_(n, d) * 'cV[R]_m) n, exists S x y Θ, allowed S x y Θ /\
+    (d * m)%:R * ybar ^+ 2 * V_K
+    <= regret y (forecasts L (fun t => (S t, x t)) y) (fun t => S t *m Θ *m x t) T) /\
+  (forall S x y Θ, allowed S x y Θ ->
+    regret y (multivaw_ohf S x y (fun=> 1%:M)) (fun t => S t *m Θ *m x t) T
+    <= (d * m)%:R * ybar ^+ 2 * (1 + ln (1 + K%:R))).
+Proof. by move=> K1; apply: (changing_minimax K1). Qed.
+End Lower_bounds.
 End Paper.
