@@ -4,12 +4,15 @@ With p = dm weights and θ = vec Θ, each λ keeps an upper triangular F = [[R, 
 RᵀR = A_t and Rᵀz = b_t. A round costs about 2 d p² operations for each λ.
 """
 
+from copy import copy
+
 import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
 
 from multivaw_forecast.engine.fixed import Spectral
-from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.engine.inputs import Floats, Mask
+from multivaw_forecast.engine.rounding import Noise
 
 
 class Changing:
@@ -18,6 +21,7 @@ class Changing:
         p = leaves * features
         self.R = [np.sqrt(lam) * np.eye(p, order="F") for lam in lams]
         self.z = np.zeros((len(lams), p))
+        self.noise: Noise | None = None  # a twin's
 
     def continue_from(self, fixed: Spectral) -> None:
         """Take over the rounds learnt with a fixed S.
@@ -39,7 +43,16 @@ class Changing:
                 self.R[run][i * d : (i + 1) * d, i * d :] = reduced[:, :-1]
                 self.z[run, i * d : (i + 1) * d] = reduced[:, -1]
 
-    def step(self, S: Floats, x: Floats, y: Floats | None) -> Floats:
+    def run(self, S: Floats, X: Floats, Y: Floats, observed: Mask | None, out: Floats) -> None:
+        for t, (x, y) in enumerate(zip(X, Y, strict=True)):
+            seen = slice(None) if observed is None else observed[t]
+            out[:, t] = self._step(S[seen], x, y[seen]) @ S.T
+
+    def predict(self, S: Floats, X: Floats, out: Floats) -> None:
+        for t, x in enumerate(X):
+            out[:, t] = self._step(S, x, None) @ S.T
+
+    def _step(self, S: Floats, x: Floats, y: Floats | None) -> Floats:
         """Θ_t x for each λ (L × d). Learns y, unless it is None."""
         S, response = _fewest_rows(S, np.zeros(len(S)) if y is None else y)
         rows = (x[:, None, None] * S.T).reshape(self.z.shape[1], len(S)).T  # X_t = xᵀ ⊗ S_t
@@ -50,9 +63,10 @@ class Changing:
             if not self.vaw:
                 leaves[run] = self._apply(R, z, x)
             if self.vaw or y is not None:
-                R, both = absorb(
-                    R.copy("F") if y is None else R, np.array([z, z]).T, rows, responses
-                )
+                R = R.copy("F") if y is None else R
+                if self.noise:
+                    R = self.noise.swamp(R, rows)
+                R, both = absorb(R, np.array([z, z]).T, rows, responses)
                 if self.vaw:
                     leaves[run] = self._apply(R, both[:, 0], x)
                 if y is not None:
@@ -62,6 +76,24 @@ class Changing:
     def _apply(self, R: Floats, z: Floats, x: Floats) -> Floats:
         theta: Floats = lapack.dtrtrs(R, z)[0]
         return x @ theta.reshape(self.shape)
+
+    def least_regularised(self) -> Floats:
+        return self.R[int(self.lams.argmin())]
+
+    def squares(self) -> Floats:
+        """The diagonal of Σ X_tᵀX_t."""
+        R = self.least_regularised()
+        return np.asarray(np.einsum("ij,ij->j", R, R) - self.lams.min())
+
+    def blurred(self, noise: Noise) -> "Changing":
+        """A copy that rounding might have left instead."""
+        twin = copy(self)
+        twin.R, twin.z, twin.noise = [], noise.blur(self.z), noise
+        x, y = noise.residue(self.squares(), self.z, 1)
+        for R, z in zip(self.R, twin.z, strict=True):
+            R, z[:, None] = absorb(noise.blur(R), z[:, None], x[None], y[None])
+            twin.R.append(R)
+        return twin
 
     def state(self) -> dict[str, Floats]:
         return {"R": np.array(self.R), "Z": self.z.copy()}

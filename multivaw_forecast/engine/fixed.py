@@ -1,10 +1,14 @@
 """MetaVAW, MultiVAW-OHF and FTRL for a fixed S, as scalar runs: no Kronecker product is formed."""
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 
 from multivaw_forecast.engine import factor, regressions
 from multivaw_forecast.engine.inputs import Floats, chunks
 from multivaw_forecast.engine.projection import Projection
+from multivaw_forecast.engine.rounding import Noise
 from multivaw_forecast.engine.spectrum import Spectrum
 
 
@@ -14,7 +18,24 @@ def _whole_blocks(rounds: int, width: int) -> list[slice]:
     return list(chunks(rounds, 1, blocks * factor.BLOCK))
 
 
-class Projected:
+class Fixed:
+    """Scalar runs on the responses, as S turns them."""
+
+    runs: regressions.Regressions
+
+    def least_regularised(self) -> Floats:
+        return self.runs.least_regularised()
+
+    def squares(self) -> Floats:
+        return self.runs.squares()
+
+    def blurred(self, noise: Noise) -> Self:
+        twin = copy(self)
+        twin.runs = regressions.blurred(self.runs, noise)
+        return twin
+
+
+class Projected(Fixed):
     """MetaVAW, equation (5). P_S commutes with VAW, so Y is projected, once for all λ."""
 
     def __init__(self, projection: Projection, nodes: int, features: int, lams: Floats) -> None:
@@ -35,7 +56,7 @@ class Projected:
         self.runs.R, self.runs.Z = state["R"], state["Z"]
 
 
-class Spectral:
+class Spectral(Fixed):
     """MultiVAW-OHF or FTRL with Λ = λI: the response u_jᵀy is a scalar run with μ = λ / σ_j²."""
 
     def __init__(self, S: Floats, features: int, lams: Floats, vaw: bool) -> None:

@@ -16,10 +16,10 @@ LARGEST = 1e100
 SMALLEST_LAM = 1e-100
 
 
-def chunks(rounds: int, width: int, numbers: int = 2**20) -> Iterator[slice]:
+def chunks(rounds: int, width: int, numbers: int = 2**20, first: int = 0) -> Iterator[slice]:
     """Cut the rounds so that an array of `width` columns holds about `numbers` entries."""
     step = max(1, numbers // max(1, width))
-    for start in range(0, rounds, step):
+    for start in range(first, rounds, step):
         yield slice(start, min(start + step, rounds))
 
 

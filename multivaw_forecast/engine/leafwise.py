@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from multivaw_forecast.engine import inputs, limits, rotations, stored
+from multivaw_forecast.engine import inputs, limits, rotations, rounding, stored
 from multivaw_forecast.engine.inputs import Floats
 from multivaw_forecast.engine.stored import State, Stored
 
@@ -26,6 +26,9 @@ class Leafwise:
         self._group = np.zeros(0, dtype=np.intp)
         if state is not None:
             self._restore(state)
+        # For each feature, at least the Σ x² of any group.
+        self._squares = np.square(self._R[:, :, 0]).sum(axis=0).max(axis=1, initial=0.0)
+        self._warned = False
 
     @property
     def group(self) -> NDArray[np.intp]:
@@ -58,7 +61,10 @@ class Leafwise:
 
     def predict(self, x: ArrayLike) -> Floats:
         """The forecast of each column, were it observed this round, L × k. Changes nothing."""
-        w = rotations.whiten(self._R[:, :, 1:], self._features(x))
+        x = self._features(x)
+        w = rotations.whiten(self._R[:, :, 1:], x)
+        if not self._warned and self._may_be_collinear(x):
+            self._warned = rounding.warn_of_errors(self._errors(x), self._lams)
         w /= 1 + np.square(w).sum(axis=0)
         out = np.empty((len(self._lams), len(self._group)))
         for slab in self._slabs():
@@ -73,6 +79,7 @@ class Leafwise:
         seen = ~np.isnan(y)
         inputs.check_values("y", y, seen)
         group_seen = self._split_groups(seen)
+        self._squares += np.square(x)
         # A row of zeros rotates nothing, which is how an unobserved group stays as it is.
         row = np.repeat(x[:, None, None] * group_seen, len(self._roots), axis=1)
         angles = [np.array(rotations.eliminate(self._R[i, i:], row[i:])) for i in range(self._m)]
@@ -90,6 +97,30 @@ class Leafwise:
         """All that was learnt, as fresh numeric arrays that `numpy.savez` stores without pickle."""
         learnt: State = {"R": self._R.copy(), "Z": self._Z.copy(), "group": self.group}
         return stored.header(self._settings()) | learnt
+
+    def _may_be_collinear(self, x: Floats) -> bool:
+        """It takes two features that dwarf λ to inflate a variance."""
+        second = np.sort(np.r_[0.0, self._squares + np.square(x)])[-2]
+        return bool(second > rounding.SAFE_INFLATION_OF_VAW * self._lams.min())
+
+    def _errors(self, x: Floats) -> Floats:
+        """For each λ, how far rounding can move a forecast, for random responses of size 1.
+
+        To first order, an error E in the features X moves it by gᵀEᵀr − (Xg)ᵀEθ, with g = A⁻¹x
+        and the residuals r. Rounding makes each column of E a share of that column's norm.
+        """
+        past, R = self._R[:, :, :1], self._R[:, :, 1:]
+        norms = np.sqrt(np.square(past).sum(axis=0) + np.square(x)[:, None, None])
+        noise = rounding.Noise(0)
+        w = rotations.whiten(R, noise.blur(x))
+        z = rotations.whiten(R, np.tensordot(noise.normal(self._m), past, 1))
+        stretch = np.sqrt(1 + np.square(w).sum(axis=0))
+        w = w / stretch
+        g, theta = rotations.solve(R, w), rotations.solve(R, z - w * (w * z).sum(axis=0))
+        moves = np.abs(norms * g / stretch).max(axis=0) + np.abs(norms * theta / stretch).max(
+            axis=0
+        )
+        return np.asarray(rounding.BLUR * moves.max(axis=1, initial=0.0))
 
     def _slabs(self) -> Iterator[slice]:
         """As many columns at a time as stay in the cache."""

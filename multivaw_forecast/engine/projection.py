@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from multivaw_forecast.engine import limits
+from multivaw_forecast.engine import limits, rounding
 from multivaw_forecast.engine.inputs import (
     Floats,
     Summing,
@@ -85,6 +85,11 @@ class _ByConstraints:
         A = S[aggregates]
         C = identity[aggregates] - A @ identity[leaf_rows]
         self.leaf_rows, self.C = leaf_rows, sparse.csr_array(C - _parts(A) @ C)
+        # A solve loses as many digits as ‖A‖² has. Large weights need it repeated on what is left.
+        weighted = np.abs(A.data).max(initial=0.0) > 1
+        self.solves = 3 if weighted else 1
+        if weighted:
+            rounding.warn_of_condition(float(np.linalg.norm(A.data)))
         # The nodes with the most leaves give a round's scale. Too low a scale only costs time.
         self.widest = np.argsort(np.diff(S.indptr), kind="stable")[-64:]
         # Freivalds' test: four random mixtures of the constraints cost far less than all of them.
@@ -105,11 +110,12 @@ class _ByConstraints:
             scale = np.abs(part[:, self.widest]).max(axis=1)
             coherent = np.abs(self.probes @ part.T).max(axis=0) <= COHERENT * scale
             if not coherent.all():
-                gaps = self.C @ part.T
-                gaps[:, coherent] = 0.0  # so that a round does not depend on its neighbours
                 if projected is Y:
                     projected = Y.copy()
-                projected[rows] -= (self.C.T @ self.solver.solve(gaps)).T
+                for _ in range(self.solves):
+                    gaps = self.C @ projected[rows].T
+                    gaps[:, coherent] = 0.0  # so that a round does not depend on its neighbours
+                    projected[rows] -= (self.C.T @ self.solver.solve(gaps)).T
         return projected
 
     def leaves(self, Y: Floats) -> Floats:

@@ -3,7 +3,7 @@
 The responses come in groups of adjacent columns, and `mus[l, g]` regularises group g in run l.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy.linalg import lapack
 from multivaw_forecast.engine import factor, rotations
 from multivaw_forecast.engine.inputs import Floats, chunks
 from multivaw_forecast.engine.limits import MAX_STATE_NUMBERS
+from multivaw_forecast.engine.rounding import Noise
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Blocked:
 
     groups: list[slice]
     vaw: bool
+    mus: Floats
     R: Floats  # L × groups × m × m
     Z: Floats  # L × m × responses
 
@@ -38,6 +40,13 @@ class Blocked:
     def regularised(self, run: int, group: int) -> tuple[Floats, Floats]:
         """The state (R, Z) of one group in one run, as `factor` defines it."""
         return self.R[run, group], self.Z[run, :, self.groups[group]]
+
+    def least_regularised(self) -> Floats:
+        return np.asarray(self.R[np.unravel_index(self.mus.argmin(), self.mus.shape)])
+
+    def squares(self) -> Floats:
+        """Σ x² for each feature."""
+        return np.asarray(np.square(self.least_regularised()).sum(axis=0) - self.mus.min())
 
 
 @dataclass
@@ -95,6 +104,13 @@ class Swept:
         R, M = rotations.regularise(self.R, self.mus[run, [group]])
         return R[:, :, 0], M[:, :, 0] @ self.Z[:, self.groups[group]]
 
+    def least_regularised(self) -> Floats:
+        return np.linalg.qr(np.vstack([self.R, np.sqrt(self.mus.min()) * np.eye(len(self.R))]), "r")
+
+    def squares(self) -> Floats:
+        """Σ x² for each feature."""
+        return np.asarray(np.square(self.R).sum(axis=0))
+
 
 def _left_singular_vectors(R: Floats) -> tuple[Floats, Floats]:
     """U and s of [R; 0]. Jacobi's method keeps small s accurate beside columns of any scale."""
@@ -114,6 +130,14 @@ def _left_singular_vectors(R: Floats) -> tuple[Floats, Floats]:
 Regressions: TypeAlias = Blocked | Swept
 
 
+def blurred(runs: Regressions, noise: Noise) -> Regressions:
+    """A copy that rounding might have left instead."""
+    twin = replace(runs, R=noise.blur(runs.R), Z=noise.blur(runs.Z))
+    x, y = noise.residue(runs.squares(), runs.Z, runs.Z.shape[-1])
+    twin.run(x[None], y[None], np.empty((len(runs.mus), 1, len(y))))
+    return twin
+
+
 def start(features: int, groups: list[slice], mus: Floats, vaw: bool) -> Regressions:
     """The cheaper of the two forms, before any round.
 
@@ -123,4 +147,4 @@ def start(features: int, groups: list[slice], mus: Floats, vaw: bool) -> Regress
     if mus.size > 24 + m * m // 6 or mus.size * m * m > MAX_STATE_NUMBERS:
         return Swept(groups, vaw, mus, np.zeros((m, m)), np.zeros((m, responses)))
     R = np.sqrt(mus)[:, :, None, None] * np.eye(m)
-    return Blocked(groups, vaw, R, np.zeros((len(mus), m, responses)))
+    return Blocked(groups, vaw, mus, R, np.zeros((len(mus), m, responses)))

@@ -19,13 +19,22 @@ def eliminate(top: Floats, row: Floats) -> tuple[Floats, Floats]:
 
 
 def whiten(R: Floats, x: Floats) -> Floats:
-    """w = R⁻ᵀx for each factor, by forward substitution."""
+    """w = R⁻ᵀx for each factor, by forward substitution. x may differ along the last axes."""
     w = np.empty(R.shape[1:])
-    w.T[:] = x
+    w.T[:] = x.T
     for i in range(len(R)):
         w[i] /= R[i, i]
         w[i + 1 :] -= R[i, i + 1 :] * w[i]
     return w
+
+
+def solve(R: Floats, z: Floats) -> Floats:
+    """R⁻¹z for each factor, by back substitution."""
+    theta = z.copy()
+    for i in reversed(range(len(R))):
+        theta[i] /= R[i, i]
+        theta[:i] -= R[:i, i] * theta[i]
+    return theta
 
 
 def regularise(R: Floats, mus: Floats) -> tuple[Floats, Floats]:

@@ -9,11 +9,12 @@ from scipy import sparse
 
 from multivaw_forecast.engine import inputs, limits, stored
 from multivaw_forecast.engine.changing import Changing
-from multivaw_forecast.engine.fixed import Projected, Spectral
+from multivaw_forecast.engine.fixed import Fixed, Projected, Spectral
 from multivaw_forecast.engine.inputs import Floats, Mask, Summing
 from multivaw_forecast.engine.ogd import Descent
 from multivaw_forecast.engine.projection import Projection
 from multivaw_forecast.engine.stored import State, Stored
+from multivaw_forecast.engine.watch import Learner, Watch
 
 DEFAULT_RADIUS = 1e6
 
@@ -41,15 +42,14 @@ class Engine:
         self._lams, self._radius = inputs.as_lams(lam), float(radius)
         self._n, self._d = self._S.shape
         self._check_size(changing=False)
-        self._rounds, self._order = 0, np.arange(self._m)
-        self._learner = self._first_learner()
+        self._order, self._watch = np.arange(self._m), Watch(self._first_learner(), self._lams)
         if state is not None:
             self._restore(state)
 
     @property
     def rounds(self) -> int:
         """How many rounds have been learnt."""
-        return self._rounds
+        return self._watch.rounds
 
     @cached_property
     def projection(self) -> Projection:
@@ -65,45 +65,40 @@ class Engine:
         Y, X, mask = inputs.as_rounds(Y, X, observed, self._n, self._m)
         self._check_size(changing=mask is not None)
         out = self._new_output(len(Y))
-        if self._rounds == 0 and len(X):
+        if self.rounds == 0 and len(X):
             # Largest features first, as column pivoting would have them: FTRL needs that to stay
             # accurate when features of very different sizes turn non-zero one after another.
             self._order = np.argsort(-np.maximum(X.max(axis=0), -X.min(axis=0)), kind="stable")
         complete = 0
-        if isinstance(self._learner, Projected | Spectral):
+        if isinstance(self._watch.learner, Fixed):
             complete = len(Y) if mask is None else int(mask.all(axis=1).argmin())
-            for rows in inputs.chunks(complete, self._m, 2**15):
-                self._learner.run(X[rows, self._order], Y[rows], out[:, rows])
-            self._rounds += complete
-        for t in range(complete, len(Y)):
-            out[:, t] = self._step(self._S, X[t], Y[t], None if mask is None else mask[t])
+        for rows in inputs.chunks(complete, self._m, 2**15):
+            self._watch.run(self._S, X[rows, self._order], Y[rows], None, out[:, rows])
+        for rows in inputs.chunks(len(Y), self._m, 2**15, first=complete):
+            seen = None if mask is None else mask[rows]
+            self._run_changing(self._S, X[rows], Y[rows], seen, out[:, rows])
+        self._watch.warn()
         return out
 
     def predict(self, X: ArrayLike) -> Floats:
         """Forecast each row of X as if it were the next round, L × h × n. Learns nothing."""
         X = inputs.as_features(X, self._m)[:, self._order]
-        out, learner, S = self._new_output(len(X)), self._learner, self._S
-        if isinstance(learner, Projected | Spectral):
-            learner.predict(X, out)
-            return out
-        for t, x in enumerate(X):
-            if isinstance(learner, Descent):
-                out[:, t] = learner.forecast(S, x).T
-            else:
-                out[:, t] = learner.step(inputs.dense(S), x, None) @ S.T
+        out = self._new_output(len(X))
+        self._watch.predict(self._S, X, out)
+        self._watch.warn()
         return out
 
     def state(self) -> State:
         """All that was learnt, as fresh numeric arrays that `numpy.savez` stores without pickle."""
         return {
             **stored.header(self._settings()),
-            "rounds": np.array(self._rounds),
+            "rounds": np.array(self.rounds),
             "order": self._order.copy(),
-            "changing": np.array(isinstance(self._learner, Changing)),
-            **self._learner.state(),
+            "changing": np.array(isinstance(self._watch.learner, Changing)),
+            **self._watch.learner.state(),
         }
 
-    def _first_learner(self) -> Projected | Spectral | Changing | Descent:
+    def _first_learner(self) -> Learner:
         if self._method == "metavaw":
             return Projected(self.projection, self._n, self._m, self._lams)
         if self._method == "ogd":
@@ -113,19 +108,16 @@ class Engine:
     def _new_changing(self) -> Changing:
         return Changing(self._d, self._m, self._lams, self._method == "multivaw")
 
-    def _step(self, S: Summing, x: Floats, y: Floats, observed: Mask | None) -> Floats:
-        """One round with any S_t, which ends the fixed-S form for good."""
-        if isinstance(self._learner, Spectral):
+    def _run_changing(
+        self, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats
+    ) -> None:
+        """Rounds with any S_t, which end the fixed-S form for good."""
+        if isinstance(self._watch.learner, Spectral):
             changing = self._new_changing()
-            if self._rounds:
-                changing.continue_from(self._learner)
-            self._learner = changing
-        self._rounds, x = self._rounds + 1, x[self._order]
-        if isinstance(self._learner, Descent):
-            return self._learner.step(S, x, y, observed)
-        assert isinstance(self._learner, Changing)  # check_size has refused MetaVAW
-        S, seen = inputs.dense(S), slice(None) if observed is None else observed
-        return np.asarray(self._learner.step(S[seen], x, y[seen]) @ S.T)
+            if self.rounds:
+                changing.continue_from(self._watch.learner)
+            self._watch.follow(changing)
+        self._watch.run(S, X[:, self._order], Y, observed, out)
 
     def _check_size(self, changing: bool) -> None:
         limits.check_size(
@@ -163,19 +155,20 @@ class Engine:
         order = stored.entry(state, "order", (self._m,))
         if not np.array_equal(np.sort(order), self._order):
             raise stored.damaged("'order' is no order of the features")
+        learner = self._watch.learner
         if changing:
-            if not isinstance(self._learner, Spectral):
+            if not isinstance(learner, Spectral):
                 raise stored.damaged(f"{self._method} has no changing form")
             self._check_size(changing=True)
-            self._learner = self._new_changing()
-        fresh = self._learner.state()
+            learner = self._new_changing()
+        fresh = learner.state()
         learnt = {name: stored.entry(state, name, array.shape) for name, array in fresh.items()}
         if "R" in learnt:
             singular = (learnt["R"].diagonal(0, -2, -1) == 0) & (fresh["R"].diagonal(0, -2, -1) > 0)
             if singular.any() or np.tril(learnt["R"], -1).any():
                 raise stored.damaged("'R' is no triangular factor")
-        self._learner.restore(learnt)
-        self._rounds, self._order = int(rounds), order.astype(np.intp)
+        learner.restore(learnt)
+        self._order, self._watch = order.astype(np.intp), Watch(learner, self._lams, int(rounds))
 
 
 def backtest(
@@ -220,8 +213,10 @@ def _backtest_each_own_S(
     if rounds != len(Y):
         raise ValueError(f"Y has {len(Y)} rounds (rows), but S has {rounds} matrices")
     inputs.check_values("S", S)
-    engine = Engine(S[0] if rounds else np.zeros((n, d)), m, method, lams, radius=radius)
+    engine = Engine(np.zeros((n, d)), m, method, lams, radius=radius)
     out = engine._new_output(rounds)
-    for t in range(rounds):
-        out[:, t] = engine._step(S[t], X[t], Y[t], None if mask is None else mask[t])
+    for t, S_t in enumerate(S):
+        row = slice(t, t + 1)
+        engine._run_changing(S_t, X[row], Y[row], None if mask is None else mask[row], out[:, row])
+    engine._watch.warn()
     return out

@@ -32,11 +32,12 @@ coherent_data = Claim(
     lies in the image of $`S`$, where $`P_S`$ changes nothing.
     """,
     remark="""
-    The winner of Section 5 makes no use of the hierarchy. On coherent responses MetaVAW equals one
-    VAW run for each series, and Labour and M5 are coherent. Section 2 says that parallel univariate
-    runs would break the summation constraints: with shared features and λ, VAW runs break them
-    only if the data does.
+    MetaVAW, the winner of Section 5, makes no use of the hierarchy there: on coherent responses,
+    such as Labour and M5, it equals one VAW run for each series. So parallel univariate runs, which
+    Section 2 rules out, keep the sums on such data if they are VAW with the same features and λ.
     """,
+    importance=70,
+    lines=("MetaVAW",),
 )
 
 

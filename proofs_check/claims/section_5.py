@@ -4,23 +4,22 @@ The paper's wording is informal, so the criteria are ours. The data may fall eit
 """
 
 from collections.abc import Callable
-from functools import partial
-from importlib import import_module
-from typing import Any
+from pkgutil import resolve_name
 
 from ..core.evidence import Context, Outcome
 from ..core.registry import Claim
 
-PAPER = {"labour": "Labour", "m5": "the M5 stores"}
+PAPER = {"labour": "Labour", "m5": "M5"}
 OTHERS = {"tourismlarge": "TourismLarge", "employment": "US employment"}
+CHANGING = {"m5": PAPER["m5"], "employment": OTHERS["employment"]}
 
-Experiment = Callable[[str, Context], Outcome]
 
-
-def _find(path: str) -> Any:
+def experiment(path: str) -> Callable[..., Outcome]:
     """Imported on use: listing the claims should not load SciPy and pandas."""
-    module, function = path.split(".")
-    return getattr(import_module(f"proofs_check.experiments.{module}"), function)
+    found: Callable[..., Outcome] = resolve_name(
+        "proofs_check.experiments." + path.replace(".", ":")
+    )
+    return found
 
 
 def _observe(claim: Claim, path: str, data_sets: dict[str, str], seconds: float = 2.0) -> None:
@@ -28,10 +27,9 @@ def _observe(claim: Claim, path: str, data_sets: dict[str, str], seconds: float 
     for name, title in data_sets.items():
 
         def run(ctx: Context, name: str = name) -> Outcome:
-            experiment: Experiment = _find(path)
-            if not path.startswith("checks."):
-                experiment = partial(_find("checks.judged"), experiment)
-            return experiment(name, ctx)
+            if path.startswith("checks."):
+                return experiment(path)(name, ctx)
+            return experiment("checks.judged")(experiment(path), name, ctx)
 
         run.__doc__ = f"The criterion on {title}; a case is a round."
         claim.check("data", name=name, seconds=seconds)(run)
@@ -39,7 +37,7 @@ def _observe(claim: Claim, path: str, data_sets: dict[str, str], seconds: float 
 
 ranking = Claim(
     "section-5-ranking",
-    "Tuned, MetaVAW is best and OGD worst",
+    "On Labour and M5, tuned MetaVAW has the least regret and OGD the most",
     "Section 5.3",
     r"""
     **Criterion.** With each method at its best λ, MetaVAW has the least regret
@@ -56,7 +54,7 @@ _observe(ranking, "checks.ranking", PAPER, seconds=3.0)
 
 small_lambda_ftrl = Claim(
     "section-5-ftrl-small-lambda",
-    "FTRL is best as λ → 0",
+    "On Labour and M5, FTRL has the least regret at small λ",
     "Section 5.3",
     r"""
     **Criterion.** At every $`\lambda \le 10^{-4}`$ of the grid, FTRL has the least regret. OGD is
@@ -69,7 +67,7 @@ _observe(small_lambda_ftrl, "criteria.ftrl_wins_at_small_lambda", PAPER)
 
 small_lambda_vaws = Claim(
     "section-5-vaws-meet",
-    "MultiVAW-OHF meets MetaVAW as λ → 0",
+    "On Labour and M5, MultiVAW-OHF's regret meets MetaVAW's at small λ",
     "Section 5.3",
     r"""
     **Criterion.** At every $`\lambda \le 10^{-4}`$ of the grid, the regret of MultiVAW-OHF is
@@ -82,16 +80,17 @@ _observe(small_lambda_vaws, "criteria.vaws_meet_at_small_lambda", PAPER)
 
 average_regret = Claim(
     "section-5-average-regret",
-    "Average regret falls in every quarter of the run",
+    "On Labour and M5, each tuned method's average regret falls over the run",
     "Section 5.3",
     r"""
-    **Criterion.** For each tuned method, $`R_t(\Theta^*_T)/t`$ falls strictly through
-    $`t = T/4,\ T/2,\ 3T/4,\ T`$.
+    The paper says that all methods "seem" to have a decreasing average regret.
 
-    The paper says only that it "seems" to fall, and no theorem promises a monotone curve:
-    $`\Theta^*_T`$ is fitted to all $`T`$ rounds, so a learner can be ahead of it part-way. The
-    curve then dips below zero and comes back. So this is a strict reading, and a curve can fail it
-    yet end far below where it began: see the figures under `section-5-ranking`.
+    **Criterion.** For each tuned method, throughout the second half of the run,
+    $`R_t(\Theta^*_T)/t`$ is at most half of what it was after one season (12 months or 7 days).
+
+    We do not ask for a monotone curve, and neither does the paper. $`\Theta^*_T`$ is fitted to all
+    $`T`$ rounds, so a learner can be ahead of it part-way: the curve then dips below zero and
+    comes back. See the figures under `section-5-ranking`.
     """,
     group="experiments",
     expect=None,
@@ -100,11 +99,18 @@ _observe(average_regret, "criteria.average_regret_falls", PAPER)
 
 ogd_rate = Claim(
     "section-5-ogd-rate",
-    "OGD's average regret falls much slower",
+    "On Labour and M5, tuned OGD's average regret takes much longer to fall",
     "Section 5.3",
     r"""
-    **Criterion.** Tuned OGD's average regret at $`T`$ is still above what each of the others had
-    at $`T/2`$.
+    The paper says of the average regrets that their rates differ, OGD being "much slower". We read
+    that as the time that a curve takes to fall. All four start from the same value.
+
+    **Criterion.** Tuned OGD needs at least three times as many rounds as any other tuned method
+    until its average regret stays below half of that value.
+
+    This does not say that OGD's curve has a lower order of decay. The evidence also gives the
+    factor by which each curve changes from $`T/4`$ to $`T`$, which the verdict does not use: a
+    method can start late and then fall as fast as the others.
     """,
     group="experiments",
     expect=None,
@@ -113,7 +119,7 @@ _observe(ogd_rate, "criteria.ogd_converges_slower", PAPER)
 
 ogd_start = Claim(
     "section-5-ogd-start",
-    "OGD is slow to fit at first",
+    "On Labour and M5, tuned OGD is the slowest to fit at first",
     "Section 5.3",
     """
     **Criterion.** Over the first four seasons (48 months or 28 days), tuned OGD has the largest
@@ -126,7 +132,7 @@ _observe(ogd_start, "criteria.ogd_starts_slowly", PAPER)
 
 ftrl_erratic = Claim(
     "section-5-ftrl-erratic",
-    "FTRL is erratic at first",
+    "On Labour and M5, tuned FTRL overshoots at first",
     "Section 5.3",
     """
     **Criterion.** Within the first four seasons, tuned FTRL forecasts a total more than 25% above
@@ -139,11 +145,19 @@ _observe(ftrl_erratic, "criteria.ftrl_is_erratic_early", PAPER)
 
 ogd_lags = Claim(
     "section-5-ogd-lags",
-    "OGD ends as a shifted copy of the signal",
+    "On Labour and M5, finely tuned OGD ends as a shifted copy of the signal",
     "Section 5.3",
     """
-    **Criterion.** Over the last four seasons, tuned OGD's forecast of the total is nearer, in root
-    mean square, to the previous true total than to the current one or to the best linear forecast.
+    The paper says that in the last rounds OGD "essentially behaves like a shifted version of the
+    true signal".
+
+    **Criterion.** Over the last four seasons, in root mean square, tuned OGD's forecast of the
+    total is nearer to the previous true total than the current true total is, and nearer to the
+    previous one than to the current one.
+
+    This depends on the grid of λ, which the paper does not give. On a fine grid the best step can
+    be nearly the longest stable one, and OGD then overshoots each error and oscillates. If tuned
+    OGD fails, the evidence also gives the λ at which OGD comes nearest to a shifted copy.
     """,
     group="experiments",
     expect=None,
@@ -152,7 +166,7 @@ _observe(ogd_lags, "criteria.ogd_lags", PAPER)
 
 tracking = Claim(
     "section-5-tracking",
-    "The others end near the best linear forecast",
+    "On Labour and M5, tuned OGD ends farthest from the best linear forecast",
     "Section 5.3",
     """
     **Criterion.** Over the last four seasons, each other tuned method's forecast of the total is
@@ -165,7 +179,7 @@ _observe(tracking, "criteria.others_track_the_best_linear", PAPER)
 
 speed = Claim(
     "section-5-speed",
-    "MetaVAW runs fastest",
+    "On Labour and M5, MetaVAW runs fastest in this project's engine",
     "Section 5.3",
     """
     **Criterion.** On this project's engine at λ = 1, MetaVAW takes the least CPU time, in the best
@@ -179,7 +193,7 @@ _observe(speed, "checks.speed", PAPER, seconds=0.5)
 
 changing = Claim(
     "section-5-changing",
-    "With changing S_t, MultiVAW-OHF beats OGD and its average regret falls",
+    "With changing S_t, does MultiVAW-OHF beat OGD, and its average regret fall?",
     "not in the paper",
     r"""
     Changing $`S_t`$ motivates the paper, but none of its experiments has it. Here $`S_t`$ holds
@@ -189,22 +203,16 @@ changing = Claim(
     from 5 values a decade.
 
     **Criterion.** Tuned MultiVAW-OHF has less regret than tuned OGD and than bound (6), and its
-    average regret falls strictly through $`t = T/4,\ T/2,\ 3T/4,\ T`$. That last part
-    can fail for the reason given under `section-5-average-regret`.
+    average regret falls by the criterion of `section-5-average-regret`.
     """,
     group="beyond",
     expect=None,
 )
-_observe(
-    changing,
-    "checks.changing",
-    {"m5": PAPER["m5"], "employment": OTHERS["employment"]},
-    seconds=3.0,
-)
+_observe(changing, "checks.changing", CHANGING, seconds=3.0)
 
 hindsight = Claim(
     "section-5-without-hindsight",
-    "The ranking survives choosing λ from the past",
+    "Is MetaVAW still best and OGD worst if λ is chosen from the past?",
     "not in the paper",
     """
     The paper tunes λ on the same rounds that it scores. Here each method takes, in each round, the
@@ -219,7 +227,7 @@ _observe(hindsight, "omissions.ranking_without_hindsight", PAPER)
 
 second_half = Claim(
     "section-5-second-half",
-    "The ranking holds on the second half alone",
+    "Is MetaVAW still best and OGD worst on the second half of the rounds?",
     "not in the paper",
     """
     Every method starts from a forecast of zero, and regret counts that start.
@@ -235,7 +243,7 @@ _observe(second_half, "omissions.ranking_on_second_half", PAPER)
 for _name, _title in PAPER.items():
     _naive = Claim(
         f"section-5-naive-{_name}",
-        f"On {_title}, a naive forecast beats all four tuned methods",
+        f"Does a naive forecast beat all four tuned methods on the second half of {_title}?",
         "not in the paper",
         """
         The paper compares with no naive forecast, and low regret promises nothing against one:
@@ -247,19 +255,20 @@ for _name, _title in PAPER.items():
         group="beyond",
         expect=None,
         remark=f"""
-        On the second half of {_title}, a naive forecast beats all four methods, though their λ is
-        tuned in hindsight. The paper compares with none.
+        On the second half of {_title}, a naive forecast has less squared error than all four
+        methods of Section 5, though their λ is tuned in hindsight. The paper compares with none.
         """,
+        importance=50,
     )
     _observe(_naive, "omissions.naive_forecast_wins", {_name: _title})
 
 other_data = Claim(
     "section-5-other-data",
-    "The ranking carries over to other data",
+    "Is MetaVAW still best and OGD worst on other data?",
     "not in the paper",
     """
     **Criterion.** Tuned, MetaVAW has the least regret and OGD the most on two hierarchies that the
-    paper does not use. TourismLarge gets 5 values of λ a decade.
+    paper does not use. TourismLarge gets 2 values of λ a decade, and 5 in the deep profile.
     """,
     group="beyond",
     expect=None,

@@ -1,30 +1,29 @@
-"""The engine beside the reference, which runs on the same floats in rational arithmetic."""
+"""The engine beside the definitions, computed from the same floats in rational arithmetic."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-import multivaw
 from multivaw_forecast.engine import backtest
 from multivaw_forecast.engine.inputs import Floats, Mask
 
-from ..core.arrays import rational
-from ..core.evidence import Context, Outcome, require
+from ..core.evidence import Context, Failed, Outcome, require
 from ..display.tables import table
+from . import forms, hard_inputs, rational
+from .forms import Problem
+from .hard_inputs import TREE as S
 from .study import METHODS
 
 TOLERANCE = 1e-9
-S = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
 FIXED_LAMS = (1e-12, 1e-6, 1.0, 1e3)
 CHANGING_LAMS = (1e-3, 1.0, 1e3)
 RIDGE_LIKE = ("metavaw", "multivaw", "ftrl")
 
 
 def feature_sets(T: int) -> dict[str, Floats]:
-    """The same for every seed: by chance, draws can be as ill-posed as `beyond_the_range`."""
+    """The same for every seed: by chance, draws can be as ill-posed as `hard_inputs` makes them."""
     rng, t = np.random.default_rng(0), np.arange(1.0, T + 1)
     one_hot, seconds = np.eye(2)[np.arange(T) % 2], 1.7e9 + 86400 * t
     return {
@@ -43,40 +42,14 @@ def responses(T: int, rng: np.random.Generator) -> Floats:
     return np.outer(np.arange(100.0, T + 100), S.sum(axis=1)) + rng.integers(-20, 21, (T, len(S)))
 
 
-def exact_forecasts(
-    Y: Floats, X: Floats, method: str, lam: float, observed: Mask, radius: float = 1.0
-) -> Floats:
-    """The reference on Fractions. An unobserved node is a zero row of S_t, and gets 0."""
-    exact_lam = Fraction(lam)
-    learners: dict[str, Any] = {
-        "metavaw": multivaw.MetaVAW(rational(S), exact_lam),
-        "multivaw": multivaw.MultiVAWOHF(exact_lam),
-        "ftrl": multivaw.FTRL(exact_lam),
-        "ogd": multivaw.OGD(Fraction(1, 10**9) / exact_lam, Fraction(radius)),
-    }
-    learner, forecasts = learners[method], []
-    for y, x, seen in zip(rational(Y), rational(X), observed, strict=True):
-        S_t = rational(S * seen[:, None])
-        given = {"metavaw": [x], "multivaw": [S_t, x]}.get(method) or [
-            multivaw.ohf_features(S_t, x)
-        ]
-        forecasts.append(learner.predict(*given))
-        learner.update(*given, y)
-    return np.array(forecasts, dtype=float)
-
-
 def error(
     Y: Floats, X: Floats, method: str, lam: float, observed: Mask | None = None, radius: float = 1.0
 ) -> float:
-    """The largest gap ÷ max |y|, with λ alone and, for fixed S, as one of a sweep's many."""
-    seen = np.ones(Y.shape, dtype=bool) if observed is None else observed
-    expected = exact_forecasts(Y, X, method, lam, seen, radius)
-    gaps = [
-        backtest(Y, S, X, method, [lam] * copies, observed=observed, radius=radius) * seen
-        - expected
-        for copies in ((1, 64) if observed is None else (1,))
-    ]
-    return float(np.abs(np.concatenate(gaps)).max() / np.abs(Y).max())
+    """The largest gap ÷ max |y|, with λ alone and as one of a sweep's many."""
+    problem = Problem(Y, S, X, method, lam, observed, radius)
+    expected = rational.forecasts(problem)
+    found = [forms.watched(form, problem)[0] for form in (forms.alone, forms.in_a_sweep)]
+    return float(np.abs(found - expected).max() / np.abs(Y).max())
 
 
 def _runs(
@@ -149,7 +122,7 @@ def causal(ctx: Context) -> Outcome:
     return Outcome(cases)
 
 
-def beyond_the_range(ctx: Context) -> Outcome:
+def tiny_lambda(ctx: Context) -> Outcome:
     rng, T = np.random.default_rng(0), 14
     Y, sets, observed = responses(T, rng), feature_sets(T), _gaps(T, rng)
     twice = sets["t in Unix seconds"][:, [0, 0]]
@@ -159,14 +132,45 @@ def beyond_the_range(ctx: Context) -> Outcome:
         "two features in proportion for eight rounds, FTRL": (late, "ftrl", None),
         "1, t² and t⁴, FTRL with changing S_t": (sets["1, t² and t⁴"], "ftrl", observed),
     }
-    lams = (1.0, 1e-6, 1e-12)
-    errors = {
-        name: [error(Y, X, method, lam, seen) for lam in lams]
-        for name, (X, method, seen) in cases.items()
-    }
-    rows = [(name, *(f"{gap:.0e}" for gap in gaps)) for name, gaps in errors.items()]
+    lams, rows = (1.0, 1e-6, 1e-12), []
+    for name, (X, method, seen) in cases.items():
+        problems = (Problem(Y, S, X, method, lam, seen) for lam in lams)
+        trials = [_accurate_or_warns(problem, forms.alone, name) for problem in problems]
+        rows.append([name, *(f"{gap:.0e}" + ", warns" * warned for gap, warned in trials)])
+    header = ["error ÷ max |y|", *(f"λ = {lam:g}" for lam in lams)]
+    return Outcome(len(cases) * len(lams), markdown=table(header, rows))
+
+
+def random_hard_inputs(ctx: Context) -> Outcome:
+    count, rounds = (3000, 12) if ctx.deep else (60, 10)
+    trials = []
+    for number in range(count):
+        problem, form = hard_inputs.draw(np.random.default_rng([abs(ctx.seed), number]), rounds)
+        trials.append(_accurate_or_warns(problem, form, f"hard input {number}"))
+    wrong, warned = sum(not gap <= TOLERANCE for gap, _ in trials), sum(w for _, w in trials)
+    if not wrong:
+        raise Failed("no input was hard enough to need a warning")
     return Outcome(
-        len(cases) * len(lams),
-        markdown=table(["error ÷ max |y|", *(f"λ = {lam:g}" for lam in lams)], rows),
-        refutes=max(map(max, errors.values())) > TOLERANCE,
+        count, f"it warns on all {wrong} that it gets wrong, and on {warned - wrong} more"
     )
+
+
+def _accurate_or_warns(problem: Problem, form: forms.Form, name: str) -> tuple[float, bool]:
+    gap, warned = hard_inputs.trial(problem, form)
+    where = f"{name}: {METHODS[problem.method]} at λ = {problem.lam:g}"
+    require(gap <= TOLERANCE or warned, f"{where} is off by {gap:.1e} of max |y|, and is silent")
+    return gap, warned
+
+
+def no_needless_warning(ctx: Context) -> Outcome:
+    rng, T = np.random.default_rng(abs(ctx.seed)), 60
+    Y, observed, cases = responses(T, rng), rng.random((T, len(S))) < 0.9, 0
+    for (name, X), method in product(feature_sets(T).items(), RIDGE_LIKE):
+        problems = [Problem(Y, S, X, method, 1e-6)]
+        if method != "metavaw" and np.abs(X).max() <= T:
+            problems.append(Problem(Y, S, X, method, 1.0, observed))
+        for problem in problems:
+            _, warned = forms.watched(forms.alone, problem)
+            require(not warned, f"{METHODS[method]} at λ = {problem.lam:g} warns of {name!r}")
+            cases += 1
+    return Outcome(cases)

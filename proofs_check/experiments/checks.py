@@ -3,37 +3,38 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..core.evidence import Context, Outcome, Skipped
-from ..datasets import DataMissing, Dataset, load
+import numpy as np
+
+from ..core.evidence import Context, Outcome, Refuted, Skipped
+from ..datasets import DataMissing, Dataset
 from ..display.tables import table
-from . import criteria, figures, omissions
+from . import checked, criteria, figures, omissions
 from .criteria import Judgement
-from .study import METHODS, TITLES, Study, study
+from .study import METHODS, TITLES, Study, loaded, study
 
 M5_ROUNDS_IN_PAPER = 1969
 
 
 def _data(name: str, ctx: Context) -> Dataset:
     try:
-        return load(name, ctx.data)
+        return loaded(name, ctx.data)
     except DataMissing as missing:
         raise Skipped(str(missing)) from None
 
 
 def _study(name: str, ctx: Context) -> Study:
-    try:
-        return study(name, ctx.data)
-    except DataMissing as missing:
-        raise Skipped(str(missing)) from None
+    _data(name, ctx)
+    return study(name, ctx.data, ctx.deep)
 
 
-def _outcome(found: Study, judgement: Judgement) -> Outcome:
-    return Outcome(found.T, judgement.figures, refutes=not judgement.met)
+def _outcome(data: Dataset, judgement: Judgement) -> Outcome:
+    sentence = f"On {TITLES[data.name]}, {judgement.figures}."
+    return Outcome(len(data.Y), sentence, refutes=not judgement.met)
 
 
 def judged(criterion: Callable[[Study], Judgement], name: str, ctx: Context) -> Outcome:
     found = _study(name, ctx)
-    return _outcome(found, criterion(found))
+    return _outcome(found.data, criterion(found))
 
 
 def ranking(name: str, ctx: Context) -> Outcome:
@@ -54,7 +55,7 @@ def ranking(name: str, ctx: Context) -> Outcome:
         f"![{TITLES[name]}: regret against λ, average regret, first and last forecasts]({path})",
     ]
     return replace(
-        _outcome(found, criteria.ranking(found)),
+        _outcome(found.data, criteria.ranking(found)),
         markdown="\n\n".join(parts),
         files={path: figures.four_panels(found)},
     )
@@ -78,18 +79,32 @@ def _caption(found: Study) -> str:
 
 def speed(name: str, ctx: Context) -> Outcome:
     data = _data(name, ctx)
+    for method in METHODS:  # one λ takes another form of the engine than a sweep does
+        checked.forecasts(data, method, np.ones(1))
     seconds = criteria.cpu_seconds(data)
     fastest = criteria.lowest("metavaw", seconds)
-    summary = f"MetaVAW is {'' if fastest else 'not '}the fastest"
-    return Outcome(len(data.Y), summary, refutes=not fastest, timings=seconds)
+    judgement = Judgement(fastest, f"MetaVAW is {'' if fastest else 'not '}the fastest")
+    return replace(_outcome(data, judgement), timings=seconds)
 
 
 def changing(name: str, ctx: Context) -> Outcome:
     data, path = _data(name, ctx), f"figures/section-5-changing-{name}.png"
-    observed = omissions.patchy_reporting(data, ctx.seed)
-    found = omissions.changing_study(data, observed, ctx.deep)
+    found, observed = omissions.patchy_study(name, ctx.data, ctx.seed, ctx.deep)
     return replace(
-        _outcome(found, omissions.multivaw_copes_with_change(found, observed)),
+        _outcome(data, omissions.multivaw_copes_with_change(found, observed)),
         markdown=f"![{TITLES[name]}: average regret with changing summing matrices]({path})",
         files={path: figures.changing_panel(found)},
     )
+
+
+def engine(name: str, ctx: Context, patchy: bool) -> Outcome:
+    """The comparisons that each experiment makes first. Here alone, a difference refutes."""
+    try:
+        studies = [_study(name, ctx)]
+        if patchy:
+            studies.append(omissions.patchy_study(name, ctx.data, ctx.seed, ctx.deep)[0])
+    except checked.Disagreement as difference:
+        raise Refuted(str(difference)) from None
+    sweeps = [sweep for found in studies for sweep in found.sweeps.values()]
+    gap = max(sweep.gap for sweep in sweeps)
+    return Outcome(sum(len(sweep.lams) for sweep in sweeps), f"largest gap {gap:.0e} of max |y|")

@@ -1,9 +1,8 @@
 """Each statement of Section 5.3 as a criterion on a study: whether it is met, and the figures."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -19,24 +18,35 @@ SMALL_LAMBDA = 1e-4
 @dataclass(frozen=True)
 class Judgement:
     met: bool
-    figures: str
+    figures: str  # the rest of a sentence that begins "On Labour, "
 
 
 def listed(values: Mapping[str, float], form: str = ".3g") -> str:
-    return ", ".join(f"{METHODS.get(name, name)} {value:{form}}" for name, value in values.items())
+    """Such as "1 for FTRL and 2 for OGD"."""
+    *most, last = (f"{value:{form}} for {METHODS.get(key, key)}" for key, value in values.items())
+    return f"{', '.join(most)} and {last}" if most else last
 
 
-def arrows(values: list[float]) -> str:
-    return " → ".join(f"{value:.2g}" for value in values)
+def rivals(name: str, values: Mapping[str, float]) -> list[float]:
+    return [value for other, value in values.items() if other != name]
+
+
+def span(values: Iterable[float], form: str) -> str:
+    low, *_, high = sorted([*values] * 2)
+    return f"{low:{form}} to {high:{form}}"
+
+
+def ratio(a: float, b: float) -> float:
+    return a / b if b else np.inf
 
 
 def lowest(name: str, values: Mapping[str, float]) -> bool:
     """Strictly: a tie does not count."""
-    return all(values[name] < value for other, value in values.items() if other != name)
+    return values[name] < min(rivals(name, values))
 
 
 def highest(name: str, values: Mapping[str, float]) -> bool:
-    return all(values[name] > value for other, value in values.items() if other != name)
+    return values[name] > max(rivals(name, values))
 
 
 def _rms(gaps: Floats) -> float:
@@ -46,45 +56,65 @@ def _rms(gaps: Floats) -> float:
 def ranking(study: Study) -> Judgement:
     regrets = study.tuned_regrets()
     met = lowest("metavaw", regrets) and highest("ogd", regrets)
-    return Judgement(met, f"regret of {listed(regrets)}")
+    return Judgement(met, f"the tuned regret is {listed(regrets)}")
 
 
 def ftrl_wins_at_small_lambda(study: Study) -> Judgement:
     lams = study.sweeps["ftrl"].lams
-    rivals = np.min([study.regrets(method) for method in METHODS if method != "ftrl"], axis=0)
-    wins = study.regrets("ftrl") < rivals
-    smallest = listed({method: study.regrets(method)[0] for method in METHODS})
-    until = "it always leads" if wins.all() else f"first beaten at λ = {lams[wins.argmin()]:.3g}"
-    met = bool(wins[lams <= SMALL_LAMBDA].all())
-    return Judgement(met, f"at λ = {lams[0]:g}, regret of {smallest}; {until}")
+    others = np.min([study.regrets(method) for method in METHODS if method != "ftrl"], axis=0)
+    shares = study.regrets("ftrl") / others
+    wins = study.regrets("ftrl") < others
+    until = "never beaten" if wins.all() else f"first beaten at λ = {lams[wins.argmin()]:.3g}"
+    return Judgement(
+        bool(wins[lams <= SMALL_LAMBDA].all()),
+        f"FTRL has {shares[0]:.2f} times the regret of its best rival at λ = {lams[0]:g}, "
+        f"and is {until}",
+    )
 
 
 def vaws_meet_at_small_lambda(study: Study) -> Judgement:
     lams = study.sweeps["metavaw"].lams
     gaps = np.abs(study.regrets("multivaw") / study.regrets("metavaw") - 1)
     worst, at_one = gaps[lams <= SMALL_LAMBDA].max(), gaps[np.abs(lams - 1).argmin()]
-    return Judgement(bool(worst < 0.01), f"gap of at most {worst:.3%}; at λ = 1, {at_one:.0%}")
+    return Judgement(
+        bool(worst < 0.01),
+        f"the two regrets differ by at most {worst:.3%} up to λ = {SMALL_LAMBDA:g}, "
+        f"and by {at_one:.0%} at λ = 1",
+    )
 
 
-def quarterly_average_regret(study: Study, method: str) -> list[float]:
-    return [float(study.average_regret(method)[study.T * k // 4 - 1]) for k in (1, 2, 3, 4)]
+def _start(study: Study, method: str) -> float:
+    """The average regret of the first season, which one round alone would not represent."""
+    return float(study.average_regret(method)[study.data.season - 1])
 
 
-def falls(values: list[float]) -> bool:
-    return all(later < earlier for earlier, later in pairwise(values))
+def end_over_start(study: Study, method: str) -> float:
+    return ratio(float(study.average_regret(method)[-1]), _start(study, method))
+
+
+def falls(study: Study, method: str) -> bool:
+    start = _start(study, method)
+    return bool(start > 0 and study.average_regret(method)[study.T // 2 :].max() <= start / 2)
 
 
 def average_regret_falls(study: Study) -> Judgement:
-    curves = {method: quarterly_average_regret(study, method) for method in study.sweeps}
-    shown = (f"{METHODS[m]} {arrows(c)}" for m, c in curves.items())
-    return Judgement(all(map(falls, curves.values())), "; ".join(shown))
+    shares = {method: 100 * end_over_start(study, method) for method in study.sweeps}
+    return Judgement(
+        all(falls(study, method) for method in study.sweeps),
+        f"average regret ends at {span(shares.values(), '.2g')}% of its value after one season",
+    )
 
 
 def ogd_converges_slower(study: Study) -> Judgement:
-    levels = {m: quarterly_average_regret(study, m)[3 if m == "ogd" else 1] for m in METHODS}
-    others = {method: level for method, level in levels.items() if method != "ogd"}
+    """All methods start from a forecast of 0, and so from the same average regret."""
+    curves = {method: study.average_regret(method) for method in METHODS}
+    rounds = {m: 1 + np.flatnonzero(np.r_[True, c[1:] > c[0] / 2])[-1] for m, c in curves.items()}
+    late = {method: curve[-1] / curve[study.T // 4 - 1] for method, curve in curves.items()}
     return Judgement(
-        highest("ogd", levels), f"OGD at T {levels['ogd']:.3g}; at T/2 {listed(others)}"
+        bool(rounds["ogd"] >= 3 * max(rivals("ogd", rounds))),
+        f"OGD's average regret takes {rounds['ogd']:,} rounds to halve for good, and the others' "
+        f"{span(rivals('ogd', rounds), ',')}; from T/4 to T, OGD's changes by a factor of "
+        f"{late['ogd']:.2f}, and the others' by {span(rivals('ogd', late), '.2f')}",
     )
 
 
@@ -95,33 +125,52 @@ def _early_errors(study: Study) -> dict[str, float]:
 
 def ogd_starts_slowly(study: Study) -> Judgement:
     errors = _early_errors(study)
-    return Judgement(highest("ogd", errors), f"error of {listed(errors, ',.0f')}")
+    return Judgement(
+        highest("ogd", errors),
+        f"OGD's early error on the total is {errors['ogd']:,.0f}, and the others' "
+        f"{span(rivals('ogd', errors), ',.0f')}",
+    )
 
 
 def ftrl_is_erratic_early(study: Study) -> Judgement:
     top = study.data.Y[study.first, 0].max()
     peaks = {method: sweep.total[study.first].max() / top for method, sweep in study.sweeps.items()}
     met = bool(peaks["ftrl"] > 1.25) and highest("ftrl", peaks)
-    figures = f"peak ÷ largest true total of {listed(peaks, '.2f')}"
+    figures = (
+        f"FTRL's early forecasts reach {peaks['ftrl']:.2f} times the largest true total, and the "
+        f"others' at most {max(rivals('ftrl', peaks)):.2f} times"
+    )
     if lowest("ftrl", _early_errors(study)):
         figures += "; even so, FTRL has the least error in that span"
     return Judgement(met, figures)
 
 
 def ogd_lags(study: Study) -> Judgement:
-    truth, forecast = study.data.Y[:, 0], study.sweeps["ogd"].total
-    targets = {
-        "the previous total": np.roll(truth, 1),
-        "the current total": truth,
-        "the best linear forecast": study.linear_total,
-    }
-    gaps = {name: _rms((forecast - target)[study.last]) for name, target in targets.items()}
-    return Judgement(lowest("the previous total", gaps), f"distance to {listed(gaps, ',.0f')}")
+    sweep, truth = study.sweeps["ogd"], study.data.Y[study.last, 0]
+    previous = np.roll(study.data.Y[:, 0], 1)[study.last]
+    step, runs = _rms(truth - previous), sweep.totals[:, study.last]
+    gaps = np.array([_rms(forecast - previous) for forecast in runs])
+    met = gaps[sweep.best] < min(step, _rms(runs[sweep.best] - truth))
+    figures = (
+        f"tuned OGD ends {gaps[sweep.best] / step:.2f} times as far from the previous total as "
+        "the true total is"
+    )
+    if not met and (nearest := gaps.argmin()) != sweep.best:
+        price = study.regrets("ogd")[nearest] / study.regrets("ogd")[sweep.best]
+        figures += (
+            f" ({gaps[nearest] / step:.2f} times at λ = {sweep.lams[nearest]:.2g}, where its "
+            f"regret is {price:.2f} times the least)"
+        )
+    return Judgement(bool(met), figures)
 
 
 def others_track_the_best_linear(study: Study) -> Judgement:
     gaps = {m: _rms((s.total - study.linear_total)[study.last]) for m, s in study.sweeps.items()}
-    return Judgement(highest("ogd", gaps), f"distance of {listed(gaps, ',.0f')}")
+    return Judgement(
+        highest("ogd", gaps),
+        f"OGD's total ends {gaps['ogd']:,.0f} from the best linear forecast, and the others' "
+        f"{span(rivals('ogd', gaps), ',.0f')}",
+    )
 
 
 def cpu_seconds(data: Dataset) -> dict[str, float]:

@@ -1,14 +1,26 @@
 """Experiments that the paper leaves out: λ without hindsight, naive forecasts, changing S_t."""
 
+from functools import cache
+from pathlib import Path
+
 import numpy as np
 
 from multivaw import bounds
-from multivaw_forecast.engine import best_linear
 from multivaw_forecast.engine.inputs import Floats, Mask
 
 from ..datasets import Dataset
-from .criteria import Judgement, arrows, falls, highest, listed, lowest, quarterly_average_regret
-from .study import Study, Sweep, grid, run
+from .criteria import Judgement, end_over_start, falls, highest, listed, lowest, ratio, span
+from .study import METHODS, Study, Sweep, grid, loaded, run
+
+
+def _ranked(values: dict[str, float], what: str) -> Judgement:
+    """Whether MetaVAW has the least of it and OGD the most."""
+    order = sorted(values, key=values.__getitem__)
+    shares = {
+        method: ratio(values[method], values["metavaw"]) for method in order if method != "metavaw"
+    }
+    met = lowest("metavaw", values) and highest("ogd", values)
+    return Judgement(met, f"{what}, in units of MetaVAW's, is {listed(shares)}")
 
 
 def losses_without_hindsight(sweep: Sweep) -> Floats:
@@ -23,9 +35,9 @@ def ranking_without_hindsight(study: Study) -> Judgement:
         method: float((losses_without_hindsight(sweep) - study.linear_losses).sum())
         for method, sweep in study.sweeps.items()
     }
-    price = {method: regrets[method] / tuned for method, tuned in study.tuned_regrets().items()}
-    met = lowest("metavaw", regrets) and highest("ogd", regrets)
-    return Judgement(met, f"regret of {listed(regrets)}; ÷ tuned regret: {listed(price)}")
+    price = [regrets[method] / tuned for method, tuned in study.tuned_regrets().items()]
+    ranking = _ranked(regrets, "the regret without hindsight")
+    return Judgement(ranking.met, f"{ranking.figures}; each is {span(price, '.2f')} times its best")
 
 
 def second_half_errors(study: Study) -> dict[str, float]:
@@ -39,19 +51,18 @@ def second_half_errors(study: Study) -> dict[str, float]:
 
 def ranking_on_second_half(study: Study) -> Judgement:
     errors = {m: error for m, error in second_half_errors(study).items() if m in study.sweeps}
-    met = lowest("metavaw", errors) and highest("ogd", errors)
-    return Judgement(met, f"squared error of {listed(errors, '.4g')}")
+    return _ranked(errors, "the squared error of the second half")
 
 
 def naive_forecast_wins(study: Study) -> Judgement:
     errors = second_half_errors(study)
-    met = min(errors["last value"], errors["seasonal naive"]) < min(
-        map(errors.__getitem__, study.sweeps)
+    best = min(study.sweeps, key=errors.__getitem__)
+    naive = min("last value", "seasonal naive", key=errors.__getitem__)
+    return Judgement(
+        errors[naive] < errors[best],
+        f"over the second half, the {naive} forecast has {ratio(errors[naive], errors[best]):.2f} "
+        f"times the squared error of the best method, {METHODS[best]}",
     )
-    ratios = {
-        name: error / errors["metavaw"] for name, error in errors.items() if name != "metavaw"
-    }
-    return Judgement(met, f"error ÷ MetaVAW's: {listed(ratios)}")
 
 
 def patchy_reporting(data: Dataset, seed: int) -> Mask:
@@ -68,15 +79,24 @@ def changing_study(data: Dataset, observed: Mask, deep: bool) -> Study:
     return run(data, {"multivaw": coarse, "ftrl": coarse, "ogd": grid(5)}, observed)
 
 
+@cache
+def patchy_study(name: str, data_dir: Path | None, seed: int, deep: bool) -> tuple[Study, Mask]:
+    data = loaded(name, data_dir)
+    observed = patchy_reporting(data, seed)
+    return changing_study(data, observed, deep), observed
+
+
 def multivaw_copes_with_change(study: Study, observed: Mask) -> Judgement:
     data, regrets = study.data, study.tuned_regrets()
     Ss = [data.S[seen] for seen in observed]
     ys = [y[seen] for y, seen in zip(data.Y, observed, strict=True)]
     bound = bounds.corollary_4_4_1(Ss, list(data.X), ys, study.sweeps["multivaw"].lam)
-    share = regrets["multivaw"] / float(bound(best_linear(data.Y, data.S, data.X, observed)))
-    curve = quarterly_average_regret(study, "multivaw")
+    ours = regrets["multivaw"]
+    share = ours / float(bound(study.Theta))
     return Judgement(
-        share <= 1 and falls(curve) and regrets["multivaw"] < regrets["ogd"],
-        f"{len(np.unique(observed, axis=0))} different S_t; regret of {listed(regrets)}; "
-        f"MultiVAW-OHF's is {share:.2%} of bound (6), and its average goes {arrows(curve)}",
+        share <= 1 and falls(study, "multivaw") and ours < regrets["ogd"],
+        f"with {len(np.unique(observed, axis=0))} different S_t, MultiVAW-OHF's regret is "
+        f"{ours / regrets['ogd']:.2f} times OGD's, {ours / regrets['ftrl']:.2f} times FTRL's and "
+        f"{share:.2%} of bound (6), and its average ends at "
+        f"{end_over_start(study, 'multivaw'):.2%} of its value after one season",
     )

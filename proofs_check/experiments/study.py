@@ -5,17 +5,16 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
 
-from multivaw_forecast.engine import Engine, best_linear
-from multivaw_forecast.engine.inputs import Floats, Mask, chunks
+from multivaw_forecast.engine.inputs import Floats, Mask
 
 from ..datasets import Dataset, load
+from . import checked
 
 METHODS = {"metavaw": "MetaVAW", "multivaw": "MultiVAW-OHF", "ftrl": "FTRL", "ogd": "OGD"}
 TITLES = {
     "labour": "Labour",
-    "m5": "M5 stores",
+    "m5": "M5",
     "tourismlarge": "TourismLarge",
     "employment": "US employment",
 }
@@ -30,11 +29,12 @@ def grid(per_decade: int) -> Floats:
 
 @dataclass(frozen=True)
 class Sweep:
-    """One method: its loss for each λ and round, and its forecasts of the total at the best λ."""
+    """One method: its loss and its forecast of the total, for each λ and round."""
 
     lams: Floats
     losses: Floats  # L × T
-    total: Floats  # T
+    totals: Floats  # L × T
+    gap: float = 0.0  # between the engine and independent code, ÷ max |y|
 
     @property
     def best(self) -> int:
@@ -43,6 +43,10 @@ class Sweep:
     @property
     def lam(self) -> float:
         return float(self.lams[self.best])
+
+    @property
+    def total(self) -> Floats:
+        return np.asarray(self.totals[self.best])
 
     @property
     def tuned_losses(self) -> Floats:
@@ -55,6 +59,7 @@ class Study:
     sweeps: dict[str, Sweep]
     linear_losses: Floats  # of the best linear predictor in hindsight, for each round
     linear_total: Floats
+    Theta: Floats  # that predictor
 
     @property
     def T(self) -> int:
@@ -89,15 +94,9 @@ def _losses(forecasts: Floats, Y: Floats, observed: Mask | None) -> Floats:
 
 
 def _sweep(data: Dataset, method: str, lams: Floats, observed: Mask | None) -> Sweep:
-    S = sparse.csr_array(data.S) if data.S.size > 10**5 else data.S  # for the products of OGD
-    engine = Engine(S, data.X.shape[1], method, lams)
-    losses = np.empty((len(lams), len(data.Y)))
-    totals = np.empty_like(losses)
-    for rows in chunks(len(data.Y), len(lams) * len(data.S)):
-        seen = None if observed is None else observed[rows]
-        forecasts = engine.run(data.Y[rows], data.X[rows], seen)
-        losses[:, rows], totals[:, rows] = _losses(forecasts, data.Y[rows], seen), forecasts[..., 0]
-    return Sweep(lams, losses, totals[losses.sum(axis=1).argmin()])
+    forecasts, gap = checked.forecasts(data, method, lams, observed)
+    losses = np.array([_losses(run, data.Y, observed) for run in forecasts])
+    return Sweep(lams, losses, forecasts[..., 0].copy(), gap)
 
 
 def run(data: Dataset, grids: dict[str, Floats], observed: Mask | None = None) -> Study:
@@ -107,13 +106,17 @@ def run(data: Dataset, grids: dict[str, Floats], observed: Mask | None = None) -
             f"{data.name} has {len(data.Y)} rounds, but the experiments need more than "
             f"{SEASONS_SHOWN * data.season}"
         )
-    linear = data.X @ (data.S @ best_linear(data.Y, data.S, data.X, observed)).T
+    Theta = checked.best_linear(data, observed)
+    linear = data.X @ (data.S @ Theta).T
     sweeps = {method: _sweep(data, method, lams, observed) for method, lams in grids.items()}
-    return Study(data, sweeps, _losses(linear, data.Y, observed), linear[:, 0])
+    return Study(data, sweeps, _losses(linear, data.Y, observed), linear[:, 0], Theta)
+
+
+loaded = cache(load)
 
 
 @cache
-def study(name: str, data_dir: Path | None) -> Study:
+def study(name: str, data_dir: Path | None, deep: bool = False) -> Study:
     """The paper's experiment. TourismLarge, ten times the size of the others, gets fewer λ."""
-    lams = grid(5 if name == "tourismlarge" else 20)
-    return run(load(name, data_dir), dict.fromkeys(METHODS, lams))
+    lams = grid(20 if name != "tourismlarge" else 5 if deep else 2)
+    return run(loaded(name, data_dir), dict.fromkeys(METHODS, lams))

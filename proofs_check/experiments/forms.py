@@ -1,0 +1,79 @@
+"""Every way to get the forecasts of one problem from the engine."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from multivaw_forecast.engine import AccuracyWarning, Engine, Leafwise, backtest
+from multivaw_forecast.engine.inputs import Floats, Mask
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The arguments of `backtest`, for one λ."""
+
+    Y: Floats
+    S: Floats  # n × d, or T × n × d
+    X: Floats
+    method: str
+    lam: float
+    observed: Mask | None = None
+    radius: float = 1e6
+
+
+def alone(p: Problem) -> Floats:
+    return backtest(p.Y, p.S, p.X, p.method, p.lam, observed=p.observed, radius=p.radius)
+
+
+def in_a_sweep(p: Problem) -> Floats:
+    """Among larger λ: for a fixed S, so many that the engine takes its other form."""
+    many = p.observed is None and p.S.ndim == 2
+    lams = p.lam * np.linspace(2, 1, 25 + p.X.shape[1] ** 2 // 6 if many else 2)
+    found = backtest(p.Y, p.S, p.X, p.method, lams, observed=p.observed, radius=p.radius)
+    return np.asarray(found[-1])
+
+
+def through_states(p: Problem) -> Floats:
+    """In three parts, each by a new engine from the state of the last, with a sparse S.
+
+    `predict` gives the first forecast of a part, if every node is observed in that round.
+    """
+    T, S, state, parts = len(p.Y), sparse.csr_array(p.S), None, []
+    for first, end in pairwise([0, T // 3, T - 1, T]):
+        engine = Engine(S, p.X.shape[1], p.method, p.lam, state, radius=p.radius)
+        seen = None if p.observed is None else p.observed[first:end]
+        ahead = engine.predict(p.X[[first]])[0] if seen is None or seen[0].all() else None
+        parts.append(engine.run(p.Y[first:end], p.X[first:end], seen)[0])
+        if ahead is not None:
+            parts[-1][:1] = ahead
+        state = engine.state()
+    return np.concatenate(parts)
+
+
+def leafwise(p: Problem) -> Floats:
+    """MultiVAW-OHF for S = I, through a state half-way. A node's forecast is as if observed."""
+    m, forecasts = p.X.shape[1], []
+    Y = p.Y if p.observed is None else np.where(p.observed, p.Y, np.nan)
+    learner = Leafwise(m, p.lam)
+    learner.insert([0] * len(p.S))
+    for t, (x, y) in enumerate(zip(p.X, Y, strict=True)):
+        if t == len(Y) // 2:
+            learner = Leafwise(m, p.lam, learner.state())
+        forecasts.append(learner.predict(x)[0])
+        learner.update(x, y)
+    return np.array(forecasts)
+
+
+Form = Callable[[Problem], Floats]
+
+
+def watched(form: Form, p: Problem) -> tuple[Floats, bool]:
+    """The forecasts, and whether the engine warned of them."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        found = form(p)
+    return found, any(warning.category is AccuracyWarning for warning in caught)

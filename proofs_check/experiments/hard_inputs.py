@@ -1,0 +1,81 @@
+"""Random problems that are hard for float64, and how the engine does on them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from multivaw_forecast.engine.inputs import Floats
+
+from . import forms, rational
+from .forms import Form, Problem, watched
+
+TREE = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
+
+
+def trial(p: Problem, form: Form) -> tuple[float, bool]:
+    """The engine's largest error, and whether it warned.
+
+    The error of a round is relative to max |y|, or to that round's forecast where it is larger.
+    """
+    (found, warned), expected = watched(form, p), rational.forecasts(p)
+    if form is forms.leafwise and p.observed is not None:
+        found, expected = found * p.observed, expected * p.observed
+    sizes = np.abs(expected).max(axis=1, keepdims=True, initial=np.abs(p.Y).max())
+    return float((np.abs(found - expected) / sizes).max()), warned
+
+
+def draw(rng: np.random.Generator, rounds: int) -> tuple[Problem, Form]:
+    X, S = _features(rng, rounds), _summing(rng)
+    trend = np.outer(np.arange(100.0, rounds + 100), rng.normal(size=len(S)))
+    Y = trend + 10.0 ** rng.integers(-3, 4) * rng.normal(size=trend.shape)
+    method = str(rng.choice(["metavaw", "multivaw", "ftrl", "ogd"], p=[0.25, 0.3, 0.35, 0.1]))
+    p = Problem(Y, S, X, method, 10.0 ** rng.integers(-24, 4))
+    if method == "ogd":  # near the longest stable step, in a box that may bind
+        longest = 1e-9 * np.square(X).sum(axis=1).max() * np.square(S).sum() + 1e-90
+        lam = 2.0 ** np.round(np.log2(longest) + rng.uniform(-8, 1))
+        p = replace(p, lam=lam, radius=2.0 ** rng.integers(-20, 30))
+    turn = rng.integers(6)
+    if method != "metavaw" and rng.random() < 0.5:
+        observed = rng.random(Y.shape) < rng.choice([0.4, 0.9])
+        observed[: rng.integers(rounds // 2)] = True
+        p = replace(p, observed=observed)
+    if turn == 0 and method != "metavaw":
+        return replace(p, S=S * rng.integers(0, 3, (rounds, *S.shape))), forms.alone
+    if turn < 3 and method == "multivaw":
+        return replace(p, S=np.eye(len(S))), forms.leafwise
+    return p, (forms.alone, forms.in_a_sweep, forms.through_states)[turn % 3]
+
+
+def _features(rng: np.random.Generator, T: int) -> Floats:
+    """Columns of many sizes, some of them made from others, and then a few accidents."""
+    t, m = np.arange(1.0, T + 1), rng.integers(2, 5)
+    kinds = [t**0, t, t**2, t**4, t % 2, 1 - t % 2, 1.7e9 + 86400 * t, *rng.normal(size=(3, T))]
+    X = rng.choice(kinds, m).T * 10.0 ** (rng.integers(-9, 10, m) * (rng.random(m) < 0.5))
+    for accident in rng.integers(6, size=rng.integers(4)):
+        j, k = rng.choice(m, 2, replace=False)
+        when, size = rng.integers(1, T), 10.0 ** rng.integers(1, 16)
+        match accident:
+            case 0:  # in proportion, for a while or for good
+                until = rng.choice([when, T])
+                X[:until, j] = 3 * X[:until, k]
+            case 1:  # nearly collinear
+                X[:, j] = X[:, k] * (1 + rng.normal(size=T) / size)
+            case 2:  # collinear but for one round
+                X[:, j] = X[:, k] * (1 + (t == when) / size)
+            case 3:  # a round far larger than the others
+                X[when] *= size
+            case 4:  # a feature that starts late
+                X[:when, j] = 0.0
+            case 5:  # the sum of the others
+                X[:, j] = np.delete(X, j, axis=1).sum(axis=1)
+    return np.asarray(X)
+
+
+def _summing(rng: np.random.Generator) -> Floats:
+    size = 10.0 ** rng.integers(1, 18)
+    kinds = [
+        *(TREE, TREE, TREE, np.ones((1, 1)), rng.normal(size=(3, 2))),
+        *(np.ones((2, 2)), TREE.T),  # not injective
+        *(TREE * [1, 1 / size], 1 + TREE / size, TREE * size),
+    ]
+    return kinds[rng.integers(len(kinds))]

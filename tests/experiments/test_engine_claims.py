@@ -1,0 +1,169 @@
+"""A wrong engine is caught, and no statement of the paper gets a verdict from it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from multivaw_forecast import engine
+from multivaw_forecast.engine import backtest, changing, fixed, ogd, regressions, rounding
+from proofs_check.claims import all_claims, find_claim
+from proofs_check.core.evidence import Context, Refuted
+from proofs_check.core.runner import gather, run_check
+from proofs_check.datasets import load
+from proofs_check.experiments import (
+    agreement,
+    at_size,
+    checked,
+    checks,
+    direct,
+    forms,
+    omissions,
+    rational,
+    study,
+)
+
+JOBS = load("employment")
+JOBS = replace(JOBS, Y=JOBS.Y[:60], X=JOBS.X[:60, :4], dates=JOBS.dates[:60])
+
+
+def distort(patch, owner, name, change):
+    original = getattr(owner, name)
+    patch.setattr(owner, name, lambda *args, **options: change(original(*args, **options)))
+
+
+def ftrl_when_wide(patch, leaves=6):
+    start = fixed.Spectral.__init__
+    patch.setattr(
+        fixed.Spectral,
+        "__init__",
+        lambda self, S, m, lams, vaw: start(self, S, m, lams, vaw and S.shape[1] <= leaves),
+    )
+
+
+def changing_is_ftrl(patch):
+    start = changing.Changing.__init__
+    patch.setattr(changing.Changing, "__init__", lambda *args: start(*args[:-1], False))
+
+
+def deaf_after_round_200(patch):
+    run = regressions.Swept.run
+    patch.setattr(
+        regressions.Swept,
+        "run",
+        lambda self, X, Y, out: run(self, X, Y * (np.arange(len(Y)) < 200)[:, None], out),
+    )
+
+
+def truncated_S(patch):
+    distort(patch, engine.inputs, "as_summing", lambda S: S.astype(int).astype(float))
+
+
+def halved_step(patch):
+    patch.setattr(ogd, "STEP_AT_LAMBDA_ONE", 5e-10)
+
+
+def wrong_competitor(patch):
+    distort(patch, engine, "best_linear", lambda Theta: Theta * (1 + 1e-5))
+
+
+@pytest.fixture
+def everywhere(monkeypatch):
+    """A part of US employment stands in for every data set, on a coarse grid, and nothing is cached."""
+    for module in study, checks, omissions:
+        monkeypatch.setattr(module, "loaded", lambda name, _: replace(JOBS, name=name))
+        monkeypatch.setattr(module, "grid", lambda _: 10.0 ** np.arange(-6, 5, 3), raising=False)
+    monkeypatch.setattr(checks, "study", study.study.__wrapped__)
+    monkeypatch.setattr(omissions, "patchy_study", omissions.patchy_study.__wrapped__)
+
+
+def alone(claim):
+    (finding,) = gather([claim], [run_check(check, Context()) for check in claim.checks])
+    return finding
+
+
+@pytest.mark.usefixtures("everywhere")
+@pytest.mark.parametrize(
+    "claim",
+    [c for c in all_claims() if c.id.startswith("section-5") and c.id != "section-5-changing"],
+    ids=lambda claim: claim.id,
+)
+def test_no_experiment_gets_a_verdict_if_multivaw_is_ftrl_past_six_leaves(claim, monkeypatch):
+    ftrl_when_wide(monkeypatch)
+    finding = alone(claim)
+    assert (finding.failed, finding.verdict) == (True, "not-checked")
+    assert all("independent code differ" in r.outcome.summary for _, r in finding.evidence)
+
+
+@pytest.mark.usefixtures("everywhere")
+@pytest.mark.parametrize("fault", [changing_is_ftrl, halved_step, wrong_competitor])
+def test_nor_does_the_one_with_changing_S_and_the_engine_takes_the_blame(fault, monkeypatch):
+    fault(monkeypatch)
+    finding = alone(find_claim("section-5-changing"))
+    assert (finding.failed, finding.verdict) == (True, "not-checked")
+    with pytest.raises(Refuted, match="independent code differ"):
+        checks.engine("employment", Context(), patchy=True)
+
+
+def test_ogd_may_differ_only_once_it_has_diverged_on_both_sides(monkeypatch):
+    lams = np.array([1e-7, 1.0])
+    assert np.abs(checked.forecasts(JOBS, "ogd", lams)[0]).max() > 10 * JOBS.Y.max()
+    distort(monkeypatch, engine, "backtest", lambda found: found + 1e9)
+    with pytest.raises(checked.Disagreement):
+        checked.forecasts(JOBS, "ogd", lams)
+
+
+@pytest.mark.parametrize(
+    ("check", "fault"),
+    [
+        (at_size.wide_and_tall, lambda patch: ftrl_when_wide(patch, leaves=31)),
+        (at_size.long, deaf_after_round_200),
+        (at_size.sparse_projection, truncated_S),
+    ],
+)
+def test_large_games_show_faults_that_small_ones_hide(check, fault, monkeypatch):
+    fault(monkeypatch)
+    with pytest.raises(Refuted, match="is off by"):
+        check(Context())
+
+
+@pytest.mark.parametrize("check", [agreement.fixed, agreement.changing, agreement.descent])
+def test_the_engine_claim_rejects_an_error_in_the_eighth_digit(check, monkeypatch):
+    distort(monkeypatch, forms, "backtest", lambda found: found * (1 + 1e-8))
+    with pytest.raises(Refuted, match="is off by"):
+        check(Context())
+
+
+def test_the_engine_claim_rejects_the_slightest_look_ahead(monkeypatch):
+    monkeypatch.setattr(agreement, "backtest", lambda Y, *a, **k: backtest(Y, *a, **k) + 1e-15 * Y)
+    with pytest.raises(Refuted, match="alters a forecast up to that round"):
+        agreement.causal(Context())
+
+
+@pytest.mark.parametrize(
+    ("check", "tolerance", "message"),
+    [
+        (agreement.tiny_lambda, np.inf, "is silent"),
+        (agreement.random_hard_inputs, np.inf, "is silent"),
+        (agreement.no_needless_warning, 0.0, "warns of"),
+    ],
+)
+def test_an_engine_that_never_warns_or_always_does_is_rejected(
+    check, tolerance, message, monkeypatch
+):
+    monkeypatch.setattr(rounding, "TOLERANCE", tolerance)
+    with pytest.raises(Refuted, match=message):
+        check(Context())
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+@pytest.mark.parametrize("method", study.METHODS)
+def test_the_independent_code_agrees_with_rational_arithmetic(method, gaps):
+    rng = np.random.default_rng(0)
+    Y, X, S = (rng.integers(-8, 9, shape) / 4 for shape in [(9, 4), (9, 3), (4, 2)])
+    observed = rng.random(Y.shape) < 0.7 if gaps and method != "metavaw" else None
+    lam = 1e-7 if method == "ogd" else 0.5
+    expected = rational.forecasts(forms.Problem(Y, S, X, method, lam, observed, 0.05))
+    found = direct.forecasts(Y, S, X, method, np.array([lam]), observed, 0.05)
+    assert_allclose(found[0], expected, atol=1e-12)
