@@ -1,19 +1,31 @@
-"""Fetch the data through `datasetsforecast`, the paper's source, and lay it out for `load`."""
+"""Fetch the data from where `datasetsforecast`, the paper's source, has it, and lay it out.
+
+Only the addresses are the library's. Its own download has no timeout, and fails on archives that
+the audit does not need.
+"""
 
 import shutil
 import tempfile
+import time
 from importlib import import_module
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+from urllib.request import urlopen
+from zipfile import ZipFile
 
 from proofs_check.datasets.loading import FILES, DataMissing, load
 
-# Our name of each group in datasetsforecast.hierarchical, and the folder that it unpacks.
+# Our name of each group in the hierarchical archive, and its folder there.
 GROUPS = {"labour": "Labour", "tourismlarge": "TourismLarge"}
 
+SILENCE, TIMEOUT = 30.0, 900.0  # seconds without a byte, and for a whole archive
 
-def download(data_dir: Path) -> None:
-    """Add the files that `data_dir` lacks. A file that is already there is never replaced."""
+
+def download(data_dir: Path, timeout: float = TIMEOUT) -> None:
+    """Add the files that `data_dir` lacks. A file that is already there is never replaced.
+
+    Every data set is tried, and kept if it arrives. `DataMissing` then names those that did not.
+    """
     wanted = [
         name
         for name, files in FILES.items()
@@ -28,43 +40,76 @@ def download(data_dir: Path) -> None:
         reason = f"--download needs datasetsforecast, the extra multivaw[download] ({error})"
         raise _by_hand(reason, data_dir, wanted) from error
     data_dir.mkdir(parents=True, exist_ok=True)
-    # The library takes any folder that exists for a finished download, so each try gets a new one.
-    with tempfile.TemporaryDirectory(dir=data_dir, prefix=".download-") as scratch:
-        for done, name in enumerate(wanted):
+    failures = {}
+    with tempfile.TemporaryDirectory(dir=data_dir, prefix=".download-") as folder:
+        scratch = Path(folder)
+        for name in wanted:
+            source, file = (m5, "m5.zip") if name == "m5" else (hierarchical, "hierarchical.zip")
             try:
-                _stage(name, Path(scratch), m5 if name == "m5" else hierarchical)
-            except Exception as error:  # the library passes on those of requests, zipfile, pandas
-                reason = f"the download of {name} failed ({type(error).__name__}: {error})"
-                raise _by_hand(reason, data_dir, wanted[done:]) from error
-            (data_dir / name).mkdir(exist_ok=True)
-            for file in FILES[name]:
-                if not (data_dir / file).exists():
-                    Path(scratch, "staged", file).replace(data_dir / file)
+                if not (scratch / file).exists():
+                    _fetch(source.source_url, scratch / file, timeout)
+                _stage(name, scratch / file, scratch)
+                _keep(name, scratch, data_dir)
+            except Exception as error:  # those of urllib, http, zipfile, zlib, pandas and `load`
+                failures[name] = f"the download of {name} failed ({type(error).__name__}: {error})"
+    if failures:
+        raise _by_hand("; ".join(failures.values()), data_dir, list(failures))
 
 
-def _stage(name: str, scratch: Path, source: Any) -> None:
-    """Put one data set under `scratch/staged`, and see that it loads."""
-    source.download(str(scratch))
-    folder = scratch / "staged" / name
-    folder.mkdir(parents=True)
-    if name == "m5":
-        _sales_by_store(scratch / "m5" / "datasets").to_csv(folder / "stores.csv")
-    else:
-        for file in "data.csv", "agg_mat.csv":
-            shutil.copyfile(scratch / "hierarchical" / GROUPS[name] / file, folder / file)
-    load(name, scratch / "staged")
+def _fetch(url: str, archive: Path, timeout: float) -> None:
+    """The archive gets its name only once it is whole."""
+    deadline, partial = time.monotonic() + timeout, archive.with_suffix(".part")
+    with urlopen(url, timeout=min(SILENCE, timeout)) as response, partial.open("wb") as file:
+        while block := response.read1(2**20):
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"not complete after {timeout:g} s")
+            file.write(block)
+    ZipFile(partial).close()  # a connection that closed early leaves no valid archive
+    partial.replace(archive)
 
 
-def _sales_by_store(folder: Path) -> Any:
+def _stage(name: str, path: Path, scratch: Path) -> None:
+    """Put one data set under `scratch`, and see that it loads."""
+    (scratch / name).mkdir()
+    with ZipFile(path) as archive:
+        if name == "m5":
+            _sales_by_store(archive).to_csv(scratch / name / "stores.csv")
+        else:
+            for file in "data.csv", "agg_mat.csv":
+                with (
+                    _member(archive, f"{GROUPS[name]}/{file}") as packed,
+                    (scratch / name / file).open("wb") as unpacked,
+                ):
+                    shutil.copyfileobj(packed, unpacked)
+    load(name, scratch)
+
+
+def _keep(name: str, scratch: Path, data_dir: Path) -> None:
+    (data_dir / name).mkdir(exist_ok=True)
+    for file in FILES[name]:
+        if not (data_dir / file).exists():
+            (scratch / file).replace(data_dir / file)
+
+
+def _member(archive: ZipFile, ending: str) -> IO[bytes]:
+    for name in archive.namelist():
+        if PurePosixPath(name).match(ending):
+            return archive.open(name)
+    raise FileNotFoundError(f"the archive has no {ending}")
+
+
+def _sales_by_store(archive: ZipFile) -> Any:
     """One row a day and one column a store. Day d_i is row i of the calendar."""
     import pandas as pd  # slow to load, and only a download needs it
 
     parts = []
     for file in "sales_train_evaluation.csv", "sales_test_evaluation.csv":
-        sales = pd.read_csv(folder / file, usecols=lambda c: c == "store_id" or c[:2] == "d_")
+        with _member(archive, file) as table:
+            sales = pd.read_csv(table, usecols=lambda c: c == "store_id" or c[:2] == "d_")
         parts.append(sales.groupby("store_id").sum().T)
     stores = pd.concat(parts)
-    dates = pd.read_csv(folder / "calendar.csv", usecols=["date"])["date"]
+    with _member(archive, "calendar.csv") as table:
+        dates = pd.read_csv(table, usecols=["date"])["date"]
     stores.index = pd.Index([dates[int(day[2:]) - 1] for day in stores.index], name="date")
     return stores
 

@@ -1,9 +1,13 @@
 """Loading and downloading, on small made-up files in the layout of datasetsforecast."""
 
+import io
 import shutil
 import sys
-from pathlib import Path
+import threading
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -104,49 +108,101 @@ def test_absent_data_says_what_to_place_where(tmp_path):
         load("traffic", tmp_path)
 
 
+def zipped(files):
+    with ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def groups(*names):
+    files = {"data.csv": DATA, "agg_mat.csv": SUMMING}
+    return {f"{group}/{file}": text for group in names for file, text in files.items()}
+
+
 @pytest.fixture
-def library(monkeypatch):
-    """Stands in for datasetsforecast: it writes what its archives unpack to."""
+def server(monkeypatch):
+    """A local server, and a stand-in for datasetsforecast that points to it.
 
-    def hierarchical(directory):
-        for group in "Labour", "TourismLarge":
-            files = {"data.csv": DATA, "agg_mat.csv": SUMMING}
-            write(Path(directory, "hierarchical", group), files)
+    `answers` holds, for each path, an archive or the name of a failure.
+    """
+    answers = {"/h": zipped(groups("Labour", "TourismLarge")), "/m5": zipped(M5_ARCHIVE)}
+    asked, over = [], threading.Event()
 
-    fake = SimpleNamespace(
-        HierarchicalData=SimpleNamespace(download=hierarchical),
-        M5=SimpleNamespace(download=lambda to: write(Path(to, "m5", "datasets"), M5_ARCHIVE)),
-    )
-    for module in "datasetsforecast.hierarchical", "datasetsforecast.m5":
-        monkeypatch.setitem(sys.modules, module, fake)
-    return fake
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            answer = answers[self.path]
+            if answer == "silence":
+                over.wait()
+                return
+            self.send_response(404 if answer == "gone" else 200)
+            self.end_headers()
+            with suppress(OSError):
+                while answer == "trickle" and not over.wait(0.01):
+                    self.wfile.write(b"P")
+                self.wfile.write(answer if isinstance(answer, bytes) else b"")
+
+        def log_message(self, *arguments):
+            """Keep the output of a test clean."""
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as local:
+        threading.Thread(target=local.serve_forever, args=[0.01]).start()
+        address = f"http://127.0.0.1:{local.server_port}"
+        fake = SimpleNamespace(
+            HierarchicalData=SimpleNamespace(source_url=f"{address}/h"),
+            M5=SimpleNamespace(source_url=f"{address}/m5"),
+        )
+        for module in "datasetsforecast.hierarchical", "datasetsforecast.m5":
+            monkeypatch.setitem(sys.modules, module, fake)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield SimpleNamespace(answers=answers, asked=asked)
+        over.set()
+        local.shutdown()
 
 
-def test_download_lays_the_data_out_and_never_replaces_a_file(tmp_path, library):
+def kept(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
+def test_download_lays_the_data_out_and_never_replaces_a_file(tmp_path, server):
     folder = tmp_path / "new" / "data"
     download(folder)
-    assert sorted(path.name for path in folder.iterdir()) == ["labour", "m5", "tourismlarge"]
+    assert kept(folder) == ["labour", "m5", "tourismlarge"]
     assert (folder / "m5" / "stores.csv").read_text() == STORES
     (folder / "labour" / "data.csv").write_text(DATA.replace("3.5", "9"))
     (folder / "labour" / "agg_mat.csv").unlink()
     shutil.rmtree(folder / "tourismlarge")
-    library.M5.download = None  # M5 is there, so it must not be fetched again
     download(folder)
     assert load("labour", folder).Y[0, 0] == 9
     assert load("tourismlarge", folder).Y[0, 0] == 3.5
+    assert server.asked == ["/h", "/m5", "/h"]
 
 
-@pytest.mark.parametrize("failure", ["offline", "another layout"])
-def test_a_failed_download_keeps_what_arrived_and_names_the_rest(tmp_path, library, failure):
-    def broken(directory):
-        write(Path(directory, "m5", "datasets"), {"calendar.csv": "date\n"})
-        if failure == "offline":
-            raise ConnectionError("no route")
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        ("gone", "404"),
+        ("silence", "timed out"),
+        ("trickle", "not complete after 2 s"),
+        (zipped(M5_ARCHIVE)[:-30], "BadZipFile"),
+        (zipped({"calendar.csv": "date\n"}), "has no sales_train"),
+    ],
+    ids=["gone", "silence", "trickle", "cut short", "another layout"],
+)
+def test_one_failed_download_costs_no_other(tmp_path, server, answer, cause):
+    server.answers["/m5"] = answer
+    with pytest.raises(DataMissing, match=rf"m5 failed.*{cause}.*place m5/stores\.csv in"):
+        download(tmp_path, timeout=2)
+    assert kept(tmp_path) == ["labour", "tourismlarge"]
 
-    library.M5.download = broken
-    with pytest.raises(DataMissing, match=r"m5 failed.*place m5/stores\.csv, tourismlarge"):
+
+def test_a_malformed_data_set_is_not_kept_and_spares_the_rest_of_its_archive(tmp_path, server):
+    server.answers["/h"] = zipped(groups("Labour", "TourismLarge") | {"Labour/data.csv": "?"})
+    server.answers["/m5"] = "gone"
+    with pytest.raises(DataMissing, match=r"labour failed.*m5 failed"):
         download(tmp_path)
-    assert [path.name for path in tmp_path.iterdir()] == ["labour"]
+    assert kept(tmp_path) == ["tourismlarge"]
 
 
 def test_download_without_the_library_names_the_extra(tmp_path, monkeypatch):
