@@ -71,7 +71,7 @@ def catchers(mistake: Mistake, batches: list[list[Trial]], at_least: int) -> lis
             suits = is_long == (mistake.kind == "late") and used.intersection(mistake.learners)
             if suits and check not in found:
                 try:
-                    verify(check.function, case, mistake.implementation)
+                    verify(check.function, case, Implementation(**mistake.on_valid_input))
                 except Refuted:
                     found.append(check)
         if found and done >= at_least:
@@ -84,7 +84,7 @@ def large_catchers(mistake: Mistake, seed: int) -> list[Check]:
     kind = mistake.kind if mistake.kind in SHAPES else "tall"
     try:
         for name, shape in product(mistake.learners, SHAPES[kind]):
-            play_large(name, shape, mistake.implementation, seed, exact=False)
+            play_large(name, shape, Implementation(**mistake.on_valid_input), seed, exact=False)
     except Refuted:
         return [check for check in large_games.checks if check.name == f"{kind}-in-float64"]
     return []

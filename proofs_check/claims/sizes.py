@@ -21,15 +21,15 @@ large_games = Claim(
     "not in the paper",
     r"""
     Each learner of `multivaw` gives the forecasts that the paper defines: exactly on rationals, and
-    to $`10^{-9} \max |y|`$ in float64. The games are wide ($`d`$ or $`m`$ is 32), tall ($`n`$ is
+    to $`10^{-11} \max |y|`$ in float64. The games are wide ($`d`$ or $`m`$ is 32), tall ($`n`$ is
     64) or long (1,000 rounds); in float64, one more has $`d = m = 32`$ and $`n = 64`$ at once.
     $`S`$ is fractional. The regulariser is a matrix, and grows, where the learner allows it.
     """,
     group="code",
 )
 
-TOLERANCE = 1e-9  # of max |y|
-LAM, STEP, RADIUS = 1.5, 0.125, 0.75
+TOLERANCE = 1e-11  # of max |y|
+LAM = 1.5
 SHAPES = {
     "wide": (Shape(d=32, m=1, n=2, k=2, T=3), Shape(d=1, m=32, n=2, k=2, T=3)),
     "tall": (Shape(d=2, m=2, n=64, k=2, T=2),),
@@ -76,8 +76,10 @@ def _match(name: str, shape: Shape, seed: int) -> Match:
         return {t: game.forecast(t, Lambda(t), sees_features=sees_features) for t in rounds}
 
     if name == "OGD":
-        forecasts = game.descent(STEP, RADIUS)
-        return Match(shape, (STEP, RADIUS), (Vs, ys), {t: forecasts[t - 1] for t in rounds})
+        step = 1 / (4 * shape.n * shape.d)
+        radius = 2 * step * shape.n  # it binds at times: a box that always did would hide the step
+        forecasts = game.descent(step, radius)
+        return Match(shape, (step, radius), (Vs, ys), {t: forecasts[t - 1] for t in rounds})
     if name == "WoodburyVAW":
         return Match(shape, (at_stage(1),), (Vs, ys), under(lambda t: at_stage(1)))
     if name == "KroneckerVAW":  # Proposition B.1

@@ -18,6 +18,7 @@ from .signatures import (
     Peeker,
     Vectorised,
     regularized,
+    trusting,
     with_settings,
 )
 

@@ -8,7 +8,7 @@ from proofs_check.claims import sizes
 from proofs_check.core.arrays import equal, rational
 from proofs_check.core.evidence import Refuted
 from proofs_check.core.games import MatrixGame
-from proofs_check.core.implementation import REFERENCE
+from proofs_check.core.implementation import REFERENCE, Implementation
 from proofs_check.mistakes import MISTAKES
 from proofs_check.oracle import definitions, large_games
 from proofs_check.oracle.large_games import Shape, large_game, tridiagonal
@@ -32,10 +32,11 @@ def is_refuted(name, kind, impl, exact):
 
 @pytest.mark.parametrize(("mistake", "name"), HIDDEN)
 def test_each_learner_of_a_hidden_mistake_is_refuted(mistake, name):
-    kind = mistake.kind if mistake.kind in sizes.SHAPES else "tall"
-    assert is_refuted(name, kind, mistake.implementation, exact=False)
+    kinds = [mistake.kind] if mistake.kind in sizes.SHAPES else ["tall", "long"]
+    impl = Implementation(**mistake.on_valid_input)
+    assert any(is_refuted(name, kind, impl, exact=False) for kind in kinds)
     if name in ("MultiVAW", "OGD"):
-        assert is_refuted(name, kind, mistake.implementation, True) == (mistake.kind != "float")
+        assert is_refuted(name, kinds[0], impl, exact=True) == (mistake.kind != "float")
 
 
 @pytest.mark.parametrize("exact", [False, True])
