@@ -1,4 +1,4 @@
-"""The report's figure on tightness."""
+"""The report's figures on tightness and on the lower bounds."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -25,6 +25,35 @@ def draw(
     _approach(axes["C"], approach)
     for panel in axes.values():
         panel.spines[["top", "right"]].set_visible(False)
+    return png(drawing)
+
+
+def between_the_bounds(
+    panels: Mapping[str, Mapping[str, Sequence[float]]], horizons: Sequence[int]
+) -> bytes:
+    """Each panel holds the regret at these horizons, for each learner and for the two bounds."""
+    drawing = figure(9, 3.5)
+    styles = {
+        "MultiVAW-OHF": (BLUE, "o-"),
+        "MetaVAW": (GREEN, "s-"),
+        "FTRL": (VERMILION, "^-"),
+        "OGD": (ORANGE, "v-"),
+        "upper bound": (GREY, "--"),
+        "lower bound": ("black", "-"),
+    }
+    row = drawing.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, (title, curves) in zip(row, panels.items(), strict=True):
+        axes.fill_between(horizons, curves["lower bound"], curves["upper bound"], color="0.93")
+        for name, regrets in curves.items():
+            colour, line = styles[name]
+            axes.semilogx(horizons, regrets, line, color=colour, markersize=4, label=name)
+        axes.set(title=title, xlabel="rounds T")
+        axes.set_xticks(horizons, [f"{T:,}" for T in horizons])
+        axes.minorticks_off()
+        axes.spines[["top", "right"]].set_visible(False)
+    highest = max(max(curves["upper bound"]) for curves in panels.values())
+    row[0].set(ylabel="regret / ȳ²", ylim=(0, 1.15 * highest))
+    row[0].legend(frameon=False, fontsize=9, ncols=2, loc="upper left")
     return png(drawing)
 
 

@@ -15,6 +15,7 @@ from hypothesis.strategies import SearchStrategy
 
 from ..core.arrays import Array, rational, zeros
 from ..core.games import Game, HierarchyGame
+from .minimax import ScalarGames
 
 Opponent = Callable[[Array], Array]
 G = TypeVar("G", Game, HierarchyGame)
@@ -47,7 +48,20 @@ def lure(prediction: Array) -> Array:
     return signs(prediction) * (1 if any(2 * abs(v) >= 1 for v in prediction) else -1)
 
 
-OPPONENTS: tuple[Opponent, ...] = (opposite, worst_coordinate, signs, lure)
+OPPONENTS: tuple[Opponent, ...] = (opposite, worst_coordinate, signs, lure)  # those with no memory
+
+
+def fresh_opponents(rounds: int) -> tuple[Opponent, ...]:
+    """All of them, each good for one game of this length."""
+    games = ScalarGames(rounds)
+
+    def minimax(prediction: Array) -> Array:
+        """The opponent of the lower bound, on the first coordinate."""
+        y = zeros(len(prediction))
+        y[:1] = Fraction(games.sign(sum(prediction[:1], Fraction(0))))
+        return y
+
+    return (*OPPONENTS, minimax)
 
 
 def confront(learner: Any, opponent: Opponent, *columns: Sequence[Array]) -> tuple[Array, ...]:
@@ -64,7 +78,8 @@ def adaptive(
 ) -> SearchStrategy[G]:
     """These games, with the responses that an opponent gives to this learner."""
 
-    def answered(game: G, opponent: Opponent) -> G:
+    def answered(game: G, choice: int) -> G:
+        opponent = fresh_opponents(game.T)[choice]
         return replace(game, ys=confront(learner(game), opponent, *inputs(game)))
 
-    return st.builds(answered, games, st.sampled_from(OPPONENTS))
+    return st.builds(answered, games, st.sampled_from(range(len(fresh_opponents(1)))))

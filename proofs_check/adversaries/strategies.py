@@ -47,7 +47,7 @@ def _one_of(*options: T) -> SearchStrategy[T]:
 
 
 def _between(draw: DrawFn, least: int, most: int) -> int:
-    return draw(_one_of(*range(least, most + 1)))
+    return int(draw(_one_of(*range(least, most + 1))))
 
 
 def _picks(draw: DrawFn, size: int) -> Array:
@@ -56,7 +56,7 @@ def _picks(draw: DrawFn, size: int) -> Array:
 
 
 def _entries(draw: DrawFn, *shape: int, among: Array = _ENTRIES) -> Array:
-    return among[_picks(draw, math.prod(shape)) % len(among)].reshape(shape)
+    return np.reshape(among[_picks(draw, math.prod(shape)) % len(among)], shape)
 
 
 def _matrix(draw: DrawFn, rows: int, columns: int, earlier: Array | None = None) -> Array:
@@ -68,7 +68,7 @@ def _matrix(draw: DrawFn, rows: int, columns: int, earlier: Array | None = None)
         return np.outer(entries[:rows], entries[-columns:])
     if kind == "repeated" and earlier is not None:
         return earlier
-    return entries.reshape(rows, columns)
+    return np.reshape(entries, (rows, columns))
 
 
 def _scaler(draw: DrawFn) -> Callable[[Array], Array]:

@@ -42,20 +42,23 @@ def aim(claim: Claim, target: Target) -> Target:
 
     @claim.check("adversarial", name=f"built-{target.name}", seconds=0.4)
     def worst_case_built(ctx: Context) -> Outcome:
-        """The features take turns and the response flips each cycle. The tightness is certified
-        to lie between 0.99 (deep: 0.999) of its ceiling and the ceiling."""
+        """The features take turns and the response flips each cycle. The tightness, which is the
+        share of the log term that the game uses up, is certified to be at most its ceiling, and at
+        least 0.99 of it (deep: 0.999). The ceiling is 1, or 1/d for (6) and (7) with S = I_d."""
         hit = built(target, ctx)
         return Outcome(
             1,
-            f"{target.title} is {_label(target)}: {hit.tightness:.4f} in {hit.game.T} rounds",
+            f"{target.title}: tightness {hit.tightness:.4f} in {hit.game.T} rounds, "
+            f"where the most possible is {Fraction(1, target.loose_by)}",
             tightness=hit.tightness,
             witnesses={f"built-{target.name}": hit.game},
         )
 
     @claim.check("adversarial", name=f"searched-{target.name}", seconds=0.6)
     def worst_case_searched(ctx: Context) -> Outcome:
-        """L-BFGS in float64, from random starts, on all that the adversary may choose. The best
-        game is certified to lie between 0.9 of the ceiling and the ceiling."""
+        """L-BFGS in float64, from random starts, on the responses, the features and, for
+        Theorem 3.1, the regularisers. The best game's tightness is certified to be at most the
+        ceiling, and at least 0.9 of it."""
         found, impl = searched(target.arena, ctx), ctx.implementation
         start = from_both_sides(target, found.start, None, impl)
         end = from_both_sides(target, found.game, SEARCH_GOAL, impl)
@@ -70,7 +73,7 @@ def aim(claim: Claim, target: Target) -> Target:
 
 
 def _label(target: Target) -> str:
-    return "tight" if target.loose_by == 1 else f"loose by a factor of at least {target.loose_by}"
+    return "tight" if target.loose_by == 1 else f"loose by a factor of {target.loose_by}"
 
 
 MAIN = aim(
@@ -152,32 +155,39 @@ def search_refutes(ctx: Context) -> Outcome:
 
 tightness = Claim(
     "tightness",
-    "Which bounds are tight",
+    "Theorem 3.1 and Corollary 3.2 are tight; bound (7) is loose by a factor d",
     "not in the paper",
     r"""
-    A bound is *tight* if no constant below 1 can stand before its log term. It is *loose by a
-    factor* if it stays true, on every game, when its log term is divided by that factor.
+    A bound is *tight* for its learner if it fails on some game once a constant below 1 stands
+    before its log term. It is *loose by a factor* if it stays true, on every game, when its log
+    term is divided by that factor.
 
     - Tight: Theorem 3.1, Corollary 3.2, bound (2) and its variant for known features, bound (6)
       when $`S_t`$ may change, `sharp-metavaw` and `sharp-multivaw`.
-    - Bound (7) is loose by a factor of at least $`d`$.
-    - For a fixed $`S`$, bound (6) is loose by a factor of at least
+    - Bound (7), which needs an injective $`S`$, is loose by a factor of at least $`d`$.
+    - For a fixed $`S \ne 0`$, bound (6) is loose by a factor of at least
       $`r = \lVert S \rVert_F^2 / \sigma_1^2`$, which lies between 1 and $`d`$.
 
     For $`S = I_d`$ both factors are $`d`$, and no larger one will do.
+
+    The checks certify games that reach 99% of each log term, or of its share for $`S = I_3`$. That
+    no smaller constant will do rests on the argument below, which Coq has not checked.
     """,
     group="beyond",
     proof=r"""
-    *Tight.* Let the features be unit vectors in turn, and let $`y_t = \pm y`$ flip each cycle.
-    With the log term held fixed and $`T`$ growing, $`b_t`$ stays bounded, so the terms that
-    `regret-identity` subtracts vanish, and the rest is a Riemann sum for the log term.
+    *Tight.* Let the features be unit vectors in turn, and let $`y_t = \pm y`$ flip each cycle. For
+    a fixed $`S`$, take $`y`$ along its first left singular vector. With the log term held fixed
+    and $`T`$ growing, $`b_t`$ stays bounded, so the terms that `regret-identity` subtracts vanish,
+    and the rest is a Riemann sum for the log term.
     *Loose.* (7) has the first term of `sharp-metavaw`, and its log term is at least $`d`$ times
     as large, since $`\lVert S \rVert_F^2 \ge d \lambda_d(S^\top S)`$. (6) has the first term of
     `sharp-multivaw`, and with $`z = T \bar x^2 \sigma_1^2 / (m \lambda)`$ concavity gives
     $`d \log(1 + r z / d) \ge r \log(1 + z)`$.
     """,
     remark="""Theorem 3.1, Corollary 3.2, bound (2) and, when S_t may change, bound (6) are tight:
-    no smaller constant can stand before the logarithm.""",
+    certified games reach 99% of their logarithmic terms. That of bound (7) can be divided by d.""",
+    importance=60,
+    lines=("MultiVAW",),
 )
 
 
@@ -197,8 +207,8 @@ def bound_6_over_r(game: HierarchyGame, impl: Implementation) -> Certificate:
 
 @tightness.check("adversarial", seconds=4)
 def every_bound_side_by_side(ctx: Context) -> Outcome:
-    """The built game of each bound, certified from both sides. All have d = 3 and a log term of at
-    least ȳ², since any bound looks tight where nothing is learnt."""
+    """The built game of each bound, certified from both sides. All have d = 3 and a log term of
+    0.99 ȳ² or more, since any bound looks tight where nothing is learnt."""
     hits = {target: built(target, ctx) for target in TARGETS}
     rows = [
         (t.title, _label(t), f"{hit.tightness:.4f}", f"`built-{t.name}.json`")
@@ -219,8 +229,8 @@ def every_bound_side_by_side(ctx: Context) -> Outcome:
     parts = [
         table(["bound", "label", "tightness reached", "witness"], rows),
         "![Tightness of each bound](figures/tightness.png)",
-        f"Random games do not test a bound. On {games:,} Gaussian ones (λ = 1, d and n from 2 "
-        "to 5, 10 to 49 rounds) the largest tightness of Theorem 3.1 was "
+        f"Random games are a weak test of a bound. On {games:,} Gaussian ones (λ = 1, d and n "
+        "from 2 to 5, 10 to 49 rounds) the largest tightness of Theorem 3.1 was "
         f"{max(random['MultiVAW']):.2f}. For FTRL, which breaks the theorem, it was "
         f"{max(random['FTRL']):.2f}. The histograms and the last panel are computed in float64; "
         "the rest is certified.",
