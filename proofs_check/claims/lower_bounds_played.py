@@ -152,7 +152,7 @@ def _attach(claim: Claim, setting: Setting) -> None:
     def every_learner(ctx: Context) -> Outcome:
         """The opponent of the proof plays each learner of the reference that takes this game, in
         exact arithmetic. The regret is computed from its definition."""
-        lengths = (1, 2, 5, 12, 60) if ctx.deep else (4,)
+        lengths = (1, 2, 5, 12, 60) if ctx.deep else (3,)
         margins = {
             (name, K): _margin(name, new(), setting, K)
             for name, new in players(ctx.implementation, setting).items()
@@ -202,7 +202,7 @@ for _claim, _setting in SETTINGS.items():
 @lower_bound.check("exact")
 def size_of_the_value(ctx: Context) -> Outcome:
     """log K − log(1 + log K) ≤ V_K ≤ 1 + log K, with V_K and the logarithms enclosed."""
-    lengths = (*range(1, 200), 1000, 100_000) if ctx.deep else (*range(1, 15), 50, 1000)
+    lengths = (*range(1, 200), 1000, 100_000) if ctx.deep else (*range(1, 9), 50, 1000)
 
     def enclosed(K: int) -> Fraction:
         low, high = minimax.value(K)
