@@ -4,27 +4,25 @@ Long: a row for each time and series. Wide: a column for each series. Across: on
 """
 
 import itertools
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from multivaw_forecast.hierarchy import Chains, Hierarchy, Key
 from multivaw_forecast.limits import MAX_PERIODS, MAX_VALUES, require_at_most
-from multivaw_forecast.messages import some, warn
+from multivaw_forecast.messages import some
 from multivaw_forecast.panel import Features, Floats, Panel
 from multivaw_forecast.periods import Calendar, Integers
 from multivaw_forecast.tables import calendars, roles
 from multivaw_forecast.tables import series as naming
 from multivaw_forecast.tables.across import Across, find_across
-from multivaw_forecast.tables.dates import read_times
 from multivaw_forecast.tables.features import features_of
 from multivaw_forecast.tables.numbers import read_numbers
+from multivaw_forecast.tables.placing import DuplicateError, Placed, arranged, placed
 from multivaw_forecast.tables.subtotals import find_subtotals
-from multivaw_forecast.tables.table import Column, Indices, Keys, Table, first_repeat, text
+from multivaw_forecast.tables.table import Column, Indices, Keys, Table, first_repeat
 
 
 @dataclass(frozen=True)
@@ -45,6 +43,9 @@ class Layout:
         times = self.time.split(",") if self.time else []
         given = [name for name in (self.value, self.id) if name is not None]
         return [*itertools.chain(*self.chains), *times, *given, *self.features]
+
+    def place(self, table: Table, time: Column, calendar: Calendar | None) -> Placed:
+        return placed(table, time, calendar, self.date_format, self.frequency, self.sum_rows)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,7 +84,7 @@ def read_panel(
         known = hierarchy.leaf_keys if hierarchy else []
         try:
             read = _by_rows(table, layout, taken, series, calendar)
-        except _DuplicateError:  # blank labels make rows alike
+        except DuplicateError:  # blank labels make rows alike
             naming.require_labels(table, layout.chains, series, keys, keys)
             raise
         kept = _leaves_among(table.source, keys, read, layout, known)
@@ -136,7 +137,7 @@ def read_features(
     else:
         time = roles.time_columns(table, taken, None)
     exact = replace(layout, sum_rows=False)
-    _, periods, when = _place(table, roles.as_one_time(time), exact, calendar)
+    _, periods, when = exact.place(table, roles.as_one_time(time), calendar)
     return features_of(table, layout.features, Keys(periods, when, nodes), hierarchy)
 
 
@@ -177,10 +178,10 @@ def _wide(
     parts = _time(table, layout, [*taken, *columns.values()], None)
     naming.require_headers(table, taken + parts, hierarchy, columns)
     time = roles.as_one_time(parts)
-    calendar, periods, when = _place(table, time, layout, calendar)
+    calendar, periods, when = layout.place(table, time, calendar)
     _require_room(len(periods), len(columns))
     numbers = read_numbers(table, list(columns.values()))
-    values = _arranged(table, time, numbers, when, len(periods), layout)
+    values = arranged(table, time, numbers, when, len(periods), layout.sum_rows)
     description = f"times in {time.title}, a column for each series"
     read = _Values(calendar, periods, values, when, description, {"time": time.name})
     return read, np.array(list(columns))
@@ -195,12 +196,12 @@ def _by_rows(
             return _across(table, layout, across, series, calendar, taken[-1])
     parts = _time(table, layout, taken, series)
     time, count = roles.as_one_time(parts), int(series.max()) + 1
-    calendar, periods, when = _place(table, time, layout, calendar)
+    calendar, periods, when = layout.place(table, time, calendar)
     _require_room(len(periods), count)
     value = roles.value_column(table, layout.value, taken + parts, series)
     places = when.astype(np.int64) * count + series
     numbers = _amounts(table, [value])
-    values = _arranged(table, time, numbers, places, len(periods) * count, layout)
+    values = arranged(table, time, numbers, places, len(periods) * count, layout.sum_rows)
     description = f"times in {time.title}, values in {value.name!r}"
     names = {"time": time.name, "value": value.name}
     return _Values(calendar, periods, values.reshape(-1, count), when, description, names)
@@ -216,17 +217,17 @@ def _across(
 ) -> _Values:
     headers, years = across.headers(table)
     time, count = headers.columns[0], int(series.max()) + 1
-    calendar, periods, when = _place(headers, time, layout, calendar)
+    calendar, periods, when = layout.place(headers, time, calendar)
     _require_room(len(when), count)
     numbers = _amounts(table, across.columns)
     runs = len(when) // len(across.columns)
     places = years.astype(np.int64) * count + series
-    values = _arranged(table, label, numbers, places, runs * count, layout)
+    values = arranged(table, label, numbers, places, runs * count, layout.sum_rows)
     values = values.reshape(runs, count, -1).transpose(0, 2, 1).reshape(-1, count)
     if (repeat := first_repeat(when)) and not layout.sum_rows:
         names = some(across.columns[j % len(across.columns)].name for j in repeat)
         raise ValueError(f"{table.source}: the columns {names} are the same period. Keep one")
-    values = _arranged(headers, time, values, when, len(periods), layout)
+    values = arranged(headers, time, values, when, len(periods), layout.sum_rows)
     first, last = across.columns[0].title, across.columns[-1].title
     description = f"periods across the columns, from {first} to {last}"
     return _Values(calendar, periods, values, None, description, {}, across.totals(table, numbers))
@@ -257,66 +258,3 @@ def _amounts(table: Table, columns: list[Column]) -> Floats:
                 row, column, "one value is merged over several rows. Give each its own"
             )
     return read_numbers(table, columns)
-
-
-class _DuplicateError(ValueError):
-    """Two rows are about the same time and series."""
-
-
-def _arranged(
-    table: Table, blamed: Column, numbers: Floats, places: Indices, size: int, layout: Layout
-) -> Floats:
-    """Each row of `numbers` at its place among `size` rows, and NaN in the others."""
-    if repeat := first_repeat(places):
-        if not layout.sum_rows:
-            cell = blamed.distinct()[1][blamed.distinct()[0][repeat[1]]]
-            problem = (
-                f"a duplicate of row {table.rows[repeat[0]]}: the same series and time "
-                f"({text(cell)}). Give --sum-rows to add such rows up, as for transactions. Or "
-                "keep one, or add the column that tells them apart to the levels"
-            )
-            if re.search(r"[ T](0?[1-3]|23):\d\d(:00)?$", text(cell)):
-                problem += (
-                    ". If the clocks went back then (daylight saving), the hour came twice: write "
-                    "the times with their offsets, as in 02:00+02:00 and 02:00+01:00"
-                )
-            raise _DuplicateError(*table.error(repeat[1], blamed, problem).args)
-        sums = pd.DataFrame(numbers).groupby(places).sum(min_count=1)
-        places, numbers = sums.index.to_numpy(), sums.to_numpy()
-    arranged = np.full((size, numbers.shape[1]), np.nan)
-    arranged[places] = numbers
-    return arranged
-
-
-def _place(
-    table: Table, time: Column, layout: Layout, calendar: Calendar | None
-) -> tuple[Calendar, Integers, Indices]:
-    """The calendar, the distinct periods in order, and each row's position among them."""
-    asked = None if layout.frequency is None else calendars.parse_frequency(layout.frequency)
-    grid, zoned = calendar or asked, None if calendar is None else calendar.zone is not None
-    may_round = layout.sum_rows and grid is not None
-    if may_round and zoned is None and grid and not grid.is_absolute:
-        zoned = False  # a transaction belongs to its local day
-    when, times, offsets = read_times(table, time, layout.date_format, grid=grid, zoned=zoned)
-    try:
-        if calendar is None:
-            infer = calendars.enclosing_calendar if may_round else calendars.infer_calendar
-            calendar = infer(times, layout.frequency)
-        periods, on_grid = calendar.place(times)
-    except ValueError as error:
-        raise ValueError(f"{table.source}, column {time.title}: {error}") from None
-    if not on_grid.all():
-        grid_name = f"{calendar}, from {calendar.spell([0])[0]}"
-        if not may_round:
-            row = (~on_grid[when]).argmax()
-            advice = calendars.why_uneven(times) or (
-                "Correct it; if the rows are transactions, give --freq and --sum-rows"
-            )
-            problem = f"{times[when[row]]} is off the calendar ({grid_name}). {advice}"
-            raise table.error(row, time, problem)
-        warn(
-            f"{table.source}: the rows from {times[0]} to {times[-1]} are added up by period "
-            f"({grid_name}). Check that the first and the last period are whole"
-        )
-    periods, positions = np.unique(periods, return_inverse=True)
-    return calendar.with_offsets(offsets), periods, positions.astype(np.int32)[when]

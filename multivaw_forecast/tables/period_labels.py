@@ -17,12 +17,13 @@ NAMES = {  # coarse to fine
     "year": "year yr jahr année annee año ano anno jaar 年",
     "quarter": "quarter qtr quartal trimestre kwartaal",
     "month": "month mth monat mois mes mês mese maand 月",
-    "week": "week wk kw woche semaine semana settimana 週 周",
+    "week": "week wk kw woche semaine semana settimana vecka uke uge неделя 週 周",
     "day": "day tag jour día dia giorno dag 日",
     "hour": "hour stunde heure hora",
 }
 UNIT_OF = {name: unit for unit, names in NAMES.items() for name in names.split()}
 UNITS = ("year", "quarter", "month", "week")
+EXPECTED = {("microsecond", 7 * DAY): "week", ("integer", 1): "year"}  # by the calendar
 MONTH_NAMES = "|".join([*calendar.month_name[1:], *calendar.month_abbr[1:]])
 
 YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
@@ -66,12 +67,8 @@ def in_plain_spelling(
     if asked == "integer":
         return _counts(spelt) or spelt
     unit = asked or unit_named(header)
-    if (
-        unit not in UNITS
-        and grid is not None
-        and (grid.unit, grid.step) == ("microsecond", 7 * DAY)
-    ):
-        unit = "week"
+    if unit not in UNITS and grid is not None:
+        unit = EXPECTED.get((grid.unit, grid.step))
     if all(DECIMAL_YEAR.fullmatch(cell) for cell in spelt) and (months := _months(spelt, unit)):
         return months
     patterns = (*NUMBERED, PACKED) if unit in ("quarter", "week") else NUMBERED
