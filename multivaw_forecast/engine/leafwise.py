@@ -15,9 +15,21 @@ from multivaw_forecast.engine.stored import State, Stored
 
 
 class Leafwise:
-    """Starts with no columns, m features and L values of λ. `state` is what `state()` returned."""
+    """Starts with no columns, m features and L values of λ. `state` is what `state()` returned.
 
-    def __init__(self, m: int, lam: ArrayLike = 1.0, state: Stored | None = None) -> None:
+    It warns, once, if rounding may have moved a forecast by more than `accuracy` of max |y|.
+    """
+
+    def __init__(
+        self,
+        m: int,
+        lam: ArrayLike = 1.0,
+        state: Stored | None = None,
+        *,
+        accuracy: float = rounding.ACCURACY,
+    ) -> None:
+        if not accuracy >= rounding.ACCURACY:
+            raise ValueError(f"accuracy must be at least {rounding.ACCURACY:g}, not {accuracy!r}")
         self._m, self._lams = inputs.as_feature_count(m), inputs.as_lams(lam)
         # Run 0 has no regulariser and serves the regret. Runs and groups are the last axes.
         self._roots = np.sqrt(np.r_[0.0, self._lams])
@@ -28,7 +40,7 @@ class Leafwise:
             self._restore(state)
         # For each feature, at least the Σ x² of any group.
         self._squares = np.square(self._R[:, :, 0]).sum(axis=0).max(axis=1, initial=0.0)
-        self._warned = False
+        self._accuracy, self._warned = accuracy, False
 
     @property
     def group(self) -> NDArray[np.intp]:
@@ -64,7 +76,7 @@ class Leafwise:
         x = self._features(x)
         w = rotations.whiten(self._R[:, :, 1:], x)
         if not self._warned and self._may_be_collinear(x):
-            self._warned = rounding.warn_of_errors(self._errors(x), self._lams)
+            self._warned = rounding.warn_of_errors(self._errors(x), self._lams, self._accuracy)
         w /= 1 + np.square(w).sum(axis=0)
         out = np.empty((len(self._lams), len(self._group)))
         for slab in self._slabs():

@@ -9,8 +9,8 @@ from multivaw_forecast.engine.inputs import Floats
 
 EPS = float(np.finfo(float).eps)
 
-# An estimated error above this is warned of. The promise is 1e-9, and an estimate can fall short.
-TOLERANCE = 2e-10
+# The promised error, of max |y|. An estimate can fall short, so a share of it is warned of.
+ACCURACY, SHARE = 1e-9, 0.2
 
 # The relative size of the noise: several roundings, as each number goes through several.
 BLUR = 4 * EPS
@@ -32,13 +32,15 @@ def warn(cause: str) -> None:
 
 
 def warn_of_condition(condition: float) -> None:
-    if EPS * condition > TOLERANCE:
+    if EPS * condition > SHARE * ACCURACY:
         warn(f"S has a condition number of about {condition:.0e}; rescale it")
 
 
-def warn_of_errors(errors: Floats, lams: Floats, remedy: str = COLLINEAR) -> bool:
+def warn_of_errors(
+    errors: Floats, lams: Floats, accuracy: float = ACCURACY, remedy: str = COLLINEAR
+) -> bool:
     """Warn if the estimated relative error of some λ is too large, and say whether it was."""
-    doubtful = lams[~(errors <= TOLERANCE)]
+    doubtful = lams[~(errors <= SHARE * accuracy)]
     if doubtful.size:
         low, high = doubtful.min(), doubtful.max()
         which = f"λ = {low:g}" if low == high else f"λ from {low:g} to {high:g}"

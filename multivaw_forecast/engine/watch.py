@@ -105,7 +105,7 @@ class Watch:
         """Of the forecasts since the last call."""
         errors, self.errors = self.errors, np.zeros(len(self.lams))
         if isinstance(self.learner, Descent):
-            rounding.warn_of_errors(errors, self.lams, "OGD's step is too long: raise λ")
+            rounding.warn_of_errors(errors, self.lams, remedy="OGD's step is too long: raise λ")
         else:
             rounding.warn_of_errors(errors, self.lams)
 

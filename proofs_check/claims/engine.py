@@ -50,9 +50,9 @@ def no_look_ahead(ctx: Context) -> Outcome:
 
 @engine.check("adversarial", seconds=1)
 def wide_and_tall_games(ctx: Context) -> Outcome:
-    """In float64, with d = m = 32, n = 64 and a fractional S. Each method runs in a sweep, and
-    alone through saved states with a sparse S; for fixed S, and where it can for changing S_t.
-    `Leafwise` runs too."""
+    """In float64, with d = m = 32, n = 64 and a fractional S. For fixed S, each method runs in a
+    sweep, and alone through saved states with a sparse S. Those that can then run with unobserved
+    nodes, and MultiVAW-OHF (deep: all) in a sweep with a new S_t in each round; and `Leafwise`."""
     return experiment("at_size.wide_and_tall")(ctx)
 
 

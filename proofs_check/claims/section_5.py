@@ -199,8 +199,8 @@ changing = Claim(
     Changing $`S_t`$ motivates the paper, but none of its experiments has it. Here $`S_t`$ holds
     the nodes reported in round $`t`$: a seeded tenth of all values go unreported, and a third of
     the nodes join during the first quarter of the rounds. MetaVAW does not apply. MultiVAW-OHF
-    and FTRL choose λ from 0.1, 1, 10 and 100 (on M5 in the quick profile, from 0.1 and 10), and OGD
-    from 5 values a decade.
+    and FTRL choose λ from 0.1, 1, 10 and 100, and OGD from 5 values a decade. On M5, the quick
+    profile gives MultiVAW-OHF only 0.1 and 10, and leaves out FTRL.
 
     **Criterion.** Tuned MultiVAW-OHF has less regret than tuned OGD and than bound (6), and its
     average regret falls by the criterion of `section-5-average-regret`.

@@ -25,8 +25,9 @@ def _game(rng: np.random.Generator, method: str, n: int, d: int, m: int, T: int)
 
 
 def _trials(
-    rng: np.random.Generator, n: int, d: int, m: int, T: int, changing_T: int
+    ctx: Context, n: int, d: int, m: int, T: int, changing_T: int
 ) -> Iterator[tuple[Problem, tuple[Form, ...]]]:
+    rng = np.random.default_rng(abs(ctx.seed))
     for method in METHODS:
         game = _game(rng, method, n, d, m, T)
         yield game, FIXED
@@ -39,7 +40,8 @@ def _trials(
             observed = rng.random(game.Y.shape) < 0.8
             observed[0] = observed[-1] = True  # a change of form, and a round for `predict`
             yield replace(game, observed=observed), (forms.through_states,)
-            yield replace(game, S=game.S * rng.random((changing_T, n, d))), (forms.in_a_sweep,)
+            if ctx.deep or method == "multivaw":  # the same learners as with unobserved nodes
+                yield replace(game, S=game.S * rng.random((changing_T, n, d))), (forms.in_a_sweep,)
 
 
 def _expected(p: Problem, form: Form) -> direct.Floats:
@@ -73,14 +75,13 @@ def compare(trials: Iterator[tuple[Problem, tuple[Form, ...]]]) -> Outcome:
 
 
 def wide_and_tall(ctx: Context) -> Outcome:
-    rng = np.random.default_rng(abs(ctx.seed))
     T, changing_T = (200, 40) if ctx.deep else (50, 3)
-    return compare(_trials(rng, n=64, d=32, m=32, T=T, changing_T=changing_T))
+    return compare(_trials(ctx, n=64, d=32, m=32, T=T, changing_T=changing_T))
 
 
 def long(ctx: Context) -> Outcome:
-    rng, T = np.random.default_rng(abs(ctx.seed)), 20_000 if ctx.deep else 1000
-    return compare(_trials(rng, n=3, d=2, m=3, T=T, changing_T=T))
+    T = 20_000 if ctx.deep else 1000
+    return compare(_trials(ctx, n=3, d=2, m=3, T=T, changing_T=T))
 
 
 def sparse_projection(ctx: Context) -> Outcome:

@@ -75,8 +75,11 @@ def patchy_reporting(data: Dataset, seed: int) -> Mask:
 
 def changing_study(data: Dataset, observed: Mask, deep: bool) -> Study:
     """Each λ of the first two methods costs a run of its own, so their grids are coarse."""
-    coarse = np.array([0.1, 1.0, 10.0, 100.0] if deep or len(data.Y) < 1000 else [0.1, 10.0])
-    return run(data, {"multivaw": coarse, "ftrl": coarse, "ogd": grid(5)}, observed)
+    if deep or len(data.Y) < 1000:
+        coarse = dict.fromkeys(["multivaw", "ftrl"], np.array([0.1, 1.0, 10.0, 100.0]))
+    else:
+        coarse = {"multivaw": np.array([0.1, 10.0])}
+    return run(data, coarse | {"ogd": grid(5)}, observed)
 
 
 @cache
@@ -92,11 +95,11 @@ def multivaw_copes_with_change(study: Study, observed: Mask) -> Judgement:
     ys = [y[seen] for y, seen in zip(data.Y, observed, strict=True)]
     bound = bounds.corollary_4_4_1(Ss, list(data.X), ys, study.sweeps["multivaw"].lam)
     ours = regrets["multivaw"]
+    others = (f"{ours / regrets[m]:.2f} times {METHODS[m]}'s" for m in regrets if m != "multivaw")
     share = ours / float(bound(study.Theta))
     return Judgement(
         share <= 1 and falls(study, "multivaw") and ours < regrets["ogd"],
         f"with {len(np.unique(observed, axis=0))} different S_t, MultiVAW-OHF's regret is "
-        f"{ours / regrets['ogd']:.2f} times OGD's, {ours / regrets['ftrl']:.2f} times FTRL's and "
-        f"{share:.2%} of bound (6), and its average ends at "
+        f"{', '.join(others)} and {share:.2%} of bound (6), and its average ends at "
         f"{end_over_start(study, 'multivaw'):.2%} of its value after one season",
     )

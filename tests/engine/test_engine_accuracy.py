@@ -79,8 +79,12 @@ def test_ogd_warns_when_its_steps_magnify_rounding():
 
 
 def test_leafwise_warns_once_and_only_of_collinear_features():
-    for X, expected in (np.c_[SECONDS, t**4, t**0], 0), (TWICE, 1):
-        learner = Leafwise(X.shape[1], 1e-6)
+    for X, accuracy, expected in (
+        (np.c_[SECONDS, t**4, t**0], 1e-9, 0),
+        (TWICE, 1e-9, 1),
+        (TWICE, 1, 0),
+    ):
+        learner = Leafwise(X.shape[1], 1e-6, accuracy=accuracy)
         learner.insert([0] * 3)
         with warnings.catch_warnings(record=True, action="always") as caught:
             for x, y in zip(X[:30], Y, strict=False):

@@ -48,6 +48,7 @@ def test_each_column_is_vaw_on_its_own_rounds_across_inserts_and_restarts():
         (lambda v: v.update(X[0], [np.nan, np.inf]), r"y\[1\] is inf"),
         (lambda v: v.update([1.0], [1.0, 2.0]), "4 features"),
         (lambda v: v.predict(X[0] * np.nan), r"x\[0\] is nan"),
+        (lambda v: Leafwise(4, accuracy=0), "accuracy must be at least 1e-09"),
         (lambda v: v.insert([3]), "from 0 to 2"),
         (lambda v: Leafwise(4, 1.0, v.state()), "another lam"),
         (lambda v: Leafwise(4, LAMS, v.state() | {"group": [0, 2]}), "damaged"),

@@ -70,7 +70,7 @@ def wrong_competitor(patch):
 
 @pytest.fixture
 def everywhere(monkeypatch):
-    """A part of US employment stands in for every data set, on a coarse grid, and nothing is cached."""
+    """Part of US employment stands in for every data set, on a coarse grid, with no cache."""
     for module in study, checks, omissions:
         monkeypatch.setattr(module, "loaded", lambda name, _: replace(JOBS, name=name))
         monkeypatch.setattr(module, "grid", lambda _: 10.0 ** np.arange(-6, 5, 3), raising=False)
@@ -152,7 +152,7 @@ def test_the_engine_claim_rejects_the_slightest_look_ahead(monkeypatch):
 def test_an_engine_that_never_warns_or_always_does_is_rejected(
     check, tolerance, message, monkeypatch
 ):
-    monkeypatch.setattr(rounding, "TOLERANCE", tolerance)
+    monkeypatch.setattr(rounding, "SHARE", tolerance)
     with pytest.raises(Refuted, match=message):
         check(Context())
 
