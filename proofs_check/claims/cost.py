@@ -15,7 +15,7 @@ from ..core.arrays import Array, eye, kron, rational
 from ..core.evidence import Context, Failed, Outcome, require_same
 from ..core.registry import Claim
 from ..display.tables import table
-from ..oracle.counting import Counted, Sizes, Term, big_o, growth, leading
+from ..oracle.counting import Counted, Sizes, Term, big_o, fill, growth, leading
 from .cost_forms import ThreeSteps, ThreeStepsByProjector, ThreeStepsByWoodbury, WoodburyMatrixVAW
 
 cost = Claim(
@@ -107,6 +107,7 @@ def measure(form: Form, degree: int, largest: int, step: tuple[str, ...] = ()) -
             return [np.full(shape, number, dtype=object)[()] for shape in axes]
 
         learner, given = form.make(*arrays(form.settings)), arrays(form.round)
+        fill(learner, number)
         for _ in range(t - 1):
             learner.update(*given)
         number.operations = 0

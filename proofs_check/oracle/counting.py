@@ -30,6 +30,15 @@ class Counted:
     __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _operate
 
 
+def fill(learner: object, number: Counted) -> None:
+    """Put the number in all of a new learner's arrays, so that its zeros count too."""
+    for name, part in vars(learner).items():
+        if isinstance(part, np.ndarray):
+            setattr(learner, name, np.full(part.shape, number, dtype=object))
+        elif hasattr(part, "predict"):
+            fill(part, number)
+
+
 def newton_form(count: Callable[[Sizes], int], letters: str, degree: int) -> dict[Term, int]:
     """The polynomial of that degree, and cubic in each size, through the counts at sizes 1 to 4.
 
@@ -70,12 +79,12 @@ def growth(
 ) -> set[Term]:
     """The leading terms of `count(sizes, round)`.
 
-    They are fitted in round 2, as round 1 starts from plain zeros. Each size in turn, and then
-    the round, grows to `largest`, and the fit must still give the count exactly.
+    They are fitted in round 1. Each size in turn, and then the round, grows to `largest`, and the
+    fit must still give the count exactly.
     """
-    form = newton_form(lambda sizes: count(sizes, 2), letters, degree)
+    form = newton_form(lambda sizes: count(sizes, 1), letters, degree)
     small = dict.fromkeys(letters, 2)
-    for sizes, t in [*(({**small, x: largest}, 2) for x in letters), (small, largest)]:
+    for sizes, t in [*(({**small, x: largest}, 1) for x in letters), (small, largest)]:
         if (counted := count(sizes, t)) != evaluate(form, sizes):
             raise Failed(
                 f"the count is not one polynomial of degree {degree} in all rounds: "
