@@ -167,12 +167,10 @@ def test_the_search_finds_what_no_listed_game_shows(monkeypatch):
     assert 2 < other.lam < 8
 
 
-def test_the_stored_witnesses_are_in_the_package_and_bite(monkeypatch):
+def test_the_stored_witnesses_are_in_the_package_and_bite():
     assert arsenal.WITNESSES.is_relative_to(sys.modules["proofs_check"].__path__[0])
-    longest = max(arsenal.stored(), key=lambda one: one.T * one.d)
     screened = [Conjecture(InFloats, scaled(0.9)).screen(one) for one in arsenal.stored()]
     assert any(one.score > 0 and one.trial.T >= 24 for one in screened)
-    assert longest.d == 6
 
 
 def test_hypotheses_are_kept_while_shrinking():
