@@ -80,7 +80,7 @@ def wide_and_tall(ctx: Context) -> Outcome:
 
 
 def long(ctx: Context) -> Outcome:
-    T = 20_000 if ctx.deep else 1000
+    T = 5000 if ctx.deep else 1000
     return compare(_trials(ctx, n=3, d=2, m=3, T=T, changing_T=T))
 
 
