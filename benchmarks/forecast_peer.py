@@ -52,9 +52,14 @@ def _between(series: Floats, S: Floats, season: int, start: int, end: int) -> Fo
     fitted = np.array([model.forward(y[:end], 1, fitted=True)["fitted"] for model, y in pairs])
     past = {"S": S, "y_insample": series[:, :start], "y_hat_insample": fitted[:, :start]}
     one_step = MinTrace("mint_shrink").fit_predict(y_hat=fitted[:, start:], **past)["mean"]
-    seconds = time.process_time() - began
-
+    near = {
+        "one_step": one_step.T,
+        "base": fitted[:, start if start > series.shape[1] // 2 else 0 :].T,
+        "seconds": np.array([time.process_time() - began]),
+    }
     starts = [t for t in origins(series.shape[1], season) if start <= t < end]
+    if not starts:
+        return near
     made = [[model.forward(y[:t], season, level=[LEVEL]) for t in starts] for model, y in pairs]
     base, high = (
         np.array([np.concatenate([one[name] for one in row]) for row in made])
@@ -66,14 +71,11 @@ def _between(series: Floats, S: Floats, season: int, start: int, end: int) -> Fo
     ahead = MinTrace("mint_shrink").fit_predict(
         y_hat=base, sigmah=sigma, level=[LEVEL], intervals_method="normality", seed=0, **past
     )
-    return {
-        "one_step": one_step.T,
+    return near | {
         "ahead": ahead["mean"].T,
         "lo": ahead["quantiles"][:, :, 0].T,
         "hi": ahead["quantiles"][:, :, -1].T,
-        "base": fitted[:, start if start > series.shape[1] // 2 else 0 :].T,
         "base_ahead": base.T,
-        "seconds": np.array([seconds]),
     }
 
 
@@ -86,7 +88,7 @@ def _answer(question: str, answer: str) -> None:
     AutoETS(season_length=season).fit(series[0, : T // 2])  # any compiling is not timed
     cuts = np.linspace(T // 2, T, FITS + 1).astype(int).tolist()
     parts = [_between(series, given["S"], season, *cuts[k : k + 2]) for k in range(FITS)]
-    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    joined = {name: np.concatenate([p[name] for p in parts if name in p]) for name in parts[0]}
     np.savez(answer, allow_pickle=False, **joined | {"seconds": joined["seconds"][0]})
 
 
