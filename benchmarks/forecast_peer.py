@@ -50,6 +50,10 @@ def _between(series: Floats, S: Floats, season: int, start: int, end: int) -> Fo
     began = time.process_time()
     pairs = [(AutoETS(season_length=season).fit(y[:start]), y) for y in series]
     fitted = np.array([model.forward(y[:end], 1, fitted=True)["fitted"] for model, y in pairs])
+    # With multiplicative errors the fitted value is recovered as y / (1 + e), which at y = 0
+    # gives y away. Those are forecast properly.
+    for i, t in np.argwhere((series[:, start:end] == 0) & ~(np.abs(fitted[:, start:]) > 0)):
+        fitted[i, start + t] = pairs[i][0].forward(series[i, : start + t], 1)["mean"][0]
     past = {"S": S, "y_insample": series[:, :start], "y_hat_insample": fitted[:, :start]}
     one_step = MinTrace("mint_shrink").fit_predict(y_hat=fitted[:, start:], **past)["mean"]
     near = {
