@@ -1,5 +1,7 @@
-"""The real hierarchies that the forecaster is measured on, and the periods that are scored."""
+"""The real hierarchies that the forecaster is measured on, and the benchmarks' options."""
 
+import argparse
+import os
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,6 +20,14 @@ class DataSet:
     Y: pd.DataFrame  # a row for each date, a column for each node
     S: pd.DataFrame
     season: int
+
+
+def parser(description: str | None) -> argparse.ArgumentParser:
+    arguments = argparse.ArgumentParser(description=description)
+    arguments.add_argument("--data", type=Path, default=os.environ.get("MULTIVAW_DATA") or None)
+    arguments.add_argument("--peer-python", default=sys.executable, help="one that has the peer")
+    arguments.add_argument("--cache", type=Path, default=Path("build/peer-forecasts"))
+    return arguments
 
 
 def long(Y: pd.DataFrame, name: str = "y") -> pd.DataFrame:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from multivaw_forecast.messages import TableWarning
-from multivaw_forecast.online.settings import GAPS, RATES, Settings
+from multivaw_forecast.online.settings import GAPS, RATES, Settings, percentages
 
 
 def _names(value: str) -> tuple[str, ...]:
@@ -31,6 +31,14 @@ def _count(value: str) -> int:
     return int(value)
 
 
+def _percentages(value: str) -> tuple[float, ...]:
+    try:
+        return percentages([float(level.removesuffix("%")) for level in value.split(",")])
+    except ValueError:
+        problem = f"{value!r} is not a percentage above 1 and below 100, such as 80 or 80,95"
+        raise argparse.ArgumentTypeError(problem) from None
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="multivaw", allow_abbrev=False)
     commands = parser.add_subparsers(dest="command", required=True)
@@ -41,6 +49,13 @@ def _parser() -> argparse.ArgumentParser:
     add("file", type=Path, metavar="FILE", help="a CSV, Parquet or xlsx table, packed or not")
     add("--out", type=Path, metavar="DIR", required=True, help="the folder for the results")
     add("--horizon", type=_count, metavar="H", default=1, help="periods to forecast (default 1)")
+    add(
+        "--interval",
+        type=_percentages,
+        action="extend",
+        metavar="80,95",
+        help="add prediction intervals with these levels, in percent",
+    )
     add("--state", type=Path, metavar="FILE", help="go on from this file if it exists, and save it")
     add("--allow-jump", action="store_true", help="accept dates far past the state's last period")
     add = forecast.add_mutually_exclusive_group(required=True).add_argument
@@ -64,8 +79,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--features-file", type=Path, metavar="FILE", help="take the features from this table")
     add("--freq", help="as in pandas (15min, h, D, B, W, MS), or a number (default: inferred)")
     add("--season", type=_count, metavar="N", help="periods in a season; 1 for none")
-    add("--learn", choices=("auto", *RATES), default="auto", help="default: from past losses")
-    add("--lam", type=float, help="the regularisation (default: from past losses)")
+    add("--learn", choices=("auto", *RATES), help="the paper's learner, on this target")
+    add("--lam", type=float, help="its regularisation (default: from past losses)")
+    add("--allow-negative", action="store_true", help="forecast below 0 what never was")
     add("--gaps", choices=GAPS, default="skip", help="skip a missing value (default), or take 0")
     add(
         "--ended-after",

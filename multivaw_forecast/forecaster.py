@@ -13,10 +13,16 @@ import pandas as pd
 from multivaw_forecast.guard import check_jump, locked, save_keeping_previous
 from multivaw_forecast.hierarchy import Hierarchy, from_summing
 from multivaw_forecast.messages import some
-from multivaw_forecast.online.regret import regrets
 from multivaw_forecast.online.run import Run
-from multivaw_forecast.online.settings import Settings
-from multivaw_forecast.results import Columns, backtest_columns, forecast_columns
+from multivaw_forecast.online.settings import Settings, percentages, whole_number
+from multivaw_forecast.panel import Features
+from multivaw_forecast.results import (
+    Columns,
+    backtest_columns,
+    forecast_columns,
+    score_columns,
+    series_score_columns,
+)
 from multivaw_forecast.state import load_state
 from multivaw_forecast.style import FrameStyle
 from multivaw_forecast.tables.calendars import Frequency, parse_frequency
@@ -34,12 +40,15 @@ class Forecaster:
     Args:
         freq: as pandas spells it, or one of its offsets; inferred if None.
         season: periods in a season; by default the usual one for the frequency.
-        features: columns that are known in advance, with one value for each date.
-        learn: "change", "deviation" or "level"; "auto" chooses from past losses.
-        lam: the regularisation λ; None chooses from past losses.
+        features: columns that are known in advance, shared by the series or each one's own.
+        learn: in place of the default learner, the paper's on "change", "deviation" or "level";
+            "auto" chooses among those from past losses.
+        lam: their regularisation λ; None chooses from past losses. Alone, it implies "auto".
         gaps: "skip" learns nothing from a missing value; "zero" takes it as 0.
         ended_after: a series missing for so many periods running is no longer forecast.
         backtest_periods: how many of the latest periods `backtest` keeps.
+        allow_negative: forecast below 0 even a series that never was.
+        horizon: the scores also cover forecasts up to so many periods ahead.
     """
 
     def __init__(
@@ -48,16 +57,21 @@ class Forecaster:
         freq: Frequency | None = None,
         season: int | None = None,
         features: Sequence[str] = (),
-        learn: str = "auto",
+        learn: str | None = None,
         lam: float | None = None,
         gaps: str = "skip",
         ended_after: int = Settings.ended_after,
         backtest_periods: int | None = None,
+        allow_negative: bool = False,
+        horizon: int = 1,
     ) -> None:
         if freq is not None:
             parse_frequency(freq)
         names = (features,) if isinstance(features, str) else tuple(features)
-        self._settings = Settings(learn, lam, season, names, gaps, ended_after, backtest_periods)
+        self._settings = Settings(
+            learn, lam, season, names, gaps, ended_after, backtest_periods, allow_negative
+        )
+        self._horizon = whole_number("the horizon", horizon, 1)
         self._freq = freq
         self._run: Run | None = None
         self._style = FrameStyle()
@@ -93,15 +107,21 @@ class Forecaster:
         run = self._fitted()
         return self._learn(Y_df, run.hierarchy, run, self._style, allow_jump=allow_jump)
 
-    def predict(self, h: int, X_df: Any = None) -> Any:
-        """unique_id, ds and forecast for the next `h` periods. `X_df` has ds and the features."""
-        run, known = self._fitted(), {}
+    def predict(self, h: int, X_df: Any = None, level: Sequence[float] | None = None) -> Any:
+        """unique_id, ds and forecast for the next `h` periods.
+
+        `X_df` has ds and the features, and unique_id if they differ by series. `level=[80]` adds
+        the bounds of an 80% interval, forecast-lo-80 and forecast-hi-80.
+        """
+        run, known, levels = self._fitted(), Features(), percentages(level)
         if X_df is not None:
             if not self._settings.features:
                 raise ValueError("X_df is given, but the forecaster was made with no features")
             table = table_from_frame(eager_frame(X_df, "X_df"), "X_df")
             known = read_features(table, self._layout(self._style), run.calendar, run.hierarchy)
-        return self._frame(forecast_columns(run, h, known, run.calendar.times))
+        return self._frame(
+            forecast_columns(run, run.forecast(h, known, levels), run.calendar.times)
+        )
 
     def backtest(self) -> Any:
         """unique_id, ds, y and forecast: each forecast as it was made, one period ahead."""
@@ -110,11 +130,15 @@ class Forecaster:
 
     def scores(self) -> Any:
         """The backtest's RMSE on its second half, by level, beside two naive forecasts'."""
-        return self._frame(self._fitted().record.scores())
+        return self._frame(score_columns(self._fitted()))
+
+    def series_scores(self) -> Any:
+        """As `scores`, for each series."""
+        return self._frame(series_score_columns(self._fitted()))
 
     def regret(self) -> Any:
-        """The realised regret and its bound, for each fixed choice of `learn` and `lam`."""
-        return self._frame(regrets(self._fitted().choices))
+        """The realised regret and its bound: of the shared θ, or of each fixed choice."""
+        return self._frame(self._fitted().learner.regrets())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Replace the file at `path` in one step: an interrupted save leaves the old one.
@@ -129,7 +153,7 @@ class Forecaster:
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Go on from a file written by `save` or by `multivaw forecast --state`."""
         run, style = load_state(Path(path))
-        forecaster = cls(**asdict(run.settings))
+        forecaster = cls(**asdict(run.settings), horizon=run.judge.horizon)
         forecaster._run, forecaster._style = run, style
         return forecaster
 
@@ -158,7 +182,7 @@ class Forecaster:
         check_jump(run, panel, allowed=allow_jump)
         earlier, run.calendar = run.calendar, panel.calendar
         try:
-            run.learn(panel)
+            run.learn(panel, horizon=self._horizon)
         except ValueError:
             run.calendar = earlier
             raise

@@ -9,7 +9,15 @@ from multivaw_forecast.hierarchy import Hierarchy
 from multivaw_forecast.periods import Calendar, Integers
 
 Floats = NDArray[np.float64]
-Features = dict[int, Floats]  # the user's features, for the periods that have them all
+
+
+class Features(dict[int, Floats]):
+    """The user's features, for the periods that have them all.
+
+    Each is a vector if the rows name no series, or else features × nodes with NaN for none.
+    """
+
+    clash: ValueError | None = None  # two series' values differ: for a learner that shares them
 
 
 @dataclass(frozen=True, eq=False)

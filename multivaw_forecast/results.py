@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from multivaw_forecast.online.run import Run
-from multivaw_forecast.panel import Features, Floats
+from multivaw_forecast.online.run import Forecast, Run
+from multivaw_forecast.panel import Floats
 from multivaw_forecast.periods import Integers
 
 Columns = dict[str, Any]
@@ -21,15 +21,40 @@ def _long(run: Run, periods: Integers, times: Times, **values: Floats) -> Column
     return keys | {name: matrix[row, node] for name, matrix in values.items()}
 
 
-def forecast_columns(run: Run, horizon: int, features: Features, times: Times) -> Columns:
-    periods, forecasts = run.forecast(horizon, features)
-    return _long(run, periods, times, forecast=forecasts)
+def forecast_columns(run: Run, forecast: Forecast, times: Times) -> Columns:
+    """The bounds are in the order of Nixtla's libraries, from the lowest to the highest."""
+    bounds = forecast.bounds
+    lows = {f"forecast-lo-{level:g}": bounds[level][0] for level in reversed(bounds)}
+    highs = {f"forecast-hi-{level:g}": bounds[level][1] for level in bounds}
+    return _long(run, forecast.periods, times, forecast=forecast.values, **lows, **highs)
 
 
 def backtest_columns(run: Run, times: Times) -> Columns:
-    record = run.record
+    record = run.judge.record
     actuals, forecasts = np.array(record.actuals), np.array(record.forecasts)
     return _long(run, np.array(record.periods), times, y=actuals, forecast=forecasts)
+
+
+def score_columns(run: Run) -> Columns:
+    """By level, and then overall."""
+    hierarchy, judge = run.hierarchy, run.judge
+    near, far = (scores.by_level(hierarchy, judge.recent) for scores in (judge.near, judge.far))
+    return _scores(run, {"level": [*hierarchy.level_names, "overall"]}, near, far)
+
+
+def series_score_columns(run: Run) -> Columns:
+    hierarchy, judge = run.hierarchy, run.judge
+    names = {"unique_id": hierarchy.ids, "level": np.array(hierarchy.level_names)[hierarchy.levels]}
+    return _scores(run, names, judge.near.by_node(hierarchy), judge.far.by_node(hierarchy))
+
+
+def _scores(run: Run, names: Columns, near: Columns, far: Columns) -> Columns:
+    """The rows that have a score. `horizon` is the farthest that the history let be scored."""
+    columns = {name: np.array(labels, dtype=object) for name, labels in names.items()} | near
+    if run.judge.horizon > 1:
+        columns["horizon"] = np.full(len(near["values"]), run.judge.far.farthest)
+        columns |= {f"{name}_ahead": values for name, values in far.items()}
+    return {name: values[near["values"] > 0] for name, values in columns.items()}
 
 
 def series_columns(run: Run) -> list[tuple[str, Any]]:

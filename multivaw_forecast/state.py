@@ -19,11 +19,11 @@ from multivaw_forecast.atomic import replacing
 from multivaw_forecast.hierarchy import Hierarchy
 from multivaw_forecast.online.run import Run
 from multivaw_forecast.online.settings import Settings
-from multivaw_forecast.online.stored import prefixed, under
+from multivaw_forecast.online.stored import under
 from multivaw_forecast.periods import Calendar
 from multivaw_forecast.style import FrameStyle
 
-VERSION = 1
+VERSION = 2
 
 
 def save_state(path: Path, run: Run, style: FrameStyle) -> None:
@@ -33,12 +33,12 @@ def save_state(path: Path, run: Run, style: FrameStyle) -> None:
         "calendar": asdict(run.calendar),
         "style": asdict(style),
         "incoherence": [run.incoherent_periods, run.worst_incoherence],
+        "horizon": run.judge.horizon,
     } | {name: getattr(hierarchy, name) for name in ("ids", "level_names", "chains", "keys")}
     arrays: dict[str, Any] = {"about": np.frombuffer(json.dumps(about).encode(), dtype=np.uint8)}
     arrays |= {"S.data": S.data, "S.indices": S.indices, "S.indptr": S.indptr}
     arrays |= {"leaves": hierarchy.leaves, "levels": hierarchy.levels}
-    for name, part in run.parts.items():
-        arrays |= prefixed(name, part.arrays())
+    arrays |= run.arrays()
     archive = io.BytesIO()
     np.savez(archive, **arrays)
     digest = hashlib.sha256(archive.getbuffer()).hexdigest()
@@ -65,12 +65,12 @@ def load_state(path: Path) -> tuple[Run, FrameStyle]:
         )
     try:
         with np.load(io.BytesIO(archive), allow_pickle=False) as arrays:
-            return _restored(dict(arrays))
+            return _restored(dict(arrays), int(version[1]))
     except (ValueError, TypeError, LookupError, EOFError, zipfile.BadZipFile) as error:
         raise ValueError(f"{path} is damaged: {error!r}") from error
 
 
-def _restored(arrays: dict[str, Any]) -> tuple[Run, FrameStyle]:
+def _restored(arrays: dict[str, Any], version: int) -> tuple[Run, FrameStyle]:
     about = json.loads(arrays["about"].tobytes())
     ids, leaves = about["ids"], arrays["leaves"]
     parts = (arrays["S.data"], arrays["S.indices"], arrays["S.indptr"])
@@ -80,6 +80,19 @@ def _restored(arrays: dict[str, Any]) -> tuple[Run, FrameStyle]:
     hierarchy = Hierarchy(ids, S, leaves, about["level_names"], arrays["levels"], chains, keys)
     run = Run(hierarchy, Calendar(**about["calendar"]), Settings(**about["settings"]))
     run.incoherent_periods, run.worst_incoherence = about["incoherence"]
-    for name, part in run.parts.items():
-        part.restore(under(name, arrays))
+    judge = run.judge
+    if version == 1:
+        for name, part in (
+            ("choices", run.learner),
+            ("presence", run.presence),
+            ("seen", run.seen),
+        ):
+            part.restore(under(name, arrays))
+        judge.replay(arrays, run.calendar.phases(np.arange(run.periods), run.season))
+    else:
+        judge.horizon = about["horizon"]
+        for name, length in (("calibrating", judge.reach), ("scoring", judge.horizon)):
+            if f"judge.{name}.live" in arrays:  # a blank trial, for the arrays to go into
+                setattr(judge, name, judge.trial(run.path(length), run.presence.live))
+        run.restore(arrays)
     return run, FrameStyle(**about["style"])

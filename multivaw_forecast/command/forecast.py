@@ -10,8 +10,9 @@ from multivaw_forecast.command.outputs import FILES, write_outputs
 from multivaw_forecast.command.summary import summary
 from multivaw_forecast.guard import check_jump, how_to_undo, locked, save_keeping_previous
 from multivaw_forecast.hierarchy import Hierarchy
+from multivaw_forecast.online.refusals import check_horizon
 from multivaw_forecast.online.run import Run
-from multivaw_forecast.online.settings import Settings
+from multivaw_forecast.online.settings import Settings, percentages
 from multivaw_forecast.progress import Progress, ProgressLines
 from multivaw_forecast.state import load_state
 from multivaw_forecast.style import FrameStyle
@@ -61,18 +62,19 @@ def _forecast(options: Namespace) -> str:
     run = run or Run(panel.hierarchy, panel.calendar, settings)
     earlier, run.calendar = run.periods, panel.calendar
     check_jump(run, panel, allowed=options.allow_jump)
-    run.check_horizon(options.horizon, max(earlier, int(panel.periods[-1]) + 1), panel.features)
+    check_horizon(run, options.horizon, max(earlier, int(panel.periods[-1]) + 1), panel.features)
     try:
-        new = run.learn(panel, progress)
+        new = run.learn(panel, progress, options.horizon if options.horizon > 1 else None)
     except ValueError as error:
         revises = earlier and panel.periods[0] < earlier
         raise ValueError(f"{error}{how_to_undo(options.state) if revises else ''}") from error
-    write_outputs(options.out, run, options.horizon, panel.features, progress)
+    ahead = run.forecast(options.horizon, panel.features, percentages(options.interval))
+    write_outputs(options.out, run, ahead, progress)
     if options.state and new:
         columns, subtotals = style.columns | panel.columns, list(map(list, panel.subtotals))
         style = replace(style, columns=columns, subtotals=subtotals)
         save_keeping_previous(options.state, run, style)
-    return summary(run, panel, earlier, options.horizon, options.out)
+    return summary(run, panel, earlier, ahead, options.out)
 
 
 def _read(
@@ -131,6 +133,8 @@ def _require_match(
     path: Path, run: Run, settings: Settings, layout: Layout, summing: Hierarchy | None
 ) -> None:
     saved, given = asdict(run.settings), asdict(settings)
+    if settings.learn is None and saved["learn"] == "auto":
+        given["learn"] = "auto"  # the default when format 1 was saved
     saved["levels"], given["levels"] = run.hierarchy.chains, layout.chains
     differences = [
         f"--{name.replace('_', '-')} was {_shown(saved[name])} and is {_shown(given[name])}"

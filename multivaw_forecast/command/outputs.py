@@ -12,14 +12,26 @@ import numpy as np
 
 from multivaw_forecast.atomic import Drafts
 from multivaw_forecast.command.plot import plot
-from multivaw_forecast.online.regret import regrets
-from multivaw_forecast.online.run import Run
-from multivaw_forecast.panel import Features
+from multivaw_forecast.online.run import Forecast, Run
 from multivaw_forecast.periods import Integers
 from multivaw_forecast.progress import Progress
-from multivaw_forecast.results import backtest_columns, forecast_columns, series_columns
+from multivaw_forecast.results import (
+    backtest_columns,
+    forecast_columns,
+    score_columns,
+    series_columns,
+    series_score_columns,
+)
 
-FILES = ("forecast.csv", "backtest.csv", "scores.csv", "regret.csv", "series.csv", "forecast.png")
+FILES = (
+    "forecast.csv",
+    "backtest.csv",
+    "scores.csv",
+    "series_scores.csv",
+    "regret.csv",
+    "series.csv",
+    "forecast.png",
+)
 ROWS_AT_A_TIME = 100_000
 # Apostrophes that are there already count, so that =x and '=x stay two labels.
 FORMULA = re.compile(r"'*[-=+@\t\r＝＋－＠]")
@@ -55,17 +67,16 @@ def _write(
             progress(f"writing {path}", start, count or 1)
 
 
-def write_outputs(
-    folder: Path, run: Run, horizon: int, features: Features, progress: Progress
-) -> None:
+def write_outputs(folder: Path, run: Run, forecast: Forecast, progress: Progress) -> None:
     def spelt(periods: Integers) -> Any:
         return np.array(run.calendar.spell(periods), dtype=object)
 
     tables = (
-        forecast_columns(run, horizon, features, spelt).items(),
+        forecast_columns(run, forecast, spelt).items(),
         backtest_columns(run, spelt).items(),
-        run.record.scores().items(),
-        regrets(run.choices).items(),
+        score_columns(run).items(),
+        series_score_columns(run).items(),
+        run.learner.regrets().items(),
         series_columns(run),
     )
     folder.mkdir(parents=True, exist_ok=True)
@@ -73,4 +84,4 @@ def write_outputs(
         for name, columns in zip(FILES[:-1], tables, strict=True):
             _write(drafts, folder / name, columns, progress)
         with drafts.open(folder / FILES[-1]) as file:
-            plot(file, run, *run.forecast(horizon, features))
+            plot(file, run, forecast)

@@ -7,20 +7,25 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.figure import Figure
 
-from multivaw_forecast.online.run import Run
-from multivaw_forecast.panel import Floats
+from multivaw_forecast.online.run import Forecast, Run
 from multivaw_forecast.periods import Integers
 
 PANELS = 4
 BLUE, VERMILION = "#0072B2", "#D55E00"  # Okabe and Ito's, for colour-blind readers
 
 
-def plot(file: BinaryIO, run: Run, future: Integers, forecasts: Floats) -> None:
-    record, hierarchy = run.record, run.hierarchy
+def leading_nodes(run: Run, forecast: Forecast) -> Integers:
+    """Those that are forecast, level by level and the largest first."""
+    nodes = np.lexsort((-np.abs(forecast.values).max(axis=0), run.hierarchy.levels))
+    return nodes[~np.isnan(forecast.values[0, nodes])]
+
+
+def plot(file: BinaryIO, run: Run, forecast: Forecast) -> None:
+    record, hierarchy = run.judge.record, run.hierarchy
+    future, forecasts = forecast.periods, forecast.values
     start = max(record.periods[0], run.periods - max(60, 3 * run.season, 2 * len(future)))
     past = np.arange(start, run.periods)
-    size = np.abs(np.nan_to_num(record.last))
-    nodes = np.lexsort((-size, hierarchy.levels, np.isnan(forecasts[0])))[:PANELS]
+    nodes = leading_nodes(run, forecast)[:PANELS]
     actuals, one_step = np.full((2, len(past), len(nodes)), np.nan)
     for period, actual, made in zip(record.periods, record.actuals, record.forecasts, strict=True):
         if period >= start:
@@ -36,12 +41,17 @@ def plot(file: BinaryIO, run: Run, future: Integers, forecasts: Floats) -> None:
         axes.plot(shown(past), actuals[:, j], "k.-", linewidth=1, markersize=3, label="actual")
         axes.plot(shown(past), one_step[:, j], "--", color=BLUE, label="forecast one period before")
         axes.plot(shown(future), forecasts[:, node], ".-", color=VERMILION, label="forecast")
+        for rank, (level, (low, high)) in enumerate(forecast.bounds.items()):
+            style: dict[str, Any] = {"color": VERMILION, "alpha": 0.3 / (1 + rank)}
+            # A band needs two periods; a single one gets a bar.
+            draw, width = (axes.fill_between, 0) if len(future) > 1 else (axes.vlines, 6)
+            draw(shown(future), low[:, node], high[:, node], lw=width, label=f"{level:g}%", **style)
         axes.set_title(hierarchy.ids[node][-90:], loc="left", fontsize=10, parse_math=False)
         axes.grid(alpha=0.3)
     if run.calendar.unit != "integer":
         axis = panels[-1].xaxis
         axis.set_major_formatter(dates.ConciseDateFormatter(axis.get_major_locator()))  # type: ignore[no-untyped-call]
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a script that the font lacks
         figure.savefig(file, format="png", dpi=100)

@@ -1,15 +1,20 @@
-"""What the command prints: how the table was read, how good the forecasts are, where they went."""
+"""What the command prints: the forecast, how the table was read, and how good past ones were."""
 
 from pathlib import Path
 
 import numpy as np
 
 from multivaw_forecast.command.outputs import FILES
-from multivaw_forecast.online.record import METHODS
-from multivaw_forecast.online.regret import regrets
-from multivaw_forecast.online.run import Run
-from multivaw_forecast.panel import Panel
+from multivaw_forecast.command.plot import leading_nodes
+from multivaw_forecast.messages import some
+from multivaw_forecast.online.choices import Choices
+from multivaw_forecast.online.run import Forecast, Run
+from multivaw_forecast.online.scores import METHODS
+from multivaw_forecast.online.stored import Mask
+from multivaw_forecast.panel import Floats, Panel
+from multivaw_forecast.results import score_columns
 
+SHOWN_SERIES, SHOWN_PERIODS = 3, 12
 LEARNT = {
     "change": "the change from the last value",
     "deviation": "the deviation from a moving average",
@@ -17,13 +22,13 @@ LEARNT = {
 }
 
 
-def summary(run: Run, panel: Panel, earlier: int, horizon: int, folder: Path) -> str:
+def summary(run: Run, panel: Panel, earlier: int, forecast: Forecast, folder: Path) -> str:
     n, d = run.hierarchy.S.shape
-    first, last, start, end = run.calendar.spell(
-        [0, run.periods - 1, run.periods, run.periods + horizon - 1]
-    )
+    first, last = run.calendar.spell([0, run.periods - 1])
     season = f"a season of {run.season}" if run.season > 1 else "no season (see --season)"
     lines = [
+        *_forecast(run, forecast),
+        "",
         f"Read {n:,} series ({d:,} leaves): {panel.description}.",
         f"{run.periods:,} periods from {first} to {last}, {run.calendar}, with {season}.",
     ]
@@ -33,15 +38,41 @@ def summary(run: Run, panel: Panel, earlier: int, horizon: int, folder: Path) ->
             f"Resumed after {earlier:,} periods: {run.periods - earlier:,} new, and "
             f"{repeated:,} in the table already learnt."
         )
-    lines += [*_gaps(run), "", *_scores(run), "", *_choice(run), ""]
-    lines.append(f"Forecast {start}{f' to {end}' * (horizon > 1)}. In {folder}: {', '.join(FILES)}")
-    if len(run.record.periods) < len(run.record.errors):
-        kept = len(run.record.periods)
+    lines += [*_gaps(run), *_choice(run), "", *_scores(run, len(forecast.periods)), ""]
+    lines.append(f"In {folder}: {', '.join(FILES)}")
+    if (kept := len(run.judge.record.periods)) < len(run.judge.near.errors):
         lines.append(f"backtest.csv holds the last {kept:,} periods (see --backtest-periods).")
     return "\n".join(lines)
 
 
+def _table(rows: list[list[str]]) -> list[str]:
+    """The first column to the left, and the others to the right."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["   ".join([f"  {row[0]:<{first}}", *map(str.rjust, row[1:], widths)]) for row in rows]
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.5g}"
+
+
+def _forecast(run: Run, forecast: Forecast) -> list[str]:
+    """The top of the hierarchy: the first series with its narrowest interval, or else a few."""
+    dates, nodes = run.calendar.spell(forecast.periods), leading_nodes(run, forecast)
+    columns = {run.hierarchy.ids[node]: forecast.values[:, node] for node in nodes[:SHOWN_SERIES]}
+    for level, (low, high) in list(forecast.bounds.items())[:1]:
+        top = nodes[0]
+        columns = {run.hierarchy.ids[top]: forecast.values[:, top]}
+        columns |= {f"{level:g}% from": low[:, top], "to": high[:, top]}
+    rows = [[date, *map(_number, row)] for date, *row in zip(dates, *columns.values(), strict=True)]
+    lines = [f"Forecast {dates[0]}{f' to {dates[-1]}' * (len(dates) > 1)}:"]
+    lines += _table([["", *columns], *rows[:SHOWN_PERIODS]])
+    return lines + ["  ..."] * (len(rows) > SHOWN_PERIODS)
+
+
 def _gaps(run: Run) -> list[str]:
+    def named(leaves: Mask) -> str:
+        return some(run.hierarchy.ids[node] for node in run.hierarchy.leaves[leaves])
+
     presence, lines = run.presence, []
     late = int((presence.first > 0).sum())
     early = int((presence.started & (presence.last < run.periods - 1)).sum())
@@ -51,10 +82,15 @@ def _gaps(run: Run) -> list[str]:
             f"{np.count_nonzero(presence.holes):,} (empty cells skipped, not taken as 0: "
             f"{presence.holes.sum():,})."
         )
-    if ended := int((presence.started & ~presence.live).sum()):
+    if presence.holes.any():
+        lines.append("If an empty cell means 0, give --gaps zero.")
+    if run.closures and (closed := presence.live & (run.closures.closed > 0)).any():
+        lines.append(f"Closed at regular times, and forecast as 0 then: {named(closed)}.")
+    if (ended := presence.started & ~presence.live).any():
         lines.append(
-            f"Leaves no longer forecast, nor counted in totals: {ended:,} (missing for "
-            f"{presence.ended_after} periods or more; see --ended-after and series.csv)."
+            f"Leaves no longer forecast, nor counted in totals: {ended.sum():,} ({named(ended)}), "
+            f"missing for {presence.ended_after} periods or more. --ended-after "
+            f"{presence.absent[ended].max() + 1} would keep them; series.csv lists them all."
         )
     if presence.filled.any():
         how = "taken as 0, as asked" if run.settings.gaps == "zero" else "recovered from totals"
@@ -63,30 +99,39 @@ def _gaps(run: Run) -> list[str]:
             f"{np.count_nonzero(presence.filled):,} of the leaves."
         )
     if run.incoherent_periods:
+        how = "reconciled by least squares" if run.settings.learn else "the leaves are believed"
         lines.append(
             f"Totals miss the sum of their leaves in {run.incoherent_periods:,} periods, by up to "
-            f"{run.worst_incoherence:.3g}: reconciled by least squares."
+            f"{run.worst_incoherence:.3g}: {how}."
         )
     return lines
 
 
-def _scores(run: Run) -> list[str]:
-    scores = run.record.scores()
-    levels = list(scores["level"])
-    if not levels:
+def _scores(run: Run, horizon: int) -> list[str]:
+    scores, judge = score_columns(run), run.judge
+    if not len(scores["level"]):
         return ["Too few periods to score the forecasts."]
-    errors = np.array([scores[f"rmse_{method}"] for method in METHODS]).T
-    if run.season == 1:
-        errors = errors[:, :2]  # the seasonal-naive forecast is the last value
-    width, periods = max(map(len, levels)), len(run.record.errors)
-    titles = ("forecast", "last value", "seasonal naive")[: errors.shape[1]]
-    lines = [
-        f"RMSE one period ahead, over the last {periods - periods // 2:,} periods:",
-        " " * (2 + width) + "".join(f"{title:>16}" for title in titles),
-    ]
-    for level, row in zip(levels, errors, strict=True):
-        lines.append(f"  {level:<{width}}" + "".join(f"{error:16.5g}" for error in row))
 
+    def compared(suffix: str) -> list[str]:
+        errors = np.array([scores[f"rmse_{method}{suffix}"] for method in METHODS]).T
+        # With no season, the seasonal-naive forecast is the last value.
+        return _compared(list(scores["level"]), errors if run.season > 1 else errors[:, :2])
+
+    lines = [f"RMSE one period ahead, over the last {judge.recent:,} periods:", *compared("")]
+    if judge.far.farthest > 1:
+        title = (
+            f"RMSE 1 to {judge.far.farthest:,} periods ahead, from origins {judge.horizon:,} apart:"
+        )
+        lines += ["", title, *compared("_ahead")]
+    if horizon > 1 and (horizon != judge.horizon or judge.far.farthest < horizon):
+        lines.append(f"Too few periods were learnt with --horizon {horizon} to score all of it.")
+    return lines
+
+
+def _compared(levels: list[str], errors: Floats) -> list[str]:
+    titles = ["", "forecast", "last value", "seasonal naive"][: 1 + errors.shape[1]]
+    rows = [[level, *map(_number, row)] for level, row in zip(levels, errors, strict=True)]
+    lines = _table([titles, *rows])
     ours, naive = errors[:, 0], errors[:, 1:].min(axis=1)
     name = ("last-value", "seasonal-naive")[int(errors[-1, 1:].argmin())]
     if ours[-1] > naive[-1]:
@@ -107,16 +152,8 @@ def _scores(run: Run) -> list[str]:
 
 
 def _choice(run: Run) -> list[str]:
-    table = regrets(run.choices)
-    count, at = len(table["in_use"]), int(table["in_use"].argmax())
-    learn, lam, over, regret, bound = (
-        table[name][at] for name in ("learn", "lam", "over", "regret", "bound")
-    )
-    chosen = f", the best so far of {count} choices" * (count > 1)
-    lines = [
-        f"Learning {LEARNT[learn]} (--learn {learn} --lam {lam:g}){chosen}.",
-        f"Its regret over {over} is {regret:.4g}, and its bound is {bound:.4g}.",
-    ]
-    if count > 1:
-        lines.append("The guarantee is for each fixed choice, not for switching between them.")
-    return lines
+    if not isinstance(choices := run.learner, Choices):
+        return []
+    (lam, base), count = choices.leader, choices.loss.size
+    learn, chosen = choices.names[base], f", the best so far of {count} choices" * (count > 1)
+    return [f"Learning {LEARNT[learn]} (--learn {learn} --lam {choices.lams[lam]:g}){chosen}."]

@@ -5,7 +5,8 @@ S_t the rows of the identity for the leaves seen in period t. That is one VAW fo
 while none is missing their sums are MetaVAW's forecasts (Proposition 4.2).
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+import copy
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,20 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from multivaw_forecast.engine import Leafwise
+from multivaw_forecast.online.clock import Moment, Slots
+from multivaw_forecast.online.regret import regrets
 from multivaw_forecast.online.settings import RATES, Settings
-from multivaw_forecast.online.stored import Arrays, Stored, prefixed, under, widened
+from multivaw_forecast.online.stored import (
+    Arrays,
+    Growth,
+    Mask,
+    PerNode,
+    Stored,
+    prefixed,
+    under,
+    widened,
+)
 from multivaw_forecast.panel import Floats
-
-Mask = NDArray[np.bool_]
 
 
 class Choices(Stored):
@@ -48,14 +58,23 @@ class Choices(Stored):
         best = int((self.loss <= self.loss.min() * (1 + 1e-9)).argmax())
         return divmod(best, len(self.names))
 
-    def _added(self, x: Floats) -> Floats:
+    def x(self, now: Moment) -> Floats:
+        """t, the one-hot season, and the user's features for t and t − 1.
+
+        A change from the last value depends on the change in a feature, hence the lag.
+        """
+        season = np.arange(self.m - 1 - len(now.features)) == now.slots[0]
+        return np.concatenate([[now.period + 1.0], season, now.features])
+
+    def added(self, x: Floats) -> Floats:
         """What each learner adds to its baseline. The learner's columns go leaf by leaf."""
         added = self.learner.predict(x).reshape(len(self.lams), -1, len(self.names))
         return np.asarray(added.transpose(0, 2, 1))
 
-    def step(self, x: Floats, leaves: Floats, live: Mask) -> Floats:
-        """Forecast the leaves, then learn them. `live` are those with a recent value."""
-        added, (lam, base) = self._added(x), self.leader
+    def step(self, now: Moment, leaves: Floats, live_next: Mask) -> Floats:
+        """Forecast the leaves, then learn them."""
+        x, live = self.x(now), now.live
+        added, (lam, base) = self.added(x), self.leader
         forecast: Floats = self.baseline[base] + added[lam, base]
         seen = ~np.isnan(leaves)
         if seen.any():
@@ -90,18 +109,14 @@ class Choices(Stored):
         nodes = self.S @ leaves.reshape(-1, leaves.shape[-1]).T
         return np.asarray(np.einsum("nc,nc->c", nodes, nodes)).reshape(leaves.shape[:-1])
 
-    def ahead(self, xs: Iterable[Floats]) -> Iterator[Floats]:
-        """The leader's forecasts of the leaves, each standing in for the value to come."""
-        lam, base = self.leader
-        baseline = self.baseline[base]
-        for x in xs:
-            forecast = baseline + self._added(x)[lam, base]
-            baseline = baseline + self.rates[base] * (forecast - baseline)
-            yield forecast
+    def path(self, slots: Sequence[Slots], live: Mask) -> "ChoicesPath":
+        return ChoicesPath(self)
 
-    def grow(self, S: sparse.csr_array, kept: NDArray[np.intp]) -> None:
-        """Make room for new leaves; the old ones move to the positions `kept`."""
-        self.S, d = S, S.shape[1]
+    def regrets(self) -> dict[str, Any]:
+        return regrets(self)
+
+    def grow(self, growth: Growth) -> None:
+        self.S, d, kept = growth.hierarchy.S, len(growth.hierarchy.leaves), growth.leaves
         before = np.searchsorted(kept, np.setdiff1d(np.arange(d), kept))
         self.learner.insert(np.repeat(before * len(self.names), len(self.names)))
         for name in ("baseline", "rounds", "leaf_largest"):
@@ -113,3 +128,21 @@ class Choices(Stored):
     def restore(self, arrays: Mapping[str, NDArray[Any]]) -> None:
         super().restore(arrays)
         self.learner = Leafwise(self.m, self.lams, state=under("learner", arrays))
+
+
+class ChoicesPath(PerNode):
+    """The leader's forecasts of the leaves, each standing in for the value to come."""
+
+    ARRAYS = ("gains",)
+    PARTS = ("choices",)
+
+    def __init__(self, choices: Choices) -> None:
+        self.choices = copy.deepcopy(choices, {id(choices.S): choices.S})
+        self.gains = np.outer([choices.rates[choices.leader[1], 0], 0], np.ones(choices.S.shape[0]))
+
+    def forecast(self, step: int, now: Moment) -> Floats:
+        choices, (lam, base) = self.choices, self.choices.leader
+        baseline = choices.baseline[base]
+        forecast: Floats = baseline + choices.added(choices.x(now))[lam, base]
+        baseline += choices.rates[base] * (forecast - baseline)
+        return forecast

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from multivaw_forecast.online.stored import Stored, widened
+from multivaw_forecast.online.stored import Growth, Mask, Stored, widened
 
 NEVER = -1
 
@@ -19,11 +19,11 @@ class Presence(Stored):
         self.absent = np.zeros(leaves, dtype=np.int64)  # periods running in which others had values
 
     @property
-    def started(self) -> NDArray[np.bool_]:
+    def started(self) -> Mask:
         return np.asarray(self.first != NEVER)
 
     @property
-    def live(self) -> NDArray[np.bool_]:
+    def live(self) -> Mask:
         return self.started & (self.absent < self.ended_after)
 
     @property
@@ -31,16 +31,17 @@ class Presence(Stored):
         """Periods with no value, between a leaf's first and last."""
         return np.where(self.started, self.last - self.first + 1 - self.count, 0)
 
-    def add(self, period: int, seen: NDArray[np.bool_], filled: NDArray[np.bool_]) -> None:
+    def add(self, period: int, seen: Mask, filled: Mask, closed: Mask) -> None:
         if not seen.any():
             return  # a holiday or an outage ends no series
         self.first[seen & ~self.started] = period
         self.last[seen] = period
         self.count += seen
         self.filled += filled
-        self.absent = np.where(seen, 0, self.absent + self.started)
+        self.absent = np.where(seen, 0, self.absent + (self.started & ~closed))
 
-    def grow(self, leaves: int, kept: NDArray[np.intp]) -> None:
+    def grow(self, growth: Growth) -> None:
+        kept, leaves = growth.leaves, len(growth.hierarchy.leaves)
         for name in self.ARRAYS:
             fill = NEVER if name in ("first", "last") else 0
             setattr(self, name, widened(getattr(self, name), kept, leaves, fill))

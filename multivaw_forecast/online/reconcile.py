@@ -4,14 +4,29 @@ import numpy as np
 
 from multivaw_forecast.engine import Projection
 from multivaw_forecast.hierarchy import Hierarchy
+from multivaw_forecast.online.stored import Growth, Mask, PerNode
 from multivaw_forecast.panel import Floats
 
 ROUNDING = 1e-12  # of the largest value: below it, a total agrees with its leaves
 MATERIAL = 1e-3  # of a total: a smaller remainder is rounding, not a missing leaf
+DOUBT = 10  # nor is one that is under so many times what the total has been off by
 
 
-class Reconciler:
-    def __init__(self, hierarchy: Hierarchy) -> None:
+class Reconciler(PerNode):
+    """With `project`, totals that miss their leaves move them. Else the leaves are believed."""
+
+    ARRAYS = ("missed",)
+
+    def __init__(self, hierarchy: Hierarchy, project: bool) -> None:
+        self.missed = np.zeros(len(hierarchy.ids))  # the most that each total was off its leaves
+        self._project = project
+        self._attach(hierarchy)
+
+    def grow(self, growth: Growth) -> None:
+        super().grow(growth)
+        self._attach(growth.hierarchy)
+
+    def _attach(self, hierarchy: Hierarchy) -> None:
         self._hierarchy = hierarchy
         self._is_total = np.ones(len(hierarchy.ids), dtype=bool)
         self._is_total[hierarchy.leaves] = False
@@ -30,14 +45,23 @@ class Reconciler:
         usable = has_total & ~hierarchy.holds(~known)
         values = given.copy()
         values[hierarchy.leaves] = leaves
-        miss = np.abs(values - hierarchy.S @ np.nan_to_num(leaves))[usable].max(initial=0.0)
+        misses = np.where(usable, np.abs(values - hierarchy.S @ np.nan_to_num(leaves)), 0.0)
+        miss, self.missed = misses.max(), np.maximum(self.missed, misses)
         if miss <= ROUNDING * np.nanmax(np.abs(given)):
             return leaves, 0.0
+        if not self._project:
+            return leaves, float(miss)
         usable[hierarchy.leaves] = known
         if self._cached is None or self._cached[0] != usable.tobytes():
             self._cached = usable.tobytes(), Projection(hierarchy.S[usable][:, known])
         leaves[known] = self._cached[1].leaves(values[None, usable])[0]  # S_t⁺ y_t
         return leaves, float(miss)
+
+    def partial(self, given: Floats, lacking: Mask) -> Mask:
+        """The given totals that hold a `lacking` leaf, and are just the sum of the others."""
+        hierarchy = self._hierarchy
+        rest = np.abs(given - hierarchy.S @ np.nan_to_num(given[hierarchy.leaves]))
+        return hierarchy.holds(lacking) & (rest <= MATERIAL * np.abs(given))
 
     def _recover(self, leaves: Floats, given: Floats, has_total: np.ndarray) -> None:
         """The only missing leaf under a given total is what the others leave of it."""
@@ -50,4 +74,6 @@ class Reconciler:
         totals = totals[nearest]
         rest = (given - S @ np.nan_to_num(leaves))[totals]
         material = np.abs(rest) > MATERIAL * np.abs(given[totals])
+        if not self._project:
+            material &= np.abs(rest) > DOUBT * self.missed[totals]
         leaves[lone[material]] = (rest / (S @ missing)[totals])[material]

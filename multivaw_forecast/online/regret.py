@@ -1,11 +1,13 @@
 """Each fixed choice's regret against the best linear predictor in hindsight, and its bound."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from multivaw_forecast.online.choices import Choices
 from multivaw_forecast.panel import Floats
+
+if TYPE_CHECKING:
+    from multivaw_forecast.online.choices import Choices
 
 
 def _least_squares(R: Floats, z: Floats) -> Floats:
@@ -15,7 +17,7 @@ def _least_squares(R: Floats, z: Floats) -> Floats:
     return np.asarray(z @ np.linalg.pinv(R / scale, rcond=1e-10).T / scale)
 
 
-def regrets(choices: Choices) -> dict[str, Any]:
+def regrets(choices: "Choices") -> dict[str, Any]:
     """One row for each choice.
 
     While no leaf was missing, the loss is over all nodes and the bound is MetaVAW's
@@ -24,7 +26,7 @@ def regrets(choices: Choices) -> dict[str, Any]:
     """
     S, m, count = choices.S, choices.m, len(choices.names)
     factors = choices.learner.factor  # RᵀR = Σ x xᵀ and Rᵀz = Σ y x
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for base, name in enumerate(choices.names):
         groups, z = choices.learner.group[base::count], choices.learner.z[base::count]
         theta, fitted = np.empty(z.shape), np.empty(z.shape)
@@ -47,5 +49,9 @@ def regrets(choices: Choices) -> dict[str, Any]:
             in_use = (position, base) == choices.leader
             over = "all nodes" if complete else "leaves"
             rows.append((name, lam, in_use, over, loss, best, loss - best, bound))
+    return regret_columns(rows)
+
+
+def regret_columns(rows: list[tuple[Any, ...]]) -> dict[str, Any]:
     names = ("learn", "lam", "in_use", "over", "loss", "best_linear_loss", "regret", "bound")
     return dict(zip(names, map(np.array, zip(*rows, strict=True)), strict=True))

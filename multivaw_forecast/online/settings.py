@@ -1,8 +1,10 @@
 """The user's choices that shape what is learnt. A saved run goes on only under the same ones."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 # How fast each baseline follows the series: a ← a + rate · (y − a). The learner forecasts y − a.
 RATES = {"change": 1.0, "deviation": 0.3, "level": 0.0}
@@ -16,18 +18,34 @@ def whole_number(name: str, value: object, least: int) -> int:
     return int(value)
 
 
+def percentages(levels: object) -> tuple[float, ...]:
+    """The levels of prediction intervals, in order: one number, several, or None."""
+    given = levels if isinstance(levels, Iterable) else () if levels is None else (levels,)
+    listed: list[Any] = list(given)
+    if not all(isinstance(level, Real) and 1 < float(level) < 100 for level in listed):
+        raise ValueError(
+            f"the level of an interval is a percentage above 1 and below 100, such as 80, "
+            f"not {levels!r}"
+        )
+    return tuple(sorted(set(map(float, listed))))
+
+
 @dataclass(frozen=True)
 class Settings:
-    learn: str = "auto"
+    learn: str | None = None  # None, with no lam either, is the default learner
     lam: float | None = None
     season: int | None = None
     features: tuple[str, ...] = ()
     gaps: str = "skip"
     ended_after: int = 3
     backtest_periods: int | None = None
+    allow_negative: bool = False
 
     def __post_init__(self) -> None:
-        for name, known in (("learn", ("auto", *RATES)), ("gaps", GAPS)):
+        if self.learn is None and self.lam is not None:
+            object.__setattr__(self, "learn", "auto")
+        object.__setattr__(self, "allow_negative", bool(self.allow_negative))
+        for name, known in (("learn", (None, "auto", *RATES)), ("gaps", GAPS)):
             if getattr(self, name) not in known:
                 raise ValueError(f"{name} must be one of {known}, not {getattr(self, name)!r}")
         if self.lam is not None:
@@ -41,7 +59,7 @@ class Settings:
 
     @property
     def baselines(self) -> tuple[str, ...]:
-        return tuple(RATES) if self.learn == "auto" else (self.learn,)
+        return tuple(RATES) if self.learn == "auto" else (str(self.learn),)
 
     @property
     def lams(self) -> tuple[float, ...]:

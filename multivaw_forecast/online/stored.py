@@ -1,19 +1,39 @@
 """Parts of a run whose whole memory is a few named arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from multivaw_forecast.hierarchy import Hierarchy
+
 Arrays = dict[str, NDArray[Any]]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Growth:
+    """A hierarchy with new series, and where the old nodes and leaves are in it."""
+
+    hierarchy: Hierarchy
+    nodes: NDArray[np.intp]
+    leaves: NDArray[np.intp]
 
 
 class Stored:
-    ARRAYS: ClassVar[tuple[str, ...]]
+    ARRAYS: ClassVar[tuple[str, ...]] = ()
+    PARTS: ClassVar[tuple[str, ...]] = ()  # attributes that are Stored themselves, or None
+
+    def _parts(self) -> Iterator[tuple[str, "Stored"]]:
+        return ((name, part) for name in self.PARTS if (part := getattr(self, name)) is not None)
 
     def arrays(self) -> Arrays:
-        return {name: np.asarray(getattr(self, name)) for name in self.ARRAYS}
+        arrays = {name: np.asarray(getattr(self, name)) for name in self.ARRAYS}
+        for name, part in self._parts():
+            arrays |= prefixed(name, part.arrays())
+        return arrays
 
     def restore(self, arrays: Mapping[str, NDArray[Any]]) -> None:
         for name in self.ARRAYS:
@@ -22,6 +42,25 @@ class Stored:
                 setattr(self, name, list(arrays[name]))
             else:
                 setattr(self, name, arrays[name].reshape(fresh.shape).astype(fresh.dtype))
+        for name, part in self._parts():
+            part.restore(under(name, arrays))
+
+    def grow(self, growth: Growth) -> None:
+        """Make room for new series."""
+        for _, part in self._parts():
+            part.grow(growth)
+
+
+class PerNode(Stored):
+    """The last axis of every array is the nodes, and a node that has not started holds FILL."""
+
+    FILL: ClassVar[float] = 0
+
+    def grow(self, growth: Growth) -> None:
+        super().grow(growth)
+        for name in self.ARRAYS:
+            wider = widened(getattr(self, name), growth.nodes, len(growth.hierarchy.ids), self.FILL)
+            setattr(self, name, wider)
 
 
 def widened(old: NDArray[Any], kept: NDArray[np.intp], size: int, fill: float) -> NDArray[Any]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from multivaw_forecast import Forecaster
 from multivaw_forecast.cli import main
 from multivaw_forecast.tables.files import ReadOptions, read_table
 from multivaw_forecast.tables.layout import Layout, read_panel
@@ -44,6 +45,22 @@ def wide(table, totals=True):
 def long(wide_table):
     named = wide_table.rename_axis(index="ds", columns="unique_id")
     return named.unstack().rename("y").reset_index()
+
+
+def stores(freq, start="2024", **leaves):
+    """A wide table of the named leaves."""
+    table = pd.DataFrame(leaves)
+    return table.set_axis(pd.date_range(start, None, len(table), freq))
+
+
+def from_leaves(table):
+    """Y_df and S_df for a wide table of leaves, under the one total All."""
+    S_df = pd.DataFrame(np.vstack([np.ones(table.shape[1]), np.eye(table.shape[1])]))
+    return long(table), S_df.set_axis(table.columns, axis=1).assign(unique_id=["All", *table])
+
+
+def forecasts_of(table, horizon, **options):
+    return by_node(Forecaster(**options).fit(*from_leaves(table)).predict(horizon))
 
 
 def by_node(frame, column="forecast"):

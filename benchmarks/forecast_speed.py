@@ -1,0 +1,108 @@
+"""The CPU time and memory of the default forecaster.
+
+    python benchmarks/forecast_speed.py --peer-python PATH [--data DIR] [--cache DIR] [--days N]
+
+The peer's time comes from the cache of `forecast_accuracy.py`, if that has run. The M5 tables are
+synthetic: 60% of the leaves start late, and each value is missing with probability 0.02.
+"""
+
+import itertools
+import resource
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from forecast_data import long, parser, published
+from forecast_peer import peer
+
+from multivaw_forecast import Forecaster
+from multivaw_forecast.hierarchy import from_levels
+from multivaw_forecast.online.choices import Choices
+from multivaw_forecast.online.clock import Moment
+from multivaw_forecast.online.run import Run
+from multivaw_forecast.online.settings import Settings
+from multivaw_forecast.panel import Features, Panel
+from multivaw_forecast.periods import DAY, Calendar
+from multivaw_forecast.state import save_state
+from multivaw_forecast.style import FrameStyle
+
+ITEMS = {"HOBBIES": (416, 149), "HOUSEHOLD": (532, 515), "FOODS": (216, 398, 823)}
+STORES = [(state, f"{state}_{k}") for state in ("CA", "TX", "WI") for k in range(3)]
+DAYS, SAMPLE = 1941, 40
+
+
+def m5(days: int, thinning: int = 1, gaps: float = 0.02) -> Panel:
+    """With one item in `thinning`."""
+    items = [
+        (category, f"{category}_{k}", f"{category}_{k}_{item}")
+        for category, sizes in ITEMS.items()
+        for k, size in enumerate(sizes)
+        for item in range(0, size, thinning)
+    ]
+    keys = [a + b for a, b in itertools.product([*STORES, ("CA", "CA_3")], items)]
+    hierarchy = from_levels(keys, (("state", "store"), ("category", "department", "item")))
+    rng, d = np.random.default_rng(0), len(keys)
+    rates, starts = rng.lognormal(-0.5, 1.2, d), rng.integers(0, days, d) * (rng.random(d) < 0.6)
+    values = np.empty((days, d))
+    for t, row in enumerate(values):
+        there = (t >= starts) & (rng.random(d) >= gaps)
+        row[:] = np.where(there, rng.poisson(rates * (1 + 0.3 * (t % 7 > 4))), np.nan)
+    calendar = Calendar("microsecond", DAY)
+    return Panel(hierarchy, calendar, np.arange(days), hierarchy.leaves, values, Features(), "")
+
+
+def learnt(panel: Panel) -> tuple[Run, float]:
+    """And the CPU seconds for a day."""
+    start, run = time.process_time(), Run(panel.hierarchy, panel.calendar, Settings())
+    run.learn(panel)
+    return run, (time.process_time() - start) / run.periods
+
+
+def fixed_choices(panel: Panel) -> float:
+    """A day of the 15 learners of `--learn auto` alone, with no scores and no intervals."""
+    choices = Choices(Settings("auto"), panel.hierarchy.S, 8)
+    live, start = np.zeros(panel.values.shape[1], dtype=bool), time.process_time()
+    for t, leaves in enumerate(panel.values):
+        choices.step(Moment(t, (t % 7,), np.zeros(0), live, live), leaves, live)
+        live = live | ~np.isnan(leaves)
+    return (time.process_time() - start) / len(panel.values)
+
+
+def main() -> None:
+    arguments = parser(__doc__)
+    arguments.add_argument("--days", type=int, default=DAYS, help="of the full M5 table")
+    options = arguments.parse_args()
+    if options.data:
+        data = published(options.data, "TourismLarge")
+        arrays = data.Y.to_numpy(float), data.S.to_numpy(float)
+        theirs = peer(*arrays, data.season, options.peer_python, options.cache)["seconds"]
+        Y_df, start = long(data.Y), time.process_time()
+        Forecaster().fit(Y_df, data.S).backtest()
+        mine = time.process_time() - start
+        print(f"TourismLarge: {mine:.1f} s, and the peer fitted once {theirs:.0f} s")
+
+    rows = []
+    for days, thinning, gaps in [(SAMPLE, 4, 0.02), (4 * SAMPLE, 4, 0.02), (SAMPLE, 4, 0.5)]:
+        run, seconds = learnt(m5(days, thinning, gaps))
+        rows.append((len(run.hierarchy.ids), days, gaps, 1e6 * seconds / len(run.hierarchy.ids)))
+    panel = m5(options.days)
+    run, seconds = learnt(panel)
+    run.forecast(28, Features(), (80.0,))
+    with tempfile.TemporaryDirectory() as folder:
+        save_state(path := Path(folder, "m5.state"), run, FrameStyle())
+        size = path.stat().st_size / 2**30
+    rows.append(
+        (len(run.hierarchy.ids), options.days, 0.02, 1e6 * seconds / len(run.hierarchy.ids))
+    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    print(pd.DataFrame(rows, columns=["nodes", "days", "gaps", "µs a node and day"]).round(2))
+    print(f"Full M5: {seconds:.3f} s a day, a peak of {peak:.1f} GiB, a state of {size:.1f} GiB")
+    print(
+        f"The fixed choices, on a table of {SAMPLE} days: {fixed_choices(m5(SAMPLE)):.3f} s a day"
+    )
+
+
+if __name__ == "__main__":
+    main()

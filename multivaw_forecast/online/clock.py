@@ -1,0 +1,48 @@
+"""Each period's slot in the season, and in a second season where the calendar has one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from multivaw_forecast.online.stored import Mask
+from multivaw_forecast.panel import Floats
+from multivaw_forecast.periods import DAY, Calendar, Integers
+
+Slots = tuple[int, ...]  # one number for each season, the shorter first
+WEEK, YEAR = 7 * DAY, 365
+LONGEST = 672  # slots in a second season: the quarter-hours of a week
+
+
+@dataclass(frozen=True)
+class Moment:
+    """What is known of a period before its values are."""
+
+    period: int
+    slots: Slots
+    features: Floats  # features × nodes; for a fixed choice, those at t and then at t − 1
+    live: Mask  # the leaves that have started and not ended
+    open: Mask  # those of them that are not closed at this hour or day
+
+
+def seasons_of(calendar: Calendar, season: int) -> Slots:
+    """The lengths. The second is the week in hourly data, and the year in daily data."""
+    second = 0
+    if (calendar.unit, calendar.step) in (("microsecond", DAY), ("weekday", 1)):
+        second = YEAR
+    elif calendar.is_absolute and DAY % calendar.step == 0:
+        second = WEEK // calendar.step
+    return (season, second) if 1 < season <= second / 2 and second <= LONGEST else (season,)
+
+
+def slots_of(calendar: Calendar, seasons: Slots, periods: Integers) -> list[Slots]:
+    """Weeks and days keep their place in the year: week 53 is week 1, and 29 February the 28th."""
+    if (calendar.unit, calendar.step, seasons[0]) == ("microsecond", WEEK, 52):
+        columns = [(calendar.wall_times(periods).isocalendar().week.to_numpy(np.int64) - 1) % 52]
+    else:
+        columns = [calendar.phases(periods, seasons[0])]
+    if seasons[1:] and calendar.is_absolute:
+        columns.append(calendar.phases(periods, seasons[1]))
+    elif seasons[1:]:
+        days = calendar.wall_times(periods)
+        columns.append(days.day_of_year - 1 - (days.is_leap_year & (days.day_of_year >= 60)))
+    return list(map(tuple, np.transpose(columns).tolist()))

@@ -1,0 +1,42 @@
+"""The hours and days at which a leaf is closed: it has no value there, cycle after cycle."""
+
+import numpy as np
+
+from multivaw_forecast.online.clock import Slots
+from multivaw_forecast.online.running import quotient
+from multivaw_forecast.online.stored import Growth, Mask, Stored, widened
+from multivaw_forecast.periods import Integers
+
+MISSES = 3  # running, close a slot. One that never had a value starts with one
+CHANCE = 1e-3  # that the leaf's ordinary gaps give such a run
+
+
+class Closures(Stored):
+    ARRAYS = ("misses", "visits", "gaps", "closed")
+
+    def __init__(self, seasons: Slots, leaves: int) -> None:
+        self.seasons = np.array(seasons)
+        self.starts = np.cumsum(seasons) - seasons
+        self.misses = np.ones((sum(seasons), leaves), dtype=np.uint8)
+        # By season: visits to a slot that had a value the time before, and those that found none.
+        self.visits, self.gaps = np.zeros((2, len(seasons), leaves))
+        self.closed = np.zeros(leaves, dtype=np.int64)  # periods so far
+
+    def at(self, slots: Slots) -> Mask:
+        misses = self.misses[self.starts + slots]
+        chance = quotient(self.gaps, self.visits) ** np.maximum(misses - 1.0, 1)
+        return np.asarray(((misses >= MISSES) & (chance <= CHANCE)).any(axis=0))
+
+    def add(self, slots: Slots, seen: Mask, since: Integers) -> None:
+        """`since` counts the periods from each leaf's last value: a long gap closes nothing."""
+        self.closed += self.at(slots) & ~seen
+        misses = self.misses[self.starts + slots]
+        missed = ~seen & (since <= self.seasons[:, None])
+        self.visits += (misses == 0) & (seen | missed)
+        self.gaps += (misses == 0) & missed
+        self.misses[self.starts + slots] = (misses + (missed & (misses < 255))) * ~seen
+
+    def grow(self, growth: Growth) -> None:
+        for name in self.ARRAYS:
+            wider = (growth.leaves, len(growth.hierarchy.leaves), name == "misses")
+            setattr(self, name, widened(getattr(self, name), *wider))

@@ -1,0 +1,1 @@
+"""The default learner: MultiVAW with a row for each series and one shared θ. See `learner.py`."""

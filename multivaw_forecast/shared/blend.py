@@ -1,0 +1,75 @@
+"""Each node's weighted mean of its simple forecasts, the anchor, and its row for MultiVAW."""
+
+import numpy as np
+
+from multivaw_forecast.online.running import ROUNDING, quotient, rate
+from multivaw_forecast.online.stored import Mask, PerNode
+from multivaw_forecast.panel import Floats
+from multivaw_forecast.shared.filters import RULES, SMOOTHERS
+
+LOSS_MEMORY, SCALE_MEMORY = 0.99, 0.95  # what is kept of the past in each period
+SHARPNESS = 0.2  # a forecast's weight is its loss to the power −SHARPNESS × (values seen)
+PRIOR = 3  # the other nodes' losses count as so many values
+FAR = 10  # no entry of a row is larger
+
+
+class Losses(PerNode):
+    """Running means of squared errors: of each simple forecast, and of the anchor."""
+
+    ARRAYS = ("count", "each", "anchor", "error", "size", "streak")
+
+    def __init__(self, forecasts: int, nodes: int) -> None:
+        self.count, self.each = np.zeros(nodes), np.zeros((forecasts, nodes))
+        self.anchor, self.error, self.size = np.zeros((3, nodes))
+        self.streak = np.zeros((RULES, nodes))  # how often running each rule was exact
+
+    def learn(self, y: Floats, errors: Floats, error: Floats, scored: Mask) -> None:
+        slow, fast = (rate(memory, self.count) * scored for memory in (LOSS_MEMORY, SCALE_MEMORY))
+        squares = np.square(errors)
+        squares -= self.each
+        squares *= slow
+        self.each += squares
+        self.anchor += fast * (error**2 - self.anchor)
+        self.size += fast * (np.abs(y) - self.size)
+        self.error = error * scored
+        exact = np.abs(errors[SMOOTHERS : SMOOTHERS + RULES]) <= ROUNDING * self.size
+        self.streak = (self.streak + scored) * (exact | ~scored)
+        self.count += scored
+
+
+class Blend(PerNode):
+    """What the losses come to. It stays as it is while forecasts run further ahead."""
+
+    ARRAYS = ("weights", "stretch", "scale", "exact")
+
+    def __init__(self, losses: Losses, live: Mask) -> None:
+        floor = (ROUNDING * losses.size) ** 2
+        self.scale = np.sqrt(losses.anchor + floor)
+        each = losses.each + (floor + 1e-300)
+        np.divide(each.min(axis=0), each, out=each)  # 1 for the best
+        logs = np.log(each + 1e-30)
+        # A rule that was exact for the last third of a node's life is followed, and nothing else.
+        longest = losses.streak.max(axis=0)
+        self.exact = longest >= np.maximum(3, losses.count / 3)
+        free = live & ~self.exact & (losses.count > 0)
+        prior = PRIOR * (logs @ free) / max(1, free.sum())
+        logs *= SHARPNESS * np.minimum(losses.count / 3, 1 / (1 - LOSS_MEMORY))
+        logs += SHARPNESS * prior[:, None]
+        logs -= logs.max(axis=0)
+        self.weights = np.exp(logs.clip(min=-60, out=logs), out=logs)
+        self.weights[:, self.exact] = 0.0
+        rules = self.weights[SMOOTHERS : SMOOTHERS + RULES]
+        rules[:, self.exact] = losses.streak[:, self.exact] == longest[self.exact]
+        self.weights /= self.weights.sum(axis=0)
+        # A poor forecast's distance is shrunk by its error: it would act as a bias otherwise.
+        self.stretch = np.sqrt(each, out=each)
+        self.stretch *= quotient(free & (losses.count > 1), self.scale)
+
+    def rows(self, forecasts: Floats, error: Floats) -> tuple[Floats, Floats]:
+        """The anchor, and each forecast's distance from it beside its last error, scaled."""
+        anchor = np.einsum("kn,kn->n", self.weights, forecasts)
+        rows = np.empty((len(forecasts) + 1, len(anchor)))
+        np.subtract(forecasts, anchor, out=rows[:-1])
+        rows[:-1] *= self.stretch
+        rows[-1] = error * self.stretch.max(axis=0)
+        return anchor, rows.clip(-FAR, FAR, out=rows).T

@@ -1,0 +1,92 @@
+"""Simple forecasts of every node, side by side: exponential smoothing, and naive rules."""
+
+import numpy as np
+
+from multivaw_forecast.online.running import quotient
+from multivaw_forecast.online.stored import Mask, PerNode
+from multivaw_forecast.panel import Floats
+from multivaw_forecast.shared.season import Season
+
+# Holt's recursion: the rate of the level, the rate of the trend, and what is kept of the trend.
+LEVEL, TREND, KEPT = np.array(
+    [
+        *[(rate, 0.0, 0.0) for rate in (0.03, 0.15, 0.4, 0.9)],
+        *[(0.15, 0.05, 1.0), (0.4, 0.1, 0.95), (0.9, 0.02, 1.0), (0.9, 0.3, 0.95)],
+    ]
+).T[..., None]
+SEASON_RATES = (0.05, 0.25)  # each recursion runs with no season, and with each of these
+SMOOTHERS = len(LEVEL) * (1 + len(SEASON_RATES))
+RULES = 6
+# The share of an error that each forecast takes into its level, and into its trend.
+LEVEL_GAINS = np.r_[np.tile(LEVEL[:, 0], 3), 1, 1, 0, 1, 1, 1]
+TREND_GAINS = np.r_[np.tile((LEVEL * TREND)[:, 0], 3), 0, 1, 0, 0, 0, 0]
+
+
+class Filters(PerNode):
+    ARRAYS = ("count", "level", "trend", "last", "step", "change", "usual_change", "growth")
+    PARTS = ("season",)
+
+    def __init__(self, slots: int, nodes: int) -> None:
+        self.season = Season(slots, nodes, SEASON_RATES, relative=True)
+        self.count = np.zeros(nodes, dtype=np.int64)
+        self.level = np.zeros((1 + len(SEASON_RATES), len(LEVEL), nodes))  # of the next period
+        self.trend = np.zeros_like(self.level)
+        self.last, self.step = np.zeros(nodes), np.zeros(nodes)
+        # From the period before to this slot: last time, on average, and last time as a share.
+        self.change, self.usual_change, self.growth = np.zeros((3, slots, nodes))
+
+    def _seasonal(self, slot: int) -> tuple[Floats, Floats]:
+        """What multiplies a level, and what is added to it."""
+        index = np.vstack([np.zeros_like(self.last), self.season.index[slot]])[:, None]
+        share = index * self.season.relative
+        return 1 + share, index - share
+
+    def seasonal_part(self, slot: int) -> Floats:
+        """What the slow season adds to the slow level."""
+        return self.season.index[slot, 0] * np.where(self.season.relative, self.level[1, 0], 1.0)
+
+    def forecasts(self, slot: int, out: Floats) -> None:
+        """Write the smoothers' forecasts and then the rules' into the rows of `out`."""
+        factor, added = self._seasonal(slot)
+        smoothed = out[:SMOOTHERS].reshape(self.level.shape)
+        np.multiply(self.level, factor, out=smoothed)
+        smoothed += added
+        last, season = self.last, self.season
+        out[SMOOTHERS : SMOOTHERS + RULES] = (
+            last,
+            last + self.step,
+            np.where(season.age >= season.slots, season.values[slot], last),
+            last + self.change[slot],
+            last + self.usual_change[slot],
+            last * (1 + self.growth[slot]),
+        )
+
+    def follow(self, slot: int, y: Floats, moved: Mask, errors: Floats) -> None:
+        """Go on to the next period. `errors` are y less each forecast, and are used up."""
+        steps = errors[:SMOOTHERS].reshape(self.level.shape)
+        steps *= moved / np.maximum(self._seasonal(slot)[0], 0.1)
+        # A rate is at least 1/(values seen), so that a recursion starts as a plain mean.
+        young = np.flatnonzero(moved & (self.count < 1 / TREND[TREND > 0].min()))
+        count = self.count[young]
+        early = steps[..., young] * np.maximum(LEVEL, 1 / (count + 1))
+        steps *= LEVEL
+        steps[..., young] = early
+        self.level += steps
+        steps *= TREND
+        steps[..., young] = early * np.maximum(TREND, 1 / np.maximum(count, 1)) * (count > 0)
+        self.trend += steps
+        self.trend *= KEPT
+        self.level += self.trend
+        self.step, self.last = (y - self.last) * (self.count > 0), y
+        self.count += moved
+
+    def learn(self, slot: int, y: Floats, seen: Mask, errors: Floats) -> None:
+        """As `follow`, and the seasons learn too. `y` stands in where nothing was seen."""
+        before = self.last
+        self.follow(slot, y, seen, errors)
+        complete = self.season.learn(slot, y, seen)
+        self.level[1:, :, complete], self.trend[1:, :, complete] = self.season.mean[complete], 0.0
+        rate = np.where(self.season.age > self.season.slots + 1, 0.5, 1.0)
+        self.usual_change[slot] += rate * (self.step - self.usual_change[slot])
+        self.change[slot] = self.step
+        self.growth[slot] = quotient(self.step, before).clip(-0.9, 9) * self.season.relative
