@@ -49,6 +49,13 @@ class InFloat32(InFloats):
     dtype = np.float32
 
 
+class Noisy(InFloats):
+    """Off by ε times a bound on the condition of A_t, as a solve may be."""
+
+    def predict(self, X):
+        return super().predict(X) + 2**-52 * np.sum(X**2) / self.lam
+
+
 class Tiring(InFloats):
     def update(self, X, y):
         self.t += 1
@@ -147,11 +154,11 @@ def test_a_true_bound_withstands_everything(learner, bound, monkeypatch):
     [
         (MultiVAW, in_floats(), trial([[[1]]], [[1]], 1e17)),  # log(1 + 1e-17) is 0
         (MultiVAW, scaled(Fraction(1 - 2**-53)), trial([[[1]]], [[1]], 1e30)),
-        (InFloats, corollary_3_2, trial([[[1e7, 1e7 + 1]]] * 9, [[1]] * 9, 0.1)),
+        (Noisy, corollary_3_2, trial([[[1e9]]], [[1]], 1)),
     ],
 )
 def test_rounding_alone_refutes_nothing(learner, bound, game):
-    theta = np.linalg.lstsq(game.Xs[0].T @ game.Xs[0] + game.lam, game.Xs[0][0])[0]
+    theta = game.Xs[0][0] / (game.Xs[0][0] ** 2 + game.lam)
     assert Conjecture(learner, bound).certify(game.exact(), theta) is None
 
 
