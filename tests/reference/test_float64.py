@@ -154,3 +154,19 @@ def test_an_unchanged_regularizer_of_another_type_is_checked_afresh():
     learner.update([[1, 0]], [1])
     with pytest.raises(ValueError, match="round 2: regularizer must be positive definite"):
         learner.predict([[1, 0]])
+
+
+def test_the_log_term_keeps_a_regularizer_that_the_sums_would_lose():
+    bound = mv.bounds.theorem_3_1([[[1, 1]]], [[1]], 1e-20)
+    assert bound.log_term == pytest.approx(np.log(2e20), rel=1e-12)
+
+
+def test_the_best_competitor_of_rationals_is_rational():
+    assert mv.best_competitor([rational([[3]])], [[1]]).tolist() == [Fraction(1, 3)]
+    assert mv.best_competitor([rational([[1, 1]])], [[1]]).tolist() == [1, 0]
+
+
+def test_the_largest_response_is_not_rounded_by_its_neighbour():
+    bound = mv.bounds.corollary_3_2([[[1]]] * 2, [[0.1], [0.7]], 1)
+    assert bound.factor == 0.7 * 0.7
+    assert mv.bounds.corollary_3_2([[[1]]] * 2, [[1.2e154], [1.1e154]], 1).factor == 1.2e154**2

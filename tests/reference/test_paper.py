@@ -96,3 +96,16 @@ def test_regret(numbers):
 def test_integers_in_object_arrays_do_not_round():
     A, b = np.array([[3]], dtype=object), np.array([1], dtype=object)
     assert paper.solve(A, b).tolist() == [Fraction(1, 3)]
+
+
+@pytest.mark.parametrize("short", range(2))
+def test_regret_drops_no_round(short):
+    columns = [YS, XS, YS]
+    columns[short] = columns[short][:-1]
+    with pytest.raises(ValueError, match="zip"):
+        paper.regret(*columns, rational([0, 0, 0]))
+
+
+def test_the_projection_drops_no_node():
+    with pytest.raises(ValueError, match="zip"):
+        paper.MetaVAWByProjection(S, LAM, 1).update(rational([1]), rational([1, 1]))

@@ -353,3 +353,16 @@ def test_no_view_of_the_settings_is_kept(convert):
     assert float(play(fixed, [[1]] * 2, [1] * 2)[1]) == pytest.approx(1 / 3)
     assert play(meta, [[1]] * 2, [[3, 3]] * 2)[1].astype(float) == pytest.approx([1, 0])
     assert message(changing.predict, [1]) == DECREASING
+
+
+def test_weights_check_their_input_as_forecasts_do():
+    assert mv.MultiVAW(1).weights(X).tolist() == [0, 0]
+    assert mv.KroneckerVAW(S, 1).weights(W).tolist() == [[0, 0], [0, 0]]
+    learner, _ = started("Kronecker")
+    assert message(learner.weights, [[1]]) == "round 3: W must have shape (2, any), not (1, 1)"
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_range_error_names_its_round():
+    assert message(mv.ohf_features, [[1e200]], [1e200], 7) == f"round 7: {OVERFLOW}"
+    assert message(play, mv.FTRL(1), [[[1e150]]] * 2, [[1e-200]] * 2) == f"round 2: {UNDERFLOW}"

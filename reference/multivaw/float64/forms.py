@@ -14,7 +14,9 @@ from .losses import Losses
 Schedule = Callable[[int], Array]
 
 
-def in_state(learner: Any, /, **state: Any) -> Any:
+def in_state(namesake: type, /, **state: Any) -> Any:
+    """A learner of paper.py in the middle of a run, from all its attributes."""
+    learner: Any = object.__new__(namesake)
     vars(learner).update(state)
     return learner
 
@@ -39,7 +41,7 @@ class MultiVAW:
 
     def exact(self, namesake: type[paper.MultiVAW] = paper.MultiVAW) -> Any:
         G, b = self.past.total()
-        return in_state(namesake(self.Lambda, len(G)), t=self.t, G=G, b=b[:, 0])
+        return in_state(namesake, Lambda=self.Lambda, t=self.t, G=G, b=b[:, 0])
 
 
 class FTRL(MultiVAW):
@@ -66,8 +68,7 @@ class MatrixVAW:
         self.learner.update(finite(np.kron(W.T, V), self.learner.t), paper.vec(Y))
 
     def exact(self) -> Any:
-        inner = self.learner.exact()
-        return in_state(paper.MatrixVAW(inner.Lambda, len(inner.b)), learner=inner)
+        return in_state(paper.MatrixVAW, learner=self.learner.exact())
 
 
 class MultiVAWOHF:
@@ -83,9 +84,9 @@ class MultiVAWOHF:
         self.model.update(S, x[:, None], y[:, None])
 
     def exact(self) -> Any:
-        inner = self.model.learner.exact()
-        learner = paper.MultiVAWOHF(lambda t: 0 * inner.G, len(inner.b))  # only A − Λ is read
-        return in_state(learner, Lambda=inner.Lambda, t=inner.t, A=inner.G, b=inner.b)
+        state = vars(self.model.learner.exact())
+        G = state.pop("G")  # all that Algorithm 1 reads of A_{t−1} and Λ_{t−1} is their difference
+        return in_state(paper.MultiVAWOHF, A=G, Lambda_before=0 * G, **state)
 
 
 class KroneckerVAW:
@@ -108,7 +109,7 @@ class KroneckerVAW:
 
     def exact(self) -> Any:
         V, Lambda, G, B = map(rational, (self.V, self.Lambda_tilde, *self.past.total()))
-        return in_state(paper.KroneckerVAW(V, Lambda), A=Lambda + G, B=B.T)
+        return in_state(paper.KroneckerVAW, V=V, V_dagger=paper.pinv(V), A=Lambda + G, B=B.T)
 
 
 class OGD(paper.OGD):
@@ -117,12 +118,12 @@ class OGD(paper.OGD):
     t = 1
 
     def update(self, X: Array, y: Array) -> None:
-        unclipped = in_state(paper.OGD(self.eta, np.inf, 0), theta=self.theta)
+        unclipped = in_state(paper.OGD, eta=self.eta, M=np.inf, theta=self.theta)
         unclipped.update(X, y)
         self.theta, self.t = paper.clip(finite(unclipped.theta, self.t), self.M), self.t + 1
 
     def exact(self) -> Any:
-        return in_state(paper.OGD(self.eta, self.M, 0), theta=self.theta)
+        return in_state(paper.OGD, eta=self.eta, M=self.M, theta=self.theta)
 
 
 class WoodburyVAW(paper.WoodburyVAW):
@@ -138,4 +139,4 @@ class WoodburyVAW(paper.WoodburyVAW):
         self.b, self.t = finite(self.b, self.t), self.t + 1
 
     def exact(self) -> Any:
-        return in_state(paper.WoodburyVAW(np.eye(0)), A_inv=self.A_inv, b=self.b)
+        return in_state(paper.WoodburyVAW, A_inv=self.A_inv, b=self.b)

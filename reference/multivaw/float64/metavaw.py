@@ -13,9 +13,8 @@ from .image import left_inverse
 
 class MetaVAWByProjection:
     def __init__(self, S: Array, lam: Scalar, m: int) -> None:
-        self.S, self.S_dagger, self.lam, self.m = S, left_inverse(S), lam, m
-        Lambda = constant(as_matrix(lam, m, 1))
-        self.runs = [MultiVAW(Lambda, m) for _ in S]
+        self.S, self.S_dagger, self.Lambda = S, left_inverse(S), as_matrix(lam, m, 1)
+        self.runs = [MultiVAW(constant(self.Lambda), m) for _ in S]
 
     def predict(self, x: Array) -> Array:
         base = np.array([run.predict(x[None])[0] for run in self.runs])
@@ -26,10 +25,10 @@ class MetaVAWByProjection:
             run.update(x[None], y_i[None])
 
     def exact(self) -> Any:
-        learner = paper.MetaVAWByProjection(rational(self.S), rational(self.lam)[()], self.m)
-        for run, past in zip(learner.runs, (run.exact() for run in self.runs), strict=True):
-            run.A, run.b = run.A + rational(past.G), past.b
-        return learner
+        S, Lambda = rational(self.S), rational(self.Lambda)
+        pasts = (run.exact() for run in self.runs)
+        runs = [in_state(paper.VAW, A=Lambda + rational(past.G), b=past.b) for past in pasts]
+        return in_state(paper.MetaVAWByProjection, S=S, S_dagger=paper.pinv(S), runs=runs)
 
 
 class MetaVAW:
@@ -69,4 +68,4 @@ class MetaVAW:
     def exact(self) -> Any:
         m, (S, D, U) = len(self.D), map(rational, (self.S, self.D, self.U))
         sums = U[:, :m].T * D @ U
-        return in_state(paper.MetaVAW(S, 0, m), A=sums[:, :m], B=sums[:, m:].T)
+        return in_state(paper.MetaVAW, S=S, S_dagger=paper.pinv(S), A=sums[:, :m], B=sums[:, m:].T)
