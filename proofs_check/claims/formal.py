@@ -167,7 +167,7 @@ _attach(
 
 coq_link = Claim(
     "coq-link",
-    "The Python computes what Coq defines",
+    "On small games, the Python computes what Coq defines",
     "not in the paper",
     """
     On small games with integer data, the forecasts that `multivaw` computes in exact arithmetic

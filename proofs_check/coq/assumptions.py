@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import cache
-from .toolchain import LIBRARY, Rejected, compile_file
+from .toolchain import COMPUTING, LIBRARY, LOADING, Rejected, compile_file
 
 # The classical axioms on which MathComp-Analysis builds the real numbers.
 ALLOWED = frozenset(
@@ -27,7 +27,8 @@ def load(library: Path, names: Sequence[str], run_id: str) -> None:
     with cache.locked(library / "loaded.lock"):
         record = cache.read_record(library / "loaded.json")
         if (record.get("run"), record.get("names")) != (run_id, list(names)):
-            run_script(f"{require(names)}\nDefinition results := {_using(names)}.", library)
+            script = f"{require(names)}\nDefinition results := {_using(names)}."
+            run_script(script, library, LOADING)
             cache.write_record(library / "loaded.json", run=run_id, names=list(names))
 
 
@@ -65,12 +66,12 @@ def _using(names: Sequence[str]) -> str:
     return "".join(f"let _ := @{LIBRARY}.{name} in " for name in names) + "tt"
 
 
-def run_script(script: str, library: Path) -> str:
+def run_script(script: str, library: Path, collector: str = COMPUTING) -> str:
     """What Coq prints on accepting the script."""
     with tempfile.TemporaryDirectory() as directory:
         file = Path(directory) / "Script.v"
         file.write_text(script + "\n", encoding="utf-8")
-        return compile_file(file, library)
+        return compile_file(file, library, collector)
 
 
 def parse_assumptions(output: str) -> list[set[str]]:

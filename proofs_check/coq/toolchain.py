@@ -36,7 +36,8 @@ _COMPILED = (
     "zify/ssrZ.vo",
 )
 _TIMEOUT_SECONDS = 900
-_GARBAGE_COLLECTOR = "s=4M,o=400"  # trades memory for time
+COMPUTING = "s=4M,o=400"  # settings of OCaml's garbage collector, which trade memory for time
+LOADING = "s=4M,o=10000"  # all that is loaded stays in use, so collecting would free nothing
 
 
 class Rejected(Failed):
@@ -73,17 +74,17 @@ def _missing(part: str) -> Skipped:
     return Skipped(f"{part} is not installed; on Debian 12, run `{INSTALL_COMMAND}`")
 
 
-def _environment() -> dict[str, str]:
-    return {"OCAMLRUNPARAM": _GARBAGE_COLLECTOR, **os.environ}
+def _environment(collector: str) -> dict[str, str]:
+    return {"OCAMLRUNPARAM": collector, **os.environ}
 
 
-def run(*command: str, cwd: Path | None = None) -> str:
+def run(*command: str, cwd: Path | None = None, collector: str = COMPUTING) -> str:
     """All that the program printed."""
     try:
         done = subprocess.run(
             command,
             cwd=cwd,
-            env=_environment(),
+            env=_environment(collector),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -100,10 +101,10 @@ def run(*command: str, cwd: Path | None = None) -> str:
     return done.stdout
 
 
-def compile_file(file: Path, library: Path) -> str:
+def compile_file(file: Path, library: Path, collector: str = COMPUTING) -> str:
     """Run coqc in the file's own directory, with our compiled files in `library`."""
     options = ("-q", "-noglob", "-w", "none", "-Q", str(library), LIBRARY)
-    return run("coqc", *options, file.name, cwd=file.parent)
+    return run("coqc", *options, file.name, cwd=file.parent, collector=collector)
 
 
 class Dialogue:
@@ -115,7 +116,7 @@ class Dialogue:
             self._coq = subprocess.Popen(
                 ["coqtop", "-q", "-quiet", "-w", "none", "-Q", str(library), LIBRARY],
                 cwd=library.parent,
-                env=_environment(),
+                env=_environment(COMPUTING),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,

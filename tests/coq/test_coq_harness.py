@@ -125,7 +125,7 @@ def test_coq_loads_the_proofs_once_in_each_run(coq, monkeypatch):
 
 
 def test_a_warm_cache_proves_nothing_without_a_working_coq(coq, use, monkeypatch):
-    def broken(script, library):
+    def broken(*arguments):
         raise toolchain.Rejected("coqc: broken")
 
     use(PROVED, pinned=True)
