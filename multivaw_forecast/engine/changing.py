@@ -78,7 +78,7 @@ class Changing:
         return x @ theta.reshape(self.shape)
 
     def least_regularised(self) -> Floats:
-        return self.R[int(self.lams.argmin())]
+        return np.asarray(self.R[int(self.lams.argmin())])
 
     def squares(self) -> Floats:
         """The diagonal of Σ X_tᵀX_t."""

@@ -105,7 +105,8 @@ class Swept:
         return R[:, :, 0], M[:, :, 0] @ self.Z[:, self.groups[group]]
 
     def least_regularised(self) -> Floats:
-        return np.linalg.qr(np.vstack([self.R, np.sqrt(self.mus.min()) * np.eye(len(self.R))]), "r")
+        stacked = np.vstack([self.R, np.sqrt(self.mus.min()) * np.eye(len(self.R))])
+        return np.asarray(np.linalg.qr(stacked, mode="r"))
 
     def squares(self) -> Floats:
         """Σ x² for each feature."""

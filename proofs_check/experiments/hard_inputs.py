@@ -50,13 +50,13 @@ def _features(rng: np.random.Generator, T: int) -> Floats:
     """Columns of many sizes, some of them made from others, and then a few accidents."""
     t, m = np.arange(1.0, T + 1), rng.integers(2, 5)
     kinds = [t**0, t, t**2, t**4, t % 2, 1 - t % 2, 1.7e9 + 86400 * t, *rng.normal(size=(3, T))]
-    X = rng.choice(kinds, m).T * 10.0 ** (rng.integers(-9, 10, m) * (rng.random(m) < 0.5))
+    X = rng.choice(np.array(kinds), m).T * 10.0 ** (rng.integers(-9, 10, m) * (rng.random(m) < 0.5))
     for accident in rng.integers(6, size=rng.integers(4)):
         j, k = rng.choice(m, 2, replace=False)
         when, size = rng.integers(1, T), 10.0 ** rng.integers(1, 16)
         match accident:
             case 0:  # in proportion, for a while or for good
-                until = rng.choice([when, T])
+                until = rng.choice([int(when), T])
                 X[:until, j] = 3 * X[:until, k]
             case 1:  # nearly collinear
                 X[:, j] = X[:, k] * (1 + rng.normal(size=T) / size)
