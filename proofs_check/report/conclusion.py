@@ -24,7 +24,8 @@ def conclusion(run: Run) -> str:
         f"**{partial}** It says nothing of the others." * (len(run.findings) < len(run.listed)),
         " ".join(filter(None, [_mathematics(run), _python(run)])),
         _experiments(run),
-        " ".join(filter(None, [_reservations(run), _open_question(run)])),
+        _reservations(run),
+        _open_question(run),
         run.missing and f"**This run is incomplete.** Not checked here: {plain(run.missing)}.",
     )
 
@@ -82,7 +83,7 @@ def _mathematics(run: Run) -> str:
 
 
 def _python(run: Run) -> str:
-    proved = "Coq also proves that our Python file of the algorithms, `paper.py`, computes them."
+    proved = "Coq also proves that our Python version of the algorithms is right, rounding aside."
     return proved * run.proves("proved-code")
 
 
@@ -96,16 +97,21 @@ def _experiments(run: Run) -> str:
         return "**The paper's experiments have no verdict in this run.**"
     if len(reproduced) + len(missed) < len(findings) or not run.has_all(Sort.EXPERIMENT):
         lead = "Only some of the paper's experiments have a verdict in this run."
-    elif not reproduced:
-        lead = "The paper's experiments do not reproduce."
+    elif not (missed and reproduced):
+        lead = f"The paper's experiments {'do not ' * bool(missed)}reproduce."
     else:
-        lead = f"The paper's experiments reproduce{' in part' * bool(missed)}."
-    titles = [f"“{link(f.claim, f.claim.title)}”" for f in missed[:NAMED]]
-    return (
+        share = "Most" if len(reproduced) > len(missed) else "Some"
+        lead = f"{share} of the paper's observations reproduce."
+    tested = (
         f"**{lead}** We tested {counted(len(findings), 'statement')} of Section 5 on its data "
         f"sets, by criteria of our own: {tally(findings)}"
-        + f", {'such as' if len(missed) > NAMED else 'namely'} {in_a_list(titles)}" * bool(missed)
-        + "."
+    )
+    if not missed:
+        return f"{tested}."
+    titles = in_a_list([f"“{link(f.claim, f.claim.title)}”" for f in missed[:NAMED]])
+    return (
+        f"{tested}. We could not reproduce {titles}{', among others' * (len(missed) > NAMED)}. "
+        "That need not be an error in the paper, which does not say how finely it tuned λ."
     )
 
 
@@ -117,7 +123,7 @@ def _reservations(run: Run) -> str:
 
 def _open_question(run: Run) -> str:
     answer = (
-        "We also answer the paper's closing question, in Coq: a fixed summing matrix does not "
-        "affect the best possible rate of regret, and one that may change costs a factor d."
+        "**The paper's closing question has an answer**, which Coq proves: a fixed summing matrix "
+        "does not affect the best possible rate of regret, and a changing one costs a factor d."
     )
     return answer * (run.proves("minimax-fixed-s") and run.proves("minimax-changing-s"))

@@ -88,12 +88,14 @@ def _findings(run: Run) -> str:
     lines = []
     for number, finding in enumerate(shown, 1):
         lead, rest = [*re.split(r"(?<=[.:]) ", plain(finding.claim.remark), maxsplit=1), ""][:2]
-        lines.append(f"{number}. **{lead}** {rest} ({link(finding.claim, _support(finding))})")
+        text = f"**{lead}** {rest}".strip()
+        lines.append(f"{number}. {text} ({link(finding.claim, _support(finding))})")
         if finding in figures:
             lines += ["", " " * len(f"{number}. ") + _figure(finding), ""]
     return "\n".join(lines).strip() and blocks(
         "The most important come first. Each of the paper's bounds adds a penalty on the "
-        "competitor to a multiple of a logarithm, which we call its *log term*.",
+        "competitor to a multiple of a logarithm, which we call its *log term*. A *game* is one "
+        "sequence of features and responses.",
         "\n".join(lines).strip(),
     )
 
@@ -117,7 +119,7 @@ def _experiments(run: Run) -> str:
     findings = run.of(Sort.EXPERIMENT)
     rows = [(link(f.claim, f.claim.title), _verdict(f), _doubt(f)) for f in findings]
     columns = 3 if any(row[2] for row in rows) else 2
-    header = ["the paper says", "verdict", "why"]
+    header = ["our reading of the paper", "verdict", "why"]
     return blocks(
         "Section 5.3 speaks informally, so the criterion behind each link is ours. A statement is "
         "*reproduced* if it is met on both Labour and M5, and has no verdict until both were run. "
@@ -182,8 +184,8 @@ def _sizes(run: Run) -> str:
         if sizes
     ]
     return (
-        "A *game* is one sequence of features and responses; in this run "
-        f"{', and '.join(parts)}. No one game need have all these sizes at once."
+        f"Among this run's sequences of features and responses, {', and '.join(parts)}. No one "
+        "sequence need have all these sizes at once."
     ) * bool(parts)
 
 

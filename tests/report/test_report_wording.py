@@ -40,7 +40,7 @@ def test_a_whole_run(tmp_path):
     run = staged(tmp_path)
     conclusion = section(run, "Conclusion")
     assert HOLDS in conclusion
-    assert "`paper.py`" in conclusion
+    assert "our Python version" in conclusion
     assert "experiments reproduce." in conclusion
     assert all(clause in conclusion for clause in RESERVATIONS.values())
     assert not re.search("partial|incomplete|failed", conclusion)
@@ -83,6 +83,15 @@ def test_a_failure_comes_first(tmp_path, failure, verdict, said):
     assert HOLDS not in conclusion
     assert words(run, "theorem-3.1") == verdict
     assert f"FAILED theorem-3.1/main-bound: {failure[1].summary}" in console.summary(run, 1, False)
+
+
+def test_one_observation_that_does_not_reproduce_is_named(tmp_path):
+    run = staged(tmp_path, lambda c: NO if c.id == "section-5-speed/m5" else None)
+    conclusion = section(run, "Conclusion")
+    assert "Most of the paper's observations reproduce" in conclusion
+    assert "#section-5-speed" in conclusion
+    assert HOLDS in conclusion
+    assert "**not reproduced** | On this data set, the ratio is 7." in text(run)
 
 
 def test_a_finding_needs_its_claim(tmp_path):
