@@ -91,7 +91,8 @@ def _findings(run: Run) -> str:
         text = f"**{lead}** {rest}".strip()
         lines.append(f"{number}. {text} ({link(finding.claim, _support(finding))})")
         if finding in figures:
-            lines += ["", " " * len(f"{number}. ") + _figure(finding), ""]
+            indent = " " * len(f"{number}. ")
+            lines.append("".join(f"\n{indent}{part}\n" for part in _figure(finding)))
     return "\n".join(lines).strip() and blocks(
         "The most important come first. Each of the paper's bounds adds a penalty on the "
         "competitor to a multiple of a logarithm, which we call its *log term*. A *game* is one "
@@ -105,32 +106,33 @@ def _support(finding: Finding) -> str:
     return "; ".join(filter(None, [words, skipped_words(finding)]))
 
 
-def _figure(finding: Finding) -> str:
-    """With the caption that its check gave it, if this run drew it."""
-    claim = finding.claim
+def _figure(finding: Finding) -> list[str]:
+    """The picture and the caption that its check gave it, if this run drew it."""
+    path = finding.claim.figure
     for _, result in finding.evidence:
-        if claim.figure in result.outcome.files:
-            drawn = re.search(rf"!\[.*\]\({re.escape(claim.figure)}\)", result.outcome.markdown)
-            return drawn[0] if drawn else f"![{plain(claim.title)}]({claim.figure})"
-    return ""
+        if path in result.outcome.files:
+            drawn = re.search(rf"!\[(.+)\]\({re.escape(path)}\)", result.outcome.markdown)
+            caption = drawn[1] if drawn else plain(finding.claim.title)
+            return [f"![{caption}]({path})", f"*{caption.rstrip('.')}.*"]
+    return []
 
 
 def _experiments(run: Run) -> str:
     findings = run.of(Sort.EXPERIMENT)
-    rows = [(link(f.claim, f.claim.title), _verdict(f), _doubt(f)) for f in findings]
-    columns = 3 if any(row[2] for row in rows) else 2
-    header = ["our reading of the paper", "verdict", "why"]
+    rows = [(link(f.claim, f.claim.title), _verdict(f)) for f in findings]
+    doubts = [
+        f"- {link(f.claim, 'Not reproduced')}: "
+        + _sentences([result for _, result in f.evidence if result.outcome.refutes])
+        for f in findings
+        if f.verdict == "refuted" and not f.failed
+    ]
     return blocks(
         "Section 5.3 speaks informally, so the criterion behind each link is ours. A statement is "
         "*reproduced* if it is met on both Labour and M5, and has no verdict until both were run. "
         "A *tuned* method has the λ that is best in hindsight, as in the paper.",
-        table(header[:columns], [row[:columns] for row in rows]),
+        table(["our reading of the paper", "verdict"], rows),
+        "\n".join(doubts),
     ) * bool(findings)
-
-
-def _doubt(finding: Finding) -> str:
-    against = [r for _, r in finding.evidence if r.outcome.refutes or r.status == "failed"]
-    return _sentences(against) if finding.failed or finding.verdict == "refuted" else ""
 
 
 def _sentences(results: Sequence[Result]) -> str:

@@ -16,7 +16,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 
 _FONT = re.compile(r"(\\math[a-z]+) (\w)")  # only with braces does ℝ become its own character
-_SUBSCRIPT = re.compile(r"(?<![\w/-])([^\W\d_])_([A-Za-z\d])(?![A-Za-z\d_])")
+_SUBSCRIPT = re.compile(r"(?<![\w-])([^\W\d_])_([A-Za-z\d])(?![A-Za-z\d_])")
 _BREAK_BEFORE = ("=", "≤", "≥", "+", "−")
 _NOT_MATHS = ("href", "style", "class", "id")  # LaTeX can ask for these attributes
 

@@ -91,7 +91,7 @@ def test_one_observation_that_does_not_reproduce_is_named(tmp_path):
     assert "Most of the paper's observations reproduce" in conclusion
     assert "#section-5-speed" in conclusion
     assert HOLDS in conclusion
-    assert "**not reproduced** | On this data set, the ratio is 7." in text(run)
+    assert "#section-5-speed): On this data set, the ratio is 7." in text(run)
 
 
 def test_a_finding_needs_its_claim(tmp_path):
