@@ -22,7 +22,7 @@ pytest_add_cli_args_test_selection = ["tests"]
 pytest_add_cli_args = ["-p", "no:hypothesispytest", "-p", "no:xdist", "--tb=no"]
 use_git_change_detection = false
 """
-NUMERICS = "changing factor fixed hindsight ogd projection regressions rotations spectrum"
+NUMERICS = "changing factor fixed hindsight leafwise ogd projection regressions rotations spectrum"
 
 
 @dataclass(frozen=True)

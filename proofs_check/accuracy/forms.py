@@ -1,5 +1,6 @@
 """Each way to compute the forecasts in float64, beside what it should give."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -44,9 +45,11 @@ def _in_pairs(learner: Any, p: Problem) -> Floats:
 
 
 def _backtest(method: str, p: Problem) -> Floats:
-    from multivaw_forecast import backtest
+    from multivaw_forecast.engine import AccuracyWarning, backtest
 
-    return backtest(p.Y, S, p.X, method=method, lam=p.lam)[p.rounds]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)  # here a warning excuses no error
+        return backtest(p.Y, S, p.X, method=method, lam=p.lam)[p.rounds]
 
 
 def default_forms(impl: Implementation = REFERENCE) -> list[Form]:
