@@ -10,6 +10,7 @@ import itertools
 import resource
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ import pandas as pd
 from forecast_data import long, parser, published
 from forecast_peer import peer
 
-from multivaw_forecast import Forecaster
+from multivaw_forecast import Forecaster, TableWarning
 from multivaw_forecast.hierarchy import from_levels
 from multivaw_forecast.online.choices import Choices
 from multivaw_forecast.online.clock import Moment
@@ -74,6 +75,7 @@ def main() -> None:
     arguments = parser(__doc__)
     arguments.add_argument("--days", type=int, default=DAYS, help="of the full M5 table")
     options = arguments.parse_args()
+    warnings.simplefilter("ignore", TableWarning)
     if options.data:
         data = published(options.data, "TourismLarge")
         arrays = data.Y.to_numpy(float), data.S.to_numpy(float)
@@ -99,9 +101,10 @@ def main() -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     print(pd.DataFrame(rows, columns=["nodes", "days", "gaps", "µs a node and day"]).round(2))
     print(f"Full M5: {seconds:.3f} s a day, a peak of {peak:.1f} GiB, a state of {size:.1f} GiB")
-    print(
-        f"The fixed choices, on a table of {SAMPLE} days: {fixed_choices(m5(SAMPLE)):.3f} s a day"
-    )
+    for gaps, patterns in ((0.0, "late starts alone"), (0.5, "a pattern of gaps for most leaves")):
+        print(
+            f"The fixed choices, with {patterns}: {fixed_choices(m5(SAMPLE, 1, gaps)):.3f} s a day"
+        )
 
 
 if __name__ == "__main__":

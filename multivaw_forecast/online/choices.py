@@ -29,6 +29,8 @@ from multivaw_forecast.online.stored import (
 )
 from multivaw_forecast.panel import Floats
 
+ACCURACY = 1e-4  # rounding below this share of the largest value deserves no warning
+
 
 class Choices(Stored):
     """Arrays are λ × baseline × leaf, or those of the three that they need."""
@@ -42,7 +44,7 @@ class Choices(Stored):
         self.names, self.lams, self.S, self.m = settings.baselines, settings.lams, S, m
         self.rates = np.array([[RATES[name]] for name in self.names])
         L, B, d = len(self.lams), len(self.names), S.shape[1]
-        self.learner = Leafwise(m, self.lams)
+        self.learner = Leafwise(m, self.lams, accuracy=ACCURACY)
         self.learner.insert(np.zeros(d * B, dtype=np.intp))
         self.baseline = np.zeros((B, d))
         self.loss = np.zeros((L, B))  # over all nodes, on the values that every choice forecast
@@ -127,7 +129,9 @@ class Choices(Stored):
 
     def restore(self, arrays: Mapping[str, NDArray[Any]]) -> None:
         super().restore(arrays)
-        self.learner = Leafwise(self.m, self.lams, state=under("learner", arrays))
+        self.learner = Leafwise(
+            self.m, self.lams, accuracy=ACCURACY, state=under("learner", arrays)
+        )
 
 
 class ChoicesPath(PerNode):

@@ -24,8 +24,9 @@ class Closures(Stored):
 
     def at(self, slots: Slots) -> Mask:
         misses = self.misses[self.starts + slots]
-        chance = quotient(self.gaps, self.visits) ** np.maximum(misses - 1.0, 1)
-        return np.asarray(((misses >= MISSES) & (chance <= CHANCE)).any(axis=0))
+        long = misses >= MISSES
+        long[long] = quotient(self.gaps[long], self.visits[long]) ** (misses[long] - 1.0) <= CHANCE
+        return np.asarray(long.any(axis=0))
 
     def add(self, slots: Slots, seen: Mask, since: Integers) -> None:
         """`since` counts the periods from each leaf's last value: a long gap closes nothing."""

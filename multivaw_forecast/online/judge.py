@@ -16,6 +16,7 @@ from multivaw_forecast.online.trial import Path, Trial
 from multivaw_forecast.panel import Floats
 
 SHORTEST_TRIAL = 6
+PLENTY = 2000  # leaves: for each so many, one trial is skipped between two that calibrate
 
 
 def summed(hierarchy: Hierarchy, leaves: Floats, included: Mask) -> Floats:
@@ -54,7 +55,8 @@ class Judge(Stored):
     def start_trials(self, now: Moment, path: Callable[[int], Path]) -> None:
         """Before the period is learnt. `path` starts the forecasts of so many periods."""
         if now.period % self.reach == 0:
-            self.calibrating = self.trial(path(self.reach), now.live)
+            due = now.period // self.reach % (1 + now.live.sum() // PLENTY) == 0
+            self.calibrating = self.trial(path(self.reach), now.live) if due else None
         if self.horizon > 1 and now.period % self.horizon == 0:
             self.scoring = self.trial(path(self.horizon), now.live)
 

@@ -60,6 +60,8 @@ class Reconciler(PerNode):
     def partial(self, given: Floats, lacking: Mask) -> Mask:
         """The given totals that hold a `lacking` leaf, and are just the sum of the others."""
         hierarchy = self._hierarchy
+        if np.isnan(given[self._is_total]).all():
+            return np.zeros(len(given), dtype=bool)
         rest = np.abs(given - hierarchy.S @ np.nan_to_num(given[hierarchy.leaves]))
         return hierarchy.holds(lacking) & (rest <= MATERIAL * np.abs(given))
 

@@ -40,30 +40,31 @@ class Losses(PerNode):
 class Blend(PerNode):
     """What the losses come to. It stays as it is while forecasts run further ahead."""
 
-    ARRAYS = ("weights", "stretch", "scale", "exact")
+    ARRAYS = ("weights", "stretch", "unit", "scale", "exact")
 
     def __init__(self, losses: Losses, live: Mask) -> None:
         floor = (ROUNDING * losses.size) ** 2
         self.scale = np.sqrt(losses.anchor + floor)
         each = losses.each + (floor + 1e-300)
         np.divide(each.min(axis=0), each, out=each)  # 1 for the best
-        logs = np.log(each + 1e-30)
+        logs = each + 1e-30
+        np.log(logs, out=logs)
         # A rule that was exact for the last third of a node's life is followed, and nothing else.
         longest = losses.streak.max(axis=0)
         self.exact = longest >= np.maximum(3, losses.count / 3)
         free = live & ~self.exact & (losses.count > 0)
         prior = PRIOR * (logs @ free) / max(1, free.sum())
         logs *= SHARPNESS * np.minimum(losses.count / 3, 1 / (1 - LOSS_MEMORY))
-        logs += SHARPNESS * prior[:, None]
-        logs -= logs.max(axis=0)
-        self.weights = np.exp(logs.clip(min=-60, out=logs), out=logs)
+        logs += SHARPNESS * (prior - prior.max())[:, None]
+        self.weights = np.exp(logs.clip(min=-100, out=logs), out=logs)
         self.weights[:, self.exact] = 0.0
         rules = self.weights[SMOOTHERS : SMOOTHERS + RULES]
         rules[:, self.exact] = losses.streak[:, self.exact] == longest[self.exact]
         self.weights /= self.weights.sum(axis=0)
         # A poor forecast's distance is shrunk by its error: it would act as a bias otherwise.
         self.stretch = np.sqrt(each, out=each)
-        self.stretch *= quotient(free & (losses.count > 1), self.scale)
+        self.unit = quotient(free & (losses.count > 1), self.scale)
+        self.stretch *= self.unit
 
     def rows(self, forecasts: Floats, error: Floats) -> tuple[Floats, Floats]:
         """The anchor, and each forecast's distance from it beside its last error, scaled."""
@@ -71,5 +72,5 @@ class Blend(PerNode):
         rows = np.empty((len(forecasts) + 1, len(anchor)))
         np.subtract(forecasts, anchor, out=rows[:-1])
         rows[:-1] *= self.stretch
-        rows[-1] = error * self.stretch.max(axis=0)
+        rows[-1] = error * self.unit
         return anchor, rows.clip(-FAR, FAR, out=rows).T

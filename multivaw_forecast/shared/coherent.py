@@ -9,6 +9,7 @@ from multivaw_forecast.online.stored import Mask
 from multivaw_forecast.panel import Floats
 
 LEAST_SHARE = 0.05  # of its leaves' variance that a total has: this bounds the iterations
+ENOUGH = 0.01  # standard errors left of a typical gap. The sums hold wherever the solver stops
 
 
 class Coherent:
@@ -36,8 +37,9 @@ class Coherent:
         def product(scaled: Floats) -> Floats:
             return np.asarray(unit * (W * unit * scaled + self.A @ moves(scaled)))
 
+        enough = ENOUGH * np.sqrt(max(1, np.count_nonzero(below)))
         system = LinearOperator((len(gaps),) * 2, product, dtype=np.float64)
-        return leaves + moves(cg(system, gaps, rtol=1e-10, maxiter=200)[0])
+        return leaves + moves(cg(system, gaps, rtol=0, atol=enough, maxiter=50)[0])
 
     def floored(self, leaves: Floats, signed: Mask) -> Floats:
         """Only `signed` nodes stay below 0. Under any other total, negative leaves give way."""

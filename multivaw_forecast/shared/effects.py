@@ -8,6 +8,7 @@ from multivaw_forecast.panel import Floats
 from multivaw_forecast.shared.season import Season
 
 BASELINE_RATE = 0.3
+BEYOND = 3  # widths of the range that a feature has had: it is not followed further outside
 NEIGHBOURS = np.arange(-7, 8)  # the slots of the second season that are averaged
 EVIDENCE = 4  # a squared effect must pass so many times what noise alone would give
 
@@ -42,7 +43,7 @@ class Regression(PerNode):
 class Effects(PerNode):
     """The filters forecast what `effect` leaves of a node. `fitted` is one more simple forecast."""
 
-    ARRAYS = ("started", "first", "latest", "baseline", "offset")
+    ARRAYS = ("started", "first", "latest", "lowest", "highest", "baseline", "offset")
     PARTS = ("changes", "levels")
 
     def __init__(self, features: int, own: int, slots: int, nodes: int) -> None:
@@ -50,23 +51,28 @@ class Effects(PerNode):
         self.own = own
         self.changes, self.levels = Regression(features, slots, nodes), Regression(own, 1, nodes)
         self.started, self.offset = np.zeros(nodes, dtype=bool), np.zeros(nodes)
-        self.first, self.latest = np.zeros((2, features, nodes))
+        self.first, self.latest, self.lowest, self.highest = np.zeros((4, features, nodes))
         self.baseline = np.zeros((1 + features, nodes))
 
     def _filled(self, x: Floats) -> Floats:
         """From its first value, so that a constant is exactly 0. One that lacks stays as it was."""
         return np.where(np.isnan(x), self.latest, x - self.first)
 
+    def _trusted(self, x: Floats) -> Floats:
+        """A slope from small moves says nothing of a far larger one."""
+        margin = BEYOND * (self.highest - self.lowest)
+        return self._filled(x).clip(self.lowest - margin, self.highest + margin)
+
     def effect(self, x: Floats) -> Floats:
-        return np.asarray((self.changes.slopes * self._filled(x)).sum(axis=0) + self.offset)
+        return np.asarray((self.changes.slopes * self._trusted(x)).sum(axis=0) + self.offset)
 
     def own_effect(self, x: Floats) -> Floats:
-        return np.asarray((self.changes.slopes * self._filled(x))[: self.own].sum(axis=0))
+        return np.asarray((self.changes.slopes * self._trusted(x))[: self.own].sum(axis=0))
 
     def fitted(self, x: Floats) -> Floats:
         """The plain regression on the user's features: what suits another model's forecasts."""
         means = self.levels.means[0]
-        deviations = self._filled(x)[: self.own] - means[1:]
+        deviations = self._trusted(x)[: self.own] - means[1:]
         return np.asarray(means[0] + (self.levels.slopes * deviations).sum(axis=0))
 
     def learn(self, slot: int, y: Floats, x: Floats, seen: Mask, noise: Floats) -> None:
@@ -76,6 +82,8 @@ class Effects(PerNode):
         new = seen & ~self.started
         self.first[:, new] = x[:, new]
         self.latest = self._filled(x) * (self.started | new)
+        self.lowest = np.minimum(self.lowest, self.latest)
+        self.highest = np.maximum(self.highest, self.latest)
         pair = np.vstack([y, self.latest])
         self.baseline[:, new] = pair[:, new]
         # Slopes come from what moves against a moving average, which a drifting level does not.

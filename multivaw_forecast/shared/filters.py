@@ -14,6 +14,7 @@ LEVEL, TREND, KEPT = np.array(
         *[(0.15, 0.05, 1.0), (0.4, 0.1, 0.95), (0.9, 0.02, 1.0), (0.9, 0.3, 0.95)],
     ]
 ).T[..., None]
+TRENDED = slice(4, None)
 SEASON_RATES = (0.05, 0.25)  # each recursion runs with no season, and with each of these
 SMOOTHERS = len(LEVEL) * (1 + len(SEASON_RATES))
 RULES = 6
@@ -28,9 +29,9 @@ class Filters(PerNode):
 
     def __init__(self, slots: int, nodes: int) -> None:
         self.season = Season(slots, nodes, SEASON_RATES, relative=True)
-        self.count = np.zeros(nodes, dtype=np.int64)
+        self.count = np.zeros(nodes)
         self.level = np.zeros((1 + len(SEASON_RATES), len(LEVEL), nodes))  # of the next period
-        self.trend = np.zeros_like(self.level)
+        self.trend = np.zeros_like(self.level[:, TRENDED])
         self.last, self.step = np.zeros(nodes), np.zeros(nodes)
         # From the period before to this slot: last time, on average, and last time as a share.
         self.change, self.usual_change, self.growth = np.zeros((3, slots, nodes))
@@ -66,17 +67,13 @@ class Filters(PerNode):
         steps = errors[:SMOOTHERS].reshape(self.level.shape)
         steps *= moved / np.maximum(self._seasonal(slot)[0], 0.1)
         # A rate is at least 1/(values seen), so that a recursion starts as a plain mean.
-        young = np.flatnonzero(moved & (self.count < 1 / TREND[TREND > 0].min()))
-        count = self.count[young]
-        early = steps[..., young] * np.maximum(LEVEL, 1 / (count + 1))
-        steps *= LEVEL
-        steps[..., young] = early
+        steps *= np.maximum(LEVEL, 1 / (self.count + 1))
         self.level += steps
-        steps *= TREND
-        steps[..., young] = early * np.maximum(TREND, 1 / np.maximum(count, 1)) * (count > 0)
+        steps = steps[:, TRENDED]
+        steps *= np.maximum(TREND[TRENDED], quotient(1.0, self.count)) * (self.count > 0)
         self.trend += steps
-        self.trend *= KEPT
-        self.level += self.trend
+        self.trend *= KEPT[TRENDED]
+        self.level[:, TRENDED] += self.trend
         self.step, self.last = (y - self.last) * (self.count > 0), y
         self.count += moved
 

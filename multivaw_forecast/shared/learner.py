@@ -107,7 +107,7 @@ class SharedLearner(_Forecasting):
         reconciled = self._leaves(base, blend, now.live)
         signed = self.may_be_negative
 
-        y, seen, joining = self._values(leaves, reconciled, now.live, live_next)
+        y, seen, joining = self._values(leaves, reconciled, now.live, live, live_next)
         self.signed = self.signed | (seen & (y < 0))
         y, scored = np.where(seen, y - self.joined, base), seen & live
         if seen.any():
@@ -120,31 +120,34 @@ class SharedLearner(_Forecasting):
         self.effects.learn(slot, y, x, seen, self.losses.anchor)
         raw = np.where(seen, y - self.effects.effect(x), y - effect)
         expected = np.array([anchor, forecasts[SMOOTHERS], forecasts[SMOOTHERS + 2]])
-        clean = self.outliers.cleaned(now.slots, raw, expected, scored)
+        clean, shift = self.outliers.cleaned(now.slots, raw, expected, scored)
+        self.effects.offset += shift
+        # In a season's first cycle, an outlier cannot be told from a peak: the season keeps it.
         if self.second is not None:
             rest = y - self.effects.own_effect(x) - self.filters.seasonal_part(slot)
-            rest += (clean - raw) * (self.second.age >= self.second.slots)
+            rest += (clean + shift - raw) * (self.second.age >= self.second.slots)
             self.second.learn(now.slots[1], rest, seen)
         errors = np.subtract(clean, forecasts, out=forecasts)
         self.losses.learn(y, errors, clean - anchor, scored)
-        self.filters.learn(slot, clean, seen, errors)
+        season = self.filters.season
+        self.filters.learn(slot, np.where(season.age > season.slots, clean, raw), seen, errors)
         return self.coherent.floored(reconciled * now.open, signed)
 
     def _values(
-        self, leaves: Floats, forecast: Floats, live: Mask, live_next: Mask
+        self, leaves: Floats, forecast: Floats, live: Mask, was_live: Mask, live_next: Mask
     ) -> tuple[Floats, Mask, Floats]:
         """Every node's value, whether it was seen, and what leaves that come or go add to it.
 
         A total is the sum of the leaves that were forecast; for a missing one, the forecast.
         """
         S, holds, seen = self.hierarchy.S, self.hierarchy.holds, ~np.isnan(leaves)
-        filled, was_live = np.where(seen, leaves, forecast), holds(live)
+        filled = np.where(seen, leaves, forecast)
         before = S @ (filled * live)
         if (live == live_next).all():
             return before, holds(seen), np.zeros(len(before))
         joining = S @ (filled * (live_next.astype(np.float64) - live))
-        there = np.where(was_live, holds(seen & live), holds(seen))
-        return np.where(was_live, before, joining), there, joining * (was_live & holds(live_next))
+        there = np.where(was_live, holds(seen & live), will_live := holds(live_next))
+        return np.where(was_live, before, joining), there, joining * (was_live & will_live)
 
     def path(self, slots: Sequence[Slots], live: Mask) -> "SharedPath":
         return SharedPath(self, slots, live)

@@ -1,4 +1,4 @@
-"""A value far from every expectation is pulled in, unless the same happened just before."""
+"""A value far from every expectation is an outlier, until it comes again."""
 
 import numpy as np
 
@@ -8,27 +8,42 @@ from multivaw_forecast.panel import Floats
 from multivaw_forecast.shared.blend import SCALE_MEMORY
 
 REACH = 3  # root mean squared errors
+ALIKE = 0.25  # two errors running are a shift if they differ by less than this, and by mere noise
 
 
 class Outliers(PerNode):
-    ARRAYS = ("count", "variance", "strayed")
+    ARRAYS = ("count", "variance", "calm", "error", "strayed")
 
     def __init__(self, slots: tuple[int, ...], nodes: int) -> None:
-        self.count, self.variance = np.zeros((2, nodes))
+        # `calm` is the variance without the last error.
+        self.count, self.variance, self.calm, self.error = np.zeros((4, nodes))
         # The side to which a node strayed: in the last period, then in each slot of each season.
-        self.starts = np.cumsum([1, *slots])
+        self.season, self.starts = slots[0], np.cumsum([1, *slots])
         self.strayed = np.zeros((self.starts[-1], nodes), dtype=np.int8)
 
-    def cleaned(self, slots: tuple[int, ...], y: Floats, expected: Floats, scored: Mask) -> Floats:
-        """The first row of `expected` is the anchor. Nothing is cleaned in the first season."""
-        reach = REACH * np.sqrt(self.variance)
+    def cleaned(
+        self, slots: tuple[int, ...], y: Floats, expected: Floats, scored: Mask
+    ) -> tuple[Floats, Floats]:
+        """y pulled in to the reach of what was `expected`, and the shift taken out of it first.
+
+        The first row of `expected` is the anchor.
+        """
+        error = y - expected[0]
+        shifted = scored & (self.strayed[0] != 0) & (self.count > max(3, self.season))
+        size, noise = np.abs(self.error), 2 * REACH * np.sqrt(self.calm)
+        shifted &= np.abs(error - self.error) < np.minimum(ALIKE * size, noise + ROUNDING * size)
+        shift = shifted * (error + self.error) / 2
+        y, error, before = y - shift, error - shift, np.where(shifted, self.calm, self.variance)
+
+        reach = REACH * np.sqrt(before)
         near = y.clip(expected.min(axis=0) - reach, expected.max(axis=0) + reach)
         side = (np.sign(y - near) * (np.abs(y - near) > ROUNDING * np.abs(y))).astype(np.int8)
         rows = np.r_[0, self.starts[:-1] + slots]
-        repeated = (self.strayed[rows] == side).any(axis=0)
+        outlying = scored & (self.count >= 3) & (self.strayed[rows] != side).all(axis=0)
         self.strayed[rows] = np.where(scored, side, self.strayed[rows])
-        judged = scored & (self.count >= max(3, self.starts[1] - 1))
-        squares = (y - expected[0]) ** 2
-        self.variance += rate(SCALE_MEMORY, self.count) * scored * (squares - self.variance)
+
+        self.calm = np.where(scored, before, self.calm)
+        self.error = np.where(scored, error, self.error)
+        self.variance = before + rate(SCALE_MEMORY, self.count) * scored * (error**2 - before)
         self.count += scored
-        return np.where(judged & ~repeated, near, y)
+        return np.where(outlying, near, y), shift
