@@ -17,7 +17,8 @@ def test_the_example_runs_offline(run_with_plot, tmp_path):
     forecasts, S = by_node(outcome.table()), pd.read_csv(S_path, index_col=0)
     assert list(forecasts.index[[0, -1]]) == ["2016-01-01", "2016-12-01"]
     np.testing.assert_allclose(forecasts[S.index], forecasts[S.columns] @ S.T)
-    assert "The guarantee is for each fixed choice" in outcome.out
+    assert outcome.out.startswith("Forecast 2016-01-01 to 2016-12-01:")
+    assert "regret " not in outcome.out
     assert matplotlib.image.imread(outcome.folder / "forecast.png").std() > 0.05
 
 

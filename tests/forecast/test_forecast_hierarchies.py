@@ -105,13 +105,14 @@ def test_a_broken_summing_matrix_is_refused(run, S_df, cause):
     run(wide(sales()), "--summing", S_df).assert_refused(cause)
 
 
-def test_incoherent_totals_are_reconciled_by_least_squares(run):
+def test_for_a_fixed_choice_incoherent_totals_are_reconciled_by_least_squares(run):
     table, S = wide(sales()), summing().set_index("unique_id").to_numpy()
     table["All"] += 70
-    outcome = run(table, "--summing", summing())
+    options = ("--summing", summing(), "--learn", "auto")
+    outcome = run(table, *options)
     assert "in 18 periods, by up to 70" in outcome.out
     projected = pd.DataFrame(table.to_numpy() @ S @ np.linalg.pinv(S), table.index, table.columns)
-    assert_close(outcome.table(), run(projected, "--summing", summing()).table())
+    assert_close(outcome.table(), run(projected, *options).table())
     np.testing.assert_allclose(by_node(outcome.table("backtest"), "y")["All"], table["All"][1:])
 
 

@@ -84,7 +84,7 @@ def test_missing_values_are_multivaw_with_a_changing_summing_matrix():
 
 def test_the_choice_is_the_one_that_had_lost_least_before():
     table = wide(sales(T))
-    auto, Y = fitted(table), table.to_numpy()[1:]
+    auto, Y = fitted(table, learn="auto"), table.to_numpy()[1:]
     choices = auto.regret()
     fixed = np.array(
         [one_step(fitted(table, learn=c.learn, lam=c.lam)) for c in choices.itertuples()]
@@ -122,7 +122,7 @@ def test_the_summary_says_when_a_naive_forecast_wins(run):
         in run(table, *LEVELS, "--learn", "level", "--lam", 99).out
     )
     repeating = table.assign(sales=table.date.dt.month % 5)
-    assert "A naive forecast wins: the seasonal-naive" in run(repeating, *LEVELS).out
+    assert "wins: the seasonal-naive" in run(repeating, *LEVELS, "--learn", "auto").out
     assert "wins" not in run(sales(80), *LEVELS).out
 
 
@@ -201,12 +201,12 @@ def test_features_known_in_advance_are_used(run):
     assert forecasts["All"].tolist() == pytest.approx([with_promotion, without])
 
 
-def test_features_that_are_lacking_or_differ_by_series_are_refused(run):
+def test_features_that_are_lacking_or_that_a_fixed_choice_cannot_share_are_refused(run):
     table, options = promoted(), (*LEVELS, "--features", "promo")
     run(table, *options, "--horizon", 3).assert_refused("2020-07-01", "known in advance")
     lacking = table.assign(promo=table.promo.mask(table.date == "2020-02-03"))
     run(lacking, *options).assert_refused("not all given for '2020-02-03'")
-    run(table.assign(promo=table.index), *options).assert_refused(
+    run(table.assign(promo=table.index), *options, "--lam", 1).assert_refused(
         "row 154, column 'promo'", "row 2"
     )
 

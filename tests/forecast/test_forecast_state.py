@@ -111,7 +111,7 @@ def with_a_pickle(_):
         (lambda saved: b"date,sales\n", "not a multivaw state"),
         (lambda saved: saved[:-1], "damaged"),
         (lambda saved: saved + b"\n", "damaged"),
-        (lambda saved: saved.replace(b"state 1", b"state 2", 1), "newer"),
+        (lambda saved: saved.replace(b"state 1", b"state 3", 1), "newer"),
         (with_a_pickle, "allow_pickle"),
     ],
 )
@@ -134,7 +134,9 @@ def test_the_stored_sample_of_format_1_goes_on(run, state):
     table = sales(6, freq="YE").assign(sales=lambda table: table.index**2 % 17)
     shutil.copy(SAMPLE, state)
     resumed = run(table[table.date > "2024"], *LEVELS, "--state", state)
-    assert_close(resumed.table("backtest"), run(table, *LEVELS).table("backtest"))
+    assert_close(
+        resumed.table("backtest"), run(table, *LEVELS, "--learn", "auto").table("backtest")
+    )
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
