@@ -15,6 +15,11 @@ from .wire import excerpt, script
 
 ENTRIES = 6  # of a prediction, shown from the first wrong one
 DESCRIPTIONS = {mistake.name: mistake.description for mistake in MISTAKES}
+_SINGULAR = (
+    "Λ_t − Λ_(t−1) is singular here, and that is valid: test it for semidefiniteness, "
+    "with room for rounding (docs/specification.md#numerical-advice)"
+)
+_LACKS = 'a port without {} can say so, with "lacks" in its hello'
 _PURPOSES = {
     "stateful-predict": "this case predicts more than once in a round: predict must change nothing",
     "unstable-arithmetic": "a hard case: see docs/specification.md#numerical-advice",
@@ -50,16 +55,14 @@ def _hint(result: Result, run: Run) -> list[str]:
         return _purpose(result, run)
     if result.miscalculated:
         return _precision(result, run.exact) or _purpose(result, run)
-    if result.refused and index != START and has_singular_growth(case, case.round_of(index)):
-        return [
-            "Λ_t − Λ_(t−1) is singular here, and that is valid: test it for semidefiniteness, "
-            "with room for rounding (docs/specification.md#numerical-advice)"
-        ]
-    is_first = index == START or case.round_of(index) == 1
-    lackable = [f for f in case.needs if (f == "refusals") != result.refused]
-    if lackable and (is_first if result.refused else "must refuse" in result.problem):
-        return [f'a port without {" or ".join(lackable)} can say so, with "lacks" in its hello']
-    return _purpose(result, run) if case.tier in DEMANDING else []
+    hints, t = [], 1 if index == START else case.round_of(index)
+    if result.refused and has_singular_growth(case, t):
+        hints.append(_SINGULAR)
+    if result.refused and t == 1:
+        hints += [_LACKS.format(feature) for feature in case.needs if feature != "refusals"]
+    elif "must refuse" in result.problem:
+        hints.append(_LACKS.format("refusals"))
+    return hints + (_purpose(result, run) if case.tier in DEMANDING else [])
 
 
 def _requests(result: Result, exact: bool) -> list[str]:

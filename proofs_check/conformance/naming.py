@@ -17,7 +17,7 @@ CLOSER = 1000  # a float port must be this much closer to the mistake than to th
 
 def answers_of(mistake: Mistake, case: Case, exact: bool) -> Iterator[tuple[int, Vector]]:
     """One at a time, since the first few rule out most mistakes."""
-    talk = Conversation(PythonPort(mistake.implementation, exact), exact)
+    talk = Conversation(PythonPort(mistake.on_valid_input, exact), exact)
     talk.tell("start", {"learner": case.learner} | case.start)
     for index, step in enumerate(case.steps):
         if step.asked and not step.refuse:

@@ -21,8 +21,7 @@ FIRST = planning.plan(only=["core/*/mixed-[1-3]"])
 
 
 def run(mistake, plan, exact=False):
-    changed = {name: getattr(mistake.implementation, name) for name in mistake.learners}
-    return running.run(PythonPort(changed), plan, exact)
+    return running.run(PythonPort(mistake.on_valid_input), plan, exact)
 
 
 def test_the_catalogue_covers_every_learner_with_every_kind_that_suits_it():
@@ -83,7 +82,7 @@ def test_a_port_with_one_scalar_meets_every_mistake_that_it_can_make():
     needs_more |= {"empty-round-skipped", "untransposed-factor"}
     for mistake in (m for m in SMALL if m.name not in needs_more):
         exact = mistake.kind == "tiny"
-        talk = Conversation(PythonPort(mistake.implementation, exact), exact)
+        talk = Conversation(PythonPort(mistake.on_valid_input, exact), exact)
         for learner in mistake.learners:
             cases = (case for case in shipped(learner) if case.tier == "core" and not case.needs)
             assert any(playing.play(talk, case).failed for case in cases), (mistake.name, learner)

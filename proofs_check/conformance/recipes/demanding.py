@@ -79,7 +79,8 @@ def _forms(learner: str) -> dict[str, _Form]:
     if learner == "MultiVAWOHF":
         for name in ("wide/scalar", "wide/growing-matrix"):
             named[f"{name}-features"] = replace(named[name], d=1, m=named[name].d)
-        named["wide/both"] = _Form(6, 7, (1, 1, 2), "matrix")  # the order of vec shows only here
+        named["wide/both-scalar"] = _Form(33, 2, (1, 2))
+        named["wide/both-matrix"] = _Form(6, 7, (1, 1, 2), "matrix")  # for the order of vec
     return named
 
 
@@ -104,8 +105,8 @@ def _draw(id: str, form: _Form, dice: Dice) -> Case:
     start: Fields
     inputs: list[Fields]
     if learner == "MetaVAW":
-        # Leaves, below nodes that each take a share of every leaf.
-        S = np.vstack([abs(rows(form.rows[0] - d)) / 4, np.eye(d)])
+        # Leaves, below nodes that each weigh every leaf by a fraction.
+        S = np.vstack([rows(form.rows[0] - d) * 0.75, np.eye(d)])
         start = {"m": m, "S": plain(S), "lam": plain(abs(numbers(1)[0]))}
         inputs = [{"x": plain(numbers(m))} for _ in form.rows]
     elif learner == "MultiVAWOHF":
