@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import partial
 
-from ..adversaries.opponents import OPPONENTS, Opponent
+from ..adversaries.opponents import Opponent, fresh_opponents
 from .cases import LEARNERS, TIERS, Case, shipped
 from .drawing import REGULARIZERS, Dice, Shape, draw
 from .recipes import demanding, overflow
@@ -32,8 +32,8 @@ def plan(seed: int = 0, only: Sequence[str] = (), skip: Sequence[str] = ()) -> P
             id = f"games/{learner}/{number}"
             shape = Shape(rounds, regularizer=REGULARIZERS[number % len(REGULARIZERS)])
             recipes[id] = partial(draw, id, shape=shape)
-        for opponent in OPPONENTS:
-            for shape in OPPONENT_SHAPES:
+        for shape in OPPONENT_SHAPES:
+            for opponent in fresh_opponents(shape.rounds or 1):
                 id = f"opponents/{learner}/{opponent.__name__.replace('_', '-')}-{shape.rounds}"
                 recipes[id], opponents[id] = partial(draw, id, shape=shape), opponent
     ids = sorted([*ready, *recipes], key=lambda id: TIERS.index(id.split("/")[0]))
