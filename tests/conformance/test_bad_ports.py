@@ -101,9 +101,9 @@ def test_exact_runs_need_fractions(fault, cause, capsys):
 
 
 def test_a_command_that_cannot_run_is_bad_usage(capsys, tmp_path):
-    assert main(["conform", "--", str(tmp_path / "absent")]) == 2
+    assert main([*ONE_CASE, "--", str(tmp_path / "absent")]) == 2
     assert "command not found" in capsys.readouterr().err
-    assert main(["conform", "--", str(tmp_path)]) == 2
+    assert main([*ONE_CASE, "--", str(tmp_path)]) == 2
     assert "cannot run" in capsys.readouterr().err
 
 

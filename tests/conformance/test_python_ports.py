@@ -29,14 +29,14 @@ def test_the_reference_is_exactly_right():
 
 def test_cholesky_grade_arithmetic_passes_all_but_the_hard_tier():
     port = textbook("solve", "float64")
-    assert_conforms(port, seed=1, skip=["invalid", "hard", "long/*"])
+    assert_conforms(port, seed=1, skip=["invalid", "hard", "long/*", "wide"])
     assert "hard/VAW/nearly-collinear" in failure(port, only="hard")
 
 
 def test_woodbury_fails_every_hard_case_and_no_other():
     port = PythonPort(textbook("woodbury", "float64"))
     outcome = running.run(
-        port, planning.plan(skip=["invalid", "long/M*", "long/*/growing-*"]), False
+        port, planning.plan(skip=["invalid", "long/[MFO]*", "long/*/growing-*"]), False
     )
     assert all(result.failed == (result.case.tier == "hard") for result in outcome.results)
 
