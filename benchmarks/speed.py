@@ -187,7 +187,9 @@ def costs() -> Iterator[Row]:
 
 def main() -> int:
     parts = {part.__name__: part for part in (labour, reference, accuracy, m5, scaling, costs)}
-    parser = argparse.ArgumentParser(description="Measure the engine and the reference against their targets.")
+    parser = argparse.ArgumentParser(
+        description="Measure the engine and the reference against their targets."
+    )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
     chosen = parser.parse_args().parts or list(parts)
     for unknown in set(chosen) - set(parts):

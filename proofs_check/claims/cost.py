@@ -20,7 +20,7 @@ from .cost_forms import ThreeSteps, ThreeStepsByProjector, ThreeStepsByWoodbury,
 
 cost = Claim(
     "cost",
-    "A round takes the number of operations that the paper states",
+    "A round's operations grow with the sizes as the paper states",
     "Section 3.2, Appendix B",
     r"""
     One round, `predict` and `update` together, has the cost that the paper gives: from

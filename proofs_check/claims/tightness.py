@@ -155,7 +155,7 @@ def search_refutes(ctx: Context) -> Outcome:
 
 tightness = Claim(
     "tightness",
-    "Theorem 3.1 and Corollary 3.2 are tight; bound (7) is loose by a factor d",
+    "Theorem 3.1 and Corollary 3.2 are tight; (7) is loose by a factor of d or more",
     "not in the paper",
     r"""
     A bound is *tight* for its learner if it fails on some game once a constant below 1 stands
@@ -184,9 +184,10 @@ tightness = Claim(
     `sharp-multivaw`, and with $`z = T \bar x^2 \sigma_1^2 / (m \lambda)`$ concavity gives
     $`d \log(1 + r z / d) \ge r \log(1 + z)`$.
     """,
-    remark="""Theorem 3.1, Corollary 3.2, bound (2) and, when S_t may change, bound (6) are tight:
-    certified games reach 99% of their logarithmic terms. That of bound (7) can be divided by d.""",
+    remark="""Theorem 3.1, Corollary 3.2, bound (2) and, when S_t may change, bound (6) are tight.
+    On games that we built, the regret less the penalty reaches 99% of the log term.""",
     importance=60,
+    figure="figures/tightness.png",
     lines=("MultiVAW",),
 )
 

@@ -19,7 +19,8 @@ from .exact import is_definite
 
 FORMAT = 1
 MAX_EXPONENT = 1000  # 1e999999999 would take for ever to write out
-MAX_UNKNOWNS = 128  # exact arithmetic takes time in their cube
+MAX_UNKNOWNS = 1000  # exact arithmetic takes time in their cube
+MAX_UNSEEN = 128  # columns of a game in which no round has a row
 
 
 class MalformedFile(ValueError):
@@ -161,6 +162,11 @@ class _Rounds:
         if not d:
             raise ValueError(f'"{key}" has no entry in any round')
         _require_few(d, 1)
+        if d > MAX_UNSEEN and all(value == [] for value, _ in given):
+            raise ValueError(
+                f'no round has a row, so every regret is 0. For such a game, "d" has a limit of '
+                f"{MAX_UNSEEN}"
+            )
         return self.read(key, lambda value, place: _array(value, place, (None, d)))
 
     def read(self, key: str, reader: Callable[[Any, str], Any]) -> tuple[Any, ...]:

@@ -124,6 +124,7 @@ def _reservations(run: Run) -> str:
 def _open_question(run: Run) -> str:
     answer = (
         "**The paper's closing question has an answer**, which Coq proves: a fixed summing matrix "
-        "does not affect the best possible rate of regret, and a changing one costs a factor d."
+        "does not affect the best possible rate of regret, and one that may change freely costs a "
+        "factor d."
     )
     return answer * (run.proves("minimax-fixed-s") and run.proves("minimax-changing-s"))

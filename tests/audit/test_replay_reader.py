@@ -68,9 +68,12 @@ def test_any_bytes_give_a_case_that_reads_back_equal_or_are_refused(path, docume
         ('{"regularizer": 1e-77777777777777777777777}', "exponent"),
         ('{"d": 129, "regularizer": 1, "rounds": [{"X": [], "y": []}]}', "limit of 128"),
         (json.dumps(SOUND[0] | {"format": 1e300}), "format"),
-        (json.dumps({"regularizer": 1, "rounds": [{"X": [[0] * 129], "y": [1]}]}), "limit is 128"),
-        (json.dumps({"S": [[1] * 12], "rounds": [{"x": [1] * 11, "y": [1]}]}), "132 entries"),
-        (json.dumps({"V": [[1] * 12], "rounds": [{"W": [[1]] * 11}]}), "132 entries"),
+        (
+            json.dumps({"regularizer": 1, "rounds": [{"X": [[0] * 1001], "y": [1]}]}),
+            "limit is 1000",
+        ),
+        (json.dumps({"S": [[1] * 33], "rounds": [{"x": [1] * 32, "y": [1]}]}), "1,056 entries"),
+        (json.dumps({"V": [[1] * 33], "rounds": [{"W": [[1]] * 32}]}), "1,056 entries"),
         ('{"claim": "kronecker", "A": [], "B": []}', "at least one entry"),
     ],
     ids=range(7),
@@ -79,3 +82,9 @@ def test_a_file_beyond_the_limits_is_refused_at_once(path, capsys, content, caus
     path.write_text(content)
     assert main(["replay", str(path)]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_game_as_wide_as_the_first_release_took_still_opens(tmp_path):
+    game = {"format": 1, "d": 1000, "regularizer": 1, "rounds": [{"X": [[1] * 1000], "y": [1]}]}
+    (tmp_path / "wide.json").write_text(json.dumps(game))
+    assert load(tmp_path / "wide.json").case.d == 1000
