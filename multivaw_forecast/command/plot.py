@@ -17,7 +17,7 @@ BLUE, VERMILION = "#0072B2", "#D55E00"  # Okabe and Ito's, for colour-blind read
 def leading_nodes(run: Run, forecast: Forecast) -> Integers:
     """Those that are forecast, level by level and the largest first."""
     nodes = np.lexsort((-np.abs(forecast.values).max(axis=0), run.hierarchy.levels))
-    return nodes[~np.isnan(forecast.values[0, nodes])]
+    return np.asarray(nodes[~np.isnan(forecast.values[0, nodes])])
 
 
 def plot(file: BinaryIO, run: Run, forecast: Forecast) -> None:

@@ -17,7 +17,8 @@ class OwnFeatures(PerNode):
         self.stated = np.zeros((features, nodes), dtype=bool)  # since it is no longer shared
 
     def _own(self, given: Floats) -> Mask:
-        return self.stated.any(axis=1) | (np.nanmin(given, axis=1) < np.nanmax(given, axis=1))
+        differs = np.nanmin(given, axis=1) < np.nanmax(given, axis=1)
+        return np.asarray(differs | self.stated.any(axis=1))
 
     def add(self, given: Floats) -> None:
         if given.ndim == 2:

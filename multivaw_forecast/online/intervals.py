@@ -49,7 +49,8 @@ class Intervals(Stored):
         new = np.bincount(bins, minlength=counts.size).reshape(counts.shape)
         total = new.sum(axis=1, keepdims=True)
         counts *= np.where(total > 0, COUNT_MEMORY, 1.0)
-        counts += new * INDEPENDENT / np.maximum(total, INDEPENDENT)
+        steps = 2 ** max(0, _octave(step) - 1)  # from one origin, they tell much the same
+        counts += new * INDEPENDENT / np.maximum(total, INDEPENDENT) / steps
 
     def half_widths(self, level: float, forecasts: Floats, gains: Floats) -> Floats:
         """Periods × nodes. A node with no error yet is given its forecast as its usual error."""

@@ -63,7 +63,7 @@ class Reconciler(PerNode):
         if np.isnan(given[self._is_total]).all():
             return np.zeros(len(given), dtype=bool)
         rest = np.abs(given - hierarchy.S @ np.nan_to_num(given[hierarchy.leaves]))
-        return hierarchy.holds(lacking) & (rest <= MATERIAL * np.abs(given))
+        return np.asarray(hierarchy.holds(lacking) & (rest <= MATERIAL * np.abs(given)))
 
     def _recover(self, leaves: Floats, given: Floats, has_total: np.ndarray) -> None:
         """The only missing leaf under a given total is what the others leave of it."""

@@ -48,8 +48,8 @@ class Scores(Stored):
         sums = [np.bincount(levels, weights, count) for weights in (None, *squares[:, scored])]
         self.errors.append(np.array(sums, dtype=np.float64))
         self.squares.append(np.where(scored, squares, np.nan))
-        self.steps.append(step * scored.any())
-        keep = min(recent, BACKTEST_ROWS // len(scored))
+        self.steps.append(step if scored.any() else 0)
+        keep = min(recent, BACKTEST_ROWS // len(hierarchy.ids))
         del self.squares[:-keep], self.steps[:-recent]
 
     @property

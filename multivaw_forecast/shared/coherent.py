@@ -37,7 +37,7 @@ class Coherent:
         def product(scaled: Floats) -> Floats:
             return np.asarray(unit * (W * unit * scaled + self.A @ moves(scaled)))
 
-        enough = ENOUGH * np.sqrt(max(1, np.count_nonzero(below)))
+        enough = ENOUGH * np.sqrt(1 + np.count_nonzero(below))
         system = LinearOperator((len(gaps),) * 2, product, dtype=np.float64)
         return leaves + moves(cg(system, gaps, rtol=0, atol=enough, maxiter=50)[0])
 

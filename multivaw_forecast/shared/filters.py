@@ -44,7 +44,8 @@ class Filters(PerNode):
 
     def seasonal_part(self, slot: int) -> Floats:
         """What the slow season adds to the slow level."""
-        return self.season.index[slot, 0] * np.where(self.season.relative, self.level[1, 0], 1.0)
+        unit = np.where(self.season.relative, self.level[1, 0], 1.0)
+        return np.asarray(self.season.index[slot, 0] * unit)
 
     def forecasts(self, slot: int, out: Floats) -> None:
         """Write the smoothers' forecasts and then the rules' into the rows of `out`."""

@@ -41,7 +41,7 @@ class Season(PerNode):
         self.total += y - self.values[slot]
         self.values[slot], self.waiting[slot] = y, seen
 
-        complete = self.age == self.slots
+        complete: Mask = self.age == self.slots
         if complete.any():
             first = _deviation(
                 self.values[:, complete], self.mean[complete], self.relative[complete]
