@@ -1,4 +1,4 @@
-"""Every fixed choice of baseline and λ, run side by side; the one that has lost least forecasts.
+"""`--learn`: fixed choices of baseline and λ side by side. The one that has lost least forecasts.
 
 Each choice is MultiVAW-OHF with Λ = λI on what the leaves differ from the baseline by, with
 S_t the rows of the identity for the leaves seen in period t. That is one VAW for each leaf, and

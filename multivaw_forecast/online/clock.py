@@ -1,4 +1,4 @@
-"""Each period's slot in the season, and in a second season where the calendar has one."""
+"""Each period's slot: its place in the season, and in a second one if the calendar has it."""
 
 from dataclasses import dataclass
 

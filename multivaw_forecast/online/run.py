@@ -73,6 +73,8 @@ class Run(Stored):
         """
         weights = weights_of(panel.hierarchy.ids)
         check_panel(self, panel, weights)
+        rows_ahead = (horizon or 0) * len(weights)
+        require_at_most(rows_ahead, limits.MAX_WRITTEN_ROWS, "forecasts", "Shorten the horizon.")
         if len(panel.hierarchy.ids) > len(self.hierarchy.ids):
             self._grow(panel.hierarchy)
         rows = {int(period): row for row, period in enumerate(panel.periods)}

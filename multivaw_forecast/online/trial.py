@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from multivaw_forecast.online.clock import Moment
 from multivaw_forecast.online.scores import Naive
@@ -32,7 +33,7 @@ class Trial(PerNode):
         """Everything is as at the origin. `live` and `scale` are by node."""
         self.path, self.naive, self.live, self.scale = path, copy.deepcopy(naive), live, scale
 
-    def forecast(self, step: int, now: Moment, leaves: np.ndarray) -> tuple[Floats, Mask]:
+    def forecast(self, step: int, now: Moment, leaves: NDArray[np.intp]) -> tuple[Floats, Mask]:
         """The leaves' forecasts, and which of them count: those forecast then and now."""
         live = self.live[leaves]
         asked = replace(now, live=live, open=live & now.open)

@@ -18,6 +18,7 @@ TRENDED = slice(4, None)
 SEASON_RATES = (0.05, 0.25)  # each recursion runs with no season, and with each of these
 SMOOTHERS = len(LEVEL) * (1 + len(SEASON_RATES))
 RULES = 6
+LAST, SEASON_AGO = SMOOTHERS, SMOOTHERS + 2  # the rows of two of the rules
 # The share of an error that each forecast takes into its level, and into its trend.
 LEVEL_GAINS = np.r_[np.tile(LEVEL[:, 0], 3), 1, 1, 0, 1, 1, 1]
 TREND_GAINS = np.r_[np.tile((LEVEL * TREND)[:, 0], 3), 0, 1, 0, 0, 0, 0]
@@ -63,7 +64,7 @@ class Filters(PerNode):
             last * (1 + self.growth[slot]),
         )
 
-    def follow(self, slot: int, y: Floats, moved: Mask, errors: Floats) -> None:
+    def _follow(self, slot: int, y: Floats, moved: Mask, errors: Floats) -> None:
         """Go on to the next period. `errors` are y less each forecast, and are used up."""
         steps = errors[:SMOOTHERS].reshape(self.level.shape)
         steps *= moved / np.maximum(self._seasonal(slot)[0], 0.1)
@@ -78,10 +79,16 @@ class Filters(PerNode):
         self.step, self.last = (y - self.last) * (self.count > 0), y
         self.count += moved
 
+    def suppose(self, slot: int, y: Floats, moved: Mask, errors: Floats) -> None:
+        """Go on as if the forecast `y` had come true. The seasonal indices stay."""
+        self._follow(slot, y, moved, errors)
+        self.season.age += self.season.age > 0
+        self.season.values[slot] = y
+
     def learn(self, slot: int, y: Floats, seen: Mask, errors: Floats) -> None:
-        """As `follow`, and the seasons learn too. `y` stands in where nothing was seen."""
+        """Go on from the values. `y` stands in where nothing was seen."""
         before = self.last
-        self.follow(slot, y, seen, errors)
+        self._follow(slot, y, seen, errors)
         complete = self.season.learn(slot, y, seen)
         self.level[1:, :, complete], self.trend[1:, :, complete] = self.season.mean[complete], 0.0
         rate = np.where(self.season.age > self.season.slots + 1, 0.5, 1.0)

@@ -24,7 +24,15 @@ from multivaw_forecast.panel import Floats
 from multivaw_forecast.shared.blend import Blend, Losses
 from multivaw_forecast.shared.coherent import Coherent
 from multivaw_forecast.shared.effects import Effects, second_season
-from multivaw_forecast.shared.filters import LEVEL_GAINS, RULES, SMOOTHERS, TREND_GAINS, Filters
+from multivaw_forecast.shared.filters import (
+    LAST,
+    LEVEL_GAINS,
+    RULES,
+    SEASON_AGO,
+    SMOOTHERS,
+    TREND_GAINS,
+    Filters,
+)
 from multivaw_forecast.shared.outliers import Outliers
 from multivaw_forecast.shared.season import Season
 from multivaw_forecast.shared.vaw import SharedVAW
@@ -107,6 +115,7 @@ class SharedLearner(_Forecasting):
         reconciled = self._leaves(base, blend, now.live)
         signed = self.may_be_negative
 
+        # The values arrive. A row that was forecast and is missing gets its own correction.
         y, seen, joining = self._values(leaves, reconciled, now.live, live, live_next)
         self.signed = self.signed | (seen & (y < 0))
         y, scored = np.where(seen, y - self.joined, base), seen & live
@@ -117,11 +126,13 @@ class SharedLearner(_Forecasting):
         self.variance += change * scored + joining**2
         self.joined += joining
 
+        # Effects learn first, so that a promotion is not taken for an outlier.
         self.effects.learn(slot, y, x, seen, self.losses.anchor)
         raw = np.where(seen, y - self.effects.effect(x), y - effect)
-        expected = np.array([anchor, forecasts[SMOOTHERS], forecasts[SMOOTHERS + 2]])
+        expected = np.array([anchor, forecasts[LAST], forecasts[SEASON_AGO]])
         clean, shift = self.outliers.cleaned(now.slots, raw, expected, scored)
         self.effects.offset += shift
+
         # In a season's first cycle, an outlier cannot be told from a peak: the season keeps it.
         if self.second is not None:
             rest = y - self.effects.own_effect(x) - self.filters.seasonal_part(slot)
@@ -154,9 +165,8 @@ class SharedLearner(_Forecasting):
 
     def regrets(self) -> dict[str, Any]:
         loss, best, bound = self.vaw.regret()
-        return regret_columns(
-            [("shared", LAM, True, "scaled rows", loss, best, loss - best, bound)]
-        )
+        row = ("shared", LAM, True, "scaled rows", loss, best, loss - best, bound)
+        return regret_columns([row])
 
 
 class SharedPath(_Forecasting):
@@ -185,8 +195,6 @@ class SharedPath(_Forecasting):
             self.vaw.predict(X * self._weights(now.open)[:, None])
         self.error = self.blend.scale * (X @ self.vaw.theta) * asked
         y = (anchor + self.error).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
-        self.filters.follow(slot, y, asked, np.subtract(y, forecasts, out=forecasts))
-        self.filters.season.age += self.filters.season.age > 0
-        self.filters.season.values[slot] = y
+        self.filters.suppose(slot, y, asked, np.subtract(y, forecasts, out=forecasts))
         leaves = self._leaves(effect + y, self.blend, now.live)
         return self.coherent.floored(leaves * now.open, self.may_be_negative)

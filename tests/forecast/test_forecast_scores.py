@@ -2,7 +2,18 @@
 
 import numpy as np
 import pytest
-from forecast_support import LEVELS, by_node, from_leaves, long, sales, stores, summing, wide
+from forecast_support import (
+    LEVELS,
+    STORES,
+    assert_close,
+    by_node,
+    from_leaves,
+    long,
+    sales,
+    stores,
+    summing,
+    wide,
+)
 
 from multivaw_forecast import Forecaster
 
@@ -73,6 +84,16 @@ def test_the_command_writes_intervals_and_leads_with_the_forecast(run_with_plot)
     assert outcome.out.splitlines()[2].split() == [first.ds, *figures]
     assert "('Total/South/Rome'), missing for 3 periods or more. --ended-after 6" in outcome.out
     assert "RMSE 1 to 3 periods ahead" in outcome.out
+
+
+def test_scores_and_intervals_resume_as_in_one_run_when_stores_open(run, tmp_path):
+    table = sales(20, [*STORES, ("East", "Riga")])
+    table = table[~table.store.isin(["Oslo", "Riga"]) | (table.date > "2021")]
+    options = (*LEVELS, "--horizon", 5, "--interval", 80)
+    run(table[table.date < "2021"], *options, "--state", tmp_path / "state").table()
+    resumed, whole = run(table, *options, "--state", tmp_path / "state"), run(table, *options)
+    for name in ("forecast", "scores", "series_scores"):
+        assert_close(resumed.table(name), whole.table(name))
 
 
 @pytest.mark.parametrize("level", [[0.8], [100], ["80"], [float("nan")]])
