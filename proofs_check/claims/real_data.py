@@ -6,7 +6,7 @@ import numpy as np
 
 from multivaw import bounds
 
-from ..core.evidence import Context, Failed, Outcome, Skipped, require
+from ..core.evidence import Context, Failed, Outcome, require
 from ..core.registry import Claim
 from ..display.tables import table
 from ..experiments.observed import LAM, NAMES, Observation, observe
@@ -48,7 +48,37 @@ def _add_equivalence(name: str) -> None:
     proposition_4_3.check("data", name=name, seconds=4)(on_data)
 
 
+def _add_comparison(name: str) -> None:
+    def on_data(ctx: Context) -> Outcome:
+        seen = observe(name, ctx.data)
+        S, X, Y = seen.data.S, seen.data.X, seen.data.Y
+        Theta = np.linalg.lstsq(S, np.linalg.lstsq(X, Y)[0].T)[0]
+        best = ((X @ Theta.T @ S.T - Y) ** 2).sum()
+        meta, multi = (((f - Y) ** 2).sum() - best for f in (seen.metavaw, seen.multivaw))
+        six = bounds.corollary_4_4_1([S] * seen.T, X, Y, LAM)(Theta)
+        seven = bounds.corollary_4_4_2(S, X, Y, LAM)(Theta)
+        sharp = bounds.sharp_multivaw(S, X, Y, LAM)(Theta)
+        rescaled = bounds.sharp_metavaw(S, X, Y, LAM / np.linalg.norm(S, 2) ** 2)(Theta)
+        require(rescaled <= sharp, f"on {name}, MetaVAW's rescaled bound is the larger")
+        rows = [
+            [learner, *(f"{v:.4g}" for v in figures), f"{figures[1] / figures[2]:.1f}"]
+            for learner, figures in {
+                "MetaVAW": (meta, seven, bounds.sharp_metavaw(S, X, Y, LAM)(Theta)),
+                "MultiVAW-OHF": (multi, six, sharp),
+            }.items()
+        ]
+        header = [f"on `{name}`", "regret", "the paper's bound", "sharp bound", "paper ÷ sharp"]
+        return Outcome(1, markdown=table(header, rows))
+
+    on_data.__doc__ = (
+        f"On `{name}`, at the best competitor in hindsight, MetaVAW's sharp bound at λ = 1/σ_1² "
+        "must not exceed MultiVAW-OHF's at λ = 1. The table is for λ = 1."
+    )
+    sharp_ordering.check("data", name=name, seconds=0.2)(on_data)
+
+
 for _name in NAMES:
+    _add_comparison(_name)
     _add_equivalence(_name)
     _add_bound(theorem_3_1, Observation.theorem_3_1, "`MultiVAWOHF`", _name)
     _add_bound(corollary_3_2, Observation.bound_6, "`MultiVAWOHF`", _name)
@@ -57,37 +87,3 @@ for _name in NAMES:
     _add_bound(corollary_4_4_2, Observation.bound_7, "`MetaVAW`", _name)
     _add_bound(sharp_metavaw, Observation.sharp_metavaw, "`MetaVAW`", _name)
     _add_bound(sharp_multivaw, Observation.sharp_multivaw, "`MultiVAWOHF`", _name)
-
-
-@sharp_ordering.check("data", seconds=1)
-def side_by_side(ctx: Context) -> Outcome:
-    """Regret, the paper's bound and the sharp bound, at the best competitor in hindsight and λ = 1;
-    and MetaVAW's sharp bound at λ/σ_1², which must not exceed MultiVAW-OHF's."""
-    rows, missing = [], []
-    for name in NAMES:
-        try:
-            seen = observe(name, ctx.data)
-        except Skipped:
-            missing.append(name)
-            continue
-        S, X, Y = seen.data.S, seen.data.X, seen.data.Y
-        Theta = np.linalg.lstsq(S, np.linalg.lstsq(X, Y)[0].T)[0]
-        best = ((X @ Theta.T @ S.T - Y) ** 2).sum()
-        meta, multi = (((f - Y) ** 2).sum() - best for f in (seen.metavaw, seen.multivaw))
-        six, seven = (
-            bounds.corollary_4_4_1([S] * seen.T, X, Y, LAM),
-            bounds.corollary_4_4_2(S, X, Y, LAM),
-        )
-        sharp = bounds.sharp_multivaw(S, X, Y, LAM)(Theta)
-        rescaled = bounds.sharp_metavaw(S, X, Y, LAM / np.linalg.norm(S, 2) ** 2)(Theta)
-        require(rescaled <= sharp, f"on {name}, MetaVAW's rescaled bound is the larger")
-        for learner, figures in {
-            "MetaVAW": (meta, seven(Theta), bounds.sharp_metavaw(S, X, Y, LAM)(Theta)),
-            "MultiVAW-OHF": (multi, six(Theta), sharp),
-        }.items():
-            rows.append(
-                [name, learner, *(f"{v:.4g}" for v in figures), f"{figures[1] / figures[2]:.1f}"]
-            )
-    header = ["data", "learner", "regret", "the paper's bound", "sharp bound", "paper ÷ sharp"]
-    summary = f"{' and '.join(missing)} not checked here" if missing else ""
-    return Outcome(len(rows) // 2, summary, table(header, rows))

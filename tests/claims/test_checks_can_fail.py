@@ -95,7 +95,7 @@ SABOTAGE = {
     "proof-steps/hierarchy": wrong_system,
     "example-4.7/": wrong_bounds,
     "bound-formulas/": wrong_bounds,
-    "sharp-ordering/side": wrong_bounds,
+    "sharp-ordering/employment": wrong_bounds,
 }
 
 

@@ -117,6 +117,20 @@ def test_only_the_rounds_that_need_it_are_careful(features, lam, rounds, monkeyp
     assert careful_rounds(mv.MultiVAW(lam), FEATURES[features], monkeypatch) == rounds
 
 
+@pytest.mark.parametrize("name", STABLE)
+def test_no_learner_is_careful_on_plain_features(name, monkeypatch):
+    learner, _, columns = forms(name, np.asarray, 1.0, PLAIN, YS)
+    monkeypatch.delattr(losses, "reflect")
+    expected = on_rationals(name, 1.0, PLAIN, YS)
+    assert np.array(play(learner, *columns)) == pytest.approx(expected, abs=1e-14)
+
+
+def test_a_feature_that_is_still_zero_can_go_on_in_rationals():
+    learner = mv.MultiVAWOHF(1)
+    learner.update([[1]], [1, 0], [1])
+    assert learner.predict(rational([[1]]), [1, 0]).tolist() == [Fraction(1, 3)]
+
+
 @pytest.mark.parametrize(("lam", "rounds"), [(0.0021, []), (0.0019, [1])])
 def test_the_threshold_is_a_scaled_eigenvalue_of_two_thousandths(lam, rounds, monkeypatch):
     assert careful_rounds(mv.MultiVAW(lam), np.ones((1, 2)), monkeypatch) == rounds

@@ -57,7 +57,7 @@ class FTRL(MultiVAW):
 
 
 class MatrixVAW:
-    def __init__(self, Lambda: Schedule, dm: int, growing: bool = True) -> None:
+    def __init__(self, Lambda: Schedule, dm: int, growing: bool) -> None:
         self.learner = MultiVAW(Lambda, dm, growing)
 
     def predict(self, V: Array, W: Array) -> Array:
@@ -74,7 +74,7 @@ class MatrixVAW:
 class MultiVAWOHF:
     """The matrix model with k = 1 (Lemma A.2)."""
 
-    def __init__(self, Lambda: Schedule, dm: int, growing: bool = True) -> None:
+    def __init__(self, Lambda: Schedule, dm: int, growing: bool) -> None:
         self.model = MatrixVAW(Lambda, dm, growing)
 
     def predict(self, S: Array, x: Array) -> Array:
