@@ -3,7 +3,7 @@
     python benchmarks/forecast_accuracy.py --peer-python PATH [--data DIR] [--cache DIR]
 
 Both are scored on the second half of each data set, over all nodes: one period ahead, and 1 to
-`season` periods ahead from origins one season apart. The peer takes about an hour of CPU, so its
+`season` periods ahead from origins one season apart. The peer takes about half an hour of CPU, so its
 forecasts are cached. The manual's example with statsforecast is run too.
 """
 
@@ -66,7 +66,8 @@ def measures(data: DataSet, made: Forecasts) -> Floats:
 
 
 def row(name: str, figures: Floats) -> str:
-    return "| " + " | ".join([name, *(f"{figure:.2f}" for figure in figures)]) + " |"
+    cells = (f"{figure:.2f}" if figure >= 0.01 else "< 0.01" for figure in figures)
+    return "| " + " | ".join([name, *cells]) + " |"
 
 
 def run_the_manuals_example(peer_python: str) -> None:
@@ -96,7 +97,9 @@ def main() -> None:
         print(row(size, np.array(rows[-1])), flush=True)
     means = np.exp(np.log(rows).mean(axis=0))
     means[5:7] = np.mean(rows, axis=0)[5:7]
-    print(row("geometric mean (coverage: mean)", means))
+    means[7] = np.median(rows, axis=0)[7]  # the peer's intervals can explode
+    print(row("all", means))
+    print("\nThe last row has geometric means, but mean coverage and the median interval score.")
     run_the_manuals_example(options.peer_python)
 
 
