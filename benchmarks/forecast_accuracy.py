@@ -3,8 +3,8 @@
     python benchmarks/forecast_accuracy.py --peer-python PATH [--data DIR] [--cache DIR]
 
 Both are scored on the second half of each data set, over all nodes: one period ahead, and 1 to
-`season` periods ahead from origins one season apart. The peer takes about half an hour of CPU, so its
-forecasts are cached. The manual's example with statsforecast is run too.
+`season` periods ahead from origins one season apart. The peer takes about half an hour of CPU, so
+its forecasts are cached. The manual's example with statsforecast is run too.
 """
 
 import contextlib
