@@ -146,13 +146,45 @@ def test_the_conditioning_is_tested_again_when_the_diagonal_has_doubled(monkeypa
     assert tested == [1, 4, 10]
 
 
-def test_a_regularizer_that_may_fall_keeps_the_digits_that_it_would_uncover():
-    xs = (PLAIN[:, :1] + 1e-6 * PLAIN)[:, None]
-    runs = [
-        play(mv.MultiVAW(lambda t: 1 if t < 5 else 1e-20, allow_decreasing=True), c(xs), YS[:, :1])
-        for c in (np.asarray, rational)
-    ]
-    assert np.array(runs[0]) == pytest.approx(np.array(runs[1], float), abs=1e-9)
+@pytest.mark.parametrize("name", ["MultiVAW", "MultiVAWOHF"])
+def test_a_regularizer_that_may_fall_keeps_the_digits_that_it_would_uncover(name):
+    def run(c):
+        xs = c(PLAIN[:, :1] + 1e-6 * PLAIN)
+        columns = [xs[:, None]] if name == "MultiVAW" else [np.ones((T, 1, 1)), xs]
+        learner = getattr(mv, name)(lambda t: 1 if t < 5 else 1e-20, allow_decreasing=True)
+        return np.array(play(learner, *columns, YS[:, :1]), float)
+
+    assert run(np.asarray) == pytest.approx(run(rational), abs=1e-9)
+
+
+def test_a_huge_column_that_is_nearly_orthogonal_to_another_is_no_pivot():
+    X, y = np.array([[1, 1.7e28], [0, 1e40]]), [0.3, 0.7]
+    floats, exact = (play(mv.MultiVAW(1), [c(X)] * 2, [y] * 2)[1] for c in (np.array, rational))
+    assert floats == pytest.approx(exact.astype(float), abs=1e-15)
+
+
+def test_a_careful_round_too_tall_to_follow():
+    n = 3000
+    forecast = play(mv.MultiVAW(1e-9), [np.ones((n, 2))] * 2, [np.ones(n)] * 2)[1]
+    assert forecast == pytest.approx(np.full(n, 2 * n / (4 * n + 1e-9)), abs=1e-12)
+
+
+def test_one_row_of_tiny_responses_beside_another_does_not_underflow():
+    learner = mv.KroneckerVAW(np.eye(2), 1e-90)
+    forecast = play(learner, [[[1e-45]]] * 2, [[[1], [1e-280]]] * 2)[1]
+    assert forecast.ravel() == pytest.approx([1 / 3, 1e-280 / 3], rel=1e-13, abs=0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_trying_the_sums_on_huge_features_gives_no_warning():
+    assert play(mv.VAW(1), [[1e200]] * 2, [1] * 2)[1] == pytest.approx(0.5)
+
+
+def test_underflow_is_refused_after_summed_rounds_too():
+    learner = mv.VAW(1)
+    learner.update([0.5], 1e-50)
+    with pytest.raises(ValueError, match="round 2: the weights underflow"):
+        learner.predict([1e290])
 
 
 @pytest.mark.parametrize(("x", "y", "lam"), [(1e-45, 1e-280, 1e-90), (1e-165, 1, 1e-305)])
