@@ -42,7 +42,9 @@ def distort(patch, owner, name, change):
 
 def wrong_learners(patch):
     names = ("MultiVAW", "MetaVAW", "OGD", "WoodburyVAW", "MultiVAWOHF", "MatrixVAW")
-    for k, name in enumerate(names, 1):  # each in its own way, or two would still agree
+    for k, name in enumerate(
+        [*names, "MetaVAWByProjection"], 1
+    ):  # no two alike, or they would agree
         learner = getattr(multivaw, name)
         distort(patch, learner, "predict", lambda forecast, k=k: forecast + 10**7 * k)
     for learner in (multivaw.MultiVAW, multivaw.KroneckerVAW):
