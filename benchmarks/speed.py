@@ -154,14 +154,16 @@ def _repeat(work: Callable[[], object], times: int) -> None:
 
 
 def scaling() -> Iterator[Row]:
-    cases = [(method, 1000 if method == "ogd" else 5000, False) for method in NAMES]
+    """At λ = 100 no round is doubtful, so none is played twice. Each shorter run with a fixed S
+    fills the engine's buffer of features."""
+    cases = [(method, 2600 if method == "ogd" else 5000, False) for method in NAMES]
     cases.append(("multivaw", 30, True))
     for method, rounds, gaps in cases:
         works = []
         for length in rounds, 10 * rounds:
             Y, S, X = labour_shaped(length)
             observed = np.random.default_rng(0).random(Y.shape) < 0.9 if gaps else None
-            works.append(partial(backtest, Y, S, X, method, observed=observed))
+            works.append(partial(backtest, Y, S, X, method, 100.0, observed=observed))
         # Ten short runs in a row are as exposed to a busy machine as the long one is.
         ten, long = fastest(partial(_repeat, works[0], 10), works[1], repeats=4)
         short = ten / 10

@@ -222,7 +222,7 @@ def _readings(spelt: list[str], zoned: bool | None) -> Iterator[tuple[str, pd.In
         return
 
     days, clocks = zip(*map(_day_and_clock, spelt), strict=True)
-    since_midnight = pd.Series(pd.NaT, index=range(len(spelt)), dtype="timedelta64[us]")
+    since_midnight = pd.Series(np.full(len(spelt), "NaT", dtype="timedelta64[us]"))
     for spelling in CLOCKS:
         if since_midnight.hasnans:
             clock = pd.to_datetime(list(clocks), format=spelling, errors="coerce")
