@@ -43,7 +43,7 @@ bench-accuracy: .venv/.base
 	$(BIN)/python benchmarks/forecast_speed.py --peer-python build/peers/bin/python
 
 mutants: .venv/.test .venv/.mutants
-	$(BIN)/python benchmarks/mutants.py
+	$(BIN)/python benchmarks/mutants.py $(ARGS)
 
 coq: .venv/.base
 	@$(BIN)/python -m proofs_check.coq.install

@@ -31,7 +31,7 @@ from multivaw_forecast.style import FrameStyle
 
 ITEMS = {"HOBBIES": (416, 149), "HOUSEHOLD": (532, 515), "FOODS": (216, 398, 823)}
 STORES = [(state, f"{state}_{k}") for state in ("CA", "TX", "WI") for k in range(3)]
-DAYS, SAMPLE = 1941, 40
+DAYS, SETTLED, SAMPLE = 1941, 130, 40
 
 
 def m5(days: int, thinning: int = 1, gaps: float = 0.02) -> Panel:
@@ -61,14 +61,22 @@ def learnt(panel: Panel) -> tuple[Run, float]:
     return run, (time.process_time() - start) / run.periods
 
 
-def fixed_choices(panel: Panel) -> float:
-    """A day of the 15 learners of `--learn auto` alone, with no scores and no intervals."""
-    choices = Choices(Settings("auto"), panel.hierarchy.S, 8)
-    live, start = np.zeros(panel.values.shape[1], dtype=bool), time.process_time()
-    for t, leaves in enumerate(panel.values):
+def fixed_choices(gaps: float) -> float:
+    """A day of the 15 learners of `--learn auto` alone, with no scores and no intervals.
+
+    Their cost grows with the patterns of gaps, so it is taken once most leaves have their own.
+    """
+    panel = m5(300, gaps=gaps)
+    choices, live = (
+        Choices(Settings("auto"), panel.hierarchy.S, 8),
+        np.zeros(len(panel.nodes), bool),
+    )
+    ends = []
+    for t, leaves in enumerate(panel.values[: SETTLED + SAMPLE]):
         choices.step(Moment(t, (t % 7,), np.zeros(0), live, live), leaves, live)
         live = live | ~np.isnan(leaves)
-    return (time.process_time() - start) / len(panel.values)
+        ends.append(time.process_time())
+    return (ends[-1] - ends[-1 - SAMPLE]) / SAMPLE
 
 
 def main() -> None:
@@ -101,10 +109,8 @@ def main() -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     print(pd.DataFrame(rows, columns=["nodes", "days", "gaps", "µs a node and day"]).round(2))
     print(f"Full M5: {seconds:.3f} s a day, a peak of {peak:.1f} GiB, a state of {size:.1f} GiB")
-    for gaps, patterns in ((0.0, "late starts alone"), (0.5, "a pattern of gaps for most leaves")):
-        print(
-            f"The fixed choices, with {patterns}: {fixed_choices(m5(SAMPLE, 1, gaps)):.3f} s a day"
-        )
+    for gaps in (0.02, 0.0):
+        print(f"The fixed choices, with {gaps:.0%} missing: {fixed_choices(gaps):.3f} s a day")
 
 
 if __name__ == "__main__":

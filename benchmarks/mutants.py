@@ -22,6 +22,7 @@ pytest_add_cli_args_test_selection = ["tests"]
 pytest_add_cli_args = ["-p", "no:hypothesispytest", "-p", "no:xdist", "--tb=no"]
 use_git_change_detection = false
 """
+CLASSES = "_checks _numbers _rounds appendix bounds hierarchical learners regrets summing"
 NUMERICS = "changing factor fixed hindsight leafwise ogd projection regressions rotations spectrum"
 
 
@@ -33,7 +34,14 @@ class Part:
 
 
 PARTS = {
-    "reference": Part(ROOT / "reference/multivaw", ["*.py"], ROOT / "tests/reference"),
+    "formulas": Part(
+        ROOT / "reference/multivaw", ["paper.py", "float64/*"], ROOT / "tests/reference"
+    ),
+    "classes": Part(
+        ROOT / "reference/multivaw",
+        [f"{name}.py" for name in CLASSES.split()],
+        ROOT / "tests/reference",
+    ),
     "engine": Part(
         ROOT / "multivaw_forecast",
         [f"engine/{name}.py" for name in NUMERICS.split()],
@@ -75,16 +83,14 @@ def short(name: str) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Run mutmut, and judge what survives.")
-    parser.add_argument("--only", choices=list(PARTS))
-    only, passed = parser.parse_args().only, True
+    parser.add_argument("part", nargs="?", choices=list(PARTS), default="formulas")
+    name = parser.parse_args().part
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # mutmut fills the cores
-    for name in [only] if only else PARTS:
-        work = ROOT / "build" / "mutants" / name
-        prepare(PARTS[name], work)
-        print(f"Mutating the {name}; this takes some minutes.", flush=True)
-        mutmut(work, "run")
-        passed &= judge(work)
-    return int(not passed)
+    work = ROOT / "build" / "mutants" / name
+    prepare(PARTS[name], work)
+    print(f"Mutating the {name}; this takes half an hour or more.", flush=True)
+    mutmut(work, "run")
+    return int(not judge(work))
 
 
 if __name__ == "__main__":

@@ -109,3 +109,7 @@ def test_regret_drops_no_round(short):
 def test_the_projection_drops_no_node():
     with pytest.raises(ValueError, match="zip"):
         paper.MetaVAWByProjection(S, LAM, 1).update(rational([1]), rational([1, 1]))
+
+
+def test_rational_responses_alone_make_a_solve_exact():
+    assert paper.solve(np.array([[3]]), rational([1])).tolist() == [Fraction(1, 3)]
