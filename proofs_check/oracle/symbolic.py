@@ -10,7 +10,7 @@ from flint import fmpz_mpoly_ctx
 from sympy import Identity, Inverse, MatAdd, MatMul, MatrixSymbol, Transpose
 
 from ..core.arrays import Array
-from ..core.evidence import Outcome, require
+from ..core.evidence import Outcome, Refuted, require
 
 Identities = Mapping[str, tuple[Any, Any]]
 
@@ -46,7 +46,8 @@ def same_function(left: Any, right: Any) -> bool:
             top, bottom = fraction(e.base)[:: 1 if e.exp > 0 else -1]
             require(bottom != 0, "a division by a function that is identically 0")
             return top ** abs(int(e.exp)), bottom ** abs(int(e.exp))
-        require(e.is_Mul or e.is_Add, f"{e} is not a rational function")
+        if not (e.is_Mul or e.is_Add):  # not `require`: printing every term is slow
+            raise Refuted(f"{e} is not a rational function")
         top, bottom = fraction(e.args[0])
         for p, q in map(fraction, e.args[1:]):
             top, bottom = top * p if e.is_Mul else top * q + p * bottom, bottom * q
