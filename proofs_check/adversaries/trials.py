@@ -28,7 +28,7 @@ class Trial:
 
     @property
     def growth(self) -> float:
-        """Σ‖X_t‖²_F / λ: how much there is to learn, and a bound on the condition of A_T."""
+        """Σ‖X_t‖²_F / λ: how much there is to learn. A_T has a condition of at most 1 + this."""
         return float(np.sum(np.vstack(self.Xs) ** 2)) / self.lam
 
     def exact(self) -> Game:

@@ -5,15 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..adversaries.strategies import hierarchy_games
-from ..core.evidence import Context, Failed, Outcome, Skipped, require_same
+from ..core.evidence import Context, Outcome, Skipped, require_same
 from ..core.games import Game, HierarchyGame, Inapplicable, play
 from ..core.implementation import Implementation
 from ..core.registry import Claim
-from ..experiments.observed import LAM, observe
+from ..experiments.observed import LAM, TOLERANCE, observe
 from ..oracle import definitions
 from ..oracle.exact import projector, rank
-
-TOLERANCE = 1e-9  # of max |y|
 
 coherent_data = Claim(
     "coherent-data",
@@ -75,9 +73,7 @@ def _add_observation(name: str) -> None:
         gains, runs = np.linalg.solve(A, X[:, :, None])[:, :, 0], np.zeros(Y.shape)
         for node, y in enumerate(Y.T):
             runs[1:, node] = (gains[1:] * np.cumsum(X * y[:, None], axis=0)[:-1]).sum(axis=1)
-        gap = abs(runs - seen.metavaw).max() / abs(Y).max()
-        if not gap <= TOLERANCE:
-            raise Failed(f"the forecasts differ by {gap:.0e} of max |y|")
+        gap = seen.require_metavaw(runs)
         return Outcome(1, f"coherent to {off:.0e} of max |y|; the forecasts agree to {gap:.0e}")
 
     on_data.__doc__ = (

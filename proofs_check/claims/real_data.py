@@ -6,7 +6,7 @@ import numpy as np
 
 from multivaw import bounds
 
-from ..core.evidence import Context, Failed, Outcome, require
+from ..core.evidence import Context, Outcome, require
 from ..core.registry import Claim
 from ..display.tables import table
 from ..experiments.observed import LAM, NAMES, Observation, observe
@@ -14,8 +14,6 @@ from ..oracle.certificates import Certificate
 from .hierarchies import corollary_4_4_1, corollary_4_4_2, proposition_4_3
 from .regret_bounds import corollary_3_2, theorem_3_1, vaw
 from .sharp import sharp_metavaw, sharp_multivaw, sharp_ordering
-
-TOLERANCE = 1e-9  # of max |y|
 
 
 def _add_bound(
@@ -35,12 +33,9 @@ def _add_bound(
 def _add_equivalence(name: str) -> None:
     def on_data(ctx: Context) -> Outcome:
         seen = observe(name, ctx.data)
-        S, Y = seen.data.S, seen.data.Y
-        forecasts = seen.algorithm_1(LAM * np.kron(np.eye(seen.game.m), S.T @ S))
-        gap = abs(forecasts - seen.metavaw).max() / abs(Y).max()
-        if not gap <= TOLERANCE:
-            raise Failed(f"the forecasts differ by {gap:.0e} of max |y|")
-        return Outcome(1, f"{len(Y)} rounds, largest gap {gap:.0e} of max |y|")
+        S = seen.data.S
+        gap = seen.require_metavaw(seen.algorithm_1(LAM * np.kron(np.eye(seen.game.m), S.T @ S)))
+        return Outcome(1, f"{seen.T} rounds, largest gap {gap:.0e} of max |y|")
 
     on_data.__doc__ = (
         f"`MetaVAW` and `MultiVAWOHF` on `{name}`, λ = 1, must agree to 1e-9 of max |y|."

@@ -9,7 +9,7 @@ import numpy as np
 import multivaw
 
 from ..core.arrays import Array, rational, vec
-from ..core.evidence import Skipped
+from ..core.evidence import Failed, Skipped
 from ..core.games import Game, HierarchyGame, play
 from ..datasets import DataMissing, Dataset, load
 from ..oracle import certificates
@@ -20,6 +20,7 @@ from ..oracle.spectra import eigenvalues
 
 NAMES = ("employment", "labour", "m5")
 LAM = 1
+TOLERANCE = 1e-9  # of max |y|
 
 
 @cache
@@ -48,6 +49,13 @@ class Observation:
     def algorithm_1(self, regularizer: float | Array) -> Array:
         learner, Ss = multivaw.MultiVAWOHF(regularizer), [self.data.S] * self.T
         return np.array(play(learner, Ss, self.game.xs, self.game.ys))
+
+    def require_metavaw(self, forecasts: Array) -> float:
+        """Fail unless these are MetaVAW's forecasts. Return the largest gap ÷ max |y|."""
+        gap = float(abs(forecasts - self.metavaw).max() / abs(self.data.Y).max())
+        if not gap <= TOLERANCE:
+            raise Failed(f"the forecasts differ by {gap:.0e} of max |y|")
+        return gap
 
     @cached_property
     def _ridge(self) -> tuple[Excess, Fraction]:
