@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import multivaw as mv
-from multivaw import paper
+from multivaw import float64, paper
 from multivaw.float64 import losses
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import play
@@ -216,3 +216,18 @@ def test_the_largest_response_is_not_rounded_by_its_neighbour():
     bound = mv.bounds.corollary_3_2([[[1]]] * 2, [[0.1], [0.7]], 1)
     assert bound.factor == 0.7 * 0.7
     assert mv.bounds.corollary_3_2([[[1]]] * 2, [[1.2e154], [1.1e154]], 1).factor == 1.2e154**2
+
+
+def test_a_form_follows_a_schedule_as_its_namesake_does():
+    form, namesake = (code.MultiVAW(lambda t: t * L, 3) for code in (float64, paper))
+    for x, y in zip(PLAIN, YS, strict=True):
+        X = np.outer(S[:, 0] + S[:, 1], x)
+        assert form.weights(X) == pytest.approx(namesake.weights(X), abs=1e-13)
+        assert form.predict(X) == pytest.approx(namesake.predict(X), abs=1e-13)
+        form.update(X, y)
+        namesake.update(X, y)
+
+
+def test_the_projection_drops_no_node():
+    with pytest.raises(ValueError, match="zip"):
+        float64.MetaVAWByProjection(S, 1.0, 3).update(PLAIN[0], YS[0, :2])

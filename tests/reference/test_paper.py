@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 from reference_support import (
@@ -113,3 +114,10 @@ def test_the_projection_drops_no_node():
 
 def test_rational_responses_alone_make_a_solve_exact():
     assert paper.solve(np.array([[3]]), rational([1])).tolist() == [Fraction(1, 3)]
+
+
+@pytest.mark.parametrize(("roundings", "rank"), [(15, 1), (17, 2)])
+def test_an_mpf_pivot_below_8_d_roundings_counts_as_zero(roundings, rank):
+    one = mpmath.mpf(1)
+    A = np.array([[one, one], [one, one + roundings * mpmath.eps]])
+    assert np.count_nonzero(paper.eliminate(A).diagonal()) == rank

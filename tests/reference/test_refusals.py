@@ -12,6 +12,7 @@ import pytest
 import sympy
 
 import multivaw as mv
+from multivaw import _checks
 from multivaw._checks import fits
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import play
@@ -81,6 +82,14 @@ def test_a_bad_argument_is_named_and_changes_nothing(name, argument):
             )
     fresh, _ = started(name)
     assert np.array_equal(learner.predict(**features_of(good)), fresh.predict(**features_of(good)))
+
+
+@pytest.mark.parametrize(("name", "argument"), ARGUMENTS)
+def test_one_round_fixes_the_dimensions(name, argument):
+    learner, good = started(name, rounds=1)
+    larger = np.ones([n + 1 for n in np.shape(good[argument])] or 2)
+    refusal = message(learner.update, **good | {argument: larger})
+    assert refusal.startswith(f"round 2: {argument} must have shape")
 
 
 @pytest.mark.parametrize("name", LEARNERS)
@@ -261,6 +270,7 @@ def test_underflow_is_refused():
     problem = UNDERFLOW
     assert message(play, mv.MetaVAW([[1]], 1), [[1e150]], [[1e-200]]) == f"round 1: {problem}"
     assert message(play, mv.VAW(1), [[1e150, 1]] * 2, [1e-200] * 2) == f"round 2: {problem}"
+    mv.MetaVAW([[1]], 1).update([1], [2.0**-1022])  # the least normal weight
     assert play(mv.VAW(1), [[1e150]] * 2, [1e-150] * 2)[1] == pytest.approx(
         5e-151, rel=1e-12, abs=0
     )
@@ -324,7 +334,9 @@ def test_huge_problems_are_refused_before_they_are_allocated():
         assert message(mv.MatrixVAW(1).predict, tall, np.ones((2, 9000))) == too_large(
             "Wᵀ ⊗ V", 36 * 10**7
         )
-        assert message(mv.MultiVAW(1).predict, tall.T) == too_large("regularizer", 4 * 10**8)
+        too_wide = too_large("regularizer", 4 * 10**8)
+        assert message(mv.MultiVAW(1).predict, tall.T) == too_wide
+        assert message(mv.MetaVAWByProjection(S, 1).predict, tall[:, 0]) == too_wide
         assert tracemalloc.get_traced_memory()[1] < 10**7
     finally:
         tracemalloc.stop()
@@ -366,3 +378,12 @@ def test_weights_check_their_input_as_forecasts_do():
 def test_a_range_error_names_its_round():
     assert message(mv.ohf_features, [[1e200]], [1e200], 7) == f"round 7: {OVERFLOW}"
     assert message(play, mv.FTRL(1), [[[1e150]]] * 2, [[1e-200]] * 2) == f"round 2: {UNDERFLOW}"
+
+
+@pytest.mark.parametrize("convert", [lambda v: np.array(v, float), rational])
+def test_a_schedule_that_repeats_its_matrix_is_used_and_checked_once(convert, monkeypatch):
+    Lambda, rounds, checked = convert([[2, 1], [1, 3]]), ([X] * 3, [y] * 3), []
+    expected, check = play(mv.MultiVAW(Lambda), *rounds), _checks.positive_definite
+    monkeypatch.setattr(_checks, "positive_definite", lambda M, t: checked.append(t) or check(M, t))
+    assert np.array_equal(play(mv.MultiVAW(lambda t: Lambda.copy()), *rounds), expected)
+    assert set(checked) == {1}

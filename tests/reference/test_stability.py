@@ -41,6 +41,12 @@ def test_dependent_rows_leave_no_trace_of_rounding(rows):
     assert np.array(play(mv.MultiVAW(1e-32), *inputs[1:])) == pytest.approx(exact, abs=1e-9)
 
 
+def test_a_repeated_row_cancels_before_it_meets_the_past():
+    Xs, ys = [[[1, 7, 1]], *[[[20, 4, 12]] * 2] * 2], [[1], [1, -1], [1, -1]]
+    exact = play(mv.MultiVAW(rational(1e-32)[()]), Xs, ys)[-1].astype(float)
+    assert play(mv.MultiVAW(1e-32), Xs, ys)[-1] == pytest.approx(exact, abs=1e-9)
+
+
 def test_a_large_row_does_not_cancel_in_the_tallest_round_that_is_followed():
     learner, X = mv.MultiVAW(1), np.zeros((2048, 2))
     learner.update([[1, 2]], [1])
