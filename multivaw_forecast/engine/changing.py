@@ -31,7 +31,7 @@ class Changing:
         """
         m, d = self.shape
         sigma, V = fixed.spectrum.sigma, fixed.spectrum.V
-        null = linalg.null_space(V.T) if 0 < len(sigma) < d else np.eye(d)[:, len(sigma) :]
+        null = np.linalg.qr(V, mode="complete")[0][:, len(sigma) :]
         directions = np.vstack([(V * sigma).T, null.T])
         for run, lam in enumerate(self.lams):
             factors, Z = np.tile(np.sqrt(lam) * np.eye(m), (d, 1, 1)), np.zeros((m, d))

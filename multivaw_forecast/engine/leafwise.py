@@ -129,10 +129,8 @@ class Leafwise:
         stretch = np.sqrt(1 + np.square(w).sum(axis=0))
         w = w / stretch
         g, theta = rotations.solve(R, w), rotations.solve(R, z - w * (w * z).sum(axis=0))
-        moves = np.abs(norms * g / stretch).max(axis=0) + np.abs(norms * theta / stretch).max(
-            axis=0
-        )
-        return np.asarray(rounding.BLUR * moves.max(axis=1, initial=0.0))
+        moves = np.abs(norms * g).max(axis=0) + np.abs(norms * theta).max(axis=0)
+        return np.asarray(rounding.BLUR * (moves / stretch).max(axis=1, initial=0.0))
 
     def _slabs(self) -> Iterator[slice]:
         """As many columns at a time as stay in the cache."""
@@ -144,7 +142,7 @@ class Leafwise:
     def _split_groups(self, seen: inputs.Mask) -> inputs.Mask:
         """Split each group that is only partly observed; return which groups are observed."""
         keys = 2 * self._group + seen
-        present = np.bincount(keys, minlength=2 * self._R.shape[3]) > 0
+        present = np.bincount(keys) > 0
         parents, group_seen = np.divmod(np.flatnonzero(present), 2)
         if len(parents) > self._R.shape[3]:
             limits.check_leafwise(self._m, len(self._roots), len(parents), len(seen))
