@@ -74,14 +74,18 @@ def test_collinearity_that_starts_late_is_noticed():
 def test_ogd_warns_when_its_steps_magnify_rounding():
     # At λ = 2.5e-10 a step multiplies an error by −7, around the fixed point θ = 0.1.
     X, responses = np.ones((18, 1)), np.r_[0.0125, np.full(17, 0.1)][:, None]
-    with pytest.warns(AccuracyWarning, match="at λ = 2.5e-10, .* step is too long"):
+    with pytest.warns(
+        AccuracyWarning, match="at λ = 2.5e-10, .*; OGD's step is too long: raise λ$"
+    ):
         backtest(responses, [[1]], X, "ogd", [2.5e-10, 1e-6])
 
 
 def test_leafwise_warns_once_and_only_of_collinear_features():
     for X, accuracy, expected in (
         (np.c_[SECONDS, t**4, t**0], 1e-9, 0),
+        (SECONDS[:, None], 1e-9, 0),
         (TWICE, 1e-9, 1),
+        (np.c_[TWICE, 0 * TWICE], 1e-9, 1),
         (TWICE, 1, 0),
     ):
         learner = Leafwise(X.shape[1], 1e-6, accuracy=accuracy)
@@ -91,6 +95,19 @@ def test_leafwise_warns_once_and_only_of_collinear_features():
                 learner.predict(x)
                 learner.update(x, y)
         assert len(caught) == expected
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_leafwise_warns_of_a_collinear_past_in_any_column(restart):
+    learner = Leafwise(2, [1e-6, 1e30])
+    assert learner.predict(TWICE[0]).shape == (2, 0)
+    learner.insert([0, 0])
+    learner.update(TWICE[0], [np.nan, 1])
+    learner.update([1, 0], [1, np.nan])
+    if restart:
+        learner = Leafwise(2, [1e-6, 1e30], learner.state())
+    with pytest.warns(AccuracyWarning, match="at λ = 1e-06,"):
+        learner.predict([0, 1e-3])
 
 
 @pytest.mark.parametrize(
@@ -107,12 +124,13 @@ def test_an_S_that_is_exactly_singular_does_not():
     assert_allclose(Projection(summing)(summing.T), summing.T, atol=1e-15)
 
 
-def test_a_large_S_with_large_weights_is_projected_accurately():
+@pytest.mark.parametrize("heaviest", [3000, 5000, 10_000, 20_000])
+def test_a_large_S_with_large_weights_is_projected_accurately(heaviest):
     rng = np.random.default_rng(2)
-    parts = np.kron(np.eye(3), np.ones(90)) * rng.integers(1, 20_000, 270)
+    parts = np.kron(np.eye(3), np.ones(90)) * rng.integers(1, heaviest, 270)
     summing = np.vstack([parts.sum(axis=0), parts, np.eye(270)])
     y = rng.normal(size=(1, len(summing)))
     Q = np.linalg.qr(summing)[0]
-    assert_allclose(Projection(summing)(y), y @ Q @ Q.T, rtol=0, atol=1e-10)
+    assert_allclose(Projection(summing)(y), y @ Q @ Q.T, rtol=0, atol=heaviest * 5e-15)
     with pytest.warns(AccuracyWarning, match="condition number"):
         Projection(np.vstack([1e3 * parts, np.eye(270)]))

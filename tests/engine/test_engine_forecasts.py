@@ -17,6 +17,7 @@ SUMMING = {
     "one series": np.ones((1, 1)),
     "not injective": TREE[:3],
     "weighted, with a zero column": np.random.default_rng(0).normal(size=(5, 4)) * [1, 3, 0, 1],
+    "rank one": np.outer([1.0, 2], [1, 1, 3]),
     "zero": np.zeros((2, 2)),
 }
 
@@ -85,6 +86,7 @@ def test_the_box_of_ogd_binds():
     Y, X = game(TREE)
     boxed = backtest(Y, TREE, X, "ogd", 1e-7, radius=0.01)
     assert_allclose(boxed, reference(Y, [TREE] * len(Y), X, "ogd", 1e-7, 0.01), atol=1e-12)
+    assert_allclose(backtest(Y, [TREE] * len(Y), X, "ogd", 1e-7, radius=0.01), boxed, atol=1e-12)
     assert not np.allclose(boxed, backtest(Y, TREE, X, "ogd", 1e-7))
 
 
@@ -148,9 +150,27 @@ def test_best_linear_has_the_least_loss_whatever_the_scale_of_the_features(S, sh
     observed = np.random.default_rng(4).random(Y.shape) < share_observed
     design = np.vstack([np.kron(x, S[seen]) for x, seen in zip(X, observed, strict=True)])
     expected = design @ np.linalg.lstsq(design, Y[observed])[0]
-    awkward = np.c_[X * [1e-9, 1, 1e12], X[:, 1], np.zeros(len(X))]
+    awkward = np.c_[X * [1e-20, 1, 1e12], X[:, 1], np.zeros(len(X))]
     Theta = best_linear(np.where(observed, Y, np.nan), S, awkward, observed)
     assert_allclose((awkward @ (S @ Theta).T)[observed], expected, atol=1e-10)
+
+
+@pytest.mark.parametrize(("T", "gap"), [(8, 2.0**-42), (50_000, 2.0**-37)])
+def test_best_linear_with_gaps_tells_close_features_apart(T, gap):
+    signs, observed = (-1.0) ** np.arange(T), np.ones((T, 2), dtype=bool)
+    X, observed[0, 0] = np.c_[signs**0, 1 + gap * signs], False
+    Theta = best_linear(np.c_[signs, signs], np.eye(2), X, observed)
+    assert_allclose(X @ Theta.T, np.c_[signs, signs], atol=0.1)
+
+
+def test_best_linear_of_no_rounds_is_zero():
+    assert_array_equal(best_linear(np.empty((0, 8)), TREE, np.empty((0, 3))), np.zeros((5, 3)))
+
+
+def test_a_sweep_of_ftrl_is_right_on_both_sides_of_its_slower_way():
+    lams, X = np.logspace(-5, -3, 40), np.array([[1.0, 0], [1, 1]])
+    forecasts = backtest([[1], [0]], [[1]], X, "ftrl", lams)
+    assert_allclose(forecasts[:, 1, 0], 1 / (1 + lams), rtol=1e-11)
 
 
 @pytest.mark.parametrize("copies", [1, 40])

@@ -41,18 +41,36 @@ def test_each_column_is_vaw_on_its_own_rounds_across_inserts_and_restarts():
         assert_allclose(R.T @ z, X[seen].T @ y[seen], atol=1e-9)
 
 
+def test_lambda_is_1_unless_given():
+    assert Leafwise(4).state()["lam"].tolist() == [1.0]
+
+
+UNNUMBERED = "damaged: 'group' does not number the groups from 0$"
+
+
+def restored(name, change):
+    return lambda v: Leafwise(4, LAMS, v.state() | {name: change(v.state()[name])})
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda v: v.update(X[0], [1.0]), "2 columns"),
         (lambda v: v.update(X[0], [np.nan, np.inf]), r"y\[1\] is inf"),
+        (lambda v: v.update(X[0], ["1", "2"]), "^y must be .* real numbers"),
         (lambda v: v.update([1.0], [1.0, 2.0]), "4 features"),
         (lambda v: v.predict(X[0] * np.nan), r"x\[0\] is nan"),
+        (lambda v: v.predict(X[0] * 1j), "^x must be .* real numbers"),
         (lambda v: Leafwise(4, accuracy=0), "accuracy must be at least 1e-09"),
         (lambda v: v.insert([3]), "from 0 to 2"),
+        (lambda v: v.insert([-1]), "from 0 to 2"),
+        (lambda v: v.insert([0.5]), "whole numbers"),
         (lambda v: Leafwise(4, 1.0, v.state()), "another lam"),
-        (lambda v: Leafwise(4, LAMS, v.state() | {"group": [0, 2]}), "damaged"),
-        (lambda v: Leafwise(4, LAMS, v.state() | {"R": 0 * v.state()["R"]}), "damaged"),
+        (restored("group", lambda _: [0, 2]), UNNUMBERED),
+        (restored("group", lambda group: group[None]), UNNUMBERED),
+        (restored("R", lambda R: R * [[1], [0], [1]]), "damaged: 'R' is no triangular factor$"),
+        (restored("R", lambda R: R[1:]), "damaged: 'R' has shape"),
+        (restored("Z", lambda Z: Z[:, :, 1:]), "damaged: 'Z' has shape"),
     ],
 )
 def test_bad_input_is_named_and_changes_nothing(call, message):
@@ -71,6 +89,13 @@ def test_too_many_patterns_of_gaps_are_refused(monkeypatch):
     with pytest.raises(SizeError, match="2 patterns of gaps"):
         learner.update(X[0], [1.0, np.nan])
     assert learner.group.tolist() == [0, 0]
+
+
+def test_columns_are_added_up_to_the_documented_limit(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STATE_NUMBERS", 3 * 4 * (4 * 1 + 5))  # (L + 1)m(mg + k)
+    Leafwise(4, LAMS).insert([0] * 5)
+    with pytest.raises(SizeError, match="6 series with 1 patterns"):
+        Leafwise(4, LAMS).insert([0] * 6)
 
 
 def test_many_columns_equal_few():

@@ -48,3 +48,34 @@ def test_coherent_rounds_pass_unchanged_and_a_tiny_gap_in_any_node_is_closed():
 def test_a_large_S_needs_a_row_for_each_leaf():
     with pytest.raises(SizeError, match="column 4999 has none"):
         Projection(sparse.eye_array(4999, 5000))
+
+
+def test_the_callers_rounds_stay_as_they_were():
+    Y = np.random.default_rng(3).normal(size=(20, len(CROSSED)))
+    given = Y.copy()
+    Projection(CROSSED)(given)
+    assert_array_equal(given, Y)
+
+
+def test_a_large_round_does_not_hide_the_gap_of_a_small_one():
+    small, large = np.eye(len(CROSSED))[0], 1e20 * CROSSED.sum(axis=1)
+    assert_allclose(Projection(CROSSED)([small, large])[0], Projection(CROSSED)([small])[0])
+
+
+def test_an_only_child_is_read_from_its_own_row_and_not_its_parents():
+    S = SUMMING["only children and repeated nodes"]
+    y = S @ np.ones(LEAVES)
+    y[2] += 2.0**-52
+    assert_array_equal(Projection(S).leaves([y])[0], 1)
+
+
+@pytest.mark.parametrize("downwards", [True, False])
+def test_in_a_tree_each_constraint_is_a_node_less_its_children(downwards):
+    tiers = [levels(leaf // size) for size in (270, 90, 30, 10, 1)]
+    S, starts = np.vstack(tiers), np.cumsum([0, *map(len, tiers)])
+    expected = np.eye(starts[-2], len(S))
+    for k, children in enumerate(tiers[1:]):
+        rows, columns = slice(*starts[k : k + 2]), slice(*starts[k + 1 : k + 3])
+        expected[rows, columns] -= tiers[k] @ children.T > 0
+    order = slice(None, None, 1 if downwards else -1)
+    assert_array_equal(Projection(S[order])._form.C.toarray(), expected[order, order])

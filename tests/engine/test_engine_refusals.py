@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from multivaw_forecast.engine import Engine, SizeError, backtest, check_size
+from multivaw_forecast.engine import (
+    Engine,
+    Projection,
+    SizeError,
+    backtest,
+    best_linear,
+    check_size,
+    limits,
+)
 
 S, Y, X = np.array([[1.0, 1], [1, 0], [0, 1]]), np.ones((4, 3)), np.ones((4, 2))
 GAP = np.arange(12).reshape(4, 3) != 7
@@ -30,7 +38,8 @@ def with_entry(array, value):
         ({"Y": Y * 1j}, "real numbers"),
         ({"Y": [[1, 2, 3], [1]]}, "rectangular"),
         ({"Y": np.ma.masked_array(Y, ~GAP)}, "masked"),
-        ({"X": X.astype(str)}, "real numbers"),
+        ({"X": X.astype(str)}, "^X must be .* real numbers"),
+        ({"S": S.astype(str)}, "^S must be .* real numbers"),
         ({"X": X[:, :0]}, "at least 1"),
         ({"S": S[:, :0]}, "at least one node and one leaf"),
         ({"method": "vaw"}, "one of metavaw, multivaw, ftrl, ogd"),
@@ -39,16 +48,40 @@ def with_entry(array, value):
         ({"lam": []}, "non-empty"),
         ({"lam": np.eye(2)}, "flat"),
         ({"radius": -1}, "radius"),
+        ({"radius": [1]}, "radius must be from 0"),
+        ({"radius": "1"}, "^radius must be .* real numbers"),
         ({"observed": GAP * 1}, "boolean"),
         ({"observed": GAP[:2]}, "shape of Y"),
         ({"observed": GAP}, 'use "multivaw"'),
         ({"S": [S] * 4}, 'use "multivaw"'),
         ({"S": [S] * 3, "method": "ftrl"}, "S has 3 matrices"),
+        ({"S": [S[:2]] * 4, "method": "ftrl"}, "3 columns, but there are 2 nodes"),
+        ({"S": [S, S, S, with_entry(S, np.nan)], "method": "ftrl"}, r"^S\[3, 2, 1\] is nan"),
     ],
 )
 def test_bad_input_is_named(given, message):
     with pytest.raises(ValueError, match=message):
         backtest(**{"Y": Y, "S": S, "X": X, **given})
+
+
+@pytest.mark.parametrize(
+    "call", [Projection(S), Projection(S).leaves, lambda Y: best_linear(Y, S, X, GAP)]
+)
+@pytest.mark.parametrize(
+    ("responses", "message"),
+    [
+        (Y[:, :2], r"^Y has 2 columns, but there are 3 nodes \(rows of S\)$"),
+        (np.full(Y.shape, np.inf), r"^Y\[0, 0\] is inf"),
+    ],
+)
+def test_the_projection_and_best_linear_name_bad_responses(call, responses, message):
+    with pytest.raises(ValueError, match=message):
+        call(responses)
+
+
+def test_best_linear_with_gaps_has_the_limit_of_a_changing_S():
+    with pytest.raises(SizeError, match=r"4,096 weights .* not 4,100"):
+        best_linear(np.ones((1, 100)), np.eye(100), np.ones((1, 41)), [np.arange(100) > 0])
 
 
 @pytest.mark.parametrize("method", ["metavaw", "multivaw", "ftrl", "ogd"])
@@ -58,6 +91,9 @@ def test_a_refused_call_learns_nothing(method):
     before = engine.state()
     with pytest.raises(ValueError, match="nan"):
         engine.run(with_entry(Y, np.nan), X)
+    for call in engine.predict, lambda X: engine.run(Y, X):
+        with pytest.raises(ValueError, match="X has 3 columns, but there are 2 features"):
+            call(np.ones((4, 3)))
     np.testing.assert_equal(engine.state(), before)
 
 
@@ -95,6 +131,14 @@ def test_the_limits_are_the_documented_ones(method, largest, one_more):
     check_size(method, **largest)
     with pytest.raises(SizeError):
         check_size(method, **largest | {one_more: largest[one_more] + 1})
+
+
+def test_the_limit_on_a_state_counts_each_lambda(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STATE_NUMBERS", 20)
+    with pytest.raises(SizeError, match="4 λ × 2 features × 3 nodes"):
+        Engine(S, 2, lam=np.ones(4))
+    with pytest.raises(SizeError, match="at most 1 λ at once, not 2"):
+        backtest(Y, [S] * 4, X, "ftrl", [1, 2])
 
 
 def test_too_many_forecasts_at_once_are_refused():

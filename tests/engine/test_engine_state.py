@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-from multivaw_forecast.engine import Engine, Leafwise, backtest
+from multivaw_forecast.engine import Engine, Leafwise, SizeError, backtest, regressions
 
 S = np.array([[1.0, 1], [1, 0], [0, 1]])
 t = np.arange(1.0, 81)
@@ -53,6 +53,38 @@ def test_a_stored_leafwise_state_of_format_1_still_goes_on():
     assert_allclose(learner.predict(X[10])[0], expected, atol=1e-10)
 
 
+# The next three tests pin the shape of R. A stored state opens only if that stays as it is.
+@pytest.mark.parametrize(("m", "most"), [(1, 24), (3, 25), (6, 30), (13, 52)])
+def test_format_1_has_a_factor_for_each_lambda_up_to_this_many(m, most):
+    assert Engine(S, m, lam=np.ones(most)).state()["R"].shape == (most, 1, m, m)
+    assert Engine(S, m, lam=np.ones(most + 1)).state()["R"].shape == (m, m)
+
+
+def test_format_1_has_one_factor_if_more_would_pass_the_limit_on_a_state(monkeypatch):
+    monkeypatch.setattr(regressions, "MAX_STATE_NUMBERS", 4 * 3 * 3)
+    assert Engine(S, 3, lam=np.ones(4)).state()["R"].shape == (4, 1, 3, 3)
+    assert Engine(S, 3, lam=np.ones(5)).state()["R"].shape == (3, 3)
+
+
+def test_format_1_has_one_factor_for_singular_values_that_differ_by_rounding():
+    summing = np.diag([2, 2, 1 + 1e-11, 1 + 1e-13, 1])
+    assert Engine(summing, 2, "multivaw").state()["R"].shape == (1, 3, 2, 2)
+
+
+def test_the_first_rounds_order_the_features_by_size_for_good():
+    engine = Engine(S, 4)
+    engine.run(Y[:1], [[2, -9, 4, -3]])
+    engine.run(Y[:1], [[100, 0, 0, 0]])
+    assert engine.state()["order"].tolist() == [1, 2, 3, 0]
+    assert engine.state()["lam"].tolist() == [1.0]
+
+
+def test_a_changing_state_past_the_limit_is_refused():
+    settings = np.eye(100), 41, "ftrl", 1.0
+    with pytest.raises(SizeError, match="4,096 weights"):
+        Engine(*settings, Engine(*settings).state() | {"changing": True})
+
+
 def learnt(form):
     method, lams, observed = FORMS[form]
     engine = Engine(S, 2, method, lams)
@@ -95,11 +127,12 @@ def test_any_entry_missing_reshaped_or_not_finite_is_refused(form):
     ("change", "message"),
     [
         ({"format": 2}, "format 2"),
-        ({"order": [1, 1]}, "no order"),
+        ({"order": [1, 1]}, "damaged: 'order' is no order of the features$"),
+        ({"order": [0, 1, 2]}, "'order' has shape"),
         ({"rounds": -1}, "-1 rounds"),
         ({"changing": True}, "no changing form"),
         ({"R": np.zeros((1, 1, 2, 2))}, "no triangular factor"),
-        ({"R": np.ones((1, 1, 2, 2))}, "no triangular factor"),
+        ({"R": np.ones((1, 1, 2, 2))}, "damaged: 'R' is no triangular factor$"),
     ],
 )
 def test_a_newer_or_impossible_state_is_refused(change, message):

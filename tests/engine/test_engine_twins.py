@@ -7,9 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-from multivaw_forecast.engine import Engine, backtest, rotations, spectrum
+from multivaw_forecast.engine import Engine, Leafwise, backtest, rotations, spectrum
 from multivaw_forecast.engine.ogd import Descent
-from multivaw_forecast.engine.rounding import Noise
+from multivaw_forecast.engine.rounding import BLUR, Noise
 from multivaw_forecast.engine.watch import STRETCH, Inflation
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -59,6 +59,28 @@ def test_a_twin_differs_by_rounding_and_leaves_the_learner_alone(form):
     for name, array in before.items():
         assert_allclose(np.abs(twin[name]), np.abs(array), rtol=0, atol=1e-12)
         assert not np.array_equal(np.abs(twin[name]), np.abs(array))
+
+
+def test_leafwise_estimates_the_first_order_error_of_its_worst_group():
+    lams, x, noise = [0.5, 200.0], X[0] + 1, Noise(0)
+    learner, residuals = Leafwise(3, lams), noise.normal((2, 3))[1]  # the first draw blurs x
+    learner.insert([0] * 3)
+    for row, y in zip(X, np.where(GAPS, Y, np.nan), strict=True):
+        learner.update(row, y)
+
+    def move(R, lam):
+        gram = R.T @ R + np.outer(x, x)
+        A, norms = gram + lam * np.eye(3), np.sqrt(gram.diagonal())
+        g, theta = np.linalg.solve(A, x), np.linalg.solve(A, R.T @ residuals)
+        return np.abs(norms * g).max() + np.abs(norms * theta).max() * np.sqrt(1 - x @ g)
+
+    expected = [BLUR * max(move(R, lam) for R in learner.factor) for lam in lams]
+    assert_allclose(learner._errors(x), expected, rtol=1e-9)
+
+
+def test_swamping_moves_a_factor_by_the_rounding_of_the_rows():
+    moves = Noise(0).swamp(np.eye(3, order="F"), 1e6 * X) - np.eye(3)
+    assert 1e-10 < np.abs(moves).max() < 1e-8
 
 
 @pytest.mark.parametrize("kind", [np.array, sparse.csr_array])
