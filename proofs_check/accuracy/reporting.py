@@ -44,7 +44,8 @@ def errors_against_lambda(measurements: Sequence[Measurement]) -> bytes:
     forms = dict.fromkeys(m.form for m in measurements)
     families = dict.fromkeys(m.problem.family for m in measurements)
     drawing = figure(10, 4)
-    panels = drawing.subplots(1, len(families), sharey=True, squeeze=False)[0]
+    apart = {"wspace": 0.08}  # or the labels at the ends of two axes touch
+    panels = drawing.subplots(1, len(families), sharey=True, squeeze=False, gridspec_kw=apart)[0]
     for axes, family in zip(panels, families, strict=True):
         for form, colour, marker in zip(forms, (VERMILION, ORANGE, BLUE), "os^", strict=True):
             line = [m for m in measurements if (m.form, m.problem.family) == (form, family)]

@@ -5,7 +5,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..display.plotting import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, figure, png
+from ..display.plotting import (
+    BLUE,
+    GREEN,
+    GREY,
+    METHOD_COLOURS,
+    ORANGE,
+    PURPLE,
+    VERMILION,
+    figure,
+    png,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,20 +43,13 @@ def between_the_bounds(
 ) -> bytes:
     """Each panel holds the regret at these horizons, for each learner and for the two bounds."""
     drawing = figure(9, 3.5)
-    styles = {
-        "MultiVAW-OHF": (BLUE, "o-"),
-        "MetaVAW": (GREEN, "s-"),
-        "FTRL": (VERMILION, "^-"),
-        "OGD": (ORANGE, "v-"),
-        "upper bound": (GREY, "--"),
-        "lower bound": ("black", "-"),
-    }
+    colours = METHOD_COLOURS | {"upper bound": GREY, "lower bound": "black"}
+    lines = dict(zip(colours, ("s-", "o-", "^-", "v-", "--", "-"), strict=True))
     row = drawing.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (title, curves) in zip(row, panels.items(), strict=True):
         axes.fill_between(horizons, curves["lower bound"], curves["upper bound"], color="0.93")
         for name, regrets in curves.items():
-            colour, line = styles[name]
-            axes.semilogx(horizons, regrets, line, color=colour, markersize=4, label=name)
+            axes.semilogx(horizons, regrets, lines[name], color=colours[name], ms=4, label=name)
         axes.set(title=title, xlabel="rounds T")
         axes.set_xticks(horizons, [f"{T:,}" for T in horizons])
         axes.minorticks_off()

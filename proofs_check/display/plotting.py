@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
+METHOD_COLOURS = {"MetaVAW": BLUE, "MultiVAW-OHF": ORANGE, "FTRL": GREEN, "OGD": VERMILION}
 
 
 def figure(width: float, height: float) -> "Figure":

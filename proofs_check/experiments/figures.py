@@ -7,14 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator
 
-from ..display.plotting import BLUE, GREEN, GREY, ORANGE, VERMILION, figure, png
+from ..display.plotting import GREY, METHOD_COLOURS, figure, png
 from .study import METHODS, TITLES, Study
 
+LINES = {"metavaw": "-", "multivaw": "--", "ftrl": "-.", "ogd": (0, (1, 1))}
 STYLES: dict[str, dict[str, Any]] = {
-    "metavaw": {"color": BLUE, "linestyle": "-"},
-    "multivaw": {"color": ORANGE, "linestyle": "--"},
-    "ftrl": {"color": GREEN, "linestyle": "-."},
-    "ogd": {"color": VERMILION, "linestyle": (0, (1, 1))},
+    method: {"color": METHOD_COLOURS[name], "linestyle": LINES[method]}
+    for method, name in METHODS.items()
 }
 UNITS = {
     "labour": "thousands employed",
