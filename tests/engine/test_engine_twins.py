@@ -78,6 +78,13 @@ def test_leafwise_estimates_the_first_order_error_of_its_worst_group():
     assert_allclose(learner._errors(x), expected, rtol=1e-9)
 
 
+def test_the_noise_is_a_few_roundings_of_what_it_moves():
+    noise, threes = Noise(0), np.full(4000, 3.0)
+    x, y = noise.residue(threes**2, threes, len(threes))
+    spreads = np.std([noise.blur(threes) - threes, x, BLUR * y], axis=1)
+    assert_allclose(spreads, 3 * BLUR, rtol=0.05)
+
+
 def test_swamping_moves_a_factor_by_the_rounding_of_the_rows():
     moves = Noise(0).swamp(np.eye(3, order="F"), 1e6 * X) - np.eye(3)
     assert 1e-10 < np.abs(moves).max() < 1e-8

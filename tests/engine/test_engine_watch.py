@@ -1,5 +1,6 @@
 """Which rounds the engine plays twice, and what it makes of the two runs."""
 
+import tracemalloc
 import warnings
 
 import numpy as np
@@ -72,6 +73,37 @@ def test_a_round_is_played_twice_past_the_documented_inflation(method, observed,
         engine = Engine(np.eye(2), 1, method, 1 / (share * limit))
         engine.run([[1, 1]], [[1]], observed)
         assert (engine._watch.twin is not None) == (share > 1)
+
+
+def test_the_twin_is_dropped_once_the_features_have_filled_every_direction():
+    engine = Engine(S, 2, "ftrl", 1e-6)
+    engine.run(Y, X)
+    assert engine._watch.twin is not None
+    engine.run(np.tile(Y, (12, 1)), np.tile(X, (12, 1)))
+    assert engine._watch.twin is None
+
+
+def test_a_large_value_that_is_not_observed_hides_no_error():
+    seconds = np.outer(1.7e9 + 86400 * np.arange(9), [1, 1])
+    with pytest.warns(AccuracyWarning):
+        backtest(np.where(GAPS, Y, 1e50), S, seconds, "multivaw", 1e-3, observed=GAPS)
+
+
+def test_where_rounding_outweighs_lambda_no_digit_is_trusted():
+    with pytest.warns(AccuracyWarning, match=r"by about 1e\+00 of max"):
+        backtest(0 * Y, S, np.ones((9, 2)), lam=1e-60)
+
+
+@pytest.mark.parametrize("method", ["metavaw", "ogd"])
+def test_a_sparse_S_is_never_made_dense(method):
+    n = 3000
+    engine = Engine(sparse.eye_array(n), 2, method)
+    tracemalloc.start()
+    engine.run(np.ones((1, n)), X[:1])
+    engine.predict(X[:1])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < n * n
 
 
 def test_a_tiny_lambda_is_no_fault_where_the_features_decide_the_weights():
