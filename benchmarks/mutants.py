@@ -23,7 +23,8 @@ pytest_add_cli_args = ["-p", "no:hypothesispytest", "-p", "no:xdist", "--tb=no"]
 use_git_change_detection = false
 """
 CLASSES = "_checks _numbers _rounds appendix bounds hierarchical learners regrets summing"
-NUMERICS = "changing factor fixed hindsight leafwise ogd projection regressions rotations spectrum"
+NUMERICS = """changing factor fixed hindsight leafwise ogd projection regressions rotations rounding
+    spectrum stateful watch"""
 
 
 @dataclass(frozen=True)
@@ -64,15 +65,25 @@ def prepare(part: Part, work: Path) -> None:
     (work / "pyproject.toml").write_text(SETTINGS.format(package=part.package.name, files=files))
 
 
-def judge(work: Path) -> bool:
-    statuses = dict(re.findall(r"(\S+): (.+)", mutmut(work, "results", "--all", "true")))
-    survivors = [name for name, status in statuses.items() if status not in ("killed", "timeout")]
-    explained = (ROOT / "docs" / "mutants.md").read_text(encoding="utf-8")
-    unexplained = [name for name in survivors if f"`{short(name)}`" not in explained]
+def explained(name: str) -> set[str]:
+    """The survivors that docs/mutants.md lists for this part. `a.f 1 2` is a.f 1 and a.f 2."""
+    page = (ROOT / "docs" / "mutants.md").read_text(encoding="utf-8")
+    section = page.partition(f"## The survivors of `{name}`")[2].partition("\n## ")[0]
+    entries = re.findall(r"`(\w+\.[\w.]+)((?: \d+)+)`", section)
+    return {f"{function} {number}" for function, numbers in entries for number in numbers.split()}
+
+
+def judge(statuses: dict[str, str], listed: set[str]) -> bool:
+    """`statuses` holds mutmut's verdict on each mutant, by its full name."""
+    alive = {short(n): n for n, status in statuses.items() if status not in ("killed", "timeout")}
+    unexplained = [name for name in alive if name not in listed]
     for name in unexplained:
-        print(f"Unexplained: {short(name)}\n{mutmut(work, 'show', name)}")
-    share = 1 - len(survivors) / len(statuses)
-    print(f"{len(statuses)} mutants, {share:.2%} killed: {dict(Counter(statuses.values()))}")
+        print(f"Unexplained: {name}. In that folder, `mutmut show {alive[name]}` prints it.")
+    for name in sorted(listed - set(alive)):
+        print(f"Listed, but no survivor: {name}")
+    share = 1 - len(alive) / len(statuses)
+    print(f"{len(statuses)} mutants: {dict(Counter(statuses.values()))}")
+    print(f"{share:.2%} killed, of a target of {TARGET:.0%}; {len(unexplained)} unexplained")
     return share >= TARGET and not unexplained
 
 
@@ -88,9 +99,10 @@ def main() -> int:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # mutmut fills the cores
     work = ROOT / "build" / "mutants" / name
     prepare(PARTS[name], work)
-    print(f"Mutating the {name}; this takes half an hour or more.", flush=True)
+    print(f"Mutating the {name} in {work.relative_to(ROOT)}. This takes minutes.", flush=True)
     mutmut(work, "run")
-    return int(not judge(work))
+    statuses = dict(re.findall(r"(\S+): (.+)", mutmut(work, "results", "--all", "true")))
+    return int(not judge(statuses, explained(name)))
 
 
 if __name__ == "__main__":
