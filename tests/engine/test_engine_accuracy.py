@@ -74,7 +74,8 @@ def test_collinearity_that_starts_late_is_noticed():
 def test_ogd_warns_when_its_steps_magnify_rounding():
     # At λ = 2.5e-10 a step multiplies an error by −7, around the fixed point θ = 0.1.
     X, responses = np.ones((18, 1)), np.r_[0.0125, np.full(17, 0.1)][:, None]
-    with pytest.warns(AccuracyWarning, match="λ = 2.5e-10, .*; OGD's step is too long: raise λ$"):
+    message = "at λ = 2.5e-10, .*; OGD's step is too long: raise λ$"
+    with pytest.warns(AccuracyWarning, match=message):
         backtest(responses, [[1]], X, "ogd", [2.5e-10, 1e-6])
 
 

@@ -150,9 +150,10 @@ def test_best_linear_has_the_least_loss_whatever_the_scale_of_the_features(S, sh
     observed = np.random.default_rng(4).random(Y.shape) < share_observed
     design = np.vstack([np.kron(x, S[seen]) for x, seen in zip(X, observed, strict=True)])
     expected = design @ np.linalg.lstsq(design, Y[observed])[0]
-    awkward = np.c_[X * [1e-20, 1, 1e12], X[:, 1], np.zeros(len(X))]
-    Theta = best_linear(np.where(observed, Y, np.nan), S, awkward, observed)
-    assert_allclose((awkward @ (S @ Theta).T)[observed], expected, atol=1e-10)
+    for smallest in 1e-9, 1e-20:
+        awkward = np.c_[X * [smallest, 1, 1e12], X[:, 1], np.zeros(len(X))]
+        Theta = best_linear(np.where(observed, Y, np.nan), S, awkward, observed)
+        assert_allclose((awkward @ (S @ Theta).T)[observed], expected, atol=1e-10)
 
 
 @pytest.mark.parametrize(("T", "gap"), [(8, 2.0**-42), (50_000, 2.0**-37)])

@@ -68,6 +68,7 @@ def restored(name, change):
         (lambda v: Leafwise(4, 1.0, v.state()), "another lam"),
         (restored("group", lambda _: [0, 2]), UNNUMBERED),
         (restored("group", lambda group: group[None]), UNNUMBERED),
+        (restored("R", lambda R: 0 * R), "damaged"),
         (restored("R", lambda R: R * [[1], [0], [1]]), "damaged: 'R' is no triangular factor$"),
         (restored("R", lambda R: R[1:]), "damaged: 'R' has shape"),
         (restored("Z", lambda Z: Z[:, :, 1:]), "damaged: 'Z' has shape"),

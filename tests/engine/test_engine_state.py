@@ -76,7 +76,10 @@ def test_the_first_rounds_order_the_features_by_size_for_good():
     engine.run(Y[:1], [[2, -9, 4, -3]])
     engine.run(Y[:1], [[100, 0, 0, 0]])
     assert engine.state()["order"].tolist() == [1, 2, 3, 0]
-    assert engine.state()["lam"].tolist() == [1.0]
+
+
+def test_lambda_is_1_unless_given():
+    assert Engine(S, 4).state()["lam"].tolist() == [1.0]
 
 
 def test_a_changing_state_past_the_limit_is_refused():

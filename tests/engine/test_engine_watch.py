@@ -110,7 +110,7 @@ def test_a_tiny_lambda_is_no_fault_where_the_features_decide_the_weights():
     assert backtest([[3], [3]], [[1]], [[1], [1]], lam=1e-60)[1] == pytest.approx(1.5)
 
 
-def test_at_the_ends_of_its_range_it_warns_of_nothing_but_accuracy():
+def test_an_overflow_in_judging_the_step_of_ogd_is_not_shown():
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         forecasts = backtest(Y, 1e100 * S, X / 3 * 1e100, "ogd", 1e-100, radius=0)
     assert not forecasts.any()
