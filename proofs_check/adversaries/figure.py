@@ -44,7 +44,8 @@ def between_the_bounds(
     """Each panel holds the regret at these horizons, for each learner and for the two bounds."""
     drawing = figure(9, 3.5)
     colours = METHOD_COLOURS | {"upper bound": GREY, "lower bound": "black"}
-    lines = dict(zip(colours, ("s-", "o-", "^-", "v-", "--", "-"), strict=True))
+    lines = {"MetaVAW": "s-", "MultiVAW-OHF": "o-", "FTRL": "^-", "OGD": "v-"}
+    lines |= {"upper bound": "--", "lower bound": "-"}
     row = drawing.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (title, curves) in zip(row, panels.items(), strict=True):
         axes.fill_between(horizons, curves["lower bound"], curves["upper bound"], color="0.93")
