@@ -9,6 +9,7 @@ from pathlib import Path
 
 from multivaw_forecast.messages import TableWarning
 from multivaw_forecast.online.settings import GAPS, RATES, Settings, percentages
+from multivaw_forecast.version import version
 
 
 def _names(value: str) -> tuple[str, ...]:
@@ -41,6 +42,7 @@ def _percentages(value: str) -> tuple[float, ...]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="multivaw", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version()}")
     commands = parser.add_subparsers(dest="command", required=True)
 
     about = "Forecast every series of a hierarchy, so that the forecasts add up."
@@ -112,6 +114,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # A character that the console's encoding lacks is printed as an escape, such as \u03bb.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         return _run(_parser().parse_args(argv))
     except KeyboardInterrupt:
@@ -120,8 +126,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # labels need not fit the terminal
     from multivaw_forecast.command.example import write_example
     from multivaw_forecast.command.forecast import forecast
 

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 
+from multivaw_forecast.version import version
+
 from .conformance import commands as conformance
 
 
@@ -33,6 +35,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Audit the claims of arXiv:2402.14578.",
         epilog="Exit status: 0 all as expected, 1 a check failed, 2 bad usage or input.",
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version()}")
     commands = parser.add_subparsers(required=True)
 
     run = commands.add_parser("run", help="check claims and write REPORT.md and report.html")
