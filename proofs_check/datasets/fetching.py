@@ -37,7 +37,7 @@ def download(data_dir: Path, timeout: float = TIMEOUT) -> None:
         hierarchical = import_module("datasetsforecast.hierarchical").HierarchicalData
         m5 = import_module("datasetsforecast.m5").M5
     except ImportError as error:
-        reason = f"--download needs datasetsforecast, the extra multivaw[download] ({error})"
+        reason = f"a download needs datasetsforecast, the extra multivaw[download] ({error})"
         raise _by_hand(reason, data_dir, wanted) from error
     data_dir.mkdir(parents=True, exist_ok=True)
     failures = {}

@@ -25,6 +25,7 @@ CREDITS = {
     "m5": "Walmart's sales in the M5 competition, summed by store",
     "tourismlarge": "Tourism Research Australia, as prepared by Rangapuram et al. (2021)",
 }
+HOW_TO_FETCH = "run `make data`, add `--data DIR --download`, or set MULTIVAW_DATA"
 MONTHLY, DAILY = 12, 7  # the length of the season
 
 # datasetsforecast drops the later months, which leaves the paper's T = 503.
@@ -90,8 +91,8 @@ def _paths(name: str, data_dir: Path | None) -> list[Path]:
     absent = [str(path) for path in paths if data_dir is None or not path.is_file()]
     if absent:
         raise DataMissing(
-            f"the {name} data is missing: place {' and '.join(absent)} (docs/data.md gives the "
-            "layout) or fetch it with --download; --data DIR or MULTIVAW_DATA names the folder"
+            f"the {name} data is missing: {HOW_TO_FETCH}. The audit looks for "
+            f"{' and '.join(absent)} (docs/data.md gives the layout)"
         )
     return paths
 

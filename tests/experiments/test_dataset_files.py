@@ -1,6 +1,7 @@
 """Loading and downloading, on small made-up files in the layout of datasetsforecast."""
 
 import io
+import runpy
 import shutil
 import sys
 import threading
@@ -98,7 +99,7 @@ def test_a_malformed_file_is_refused_with_the_place(tmp_path, files, message):
 
 
 def test_absent_data_says_what_to_place_where(tmp_path):
-    with pytest.raises(DataMissing, match=r"DIR.m5.stores\.csv.*--download"):
+    with pytest.raises(DataMissing, match=r"make data.*--download.*DIR.m5.stores\.csv"):
         load("m5", None)
     write(tmp_path / "labour", {"data.csv": DATA})
     with pytest.raises(DataMissing) as missing:
@@ -203,6 +204,27 @@ def test_a_malformed_data_set_is_not_kept_and_spares_the_rest_of_its_archive(tmp
     with pytest.raises(DataMissing, match=r"labour failed.*m5 failed"):
         download(tmp_path)
     assert kept(tmp_path) == ["tourismlarge"]
+
+
+def make_data(folder, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["datasets", str(folder)])
+    with pytest.raises(SystemExit) as end:
+        runpy.run_module("proofs_check.datasets", run_name="__main__")
+    return end.value.code
+
+
+def test_the_command_goes_on_from_a_failed_download(tmp_path, server, monkeypatch, capsys):
+    server.answers["/m5"] = "gone"
+    assert make_data(tmp_path / "data", monkeypatch) == 2
+    assert "m5 failed" in capsys.readouterr().err
+    server.answers["/m5"] = zipped(M5_ARCHIVE)
+    for _ in range(2):
+        assert make_data(tmp_path / "data", monkeypatch) == 0
+        assert "m5: 6 series, 3 rounds" in capsys.readouterr().out
+    assert server.asked == ["/h", "/m5", "/m5"]
+    (tmp_path / "data/m5/stores.csv").write_text("?")
+    assert make_data(tmp_path / "data", monkeypatch) == 2
+    assert "stores.csv must be comma-separated" in capsys.readouterr().err
 
 
 def test_download_without_the_library_names_the_extra(tmp_path, monkeypatch):
