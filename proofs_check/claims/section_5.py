@@ -182,14 +182,17 @@ speed = Claim(
     "On Labour and M5, MetaVAW runs fastest in this project's engine",
     "Section 5.3",
     """
-    **Criterion.** On this project's engine at λ = 1, MetaVAW takes the least CPU time, in the best
-    of three runs. As the paper says, this depends on the implementation. The times differ from run
-    to run, so they are kept with the timings and out of this report.
+    **Criterion.** On this project's engine at λ = 1, MetaVAW takes the least CPU time. Each method
+    is repeated for at least 0.125 s, twice, and the better mean counts. If MetaVAW and its fastest
+    rival are within a factor of 1.3, there is no verdict.
+
+    As the paper says, this "depends on the implementation". The times differ from run to run, so
+    they are kept with the timings and out of this report.
     """,
     group="experiments",
     expect=None,
 )
-_observe(speed, "checks.speed", PAPER, seconds=0.5)
+_observe(speed, "checks.speed", PAPER, seconds=1.5)
 
 changing = Claim(
     "section-5-changing",

@@ -9,10 +9,15 @@ import numpy as np
 from multivaw_forecast.engine import backtest
 from multivaw_forecast.engine.inputs import Floats
 
+from ..core.evidence import Skipped
 from ..datasets import Dataset
 from .study import METHODS, Study
 
 SMALL_LAMBDA = 1e-4
+
+# A run takes a few milliseconds, and the CPU clock of Windows ticks every 16. So each measurement
+# repeats the run for 8 ticks. One tick more or less changes a ratio of two by less than NEAR_TIE.
+TIMED_SECONDS, NEAR_TIE = 0.125, 1.3
 
 
 @dataclass(frozen=True)
@@ -174,11 +179,17 @@ def others_track_the_best_linear(study: Study) -> Judgement:
 
 
 def cpu_seconds(data: Dataset) -> dict[str, float]:
-    """For each method, its best of three runs at λ = 1. The methods take turns."""
+    """For each method, the CPU time of one run at λ = 1: the better of two measurements.
+
+    Raises Skipped if MetaVAW and its fastest rival are too close for the times to rank them.
+    """
     best = dict.fromkeys(METHODS, np.inf)
-    for _ in range(3):
-        for method in METHODS:
-            start = time.process_time()
+    for method in [*METHODS] * 2:  # the methods take turns, so that a busy spell spares none
+        start, elapsed, runs = time.process_time(), 0.0, 0
+        while elapsed < TIMED_SECONDS:
             backtest(data.Y, data.S, data.X, method)
-            best[method] = min(best[method], time.process_time() - start)
+            elapsed, runs = time.process_time() - start, runs + 1
+        best[method] = min(best[method], elapsed / runs)
+    if 1 / NEAR_TIE < best["metavaw"] / min(rivals("metavaw", best)) < NEAR_TIE:
+        raise Skipped("MetaVAW's time is too near that of its fastest rival for a verdict")
     return best

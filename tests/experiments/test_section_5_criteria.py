@@ -1,6 +1,7 @@
 """Each criterion accepts a made-up study that tells the paper's story, and rejects a variant."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -99,6 +100,22 @@ def test_times_decide_the_speed_claim_but_stay_out_of_its_summary(monkeypatch):
         "On US employment, MetaVAW is not the fastest.",
     )
     assert outcome.timings["ogd"] == 0.125
+
+
+@pytest.mark.parametrize(("ms", "fastest"), [(2, True), (4.5, None), (5.5, None), (9, False)])
+def test_a_coarse_clock_ranks_short_runs_but_not_a_near_tie(monkeypatch, ms, fastest):
+    """MetaVAW takes `ms`, each rival takes 5 ms, and the clock ticks as on Windows."""
+    runs = []
+    monkeypatch.setattr(criteria, "backtest", lambda *a: runs.append({"metavaw": ms}.get(a[3], 5)))
+    clock = SimpleNamespace(process_time=lambda: sum(runs) // 15.625 * 0.015625)
+    monkeypatch.setattr(criteria, "time", clock)
+    if fastest is None:
+        with pytest.raises(Skipped, match="too near"):
+            checks.speed("employment", Context())
+    else:
+        outcome = checks.speed("employment", Context())
+        assert outcome.refutes != fastest
+        assert outcome.timings["metavaw"] == pytest.approx(ms / 1000, rel=0.125)
 
 
 def test_without_its_data_an_experiment_is_skipped_and_too_little_is_refused():
