@@ -1,77 +1,18 @@
 """Running a property on cases from a Hypothesis strategy, the same cases for the same seed."""
 
 import hashlib
-import math
+import warnings
 from collections.abc import Callable
-from contextvars import ContextVar
-from random import Random
+from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar
 
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
-
-# Despite the path, these two are Hypothesis's documented interface for backends.
-from hypothesis.internal.conjecture.providers import AVAILABLE_PROVIDERS, PrimitiveProvider
+from hypothesis import strategies as st
 from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
-_seed = ContextVar[int]("seed")  # Hypothesis constructs the backend, and passes it no seed
-
-
-class IndependentChoices(PrimitiveProvider):
-    """A Hypothesis backend whose choices depend on its seed alone. Hypothesis still shrinks.
-
-    The default backend mixes in the constants of whichever local modules are imported, so that
-    the cases would depend on what else ran in this process. It also follows each case with slight
-    mutations, which here are often the same game again.
-    """
-
-    def __init__(self, conjecturedata: Any, /) -> None:
-        super().__init__(conjecturedata)
-        self.random = Random(_seed.get())
-
-    def draw_boolean(self, p: float = 0.5) -> bool:
-        return self.random.random() < p
-
-    def draw_integer(
-        self, min_value: int | None = None, max_value: int | None = None, **hints: Any
-    ) -> int:
-        """Uniform. An open end lies up to 2⁶⁴ away."""
-        if min_value is None or max_value is None:
-            reach = 1 << self.random.choice([2, 4, 8, 16, 64])
-            min_value = min(0, max_value or 0) - reach if min_value is None else min_value
-            max_value = max(0, min_value) + reach if max_value is None else max_value
-        return self.random.randint(min_value, max_value)
-
-    def draw_float(
-        self,
-        *,
-        min_value: float = -math.inf,
-        max_value: float = math.inf,
-        allow_nan: bool = True,
-        smallest_nonzero_magnitude: float,
-    ) -> float:
-        """Uniform on what the range holds of a window of random width. Games have no NaN."""
-        reach = 10.0 ** self.random.choice([0, 1, 3, 6, 12])
-        centre = min(max(0.0, min_value), max_value)
-        value = self.random.uniform(max(min_value, centre - reach), min(max_value, centre + reach))
-        if min_value < value < max_value and abs(value) >= smallest_nonzero_magnitude:
-            return value
-        ends = (v for v in (min_value, max_value) if not 0 < abs(v) < smallest_nonzero_magnitude)
-        return next(ends, 0.0)
-
-    def draw_bytes(self, min_size: int = 0, max_size: int = 10**10) -> bytes:
-        return self.random.randbytes(self._size(min_size, max_size))
-
-    def draw_string(self, intervals: Any, *, min_size: int = 0, max_size: int = 10**10) -> str:
-        size = self._size(min_size, max_size) if len(intervals) else 0
-        return "".join(chr(self.random.choice(intervals)) for _ in range(size))
-
-    def _size(self, least: int, most: int) -> int:
-        return self.random.randint(least, min(most, least + 10))
-
-
-AVAILABLE_PROVIDERS["proofs-check"] = f"{__name__}.IndependentChoices"
 
 
 def for_all(
@@ -83,11 +24,65 @@ def for_all(
     shrink: bool = True,
 ) -> None:
     """Call `test` on each case. If it raises, its last call was on the smallest failing case."""
-    _seed.set(int.from_bytes(hashlib.sha256(repr(seed).encode()).digest()))
+    _run(strategy, test, examples, seed, shrink=shrink, our_backend=not backend_problem())
 
-    @hypothesis.seed(_seed.get())  # for the shrinker
+
+def sample(strategy: SearchStrategy[T], examples: int, seed: object) -> list[T]:
+    cases: list[T] = []
+    for_all(strategy, cases.append, examples=examples, seed=seed)
+    return cases
+
+
+@cache
+def backend_problem() -> str:
+    """Why our backend cannot be used with this Hypothesis, or "" if it can. It warns once."""
+    try:
+        _try_our_backend()
+    except Exception as error:  # a change in Hypothesis may show as an error of any kind
+        problem = f"our backend does not work with Hypothesis {hypothesis.__version__} ({error!r})"
+        warnings.warn(
+            f"{problem}. Going on with Hypothesis's own: the checks are the same, but the seed "
+            "alone no longer decides their cases.",
+            stacklevel=2,
+        )
+        return problem
+    return ""
+
+
+def _try_our_backend() -> None:
+    """Raise unless it draws each kind of value, varies them by the seed, and reports a failure."""
+    every_kind = st.tuples(
+        st.booleans(), st.integers(), st.floats(0, 1), st.binary(), st.text("ab")
+    )
+    first: list[object] = []
+    again: list[object] = []
+    for cases in (first, again):
+        _run(every_kind, cases.append, 5, "trial", shrink=False, our_backend=True)
+    if first != again or len(set(first)) < 4:
+        raise RuntimeError("its cases do not vary, or do not follow from the seed")
+    with suppress(ZeroDivisionError):
+        _run(st.booleans(), lambda _: 1 / 0, 5, "trial", shrink=True, our_backend=True)
+        raise RuntimeError("a failing case went unreported")
+
+
+def _run(
+    strategy: SearchStrategy[T],
+    test: Callable[[T], Any],
+    examples: int,
+    seed: object,
+    *,
+    shrink: bool,
+    our_backend: bool,
+) -> None:
+    number = int.from_bytes(hashlib.sha256(repr(seed).encode()).digest())
+    options: dict[str, Any] = {}
+    if our_backend:
+        from . import backend  # imported here, so that a failure to load can be caught
+
+        options["backend"] = backend.seeded(number)
+
+    @hypothesis.seed(number)  # for the shrinker, and for Hypothesis's own backend
     @hypothesis.settings(
-        backend="proofs-check",
         max_examples=examples,
         database=None,
         deadline=None,
@@ -97,15 +92,10 @@ def for_all(
         report_multiple_bugs=False,
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
+        **options,
     )
     @hypothesis.given(strategy)
     def run(case: T) -> None:
         test(case)
 
     run()
-
-
-def sample(strategy: SearchStrategy[T], examples: int, seed: object) -> list[T]:
-    cases: list[T] = []
-    for_all(strategy, cases.append, examples=examples, seed=seed)
-    return cases

@@ -9,6 +9,7 @@ from ..core.runner import gather, run_checks
 from ..datasets import DataMissing, download
 from . import console
 from .files import prepare, write
+from .provenance import provenance
 from .replay import replay
 from .verdicts import Run
 
@@ -30,16 +31,20 @@ def run(args: argparse.Namespace) -> int:
             raise DataMissing("--download needs --data DIR, the folder to fill")
         download(args.data)
     if args.data is not None and not args.data.is_dir():
-        raise DataMissing(f"{args.data}, given by --data or MULTIVAW_DATA, is not a folder")
+        raise DataMissing(
+            f"{args.data}, given by --data or MULTIVAW_DATA, is not a folder; "
+            "`make data` or --download fetches the data"
+        )
     prepare(args.out)
     ctx = Context(args.profile, args.seed, args.data, coq=not args.no_coq)
     checks, results = [check for claim in claims for check in claim.checks], []
+    made_by = provenance(wants_coq=ctx.coq and any(check.kind == "coq" for check in checks))
     print(f"{len(checks)} checks, {ctx.profile} profile, seed {ctx.seed}", flush=True)
     with console.Progress(checks, args.verbose) as progress:
         for result in run_checks(checks, ctx, all_claims):
             results.append(result)
             progress.add(result)
-    done = Run(gather(claims, results), all_claims(), ctx, args.out)
+    done = Run(gather(claims, results), all_claims(), ctx, args.out, made_by)
     write(done)
     print(console.summary(done, time.perf_counter() - start, args.verbose))
     return int(bool(done.checks("failed")))

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +67,13 @@ def _results(run: Run) -> dict[str, Any]:
         }
         for finding in run.findings
     ]
-    return {"format": FORMAT, "profile": run.ctx.profile, "seed": run.ctx.seed, "claims": claims}
+    return {
+        "format": FORMAT,
+        "profile": run.ctx.profile,
+        "seed": run.ctx.seed,
+        "provenance": asdict(run.provenance),
+        "claims": claims,
+    }
 
 
 def _json(document: object) -> str:

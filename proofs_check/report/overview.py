@@ -39,13 +39,14 @@ def render(run: Run) -> str:
         "Hihat, Garrigos, Fermanian and Bussy, "
         "[arXiv:2402.14578](https://arxiv.org/abs/2402.14578). Symbols and numbers such as (7) are "
         f"the paper's. Written by `proofs-check run`, {run.ctx.profile} profile, seed "
-        f"{run.ctx.seed}. Checks: {run.totals}.",
+        f"{run.ctx.seed}. Checks: {run.totals}. Every run also writes `report.html`, which sets "
+        "each statement beside its Coq text and its lines of Python.",
         _under("Conclusion", conclusion(run)),
         _under("The paper's claims", _claims(run)),
         _under("Findings", _findings(run)),
         _under("The experiments", _experiments(run), _questions(run)),
         _under("What this audit does not establish", _limits(run)),
-        _under("The evidence in full", _contents(run)),
+        _under("The evidence in full", _contents(run), plain(run.provenance.in_words())),
     )
     return text + "\n"
 
@@ -197,8 +198,4 @@ def _contents(run: Run) -> str:
         + " The page ends with the [misprints](paper.md#misprints)." * (sort == Sort.PAPER)
         for sort in filter(run.of, Sort)
     ]
-    return blocks(
-        "\n".join(lines),
-        "Every run also writes `report.html`, which holds all of this in one file, with each "
-        "statement beside its Coq text and its lines of Python.",
-    )
+    return "\n".join(lines)

@@ -9,6 +9,8 @@ from pathlib import Path
 from ..core.evidence import Context
 from ..core.registry import Check, Claim
 from ..core.runner import Finding, Result
+from ..datasets.loading import HOW_TO_FETCH
+from .provenance import Provenance
 
 _KINDS = {"coq": "Coq", "data": "observed"}
 
@@ -106,6 +108,7 @@ class Run:
     listed: Sequence[Claim]  # all that there are, of which a run may take some
     ctx: Context
     out: Path
+    provenance: Provenance
 
     def of(self, *sorts: Sort) -> list[Finding]:
         return [finding for finding in self.findings if sort_of(finding.claim) in sorts]
@@ -133,11 +136,11 @@ class Run:
         absent, others = [], []
         for check, result in self.checks("skipped"):
             reason = " ".join(result.outcome.summary.split())
-            if check.kind == "data" and "--download" in reason:
+            if check.kind == "data" and HOW_TO_FETCH in reason:
                 absent.append(check.name)
             else:
                 others.append(f"{'the proofs' if check.kind == 'coq' else check.id} ({reason})")
         if absent:
             data = in_a_list(sorted(set(absent)))
-            others.append(f"the data {data} (add `--data DIR --download`, or set MULTIVAW_DATA)")
+            others.append(f"the data {data} ({HOW_TO_FETCH})")
         return "; ".join(dict.fromkeys(others))

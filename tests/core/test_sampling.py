@@ -1,14 +1,17 @@
 """The same seed gives the same cases, whatever else was loaded."""
 
 import importlib
+import json
 import math
+import subprocess
+import sys
 
 import pytest
 from hypothesis import strategies as st
 
 from proofs_check.adversaries.strategies import games
 from proofs_check.core.games import fingerprint
-from proofs_check.core.sampling import for_all, sample
+from proofs_check.core.sampling import backend_problem, for_all, sample
 
 
 def test_the_seed_alone_decides_the_cases(tmp_path, monkeypatch):
@@ -58,3 +61,45 @@ def test_a_failure_shrinks():
     with pytest.raises(AssertionError):
         for_all(st.lists(st.integers(0, 99)), small, examples=50, seed=0)
     assert seen[-1] == [50]
+
+
+def test_our_backend_works_with_the_installed_hypothesis():
+    """If not, the audit still runs, but the tests above fail and this one says why."""
+    assert backend_problem() == ""
+
+
+CHANGES_IN_HYPOTHESIS = {
+    "a name is gone": "del providers.PrimitiveProvider",
+    "a new abstract method": (
+        "providers.PrimitiveProvider = type('New', (providers.PrimitiveProvider,), "
+        "{'draw_more': abc.abstractmethod(lambda self: 0)})"
+    ),
+    "other arguments": "from proofs_check.core.backend import IndependentChoices as Ours; "
+    "Ours.draw_bytes = lambda self: b''",
+}
+
+
+@pytest.mark.parametrize("change", CHANGES_IN_HYPOTHESIS)
+def test_without_our_backend_the_checks_still_pass_and_fail(change, tmp_path):
+    program = f"""
+import abc
+from hypothesis.internal.conjecture import providers
+{CHANGES_IN_HYPOTHESIS[change]}
+import multivaw
+from proofs_check.cli import main
+assert main(["run", "lemma-c.1", "--no-coq", "--out", "."]) == 0
+
+from proofs_check.core.evidence import Context
+from proofs_check.core.implementation import Implementation
+from proofs_check.core.runner import run_check
+from proofs_check.claims import find_claim
+check = next(c for c in find_claim("closed-form").checks if c.name.startswith("predictions"))
+assert run_check(check, Context(implementation=Implementation(multivaw.FTRL))).counterexample
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert b"Going on with Hypothesis's own" in done.stderr
+    assert b"ours did not work" in (tmp_path / "REPORT.md").read_bytes()
+    results = json.loads((tmp_path / "results.json").read_bytes())
+    assert results["provenance"]["sampling"] == "hypothesis"
+    assert results["claims"][0]["verdict"] == "holds"

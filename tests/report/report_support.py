@@ -4,13 +4,16 @@ from proofs_check.claims import all_claims
 from proofs_check.core.evidence import Context, Outcome
 from proofs_check.core.registry import CLAIMS, Claim
 from proofs_check.core.runner import Result, gather
+from proofs_check.datasets.loading import HOW_TO_FETCH
 from proofs_check.display.plotting import figure, png
 from proofs_check.report.files import write
+from proofs_check.report.provenance import provenance
 from proofs_check.report.verdicts import Run
 
 PICTURE = png(figure(12, 1))
+MADE_BY = provenance(wants_coq=False)
 NO_COQ = ("skipped", Outcome(0, "run without --no-coq to check the proofs"))
-NO_DATA = ("skipped", Outcome(0, "the data is missing: fetch it with --download"))
+NO_DATA = ("skipped", Outcome(0, f"the data is missing: {HOW_TO_FETCH}"))
 CRASHED = ("failed", Outcome(0, "it crashed"))
 BROKEN = ("failed", Outcome(0, "excess 2 > log term 1", refutes=True))
 NO = ("passed", Outcome(1, "On this data set, the ratio is 7.", refutes=True))
@@ -35,7 +38,7 @@ def staged(out, instead=lambda check: None, only=None):
     claims = [claim for claim in all_claims() if only is None or claim.id in only]
     checks = [check for claim in claims for check in claim.checks]
     results = [Result(check.id, *(instead(check) or as_expected(check))) for check in checks]
-    run = Run(gather(claims, results), all_claims(), Context(), out)
+    run = Run(gather(claims, results), all_claims(), Context(), out, MADE_BY)
     write(run)
     return run
 

@@ -166,7 +166,7 @@ def test_the_terminal_ends_on_one_screen(tmp_path):
     rows = {line.split()[0] for line in lines if line} & {claim.id for claim in all_claims()}
     assert rows == {claim.id for claim in all_claims() if sort_of(claim) == Sort.PAPER}
     (missing,) = (line for line in lines if line.startswith("Not checked here"))
-    assert all(word in missing for word in ("--no-coq", "--download", "m5"))
+    assert all(word in missing for word in ("--no-coq", "make data", "--download", "m5"))
     assert str(tmp_path / "report.html") in lines[-2]
     listing = console.summary(run, 1, verbose=True)
     assert all(f"\n{claim.id} " in listing for claim in all_claims())
