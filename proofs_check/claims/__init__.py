@@ -11,6 +11,7 @@ _PAPER_ORDER = [
     *("theorem-3.1", "corollary-3.2", "proposition-4.3", "closed-form", "vaw", "proposition-4.2"),
     *("corollary-4.4-1", "corollary-4.4-2", "coherence", "example-4.7", "proposition-a.1"),
     *("lemma-a.2", "woodbury", "proposition-b.1", "lemma-c.1", "proof-steps", "kronecker"),
+    *("cost", "examples", "not-oco"),
 ]
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..adversaries.strategies import hierarchy_games
+from ..core.arrays import Array
 from ..core.evidence import Context, Outcome, Skipped, require_same
 from ..core.games import Game, HierarchyGame, Inapplicable, play
 from ..core.implementation import Implementation
@@ -30,23 +31,27 @@ coherent_data = Claim(
     lies in the image of $`S`$, where $`P_S`$ changes nothing.
     """,
     remark="""
-    MetaVAW, the winner of Section 5, makes no use of the hierarchy there: on coherent responses,
-    such as Labour and M5, it equals one VAW run for each series. So parallel univariate runs, which
-    Section 2 rules out, keep the sums on such data if they are VAW with the same features and λ.
+    On coherent responses, such as Labour and M5, MetaVAW makes no use of the hierarchy. It equals
+    one VAW run for each series. So such parallel runs, which Section 2.2 rules out, keep the sums
+    there if they share their features and λ.
     """,
     importance=70,
     lines=("MetaVAW",),
 )
 
 
-def require_independent_runs(game: HierarchyGame, impl: Implementation) -> None:
+def independent_runs(game: HierarchyGame) -> list[Array]:
+    """For each round, the forecasts of a VAW run on each node alone."""
     Xs, lams = tuple(x[None] for x in game.xs), (game.lam,) * game.T
     runs = [
         definitions.multivaw(Game(Xs, tuple(y[[node]] for y in game.ys), lams))
         for node in range(len(game.S))
     ]
-    side_by_side = [np.concatenate(forecasts) for forecasts in zip(*runs, strict=True)]
-    require_same(play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys), side_by_side)
+    return [np.concatenate(forecasts) for forecasts in zip(*runs, strict=True)]
+
+
+def require_independent_runs(game: HierarchyGame, impl: Implementation) -> None:
+    require_same(play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys), independent_runs(game))
 
 
 def _made_coherent(game: HierarchyGame) -> HierarchyGame:
