@@ -21,18 +21,15 @@ from .cost_forms import ThreeSteps, ThreeStepsByProjector, ThreeStepsByWoodbury,
 cost = Claim(
     "cost",
     "A round's operations grow with the sizes as the paper states",
-    "Section 3.2, Appendix B",
+    "Section 3.2, Remark 4.6, Appendix B",
     r"""
     One round, `predict` and `update` together, has the cost that the paper gives: from
     $`O(d^3 + n_t d^2)`$ for MultiVAW to $`O(m^2 + nm + nd)`$ for MetaVAW. The table lists them all.
+    Its rows for B.3 bear out Remark 4.6, that MultiVAW-OHF in general costs more than MetaVAW.
 
-    One itemised count is incomplete. Step 2 after Proposition B.1 is given as $`O(ndk_t)`$ or
-    $`O(n^2 k_t)`$, which leaves out $`O(nmk_t + m^2 k_t)`$ for the product
-    $`\tilde b_{t-1} \tilde A_t^{-1} W_t`$. Steps 1 and 3 cost that much, so the total stands.
+    The count for step 2 after Proposition B.1 is incomplete, which changes no total: see the
+    [misprints](paper.md#misprints).
     """,
-    remark="The paper's costs per round match the operations counted. Step 2 after Proposition B.1 "
-    "leaves out two matrix products, which does not change the total.",
-    importance=40,
     lines=("MultiVAW", "WoodburyVAW"),
 )
 

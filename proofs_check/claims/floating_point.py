@@ -87,15 +87,16 @@ woodbury_in_float64 = Claim(
     "The recursion of Appendix B.1 can lose every digit in float64",
     "a reading of Appendix B.1",
     r"""
-    Computed in float64, the recursion for $`A_t^{-1}`$ stays within $`10^{-9}`$ of
-    $`\max \lvert y \rvert`$ on problems that are well determined, in the sense of
-    `floating-point`. The paper recommends the recursion for its cost, and says nothing of rounding.
+    Computed in float64, the recursion for $`A_t^{-1}`$ keeps at least one digit: its forecasts stay
+    within a tenth of $`\max \lvert y \rvert`$ of the true ones, on problems that are well
+    determined in the sense of `floating-point`. The paper recommends the recursion for its cost,
+    and says nothing of rounding.
     """,
     group="false",
     expect="refuted",
-    remark="""The recursion of Appendix B.1 can lose every digit in floating point. It is exact on
-    paper, but a small λ or one large feature, such as a Unix time, defeats it. A QR update has the
-    same order of cost for each row, and keeps the digits.""",
+    remark="""The recursion of Appendix B.1 can lose every digit in floating point. A small λ or one
+    large feature, such as a Unix time, defeats it. A QR update has the same order of cost for each
+    row, and kept the digits there.""",
     importance=55,
     figure="figures/accuracy.png",
     lines=("WoodburyVAW",),
@@ -117,6 +118,7 @@ def error_against_lambda(ctx: Context) -> Outcome:
     ]
     fair = [woodbury for woodbury, _, vaw in runs if vaw.well_determined and vaw.acceptable]
     misses = [m for m in fair if not m.acceptable]
+    ruined = [m for m in misses if m.error is not None and m.error > 0.1]
     xs, ys = [[[float(problems.YEAR_2020)]]] * 2, [[1.0]] * 2
     wrong, right = (play(f(1.0), xs, ys)[1][0] for f in (multivaw.WoodburyVAW, multivaw.MultiVAW))
     parts = [
@@ -131,8 +133,9 @@ def error_against_lambda(ctx: Context) -> Outcome:
     ]
     return Outcome(
         len(fair),
-        f"the error is above {TOLERANCE:.0e} on {len(misses)} of them",
+        f"the error is above {TOLERANCE:.0e} on {len(misses)} of them, and above 0.1 on "
+        f"{len(ruined)}",
         "\n\n".join(parts),
-        refutes=bool(misses),
+        refutes=bool(ruined),
         files={"figures/accuracy.png": errors_against_lambda([m for run in runs for m in run])},
     )

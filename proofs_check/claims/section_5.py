@@ -45,7 +45,8 @@ ranking = Claim(
 
     The features are the paper's: $`t`$ and the one-hot month or weekday. The paper gives neither
     its grid of λ nor OGD's $`M`$. We take 20 values a decade from $`10^{-6}`$ to $`10^4`$, and
-    $`M = 10^6`$. "Tuned" below means this best λ, which is known only in hindsight.
+    $`M = 10^6`$. *Tuned* below means this best λ, which is known only in hindsight. The figures
+    are our versions of the paper's Figures 2 and 3.
     """,
     group="experiments",
     expect=None,
@@ -80,10 +81,10 @@ _observe(small_lambda_vaws, "criteria.vaws_meet_at_small_lambda", PAPER)
 
 average_regret = Claim(
     "section-5-average-regret",
-    "On Labour and M5, each tuned method's average regret falls over the run",
+    "On Labour and M5, each tuned method's average regret falls to half the first season's",
     "Section 5.3",
     r"""
-    The paper says that all methods "seem" to have a decreasing average regret.
+    The paper says: "All the methods seems to exhibit a decreasing average regret".
 
     **Criterion.** For each tuned method, throughout the second half of the run,
     $`R_t(\Theta^*_T)/t`$ is at most half of what it was after one season (12 months or 7 days).
@@ -99,7 +100,7 @@ _observe(average_regret, "criteria.average_regret_falls", PAPER)
 
 ogd_rate = Claim(
     "section-5-ogd-rate",
-    "On Labour and M5, tuned OGD's average regret takes much longer to fall",
+    "On Labour and M5, tuned OGD's average regret is much the slowest to halve",
     "Section 5.3",
     r"""
     The paper says of the average regrets that their rates differ, OGD being "much slower". We read
@@ -119,9 +120,11 @@ _observe(ogd_rate, "criteria.ogd_converges_slower", PAPER)
 
 ogd_start = Claim(
     "section-5-ogd-start",
-    "On Labour and M5, tuned OGD is the slowest to fit at first",
+    "On Labour and M5, tuned OGD has the largest early error on the total",
     "Section 5.3",
     """
+    The paper says that in the first rounds OGD is "very slow to fit the true signal".
+
     **Criterion.** Over the first four seasons (48 months or 28 days), tuned OGD has the largest
     root mean squared error on the total.
     """,
@@ -132,9 +135,11 @@ _observe(ogd_start, "criteria.ogd_starts_slowly", PAPER)
 
 ftrl_erratic = Claim(
     "section-5-ftrl-erratic",
-    "On Labour and M5, tuned FTRL overshoots at first",
+    "On Labour and M5, tuned FTRL overshoots the total at first",
     "Section 5.3",
     """
+    The paper says that in the first rounds FTRL "lacks robustness".
+
     **Criterion.** Within the first four seasons, tuned FTRL forecasts a total more than 25% above
     every true total of that span, and higher than any other method does.
     """,
@@ -145,7 +150,7 @@ _observe(ftrl_erratic, "criteria.ftrl_is_erratic_early", PAPER)
 
 ogd_lags = Claim(
     "section-5-ogd-lags",
-    "On Labour and M5, finely tuned OGD ends as a shifted copy of the signal",
+    "On Labour, tuned OGD ends as a shifted copy of the signal",
     "Section 5.3",
     """
     The paper says that in the last rounds OGD "essentially behaves like a shifted version of the
@@ -158,19 +163,26 @@ ogd_lags = Claim(
     This depends on the grid of λ, which the paper does not give. On a fine grid the best step can
     be nearly the longest stable one, and OGD then overshoots each error and oscillates. If tuned
     OGD fails, the evidence also gives the λ at which OGD comes nearest to a shifted copy.
+
+    The verdict rests on Labour alone. On M5 the criterion would judge the last 28 days, and the
+    copy behind the committed report lacks exactly the paper's last 28.
     """,
     group="experiments",
     expect=None,
 )
-_observe(ogd_lags, "criteria.ogd_lags", PAPER)
+_observe(ogd_lags, "criteria.ogd_lags", {"labour": PAPER["labour"]})
 
 tracking = Claim(
     "section-5-tracking",
-    "On Labour and M5, tuned OGD ends farthest from the best linear forecast",
+    "On Labour and M5, tuned OGD's total ends farthest from the best linear forecast",
     "Section 5.3",
     """
+    The paper says that in the last rounds OGD's competitors "track much more efficiently the
+    optimal linear forecast".
+
     **Criterion.** Over the last four seasons, each other tuned method's forecast of the total is
-    nearer than OGD's to the best linear forecast, in root mean square.
+    nearer than OGD's to the best linear forecast, in root mean square. A copy of M5 with 1,941 days
+    ends 28 days before the paper's, so its last rounds are not the paper's.
     """,
     group="experiments",
     expect=None,
@@ -196,7 +208,7 @@ _observe(speed, "checks.speed", PAPER, seconds=1.5)
 
 changing = Claim(
     "section-5-changing",
-    "With changing S_t, does MultiVAW-OHF beat OGD, and its average regret fall?",
+    "With changing S_t, does tuned MultiVAW-OHF beat OGD, and its average regret fall?",
     "not in the paper",
     r"""
     Changing $`S_t`$ motivates the paper, but none of its experiments has it. Here $`S_t`$ holds
@@ -243,6 +255,11 @@ second_half = Claim(
 )
 _observe(second_half, "omissions.ranking_on_second_half", PAPER)
 
+# The report prints this only if the answer for M5 is no: see ALSO_NEEDS_A_NO in report/overview.py.
+NAIVE_REMARK = """
+    A naive forecast beats all four methods of Section 5 on the second half of Labour, but not of
+    M5. The methods are tuned on the whole run. The paper tries no naive forecast.
+    """
 for _name, _title in PAPER.items():
     _naive = Claim(
         f"section-5-naive-{_name}",
@@ -257,10 +274,7 @@ for _name, _title in PAPER.items():
         """,
         group="beyond",
         expect=None,
-        remark=f"""
-        On the second half of {_title}, a naive forecast has less squared error than all four
-        methods of Section 5, though their λ is tuned in hindsight. The paper compares with none.
-        """,
+        remark=NAIVE_REMARK if _name == "labour" else "",
         importance=50,
     )
     _observe(_naive, "omissions.naive_forecast_wins", {_name: _title})

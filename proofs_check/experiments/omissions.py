@@ -36,7 +36,7 @@ def ranking_without_hindsight(study: Study) -> Judgement:
         for method, sweep in study.sweeps.items()
     }
     price = [regrets[method] / tuned for method, tuned in study.tuned_regrets().items()]
-    ranking = _ranked(regrets, "the regret without hindsight")
+    ranking = _ranked(regrets, "the regret")
     return Judgement(ranking.met, f"{ranking.figures}; each is {span(price, '.2f')} times its best")
 
 
@@ -51,7 +51,7 @@ def second_half_errors(study: Study) -> dict[str, float]:
 
 def ranking_on_second_half(study: Study) -> Judgement:
     errors = {m: error for m, error in second_half_errors(study).items() if m in study.sweeps}
-    return _ranked(errors, "the squared error of the second half")
+    return _ranked(errors, "the squared error")
 
 
 def naive_forecast_wins(study: Study) -> Judgement:
@@ -60,7 +60,7 @@ def naive_forecast_wins(study: Study) -> Judgement:
     naive = min("last value", "seasonal naive", key=errors.__getitem__)
     return Judgement(
         errors[naive] < errors[best],
-        f"over the second half, the {naive} forecast has {ratio(errors[naive], errors[best]):.2f} "
+        f"the {naive} forecast has {ratio(errors[naive], errors[best]):.2f} "
         f"times the squared error of the best method, {METHODS[best]}",
     )
 
@@ -99,7 +99,6 @@ def multivaw_copes_with_change(study: Study, observed: Mask) -> Judgement:
     share = ours / float(bound(study.Theta))
     return Judgement(
         share <= 1 and falls(study, "multivaw") and ours < regrets["ogd"],
-        f"with {len(np.unique(observed, axis=0))} different S_t, MultiVAW-OHF's regret is "
-        f"{', '.join(others)} and {share:.2%} of bound (6), and its average ends at "
-        f"{end_over_start(study, 'multivaw'):.2%} of its value after one season",
+        f"its regret is {', '.join(others)} and {share:.2%} of bound (6), and its average ends at "
+        f"{end_over_start(study, 'multivaw'):.2%} of the first season's",
     )

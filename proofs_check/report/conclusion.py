@@ -10,7 +10,8 @@ from .verdicts import Run, Sort, counted, in_a_list, tally
 # What a referee might ask the authors to change, by the claim that has to bear it out.
 RESERVATIONS = {
     "sharp-metavaw": "the logarithmic term of bound (7) is at least d times too large",
-    "sharp-ordering": "the comparison in Remark 4.6 reverses with sharper bounds and λ rescaled",
+    "sharp-ordering": "unlike in Remark 4.6, MetaVAW's bound is never the worse once both are "
+    "sharpened for a fixed S and λ is rescaled",
     "coherent-data": "on coherent data MetaVAW makes no use of the hierarchy",
     "woodbury-in-float64": "the recursion of Appendix B.1 can lose every digit in floating point",
 }
@@ -83,7 +84,10 @@ def _mathematics(run: Run) -> str:
 
 
 def _python(run: Run) -> str:
-    proved = "Coq also proves that our Python version of the algorithms is right, rounding aside."
+    proved = (
+        "Coq also proves `paper.py`, the algorithms in Python, right in exact arithmetic. In "
+        "float64 the library runs other code, which is tested and not proved."
+    )
     return proved * run.proves("proved-code")
 
 
@@ -103,22 +107,23 @@ def _experiments(run: Run) -> str:
         share = "Most" if len(reproduced) > len(missed) else "Some"
         lead = f"{share} of the paper's observations reproduce."
     tested = (
-        f"**{lead}** We tested {counted(len(findings), 'statement')} of Section 5 on its data "
-        f"sets, by criteria of our own: {tally(findings)}"
+        f"**{lead}** We tested {counted(len(findings), 'statement')} of Section 5 by criteria of "
+        f"our own: {tally(findings)}"
     )
     if not missed:
         return f"{tested}."
-    titles = in_a_list([f"“{link(f.claim, f.claim.title)}”" for f in missed[:NAMED]])
+    titles = "; ".join(link(f.claim, f.claim.title) for f in missed[:NAMED])
+    titles += "; and others" * (len(missed) > NAMED)
     return (
-        f"{tested}. We could not reproduce {titles}{', among others' * (len(missed) > NAMED)}. "
-        "That need not be an error in the paper, which does not say how finely it tuned λ."
+        f"{tested}. We could not confirm: {titles}. "
+        "That need not be an error in the paper, whose code and grid of λ we lack."
     )
 
 
 def _reservations(run: Run) -> str:
     clauses = [text for id, text in RESERVATIONS.items() if run.bears_out(id)]
-    lead = "**What the paper does not say** (the findings below give the evidence)"
-    return f"{lead}: {'; '.join(clauses)}." if clauses else ""
+    lead = "**What the paper does not say:**"
+    return f"{lead} {'; '.join(clauses)}." if clauses else ""
 
 
 def _open_question(run: Run) -> str:

@@ -61,9 +61,9 @@ def summary(run: Run, seconds: float, verbose: bool) -> str:
     certified = sum(result.outcome.cases for check, result in run.checks("passed") if check.cases)
     parts = [
         _listing(run) if verbose else _rows(run, list(Sort) if few else [Sort.PAPER]),
-        [] if few else _counts(run),
         *(_failure(check, result, run) for check, result in run.checks("failed")),
         [
+            *([] if few else _counts(run)),
             *[f"Not checked here: {run.missing}."] * bool(run.missing),
             *[f"{certified:,} generated cases certified"] * verbose,
             f"Report: {run.out / 'report.html'} ({seconds:.0f} s)",

@@ -23,6 +23,9 @@ from .verdicts import (
 TITLE = "Audit of *Multivariate Online Linear Regression for Hierarchical Forecasting*"
 FIGURES = 3
 
+# A remark that also tells of a second claim's "no" is printed only if the run gave that answer.
+ALSO_NEEDS_A_NO = {"section-5-naive-labour": "section-5-naive-m5"}
+
 _EVIDENCE = {
     "coq": "a machine-checked proof",
     "symbolic": "an identity in symbols",
@@ -39,8 +42,8 @@ def render(run: Run) -> str:
         "Hihat, Garrigos, Fermanian and Bussy, "
         "[arXiv:2402.14578](https://arxiv.org/abs/2402.14578). Symbols and numbers such as (7) are "
         f"the paper's. Written by `proofs-check run`, {run.ctx.profile} profile, seed "
-        f"{run.ctx.seed}. Checks: {run.totals}. Every run also writes `report.html`, which sets "
-        "each statement beside its Coq text and its lines of Python.",
+        f"{run.ctx.seed}. Checks: {run.totals}. The `report.html` of a run sets each "
+        "statement beside its Coq text and its Python.",
         _under("Conclusion", conclusion(run)),
         _under("The paper's claims", _claims(run)),
         _under("Findings", _findings(run)),
@@ -83,7 +86,10 @@ def _claims(run: Run) -> str:
 
 
 def _findings(run: Run) -> str:
-    shown = [finding for finding in run.findings if finding.claim.remark and is_borne_out(finding)]
+    noes = {f.claim.id for f in run.findings if f.verdict == "refuted" and not f.failed}
+    withheld = {id for id, other in ALSO_NEEDS_A_NO.items() if other not in noes}
+    remarked = [f for f in run.findings if f.claim.remark and f.claim.id not in withheld]
+    shown = list(filter(is_borne_out, remarked))
     shown.sort(key=lambda finding: -finding.claim.importance)
     figures = [finding for finding in shown if _figure(finding)][:FIGURES]
     lines = []
@@ -129,7 +135,7 @@ def _experiments(run: Run) -> str:
     ]
     return blocks(
         "Section 5.3 speaks informally, so the criterion behind each link is ours. A statement is "
-        "*reproduced* if it is met on both Labour and M5, and has no verdict until both were run. "
+        "*reproduced* if it is met on each data set that it names. "
         "A *tuned* method has the λ that is best in hindsight, as in the paper.",
         table(["our reading of the paper", "verdict"], rows),
         "\n".join(doubts),
@@ -150,7 +156,7 @@ def _questions(run: Run) -> str:
             measured = _sentences([result for _, result in finding.evidence])
             answer = f"{'Yes' if finding.verdict == 'holds' else 'No'}. {measured}"
         lines.append(f"- {link(finding.claim, finding.claim.title)} {answer}".strip())
-    introduction = "The next questions are ours. The paper claims no answer to them."
+    introduction = "The next questions are ours, not the paper's."
     return blocks(introduction, "\n".join(lines)) * bool(lines)
 
 
@@ -162,16 +168,25 @@ def _limits(run: Run) -> str:
         else "This run has not proved that the Python computes what the theorems speak of."
     )
     limits = [
-        "Coq checks our statements of the paper's results. Whether they say what the paper says is "
-        "for you to judge: each stands beside its Coq text in the pages below.",
-        f"{python} No proof covers floating point.",
+        "Coq checks our statements of the paper's results. Whether they are faithful is "
+        f"for you to judge. {python} No proof covers floating point.",
         f"Short of a proof, a check sees only its own cases. {_sizes(run)}",
-        "Observations hold for these data sets and features. We have neither the authors' code, "
-        "nor their grid of λ, nor their exact part of M5.",
-        "We have not checked the paper's claims of novelty or its account of other work, and we "
-        "claim no novelty for our additions.",
+        "Observations hold for these data sets and features. We lack the authors' code, grid of λ "
+        f"and exact part of M5.{_length_of_m5(run)}",
+        "We have not checked the paper's claims of novelty, and make none. Nor have we checked "
+        "what it reports of other work: that OGD, FTRL and ONS have no logarithmic guarantee, "
+        "FTRL's O(√T), Foster's bound, MetaVAW's earlier O(n² log T) and its assumptions (Remark "
+        "4.5), and state estimation (Example 2.5).",
     ]
     return "\n".join(f"- {limit.strip()}" for limit in limits)
+
+
+def _length_of_m5(run: Run) -> str:
+    """A case of an experiment is a round, so the cases give the length of this run's copy."""
+    for check, result in run.checks("passed"):
+        if check.claim.group == "experiments" and check.name == "m5":
+            return f" This run's M5 has {result.outcome.cases:,} days, and the paper's 1,969."
+    return ""
 
 
 def _sizes(run: Run) -> str:
@@ -183,13 +198,10 @@ def _sizes(run: Run) -> str:
             largest[name] = max(size, largest.get(name, 0))
     parts = [
         f"the {name} reached {size_words(dict(sorted(sizes.items(), key=lambda s: s[0].lower())))}"
-        for name, sizes in (("generated ones", generated), ("large ones that we built", built))
+        for name, sizes in (("generated ones", generated), ("largest built ones", built))
         if sizes
     ]
-    return (
-        f"Among this run's sequences of features and responses, {', and '.join(parts)}. No one "
-        "sequence need have all these sizes at once."
-    ) * bool(parts)
+    return f"Among this run's games, {', and '.join(parts)}, not all at once." * bool(parts)
 
 
 def _contents(run: Run) -> str:

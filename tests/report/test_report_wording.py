@@ -40,7 +40,7 @@ def test_a_whole_run(tmp_path):
     run = staged(tmp_path)
     conclusion = section(run, "Conclusion")
     assert HOLDS in conclusion
-    assert "our Python version" in conclusion
+    assert re.search("proves `paper.py`.*exact arithmetic.*tested and not proved", conclusion)
     assert "experiments reproduce." in conclusion
     assert all(clause in conclusion for clause in RESERVATIONS.values())
     assert not re.search("partial|incomplete|failed", conclusion)
@@ -94,6 +94,37 @@ def test_one_observation_that_does_not_reproduce_is_named(tmp_path):
     assert "#section-5-speed): On this data set, the ratio is 7." in text(run)
 
 
+def test_our_own_titles_are_not_put_in_quotation_marks(tmp_path):
+    run = staged(tmp_path, lambda c: NO if c.claim.id == "section-5-ogd-lags" else None)
+    assert "We could not confirm: [On Labour, tuned OGD" in section(run, "Conclusion")
+    assert not re.search('["“]', text(run))
+
+
+@pytest.mark.parametrize(("m5", "shown"), [(NO, True), (None, False), (NO_DATA, False)])
+def test_the_finding_on_naive_forecasts_needs_both_answers(tmp_path, m5, shown):
+    run = staged(tmp_path, lambda c: m5 if c.claim.id == "section-5-naive-m5" else None)
+    assert ("of Labour, but not of M5" in section(run, "Findings")) == shown
+
+
+def test_every_numbered_item_of_the_paper_appears(tmp_path):
+    numbered = {
+        "Theorem": "3.1",
+        "Corollary": "3.2 4.4",
+        "Proposition": "4.2 4.3 A.1 B.1",
+        "Lemma": "A.2 C.1",
+        "Remark": "2.2 2.3 4.5 4.6",
+        "Example": "2.1 2.4 2.5 4.1 4.7",
+        "Algorithm": "1",
+        "Figure": "1",
+        "Figures": "2",
+    }
+    run = staged(tmp_path)
+    pages = " ".join(" ".join(text(run, f"{page.name}.md") for page in PAGES).split()) + text(run)
+    items = [f"{kind} {number}" for kind, numbers in numbered.items() for number in numbers.split()]
+    items += [f"({equation})" for equation in range(1, 11)]
+    assert [item for item in items if item not in pages] == []
+
+
 def test_a_finding_needs_its_claim(tmp_path):
     run = staged(tmp_path, lambda c: CRASHED if c.claim.id == "sharp-metavaw" else None)
     assert "d times too large" not in section(run, "Conclusion") + section(run, "Findings")
@@ -144,7 +175,7 @@ def test_the_sizes_are_the_largest_that_passed(tmp_path):
     }
     report = text(staged(tmp_path, lambda check: results.get(check.name)))
     assert "generated ones reached d = 4, T = 9, and" in report
-    assert "built reached T = 1,200." in report
+    assert "built ones reached T = 1,200," in report
 
 
 @pytest.mark.parametrize(
