@@ -108,7 +108,8 @@ def _game_against(learner: Any) -> tuple[Game, list[Array]]:
 
     A learner that chooses θ_t without X_t gives it away as its forecast for x = 1.
     """
-    Xs, ys, forecasts, theta = [], [], [], 0
+    Xs: list[Array] = []
+    ys, forecasts, theta = [], [], 0
     while theta == 0 and len(Xs) < 10:
         (theta,) = learner.predict(rational([[1]]))
         x, y = (1, 1) if theta == 0 else (10 * max(1, 1 / theta**2), 0)
