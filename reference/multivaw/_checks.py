@@ -1,12 +1,15 @@
 """What the learners refuse. Nothing here is needed to follow the mathematics."""
 
+import math
+import sys
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._numbers import Array, Scalar, alike, is_float, is_positive, rounding, surely_less
+from ._names import Names, agreed
+from ._numbers import Array, Scalar, alike, is_float, is_positive, is_zero, rounding, surely_less
 
 Regularizer: TypeAlias = Scalar | Array | Callable[[int], Scalar | Array]
 
@@ -25,6 +28,9 @@ def fits(name: str, entries: int, t: int) -> None:
 
 def array(value: Any, name: str, shape: tuple[int | None, ...], t: int) -> Array:
     """A finite copy of `value` with this shape, where None stands for any length."""
+    if hasattr(value, "toarray"):  # a sparse matrix
+        fits(name, math.prod(value.shape), t)
+        value = value.toarray()
     try:
         a = np.asarray(value)
     except ValueError:
@@ -33,9 +39,36 @@ def array(value: Any, name: str, shape: tuple[int | None, ...], t: int) -> Array
         wanted = str(shape).replace("None", "any")
         raise ValueError(f"round {t}: {name} must have shape {wanted}, not {a.shape}")
     fits(name, a.size, t)
+    if a.dtype == object:
+        a = a.astype(float) if _is_plain_table(value, a) else np.asarray(_all_cleaned(a), object)
     if a.dtype.kind not in "biufO" or np.ma.is_masked(value) or not _all_finite(a):
         raise ValueError(f"round {t}: {name} must hold finite real numbers: no NaN or infinity")
     return a.astype(float) if is_float(a) else alike(a)[0]
+
+
+def _is_plain_table(value: Any, a: Array) -> bool:
+    """pandas makes objects of a table whose columns differ in type. That is no wish to be exact."""
+    if not all(isinstance(v, int | float | np.bool_ | np.integer | np.floating) for v in a.flat):
+        return False
+    has_typed_column = any(
+        dtype != np.dtype(object) for dtype in np.ravel(getattr(value, "dtypes", []))
+    )
+    telling = (bool, np.bool_, float) if hasattr(value, "dtypes") else (bool, np.bool_)
+    return has_typed_column or any(isinstance(v, telling) for v in a.flat)
+
+
+def _cleaned(v: Scalar) -> Scalar:
+    """The same number, without the parts that would silently wrap round or be rounded."""
+    if type(v) is Fraction:  # which keeps NumPy's integers if it is made of them
+        is_sound = type(v.numerator) is type(v.denominator) is int
+        return v if is_sound else Fraction(int(v.numerator), int(v.denominator))
+    if hasattr(v, "free_symbols"):
+        sympy = sys.modules["sympy"]
+        return v.xreplace({f: sympy.Rational(f) for f in v.atoms(sympy.Float)})
+    return int(v) if isinstance(v, np.bool_) else v
+
+
+_all_cleaned = np.frompyfunc(_cleaned, 1, 1)
 
 
 def _all_finite(a: Array) -> bool:
@@ -67,7 +100,9 @@ def feature_vector(value: Any, m: int | None, t: int) -> Array:
 def matrices(values: Iterable[Any], name: str) -> list[Array]:
     """A matrix for each round, all as wide as the first."""
     checked: list[Array] = []
+    names: Names = {}
     for t, value in enumerate(values, 1):
+        names = agreed(names, value, name, f"rows_{t} columns", t)
         checked.append(features(value, name, checked[0].shape[1] if checked else None, t))
     if not checked:
         raise ValueError(f"{name} must hold at least one round")
@@ -96,7 +131,7 @@ def no_underflow(X: Array, y: Array, t: int) -> None:
 
 def positive(value: Any, name: str, t: int, *, or_zero: bool = False) -> Scalar:
     v = array(value, name, (), t)[()]
-    if surely_less(v, 0) or (v == 0 and not or_zero):
+    if surely_less(v, 0) or (not or_zero and is_zero(v)):
         raise ValueError(f"round {t}: {name} must be positive{' or 0' * or_zero}, not {v}")
     if isinstance(v, float) and 0 < v < TINY:
         raise ValueError(f"round {t}: {name} underflows float64: {v} is below {TINY}")

@@ -1,6 +1,7 @@
 """Telling float64 arrays from object arrays of Fraction, mpf or SymPy entries, and mixing them."""
 
 import math
+import random
 import sys
 from collections.abc import Callable
 from decimal import Decimal
@@ -11,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ._mpf import context_of, more_digits
 from .paper import eliminate
 
 Scalar: TypeAlias = Any
@@ -35,7 +37,7 @@ def alike(*arrays: Array) -> list[Array]:
 def _as_fraction(v: Scalar) -> Scalar:
     if type(v) is Fraction:
         return v
-    v = v.item() if isinstance(v, np.number) else v
+    v = v.item() if isinstance(v, np.generic) else v
     return Fraction(v) if isinstance(v, (int, float, Decimal)) else v  # int / int would round
 
 
@@ -71,6 +73,22 @@ def surely_less(a: Scalar, b: Scalar) -> bool:
         return False
 
 
+def is_zero(v: Scalar) -> bool:
+    """v = 0, though a SymPy expression may not look it. Symbols stand for generic values."""
+    if not hasattr(v, "free_symbols") or v.is_Number:
+        return bool(v == 0)
+    rng, point = random.Random(0), {}
+    for symbol in sorted(v.free_symbols, key=str):
+        size = Fraction(rng.randint(1, 1000), 1 if symbol.is_integer else 1009)
+        point[symbol] = -size if symbol.is_nonpositive else size
+    sample = v.subs(point)  # one value that is surely not 0 settles the question
+    if (sample.is_zero is False and sample.is_finite) or not sample.is_number:
+        return False
+    if v.equals(0):
+        return True
+    raise ValueError(f"SymPy cannot tell whether {v} is 0, and the answer depends on it")
+
+
 def maximum(a: Scalar, b: Scalar) -> Scalar:
     try:
         return max(a, b)
@@ -101,7 +119,7 @@ def is_positive(M: Array, *, definite: bool) -> bool:
     for j, row in enumerate(eliminate(M)):
         if surely_less(row[j], 0):
             return False
-        if row[j] == 0 and (definite or any(surely_less(0, v * v) for v in row[j:])):
+        if is_zero(row[j]) and (definite or any(surely_less(0, v * v) for v in row[j:])):
             return False
     return True
 
@@ -114,4 +132,30 @@ def column_sizes(S: Array) -> Array:
 def is_injective(S: Array) -> bool:
     if is_float(S):
         return bool(np.linalg.matrix_rank(S / column_sizes(S)) == S.shape[1])
-    return is_positive(S.T @ S, definite=True)
+    return bool(spanning_columns(S).all())
+
+
+def spanning_columns(S: Array) -> Array:
+    """A mask of columns that form a basis of Im S, for S in any number type but float.
+
+    This is Gaussian elimination of S itself, since SᵀS would hide half the digits of an mpf.
+    As in float64, a column counts as dependent if the others give it to within rounding.
+    """
+    kept, context = np.zeros(S.shape[1], dtype=bool), context_of(S)
+    rest = S / column_sizes(S) if context else S
+    noise = max(S.shape) * context.eps * context.norm(rest.flat) if context else 0
+    with more_digits(S, 0):
+        while pivot := _pivot(rest, noise):
+            i, j = pivot
+            rest = rest - np.outer(rest[:, j], rest[i] / rest[i, j])
+            kept[j], rest[i], rest[:, j] = True, 0, 0
+    return kept
+
+
+def _pivot(M: Array, noise: Scalar) -> tuple[int, ...] | None:
+    """The place of an entry that is not 0. Where there is rounding, it is the largest."""
+    places = list(np.ndindex(M.shape))
+    if noise:
+        largest = max(places, key=lambda place: abs(M[place]))
+        return largest if abs(M[largest]) > noise else None
+    return next((place for place in places if not is_zero(M[place])), None)

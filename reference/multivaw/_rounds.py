@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._checks import Regularizer, Schedule, finite
+from ._mpf import largest_exponent, more_digits, rounded
+from ._names import axes
 from ._numbers import Array, alike, constant, is_float
 
 
@@ -20,6 +22,7 @@ class State(NamedTuple):
     size: int | None = None  # the number of features
     form: Any = None
     Lambda: Array | None = None  # Λ_t of the latest round, if the learner has a schedule
+    exponent: int = 0  # of the most extreme mpf so far, which sets the working precision
 
 
 class Learner:
@@ -33,37 +36,46 @@ class Learner:
 
     def _ask(self, method: str, size: int, *given: Array) -> Array:
         state, arrays = self._enter(size, *given)
-        return finite(getattr(state.form, method)(*arrays), self.t)
+        with more_digits(state.zero, state.exponent):
+            answer = getattr(state.form, method)(*arrays)
+        return finite(rounded(answer), self.t)
 
     def _learn(self, size: int, *given: Array) -> None:
         state, arrays = self._enter(size, *given)
-        state.form.update(*arrays)
+        with more_digits(state.zero, state.exponent):
+            state.form.update(*arrays)
         self.t, self._state = self.t + 1, state
 
     def _enter(self, size: int, *given: Array) -> tuple[State, list[Array]]:
         """The state and the arrays of this round, all in one number type."""
         zero, *arrays = alike(self._state.zero, *given)
+        exponent = max(self._state.exponent, largest_exponent(zero, *self._settings, *arrays))
         if self._state.form is not None:
-            return State(zero, size, self._resumed(zero)), arrays
-        start = self._float if is_float(zero) else self._exact
-        settings = (setting[()] for setting in alike(zero, *self._settings)[1:])
-        return State(zero, size, start(*self._arguments(size, *settings))), arrays
+            form = self._resumed(zero, exponent)
+        else:
+            settings = (setting[()] for setting in alike(zero, *self._settings)[1:])
+            arguments = self._arguments(size, *settings)
+            with more_digits(zero, exponent):
+                form = (self._float if is_float(zero) else self._exact)(*arguments)
+        return State(zero, size, form, None, exponent), arrays
 
     def _arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
         """What the form's constructor takes."""
         return *settings, size
 
-    def _resumed(self, zero: Array, Lambda: Array | None = None) -> Any:
+    def _resumed(self, zero: Array, exponent: int, Lambda: Array | None = None) -> Any:
         old, form = self._state.zero, self._state.form
         if type(zero[()]) is type(old[()]):
             return _copied(form, lambda value: value, Lambda)
         form = form.exact() if is_float(old) else form
-        return _copied(form, lambda value: alike(zero, np.asarray(value))[1][()], Lambda)
+        with more_digits(zero, exponent):
+            return _copied(form, lambda value: alike(zero, np.asarray(value))[1][()], Lambda)
 
 
 class Regularized(Learner):
     """Λ_t is fetched and checked in each round, and the form is given only that one."""
 
+    @axes(regularizer="features features")
     def __init__(self, regularizer: Regularizer, *, allow_decreasing: bool = False) -> None:
         super().__init__()
         self._schedule = Schedule(regularizer, allow_decreasing)
@@ -71,13 +83,14 @@ class Regularized(Learner):
     def _enter(self, size: int, *given: Array) -> tuple[State, list[Array]]:
         Lambda = self._schedule.at(self.t, size, self._state.Lambda)
         zero, Lambda, *arrays = alike(self._state.zero, Lambda, *given)
+        exponent = max(self._state.exponent, largest_exponent(zero, Lambda, *arrays))
         if self._state.form is not None:
-            form = self._resumed(zero, Lambda)
+            form = self._resumed(zero, exponent, Lambda)
         elif is_float(zero):
             form = self._float(constant(Lambda), size, self._schedule.never_decreases)
         else:
             form = self._exact(constant(Lambda), size)
-        return State(zero, size, form, Lambda), arrays
+        return State(zero, size, form, Lambda, exponent), arrays
 
 
 def _copied(part: Any, convert: Callable[[Any], Any], Lambda: Array | None) -> Any:

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from . import float64, paper
 from ._checks import Regularizer, array, as_matrix, features, fits, positive_definite
+from ._names import axes
 from ._numbers import Array, alike, is_injective
 from ._rounds import Learner, Regularized
 from .learners import Regression
@@ -26,10 +27,12 @@ class MatrixVAW(Regularized):
     _d: int | None = None
     _m: int | None = None
 
+    @axes(V="rows_t leaves", W="features columns_t")
     def predict(self, V: ArrayLike, W: ArrayLike) -> Array:
         V, W = self._features(V, W)
         return self._ask("predict", V.shape[1] * len(W), V, W)
 
+    @axes(V="rows_t leaves", W="features columns_t", Y="rows_t columns_t")
     def update(self, V: ArrayLike, W: ArrayLike, Y: ArrayLike) -> None:
         V, W = self._features(V, W)
         self._learn(V.shape[1] * len(W), V, W, array(Y, "Y", (len(V), W.shape[1]), self.t))
@@ -50,6 +53,7 @@ class WoodburyVAW(Regression):
 
     _exact, _float = paper.WoodburyVAW, float64.WoodburyVAW
 
+    @axes(regularizer="features features")
     def __init__(self, regularizer: Regularizer) -> None:
         super().__init__(positive_definite(regularizer, 1))
 
@@ -65,6 +69,7 @@ class KroneckerVAW(Learner):
 
     _exact, _float = paper.KroneckerVAW, float64.KroneckerVAW
 
+    @axes(V="rows leaves", regularizer="features features")
     def __init__(self, V: ArrayLike, regularizer: Regularizer) -> None:
         V, Lambda = alike(features(V, "V", None, 1), positive_definite(regularizer, 1))
         if not is_injective(V):
@@ -72,16 +77,19 @@ class KroneckerVAW(Learner):
         super().__init__(V, Lambda)
         self._n = len(V)
 
+    @axes(W="features columns_t")
     def weights(self, W: ArrayLike) -> Array:
         """Θ_t = (VᵀV)⁻¹Vᵀ (Σ_{s<t} Y_s W_sᵀ)(Λ̃ + Σ_{s≤t} W_s W_sᵀ)⁻¹, equation (8)."""
         W = _columns(W, self._state.size, self.t)
         return self._ask("weights", len(W), W)
 
+    @axes(W="features columns_t")
     def predict(self, W: ArrayLike) -> Array:
         """V Θ_t W_t."""
         W = _columns(W, self._state.size, self.t)
         return self._ask("predict", len(W), W)
 
+    @axes(W="features columns_t", Y="rows columns_t")
     def update(self, W: ArrayLike, Y: ArrayLike) -> None:
         W = _columns(W, self._state.size, self.t)
         self._learn(len(W), W, array(Y, "Y", (self._n, W.shape[1]), self.t))

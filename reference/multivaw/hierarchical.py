@@ -1,11 +1,14 @@
 """Online hierarchical forecasting (Section 4): `paper.py`, with its input checked."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import float64, paper
 from ._checks import array, feature_vector, features, finite, fits, positive
-from ._numbers import Array, Scalar, alike
+from ._names import axes
+from ._numbers import Array, Scalar, alike, is_float, spanning_columns
 from ._rounds import Learner, Regularized
 
 
@@ -29,10 +32,12 @@ class MultiVAWOHF(Regularized):
     _d: int | None = None
     _m: int | None = None
 
+    @axes(S="nodes_t leaves", x="features")
     def predict(self, S: ArrayLike, x: ArrayLike) -> Array:
         S, x = _factors(S, x, self._d, self._m, self.t)
         return self._ask("predict", S.shape[1] * len(x), S, x)
 
+    @axes(S="nodes_t leaves", x="features", y="nodes_t")
     def update(self, S: ArrayLike, x: ArrayLike, y: ArrayLike) -> None:
         S, x = _factors(S, x, self._d, self._m, self.t)
         self._learn(S.shape[1] * len(x), S, x, array(y, "y", (len(S),), self.t))
@@ -42,18 +47,26 @@ class MultiVAWOHF(Regularized):
 class FixedHierarchy(Learner):
     """A learner that is given S, of any rank, once."""
 
+    @axes(S="nodes leaves")
     def __init__(self, S: ArrayLike, lam: Scalar) -> None:
         S = features(S, "S", None, 1)
         super().__init__(S, np.asarray(positive(lam, "lam", 1)))
         self._n = len(S)
 
+    @axes(x="features")
     def predict(self, x: ArrayLike) -> Array:
         x = feature_vector(x, self._state.size, self.t)
         return self._ask("predict", len(x), x)
 
+    @axes(x="features", y="nodes")
     def update(self, x: ArrayLike, y: ArrayLike) -> None:
         x = feature_vector(x, self._state.size, self.t)
         self._learn(len(x), x, array(y, "y", (self._n,), self.t))
+
+    def _arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
+        S, lam = settings
+        # Only Im S matters. With the dependent columns set to 0, paper.py cannot mistake the rank.
+        return S if is_float(S) else S * spanning_columns(S).astype(int), lam, size
 
 
 class MetaVAWByProjection(FixedHierarchy):

@@ -4,11 +4,15 @@ Round t = 1, 2, … reveals X_t (n_t × d), asks for ŷ_t = X_t θ_t, then revea
 `predict` changes nothing. `update` ends the round, or raises ValueError and changes nothing.
 """
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import float64, paper
 from ._checks import Regularizer, array, feature_vector, features, positive
+from ._names import axes
 from ._numbers import Array, Scalar
 from ._rounds import Learner, Regularized
 
@@ -16,11 +20,13 @@ from ._rounds import Learner, Regularized
 class Regression(Learner):
     """A learner that takes X_t."""
 
+    @axes(X="rows_t features")
     def predict(self, X: ArrayLike) -> Array:
         """ŷ_t = X_t θ_t."""
         X = self._features(X)
         return self._ask("predict", X.shape[1], X)
 
+    @axes(X="rows_t features", y="rows_t")
     def update(self, X: ArrayLike, y: ArrayLike) -> None:
         X = self._features(X)
         self._learn(X.shape[1], X, array(y, "y", (len(X),), self.t))
@@ -37,6 +43,7 @@ class MultiVAW(Regularized, Regression):
 
     _exact, _float = paper.MultiVAW, float64.MultiVAW
 
+    @axes(X="rows_t features")
     def weights(self, X: ArrayLike) -> Array:
         """θ_t = A_t⁻¹ b_{t−1}, equation (4)."""
         X = self._features(X)
@@ -52,16 +59,29 @@ class FTRL(MultiVAW):
 class VAW:
     """The univariate case, n_t = 1 and X_t = x_tᵀ (Example 2.1), for any regulariser."""
 
+    @axes(regularizer="features features")
     def __init__(self, regularizer: Regularizer, *, allow_decreasing: bool = False) -> None:
         self._learner = MultiVAW(regularizer, allow_decreasing=allow_decreasing)
         self._d: int | None = None
 
-    def predict(self, x: ArrayLike) -> Scalar:
-        return self._learner.predict(feature_vector(x, self._d, self._learner.t)[None])[0]
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _learner=copy(self._learner))
+        return twin
 
+    @property
+    def t(self) -> int:
+        """The number of the present round, from 1."""
+        return self._learner.t
+
+    @axes(x="features")
+    def predict(self, x: ArrayLike) -> Scalar:
+        return self._learner.predict(feature_vector(x, self._d, self.t)[None])[0]
+
+    @axes(x="features")
     def update(self, x: ArrayLike, y: Scalar) -> None:
-        x = feature_vector(x, self._d, self._learner.t)
-        self._learner.update(x[None], array(y, "y", (), self._learner.t)[None])
+        x = feature_vector(x, self._d, self.t)
+        self._learner.update(x[None], array(y, "y", (), self.t)[None])
         self._d = len(x)
 
 
