@@ -34,7 +34,7 @@ def solved(case: Case) -> Case:
             if step.y is not None and step.ends_round:
                 oracle.update(X, step.y)
         steps.append(step)
-    return replace(case, steps=tuple(steps))
+    return replace(case, steps=tuple(steps), is_solved=True)
 
 
 def _tolerance(squared_sensitivity: fmpq) -> float:
@@ -61,7 +61,9 @@ def _weights(case: Case) -> int:
 
 
 def _regularizer(given: Any, size: int) -> fmpq_mat:
-    return _matrix(given if isinstance(given, list) else (np.eye(size) * given).tolist(), size)
+    return _matrix(
+        given if isinstance(given, list) else (np.eye(size, dtype=object) * given).tolist(), size
+    )
 
 
 def _number(v: float) -> fmpq:
@@ -154,9 +156,9 @@ class _Projected(_LeastSquares):
 
 
 class _Descent(_Oracle):
-    """With η‖X‖² ≤ 1, no step enlarges an earlier error: errors only add.
+    """A step enlarges an earlier error by at most 2η‖X‖² − 1, so with η‖X‖² ≤ 1 errors only add.
 
-    Only the cases of overflow break that rule. There a huge move ends at ±M, whatever its error.
+    In the cases of overflow, a huge move ends at ±M, whatever its error.
     """
 
     def __init__(self, case: Case) -> None:
@@ -171,7 +173,9 @@ class _Descent(_Oracle):
         step, radius = _number(self.start["step"]), _number(self.start["radius"])
         Y = _matrix([[v] for v in y], 1)
         move = 4 * step**2 * _squares(X) * _squares(Y)
-        self.moved += _squares(self.theta) + (min(move, radius**2) if self.saturates else move)
+        growth = 1 if self.saturates else max(fmpq(1), 2 * step * _squares(X) - 1) ** 2
+        self.moved = growth * (self.moved + _squares(self.theta))
+        self.moved += min(move, radius**2) if self.saturates else move
         free = self.theta - X.transpose() * (X * self.theta - Y) * (2 * step)
         self.theta = fmpq_mat(self.size, 1, [max(-radius, min(radius, v)) for v in free.entries()])
         self.t += 1

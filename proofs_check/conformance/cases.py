@@ -65,6 +65,8 @@ class Case:
     steps: tuple[Step, ...]
     catches: str = ""
     equation: str = ""
+    is_solved: bool = False  # Whether the steps hold their expected values yet.
+    rule: str = ""  # The rule of the specification that the case is aimed at. It is not stored.
 
     @property
     def tier(self) -> str:
@@ -88,6 +90,18 @@ class Case:
             "refusals": not self.steps or any(s.refuse or s.may_overflow for s in self.steps),
         }
         return tuple(feature for feature in FEATURES if needed[feature])
+
+    @property
+    def is_beyond_paper(self) -> bool:
+        """paper.py checks no input, forms A_t as printed, and has only a scalar λ for VAW."""
+        is_richer_vaw = self.learner == "VAW" and bool(self.needs)
+        return "refusals" in self.needs or self.tier == "hard" or is_richer_vaw
+
+    @property
+    def fits_format(self) -> bool:
+        """Whether the vector files can say all that this case does."""
+        known = set(INPUTS[self.learner])
+        return all(s.asked and not s.may_overflow and set(s.inputs) == known for s in self.steps)
 
     def round_of(self, index: int) -> int:
         return 1 + sum(step.ends_round for step in self.steps[:index])
@@ -146,4 +160,5 @@ def _case(stored: Fields) -> Case:
         )
         for step in stored.get("steps", ())
     )
-    return Case(stored["id"], stored["start"], steps, stored["catches"], stored["equation"])
+    about = stored["catches"], stored["equation"]
+    return Case(stored["id"], stored["start"], steps, *about, is_solved=True)

@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from .cases import DEMANDING, LEARNERS, SCHEMA, SHIPPED, TIERS, dumps, file_name, shipped
@@ -29,6 +30,9 @@ def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]"
     conform.add_argument("port", nargs="*", metavar="COMMAND", help="what starts the port")
     conform.add_argument("--list", action="store_true", help="print the chosen ids, and run none")
     conform.add_argument("--exact", action="store_true", help="for ports on rationals")
+    conform.add_argument(
+        "--paper", action="store_true", help="for a copy of paper.py: only what that file attempts"
+    )
     conform.add_argument("--seed", type=int, default=0, metavar="N", help="of the fresh games")
     for flag, what in (("--only", "run only these cases"), ("--skip", "leave these cases out")):
         conform.add_argument(flag, action="append", default=[], metavar="PATTERN", help=what)
@@ -53,7 +57,7 @@ def _seconds(text: str) -> float:
 
 
 def _vectors(args: argparse.Namespace) -> int:
-    from .recipes import demanding_vectors
+    from .recipes import demanding_vectors, rule_vectors
 
     if args.out.exists() and not args.out.is_dir():
         raise ValueError(f"--out {args.out} is a file, not a folder")
@@ -61,7 +65,8 @@ def _vectors(args: argparse.Namespace) -> int:
     (args.out / SCHEMA).write_bytes((SHIPPED / SCHEMA).read_bytes())
     count = 0
     for learner in LEARNERS:
-        cases = [*shipped(learner), *(demanding_vectors(learner) if args.all else ())]
+        cases = [*shipped(learner), *rule_vectors(learner)]
+        cases += demanding_vectors(learner) if args.all else []
         (args.out / file_name(learner)).write_bytes(dumps(cases).encode())
         count += len(cases)
     print(f"wrote {count} cases in {len(LEARNERS)} files, and {SCHEMA}, to {args.out}")
@@ -84,10 +89,10 @@ def _unwinding_on_signals() -> Iterator[None]:
 
 
 def _conform(args: argparse.Namespace) -> int:
-    from . import junit, planning, reporting, running
+    from . import junit, leaks, planning, reporting, running
     from .process import Process
 
-    plan = planning.plan(args.seed, args.only, args.skip)
+    plan = planning.plan(args.seed, args.only, args.skip, exact=args.exact, paper=args.paper)
     if args.list:
         print("\n".join(case.id for case, _ in plan.matches), flush=True)
         return 0
@@ -97,8 +102,11 @@ def _conform(args: argparse.Namespace) -> int:
         if args.junit.is_dir():
             raise ValueError(f"--junit {args.junit} is a folder, not a file")
         args.junit.parent.mkdir(parents=True, exist_ok=True)
-    with _unwinding_on_signals(), Process(args.port, args.timeout) as port:
-        outcome = running.run(port, plan, args.exact)
+    fresh = partial(Process, args.port, args.timeout)
+    with _unwinding_on_signals():
+        with fresh() as port:
+            outcome = running.run(port, plan, args.exact)
+        outcome.leak = leaks.find_leak(outcome, fresh)
     try:
         print(reporting.text(outcome), flush=True)
     finally:

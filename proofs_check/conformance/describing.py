@@ -1,13 +1,12 @@
 """One failure in words."""
 
-import struct
 import sys
 from fractions import Fraction
 from textwrap import indent
 
 from ..mistakes import MISTAKES
 from .answers import has_singular_growth
-from .cases import DEMANDING, Vector, compact
+from .cases import DEMANDING, Case, Vector, compact
 from .coverage import sizes
 from .playing import START, Result, distance
 from .running import Run
@@ -19,13 +18,14 @@ _SINGULAR = (
     "Λ_t − Λ_(t−1) is singular here, and that is valid: test it for semidefiniteness, "
     "with room for rounding (docs/specification.md#numerical-advice)"
 )
+_ORDER = (
+    "the game passes with exactly one predict in each round: predict must change nothing, and "
+    "update must use nothing from it"
+)
+_REFUSALS = (
+    "the game passes without its refused requests: a refusal must leave the learner as it was"
+)
 _LACKS = 'a port without {} can say so, with "lacks" in its hello'
-_PURPOSES = {
-    "stateful-predict": "this case predicts more than once in a round: predict must change nothing",
-    "unstable-arithmetic": "a hard case: see docs/specification.md#numerical-advice",
-    "accepts-overflow": "this case can overflow: the port must refuse a huge request, and stay as "
-    "it was, or else be right",
-}
 
 
 def describe(result: Result, run: Run) -> str:
@@ -34,10 +34,7 @@ def describe(result: Result, run: Run) -> str:
     assert index is not None
     lines = [f"{case.id}, {'at start' if index == START else f'round {case.round_of(index)}'}"]
     lines += [result.problem] if result.problem else _numbers(result, exact)
-    lines += [f"this is {name}: {DESCRIPTIONS[name]}" for name in result.mistakes[:1]]
-    lines += [f"or it is {name}: {DESCRIPTIONS[name]}" for name in result.mistakes[1:]]
-    if not result.mistakes and not result.broken:
-        lines += _hint(result, run)
+    lines += [] if run.leak else _diagnosis(result, run)  # After a leak, no cause can be trusted.
     if len(run.plan.matches) == 1:
         lines += ["the requests up to there:", *_requests(result, exact)]
     elif case.tier == "invalid" and "must refuse" in result.problem:
@@ -48,21 +45,29 @@ def describe(result: Result, run: Run) -> str:
     return lines[0] + "\n" + indent("\n".join(lines[1:]), "  ")
 
 
-def _hint(result: Result, run: Run) -> list[str]:
+def _diagnosis(result: Result, run: Run) -> list[str]:
+    """A cause that fits the evidence, or else only what the case holds."""
     case, index = result.case, result.step
     assert index is not None
-    if case.catches == "accepts-overflow":
-        return _purpose(result, run)
-    if result.miscalculated:
-        return _precision(result, run.exact) or _purpose(result, run)
+    if result.mistakes:
+        first, *others = (f"{name}: {DESCRIPTIONS[name]}" for name in result.mistakes)
+        return [f"this is {first}", *(f"or it is {other}" for other in others)]
+    if result.broken:
+        return []
+    if result.passes_plainly:
+        return [_REFUSALS if any(step.refuse for step in case.steps[:index]) else _ORDER]
+    if result.cause:
+        return [result.cause]
     hints, t = [], 1 if index == START else case.round_of(index)
-    if result.refused and has_singular_growth(case, t):
+    if result.refused and not case.rule and has_singular_growth(case, t):
         hints.append(_SINGULAR)
-    if result.refused and t == 1:
-        hints += [_LACKS.format(feature) for feature in case.needs if feature != "refusals"]
-    elif "must refuse" in result.problem:
-        hints.append(_LACKS.format("refusals"))
-    return hints + (_purpose(result, run) if case.tier in DEMANDING else [])
+    if "must refuse" in result.problem:
+        lacking = ["refusals"]
+    else:
+        lacking = [need for need in case.needs if need != "refusals" and result.refused and t == 1]
+    if not case.rule:  # A port that lacks a feature fails plainer cases first.
+        hints += [_LACKS.format(feature) for feature in lacking if not run.has_shown(feature)]
+    return hints + _purpose(case)
 
 
 def _requests(result: Result, exact: bool) -> list[str]:
@@ -98,29 +103,12 @@ def _vector(values: Vector, exact: bool) -> str:
     return f"[{', '.join(map(shown, values))}]"
 
 
-def _precision(result: Result, exact: bool) -> list[str]:
-    values = [v for answer in result.answers.values() for v in answer if v]
-    errors = (distance(result.case.steps[i].expected, a) for i, a in result.answers.items())
-    if not exact and values and max(errors) * 1000 < max(map(abs, values)) < 1e38:
-        if all(struct.unpack("f", struct.pack("f", float(v)))[0] == v for v in values):
-            return ["every answer is a float32: the port needs float64"]
-        if result.case.tier != "hard":
-            return ["the answers are close: look for float32, or for too few printed digits"]
+def _purpose(case: Case) -> list[str]:
+    if case.rule:
+        return [f"this case tests the rule: {case.rule}"]
+    if case.tier == "fractional":
+        return ["every number in this case fills all 53 bits"]
+    if case.tier in DEMANDING:
+        measured = ", ".join(f"{k} = {v}" for k, v in sizes(case).items() if v)
+        return [f"this case is {case.tier}: {measured}"]
     return []
-
-
-def _purpose(result: Result, run: Run) -> list[str]:
-    """What sets this case apart from those that the port passes."""
-    if run.has_wrong_formula(result.case.learner):
-        return []
-    if result.case.tier == "invalid" and any(s.refuse for s in result.case.steps[: result.step]):
-        return ["a refused request came before: it must leave the learner as it was"]
-    if result.case.tier == "fractional":
-        return ["this case is full of fractions: look for one that is truncated or rounded"]
-    if result.case.tier in DEMANDING:
-        measured = ", ".join(f"{k} = {v}" for k, v in sizes(result.case).items() if v)
-        hints = [f"this case is {result.case.tier} ({measured}): look for a limit on a size"]
-        if not all(step.asked for step in result.case.steps):
-            hints.append("most of its rounds have no predict: update must not rely on one")
-        return hints
-    return [_PURPOSES[result.case.catches]] if result.case.catches in _PURPOSES else []

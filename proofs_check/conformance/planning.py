@@ -8,25 +8,35 @@ from functools import partial
 from ..adversaries.opponents import Opponent, fresh_opponents
 from .cases import LEARNERS, TIERS, Case, shipped
 from .drawing import REGULARIZERS, Dice, Shape, draw
-from .recipes import demanding, overflow
+from .recipes import demanding, rules
 
 GAME_LENGTHS = (3, 3, 4, 4, 5, 5, 6, 6, 8, 8, 12, 30)
 OPPONENT_SHAPES = (Shape(6, regularizer="scalar"), Shape(24))  # every port meets every opponent
+Match = tuple[Case, Opponent | None]
 
 
 @dataclass(frozen=True)
 class Plan:
-    matches: list[tuple[Case, Opponent | None]]
+    matches: list[Match]
     left_out: int
     seed: int
+    paper: bool = False  # Only what a copy of paper.py can pass was chosen.
 
 
-def plan(seed: int = 0, only: Sequence[str] = (), skip: Sequence[str] = ()) -> Plan:
+def plan(
+    seed: int = 0,
+    only: Sequence[str] = (),
+    skip: Sequence[str] = (),
+    *,
+    exact: bool = False,
+    paper: bool = False,
+) -> Plan:
+    """The chosen cases, in the order of play."""
     ready: dict[str, Case] = {}
     recipes: dict[str, Callable[[Dice], Case]] = {}  # drawn only if they are chosen
     opponents: dict[str, Opponent] = {}
     for learner in LEARNERS:
-        ready |= {case.id: case for case in (*shipped(learner), *overflow.cases(learner))}
+        ready |= {case.id: case for case in (*shipped(learner), *rules.cases(learner, exact))}
         recipes |= demanding.recipes(learner)
         for number, rounds in enumerate(GAME_LENGTHS, 1):
             id = f"games/{learner}/{number}"
@@ -39,10 +49,11 @@ def plan(seed: int = 0, only: Sequence[str] = (), skip: Sequence[str] = ()) -> P
     ids = sorted([*ready, *recipes], key=lambda id: TIERS.index(id.split("/")[0]))
     wanted, unwanted = ({id for p in given for id in _matching(ids, p)} for given in (only, skip))
     chosen = [id for id in ids if (id in wanted or not only) and id not in unwanted]
-    if not chosen:
-        raise ValueError("every case is left out")
     cases = (ready.get(id) or recipes[id](Dice(f"{seed} {id}")) for id in chosen)
-    return Plan([(case, opponents.get(case.id)) for case in cases], len(ids) - len(chosen), seed)
+    matches = [(c, opponents.get(c.id)) for c in cases if not (paper and c.is_beyond_paper)]
+    if not matches:
+        raise ValueError("every case is left out")
+    return Plan(matches, len(ids) - len(matches), seed, paper)
 
 
 def _matching(ids: list[str], pattern: str) -> list[str]:

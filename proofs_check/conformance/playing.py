@@ -24,6 +24,8 @@ class Result:
     broken: bool = False
     refused: bool = False  # the problem is that valid input was refused
     seconds: float = 0.0
+    passes_plainly: bool = False  # The port passes the game that `plainly` makes of it.
+    cause: str = ""  # What `fitting_cause` says of the wrong numbers.
     mistakes: tuple[str, ...] = ()
     shrunk: "Result | None" = None
 
@@ -47,6 +49,20 @@ def agrees(step: Step, answer: Vector, exact: bool) -> bool:
     return answer == step.expected if exact else distance(step.expected, answer) <= step.tolerance
 
 
+def plainly(result: Result) -> Case | None:
+    """The failed game without its refusals; if it has none, with one predict in each round."""
+    case, last = result.case, result.step
+    if last is None or last == START or case.steps[last].refuse or result.broken:
+        return None
+    before = case.steps[:last]
+    steps = tuple(step for step in before if not step.refuse)
+    if steps == before:
+        steps = tuple(replace(step, asked=True) for step in before if step.ends_round)
+    if steps == before or any(step.may_overflow for step in case.steps):
+        return None
+    return replace(case, steps=(*steps, replace(case.steps[last], asked=True)), is_solved=False)
+
+
 def _is_at_its_limit(updates_refused: set[bool]) -> bool:
     """A port that took some huge rounds and refused others may overflow on any input."""
     return updates_refused == {False, True}
@@ -54,6 +70,7 @@ def _is_at_its_limit(updates_refused: set[bool]) -> bool:
 
 def play(talk: Conversation, case: Case, opponent: Opponent | None = None) -> Result:
     """A wrong number does not end the case: the later ones help to name the mistake."""
+    case = case if opponent or case.is_solved else solved(case)
     answers: dict[int, Vector] = {}
     steps, index, trouble = list(case.steps), START, None
     updates_refused: set[bool] = set()  # of those that may overflow

@@ -6,9 +6,10 @@ from textwrap import fill
 from .cases import TIERS
 from .coverage import covered
 from .describing import DESCRIPTIONS, describe
-from .running import Run
+from .running import Leak, Run
 
 SHOWN = {"core": 2, "invalid": 2, "games": 0, "opponents": 0}  # in full, for each learner; else 1
+_BEYOND_PAPER = "refusals, overflow, the hard tier, and VAW with a matrix or a schedule"
 
 
 def text(run: Run) -> str:
@@ -64,7 +65,7 @@ def _table(rows: list[list[str]], left: set[int]) -> str:
 
 def _summary(run: Run) -> list[str]:
     lines = []
-    verdicts = [(r.mistakes, r.case.learner) for r in run.failures if r.mistakes]
+    verdicts = [(r.mistakes, r.case.learner) for r in run.failures if r.mistakes and not run.leak]
     for names in dict.fromkeys(names for names, _ in verdicts):
         guilty = ", ".join(dict.fromkeys(learner for same, learner in verdicts if same == names))
         others = "".join(f"; or it is {name}" for name in names[1:])
@@ -82,13 +83,43 @@ def _summary(run: Run) -> list[str]:
             run.skipped
         )
         lines.append(f"The port broke down, so {waiting - len(run.results)} cases were not run.")
-    elif {r.case.tier for r in run.failures} == {"hard"} != {r.case.tier for r in run.results}:
-        lines.append("Only the hard tier fails, which points to unstable arithmetic.")
-    if run.failures and len(run.plan.matches) > 1:
-        lines.append(f"To see the requests of a case, add --only {run.failures[0].case.id}")
+    if run.plan.paper:
+        lines.append(f"--paper leaves out {_BEYOND_PAPER}.")
+    lines += _leak(run.leak) if run.leak else _advice(run)
     how = f"{'exact' if run.exact else 'float64'} arithmetic, seed {run.plan.seed}"
     if run.passed and run.skipped:
         return [*lines, f"PASSED: {len(run.results)} cases, and {len(run.skipped)} skipped ({how})"]
     if run.passed:
         return [*lines, f"PASSED: all {len(run.results)} cases ({how})"]
     return [*lines, f"FAILED: {len(run.failures)} of {len(run.results)} cases ({how})"]
+
+
+def _advice(run: Run) -> list[str]:
+    if not run.failures:
+        return []
+    lines = []
+    if {r.case.tier for r in run.failures} == {"hard"} != {r.case.tier for r in run.results}:
+        lines.append("Only the hard tier fails. docs/specification.md#numerical-advice passes it.")
+    if all(r.case.is_beyond_paper for r in run.failures) and not run.has_shown("refusals"):
+        lines.append(f"Every failure is in what paper.py does not attempt: {_BEYOND_PAPER}.")
+        lines.append("To check a copy of that file, add --paper")
+    if len(run.plan.matches) > 1:
+        lines.append(
+            f"To see the requests of a case, choose it alone: --only {run.failures[0].case.id}"
+        )
+    return lines
+
+
+def _leak(leak: Leak) -> list[str]:
+    if not leak.causes:
+        return [
+            f"{leak.id} gets other answers when it is played again. Either state leaks between "
+            "games, or the port is not deterministic. Mend that first."
+        ]
+    first, *others = leak.causes
+    earlier = f"the {len(leak.causes)} cases from {first} on" if others else first
+    repeat = "run this command again" if others else f"choose --only {first} --only {leak.id}"
+    return [
+        f"State leaks between games: {leak.id} gets other answers after {earlier} than alone.",
+        f"start must discard all that the last learner held. To see the leak, {repeat}",
+    ]

@@ -1,15 +1,26 @@
 """A whole run of the chosen cases against one port."""
 
+import re
 import time
 from dataclasses import dataclass, field, replace
 
-from .answers import solved
 from .cases import LEARNERS, Case
+from .causes import fitting_cause
 from .naming import named
 from .planning import Plan
-from .playing import Result, play
+from .playing import Result, plainly, play
 from .shrinking import shrink
 from .wire import BrokenPort, Conversation, Port
+
+FITTED = 2  # A cause is sought for so many failures of each learner in each tier.
+
+
+@dataclass(frozen=True)
+class Leak:
+    """A case that goes differently when it is played alone."""
+
+    id: str
+    causes: tuple[str, ...]  # The earlier cases that change it. With none, it changes by itself.
 
 
 @dataclass
@@ -22,6 +33,7 @@ class Run:
     skipped: list[Case] = field(default_factory=list)  # they need what the port lacks
     stopped: str = ""  # why the run could not begin
     greeting_seconds: float = 0.0
+    leak: Leak | None = None
 
     @property
     def absent_learners(self) -> tuple[str, ...]:
@@ -32,13 +44,19 @@ class Run:
         return [result for result in self.results if result.failed]
 
     def has_wrong_formula(self, learner: str) -> bool:
-        """If so, wrong numbers in the other tiers say nothing more."""
+        """Whether it fails an ordinary small game. If so, other wrong numbers say nothing more."""
         return any(
             (result.case.learner, result.case.tier) == (learner, "core")
-            and result.case.catches != "stateful-predict"
+            and not (result.case.rule or result.passes_plainly or result.broken)
             for result in self.failures
-            if not result.broken
         )
+
+    def has_shown(self, feature: str) -> bool:
+        """Whether the port passed most of the cases that it was given with this feature."""
+        results = [result for result in self.results if feature in result.case.needs]
+        if feature == "refusals":  # NaN or a wrong shape may be refused by accident, but not these.
+            results = [r for r in results if re.search("/(zero|negative)-", r.case.id)]
+        return 2 * sum(not result.failed for result in results) > len(results)
 
     @property
     def passed(self) -> bool:
@@ -54,29 +72,41 @@ def run(port: Port, plan: Plan, exact: bool) -> Run:
     outcome.greeting_seconds = time.perf_counter() - began
     if outcome.stopped:
         return outcome
-    results: dict[str, list[Result]] = {learner: [] for learner in outcome.learners}
     matches = []
     for case, opponent in plan.matches:
-        if case.learner in results and set(case.needs) & set(outcome.lacks):
+        if case.learner in outcome.learners and set(case.needs) & set(outcome.lacks):
             outcome.skipped.append(case)
-        elif case.learner in results:
+        elif case.learner in outcome.learners:
             matches.append((case, opponent))
     for case, opponent in matches:
-        earlier = results[case.learner]
-        case = case if opponent or case.tier in ("core", "invalid", "hard") else solved(case)
         began = time.perf_counter()
         result = play(talk, case, opponent)
         seconds = time.perf_counter() - began
-        is_small_and_fresh = case.tier in ("games", "opponents")
-        if is_small_and_fresh and result.miscalculated and not any(r.shrunk for r in earlier):
-            smallest = shrink(talk, result)
-            result = smallest if smallest.broken else replace(result, shrunk=smallest)
-        earlier.append(replace(result, seconds=seconds))
+        result = _examined(talk, result, outcome)
+        outcome.results.append(replace(result, seconds=seconds))
         if result.broken:
             break
-    outcome.results = [result for some in results.values() for result in named(some, exact)]
+    by_learner = [[r for r in outcome.results if r.case.learner == n] for n in outcome.learners]
+    outcome.results = [result for some in by_learner for result in named(some, exact)]
     if outcome.skipped and not outcome.results:
         outcome.stopped = f"every chosen case needs what the port lacks: {', '.join(outcome.lacks)}"
     elif not outcome.results:
         outcome.stopped = "the port has none of the learners that the chosen cases need"
     return outcome
+
+
+def _examined(talk: Conversation, result: Result, run: Run) -> Result:
+    """A failure, with what further games tell of it; or the game in which the port broke down."""
+    learner, tier = result.case.learner, result.case.tier
+    if result.miscalculated:
+        similar = [r for r in run.failures if (r.case.learner, r.case.tier) == (learner, tier)]
+        if sum(r.miscalculated for r in similar) < FITTED:
+            result = replace(result, cause=fitting_cause(result, run.exact))
+    if tier in ("games", "opponents") and result.miscalculated:
+        if not any(r.shrunk for r in run.results if r.case.learner == learner):
+            smallest = shrink(talk, result)
+            return smallest if smallest.broken else replace(result, shrunk=smallest)
+    elif (case := plainly(result)) and not run.has_wrong_formula(learner):
+        control = play(talk, case)
+        return control if control.broken else replace(result, passes_plainly=not control.failed)
+    return result

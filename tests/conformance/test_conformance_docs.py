@@ -58,3 +58,11 @@ def test_the_manual_counts_the_cases():
     counts = Counter(case.tier for case, _ in plan().matches)
     for tier in TIERS:
         assert f"| `{tier}` | {counts[tier]} |" in MANUAL
+
+
+def test_the_manual_names_cases_that_exist_for_each_rule():
+    section = MANUAL.split("## The case for each rule")[1].split("\n## ")[0]
+    rows = re.findall(r"^\|[^|]*\|([^|]*)\|", section, re.MULTILINE)
+    patterns = re.findall(r"`([^`]+)`", " ".join(rows))
+    assert len(patterns) > 20
+    plan(only=patterns, exact=True)  # It refuses a pattern that matches nothing.

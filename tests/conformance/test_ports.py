@@ -12,13 +12,15 @@ from proofs_check.cli import main
 from proofs_check.conformance.planning import plan
 
 JAVASCRIPT = Path(__file__).parents[2] / "reference/ports/javascript/port.mjs"
+PAPER = [sys.executable, str(Path(__file__).parents[2] / "reference/ports/python/port.py")]
+GIVENS = [sys.executable, str(Path(__file__).with_name("givens_port.py"))]
 MANUAL = Path(__file__).parents[2] / "docs/conformance.md"
 LONG = ("scalar", "growing-scalar", "growing-matrix")
 PYTHON = [sys.executable, "-m", "proofs_check.conformance"]
 
 
-def assert_all_passed(out, skip):
-    assert f"PASSED: all {len(plan(skip=skip).matches)} cases" in out
+def assert_all_passed(out, skip, **options):
+    assert f"PASSED: all {len(plan(skip=skip, **options).matches)} cases" in out
     assert "Not implemented" not in out
 
 
@@ -30,7 +32,8 @@ def conform(command, *options, skip=()):
 @pytest.fixture
 def javascript():
     if not shutil.which("node"):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Node is not installed")
+        is_strict = os.environ.get("MULTIVAW_STRICT") == "1"
+        (pytest.fail if is_strict else pytest.skip)("Node is not installed")
     return ["node", str(JAVASCRIPT)]
 
 
@@ -44,7 +47,30 @@ def test_the_javascript_port_is_exactly_right(javascript, capsys):
     # To save time: FTRL and VAW run the code of MultiVAW, which runs on wide games here.
     skip = ["long/[MVF]*", "wide/[VF]*", "wide/MultiVAWOHF", "wide/*/both", "wide/*/and-tall"]
     assert conform(javascript, "--exact", skip=skip) == 0
+    assert_all_passed(capsys.readouterr().out, skip, exact=True)
+
+
+def test_a_port_that_follows_the_numerical_advice_passes(capsys):
+    skip = ["long/*", "wide"]  # To save time; the JavaScript port plays these by the same method.
+    assert conform(GIVENS, skip=skip) == 0
     assert_all_passed(capsys.readouterr().out, skip)
+
+
+def test_paper_py_passes_the_documented_command(capsys):
+    assert "conform --paper -- python reference/ports/python/port.py" in MANUAL.read_text("utf-8")
+    assert conform(PAPER, "--paper") == 0
+    out = capsys.readouterr().out
+    assert_all_passed(out, (), paper=True)
+    assert "--paper leaves out refusals, overflow, the hard tier, and VAW with" in out
+
+
+def test_paper_py_is_exactly_right():
+    assert conform(PAPER, "--paper", "--exact", "--only", "exact-", "--only", "games") == 0
+
+
+def test_without_the_option_paper_py_is_told_why_it_fails(capsys):
+    assert conform(PAPER, "--only", "VAW", skip=["long", "wide"]) == 1
+    assert "To check a copy of that file, add --paper" in capsys.readouterr().out
 
 
 def test_the_reference_passes(capsys, tmp_path):

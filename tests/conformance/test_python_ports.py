@@ -38,7 +38,9 @@ def test_woodbury_fails_every_hard_case_and_no_other():
     outcome = running.run(
         port, planning.plan(skip=["invalid", "long/[MFO]*", "long/*/growing-*"]), False
     )
-    assert all(result.failed == (result.case.tier == "hard") for result in outcome.results)
+    for result in outcome.results:
+        if not result.case.id.startswith("hard/MetaVAW/S-"):  # These test only the projection.
+            assert result.failed == (result.case.tier == "hard"), result.case.id
 
 
 def test_a_woodbury_port_is_told_where_it_stands():
@@ -73,7 +75,7 @@ def test_a_refusal_that_changes_the_learner_fails():
                 raise
 
     report = failure({"MultiVAW": Hasty}, only=["example", "short-y"])
-    assert "it must leave the learner as it was" in report
+    assert "a refusal must leave the learner as it was" in report
 
 
 def test_a_prediction_that_changes_the_learner_fails():
@@ -92,7 +94,7 @@ def test_a_prediction_that_changes_the_learner_fails():
                 self.learner.update(X, y)
             self.predictions = []
 
-    assert_conforms({"OGD": Eager}, only="core", skip="*questions*")
+    assert_conforms({"OGD": Eager}, only="core", skip=["*questions*", "update-"])
     assert "predict must change nothing" in failure({"OGD": Eager}, only="core")
 
 

@@ -64,10 +64,18 @@ def test_the_full_export_holds_the_demanding_tiers(tmp_path, monkeypatch):
     VALIDATOR.validate(
         document | {"cases": [c | {"steps": c["steps"][:3]} for c in document["cases"][-11:]]}
     )
-    added = loads(text)[len(shipped("VAW")) :]
+    added = loads(text)[len(shipped("VAW")) + len(recipes.rule_vectors("VAW")) :]
     assert {case.tier for case in added} == {"wide", "long", "fractional"}
     talk = Conversation(PythonPort(textbook("solve", "float64")), exact=False)
     assert not any(play(talk, case).failed for case in added)
+
+
+def test_the_exported_rules_are_right_as_the_format_reads_them():
+    talk = Conversation(PythonPort(multivaw), exact=False)
+    for learner in ("VAW", "MetaVAW"):
+        exported = loads(dumps(recipes.rule_vectors(learner)))
+        assert {case.tier for case in exported} == {"core", "invalid", "hard"}
+        assert not any(play(talk, case).failed for case in exported)
 
 
 def test_the_export_refuses_a_file_for_its_folder(tmp_path, capsys):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..answers import solved
 from ..cases import Case
 from ..drawing import Dice
-from . import core, demanding, hard, invalid
+from . import core, demanding, hard, invalid, rules
 
 _EQUATIONS = {
     "MultiVAW": "(4): prediction = X_t inv(A_t) b_(t-1)",
@@ -19,6 +19,12 @@ _EQUATIONS = {
 
 def vectors(learner: str) -> list[Case]:
     cases = [*core.cases(learner), *invalid.cases(learner), *hard.cases(learner)]
+    return [replace(case, equation=_EQUATIONS[learner]) for case in cases]
+
+
+def rule_vectors(learner: str) -> list[Case]:
+    """Those cases of `rules` that the format can hold."""
+    cases = (solved(case) for case in rules.cases(learner) if case.fits_format)
     return [replace(case, equation=_EQUATIONS[learner]) for case in cases]
 
 

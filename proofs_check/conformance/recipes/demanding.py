@@ -26,7 +26,7 @@ _RESET = 12  # OGD's fractions lengthen in every round, until all of θ is clipp
 
 
 @dataclass(frozen=True)
-class _Form:
+class Form:
     d: int
     m: int
     rows: tuple[int, ...]  # n_t, for each round
@@ -35,27 +35,27 @@ class _Form:
     clipped: bool = True
 
 
-def _forms(learner: str) -> dict[str, _Form]:
+def _forms(learner: str) -> dict[str, Form]:
     """By id, less the learner."""
     forms = {
-        "wide": _Form(WIDE, 1, (2, 1, 2)),
-        "tall": _Form(3, 2, (64, 1, TALL, 65)),
-        "long": _Form(2, 1, (1, 2) * (LONG // 2)),
-        "fractional": _Form(2, 2, (4, 2, 3, 4), numbers=_FULL),
+        "wide": Form(WIDE, 1, (2, 1, 2)),
+        "tall": Form(3, 2, (64, 1, TALL, 65)),
+        "long": Form(2, 1, (1, 2) * (LONG // 2)),
+        "fractional": Form(2, 2, (4, 2, 3, 4), numbers=_FULL),
     }
-    both = _Form(32, 1, (65, 64))
+    both = Form(32, 1, (65, 64))
     if learner == "MetaVAW":
         return {
-            "wide/features": _Form(2, WIDE, (3,) * 4),
-            "wide/leaves": _Form(WIDE, 2, (WIDE + 3,) * 3),
-            "wide/both": _Form(32, 32, (65,) * 2),
-            "tall/nodes": _Form(3, 2, (TALL,) * 4),
-            "long/scalar": _Form(2, 2, (3,) * LONG),
-            "fractional/short": _Form(3, 2, (5,) * 4),
-            "fractional/scalar": _Form(3, 2, (5,) * 4, numbers=_FULL),
+            "wide/features": Form(2, WIDE, (3,) * 4),
+            "wide/leaves": Form(WIDE, 2, (WIDE + 3,) * 3),
+            "wide/both": Form(32, 32, (65,) * 2),
+            "tall/nodes": Form(3, 2, (TALL,) * 4),
+            "long/scalar": Form(2, 2, (3,) * LONG),
+            "fractional/short": Form(3, 2, (5,) * 4),
+            "fractional/scalar": Form(3, 2, (5,) * 4, numbers=_FULL),
         }
     if learner == "OGD":
-        forms["wide"] = _Form(WIDE, 1, (2, 3, 1) * 4)
+        forms["wide"] = Form(WIDE, 1, (2, 3, 1) * 4)
         both = replace(both, rows=(65, 64, 2))
         return {"wide/and-tall": both} | {
             f"{tier}/{'clipped' if clipped else 'free'}": replace(form, clipped=clipped)
@@ -79,17 +79,17 @@ def _forms(learner: str) -> dict[str, _Form]:
     if learner == "MultiVAWOHF":
         for name in ("wide/scalar", "wide/growing-matrix"):
             named[f"{name}-features"] = replace(named[name], d=1, m=named[name].d)
-        named["wide/both-scalar"] = _Form(33, 2, (1, 2))
-        named["wide/both-matrix"] = _Form(6, 7, (1, 1, 2), "matrix")  # for the order of vec
+        named["wide/both-scalar"] = Form(33, 2, (1, 2))
+        named["wide/both-matrix"] = Form(6, 7, (1, 1, 2), "matrix")  # for the order of vec
     return named
 
 
 def recipes(learner: str) -> dict[str, Callable[[Dice], Case]]:
     forms = {name.replace("/", f"/{learner}/"): form for name, form in _forms(learner).items()}
-    return {id: partial(_draw, id, form) for id, form in forms.items()}
+    return {id: partial(draw_form, id, form) for id, form in forms.items()}
 
 
-def _draw(id: str, form: _Form, dice: Dice) -> Case:
+def draw_form(id: str, form: Form, dice: Dice) -> Case:
     tier, learner, _ = id.split("/")
     d, m = form.d, form.m
 
@@ -128,7 +128,7 @@ def _draw(id: str, form: _Form, dice: Dice) -> Case:
     return Case(id, start, tuple(steps), f"only-{tier}-input-shows")
 
 
-def _regularizer(form: _Form, size: int, numbers: Callable[..., Array]) -> Fields:
+def _regularizer(form: Form, size: int, numbers: Callable[..., Array]) -> Fields:
     """A matrix has no 0 and an uneven diagonal. A schedule grows in every round."""
 
     def rank_one() -> Any:
@@ -146,7 +146,7 @@ def _regularizer(form: _Form, size: int, numbers: Callable[..., Array]) -> Field
     return {"schedule": plain(schedule)}
 
 
-def _descent(form: _Form, dice: Dice, inputs: list[Fields]) -> Fields:
+def _descent(form: Form, dice: Dice, inputs: list[Fields]) -> Fields:
     """A clipped game's radius is about one move of a weight, so each is often clipped."""
     step = descent(dice, inputs)["step"] * (6 / 7 if form.numbers == _FULL else 1)
     moves = 3 if len(form.rows) < LONG else 12

@@ -6,13 +6,14 @@ cases are not among the vectors.
 """
 
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import replace
 
-from ..answers import solved
-from ..cases import INPUTS, Case, Fields, Step
+from ...cases import INPUTS, Case, Fields, Step
+from .games import SCHEDULED, scaled, with_settings
 
 HUGE = 2.0**600  # its square overflows
 LARGEST = 2.0**1023  # the sum of two overflows, and so does the norm of four
+_RULE = "a huge request is refused and changes nothing, or else the answers are right"
 
 # name: (x, y) for each round; y is None for a prediction alone
 _ROUNDS: dict[str, list[tuple[float, float | None]]] = {
@@ -20,7 +21,7 @@ _ROUNDS: dict[str, list[tuple[float, float | None]]] = {
     "product": [(HUGE, HUGE), (HUGE, -2 * HUGE), (HUGE, None)],
     "prediction": [(1, HUGE), (HUGE, None)],
     "sum-of-features": [(LARGEST, 1)] * 8,
-    "sum-of-responses": [(1, LARGEST)] * 8,
+    "sum-of-responses": [(1, LARGEST)] * 20,  # So many that even a square-root method overflows.
 }
 
 
@@ -32,7 +33,7 @@ def _step(learner: str, x: float, y: float | None) -> Step:
     return Step(inputs, responses, may_overflow=max(x, abs(y or 0)) >= HUGE)
 
 
-def _cases(learner: str) -> Iterator[Case]:
+def cases(learner: str) -> Iterator[Case]:
     starts: dict[str, Fields] = {
         "MultiVAWOHF": {"d": 1, "m": 1, "regularizer": 1},
         "MetaVAW": {"m": 1, "S": [[1], [1]], "lam": 1},
@@ -42,11 +43,15 @@ def _cases(learner: str) -> Iterator[Case]:
     for name, rounds in _ROUNDS.items():
         # The ordinary prediction at the end shows whether the learner was spoilt.
         steps = tuple(_step(learner, x, y) for x, y in [(1, 1), *rounds, (0.125, None)])
-        yield solved(
-            Case(f"invalid/{learner}/overflow-in-{name}", start, steps, "accepts-overflow")
-        )
-
-
-@cache
-def cases(learner: str) -> tuple[Case, ...]:
-    return tuple(_cases(learner))
+        id = f"invalid/{learner}/overflow-in-{name}"
+        case = Case(id, start, steps, "accepts-overflow", rule=_RULE)
+        yield case
+        if learner in SCHEDULED and name in ("product", "sum-of-responses"):
+            # A schedule shows whether a refused update has advanced t.
+            growing = with_settings(case, schedule=list(range(1, len(steps) + 1)))
+            yield replace(growing, id=f"invalid/{learner}/overflow-with-schedule-in-{name}")
+    if learner == "MultiVAWOHF":
+        first, huge, last = (_step(learner, x, 1) for x in (1, HUGE, 0.125))
+        steps = first, scaled(huge, S=HUGE), Step(last.inputs)
+        id = f"invalid/{learner}/overflow-in-kronecker-product"
+        yield Case(id, start, steps, "accepts-overflow", rule=_RULE)

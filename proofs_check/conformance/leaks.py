@@ -1,0 +1,66 @@
+"""Whether a failure is the case's own, or comes from state that an earlier game left behind."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+
+from .planning import Match
+from .playing import Result, distance, play
+from .running import Leak, Run
+from .wire import BrokenPort, Conversation, Port
+
+FreshPort = Callable[[], AbstractContextManager[Port]]
+
+
+def find_leak(run: Run, fresh: FreshPort) -> Leak | None:
+    """Play each learner's first failure again on a fresh port, until one goes differently."""
+    played = {result.case.id: result for result in run.results}
+    matches = [match for match in run.plan.matches if match[0].id in played]
+    unchecked = set(run.learners)
+    for position, (case, _) in enumerate(matches):
+        failure = played[case.id]
+        if failure.failed and case.learner in unchecked:
+            unchecked.remove(case.learner)
+            # The first case of a run has had a fresh port already.
+            if position and (leak := _traced(failure, matches[: position + 1], fresh, run.exact)):
+                return leak
+    return None
+
+
+def _traced(failure: Result, matches: list[Match], fresh: FreshPort, exact: bool) -> Leak | None:
+    *history, last = matches
+
+    def after(earlier: list[Match]) -> Result:
+        with fresh() as port:
+            talk = Conversation(port, exact)
+            talk.greet()
+            for match in earlier:
+                if (result := play(talk, *match)).broken:
+                    return result
+            return play(talk, *last)
+
+    def changes_it(earlier: list[Match]) -> bool:
+        return not _are_alike(after(earlier), alone)
+
+    try:
+        alone = after([])
+        if _are_alike(failure, alone):
+            return None
+        # Find the shortest stretch of games before the case that changes it. Its first game is
+        # often enough alone.
+        length = 1 + bisect_left(
+            range(1, len(history)), True, key=lambda n: changes_it(history[-n:])
+        )
+        stretch = history[-length:]
+        causes = stretch[:1] if changes_it(stretch[:1]) else stretch
+        # A port that answers at random could have led the search anywhere.
+        is_steady = all(changes_it(causes) and not changes_it([]) for _ in range(3))
+    except BrokenPort:  # It greeted us the first time, and now does not.
+        return None
+    return Leak(failure.case.id, tuple(case.id for case, _ in causes if is_steady))
+
+
+def _are_alike(a: Result, b: Result) -> bool:
+    if (a.case.id, a.step, a.answers.keys()) != (b.case.id, b.step, b.answers.keys()):
+        return False
+    return all(distance(v, b.answers[i]) <= a.case.steps[i].tolerance for i, v in a.answers.items())

@@ -1,0 +1,108 @@
+"""The report names a cause only if it fits, and the command that it suggests repeats a failure."""
+
+import itertools
+import re
+import sys
+
+import pytest
+from test_rules import FAULTS, SOURCE, planted
+
+import multivaw
+from proofs_check.cli import main
+from proofs_check.conformance import assert_conforms, planning, reporting, running
+
+SOME = ["core/VAW/mixed-[1-3]", "core/VAW/*-settings-scalar", "hard/VAW/tiny-lambda"]
+CLAIMS = ("float32", "rounded to", "those of the regulariser", "game passes", "unstable", "lacks")
+
+
+def printing(formula):
+    return "[finite(a) for a in self", f"[{formula} for a in self"
+
+
+def report(replacements, only):
+    outcome = running.run(planted(*replacements), planning.plan(only=only), False)
+    assert outcome.failures
+    return reporting.text(outcome)
+
+
+@pytest.mark.parametrize(
+    ("replacements", "only", "cause"),
+    [
+        (("lam * (i == j)", "(lam + 1e-8) * (i == j)"), SOME, "regulariser Λ + 1e-08 I"),
+        (
+            ("lam = finite(given)", "lam = max(finite(given), 1e-9)"),
+            SOME,
+            "regulariser max(λ, 1e-09)",
+        ),
+        (printing("float(f'{a:.6g}')"), SOME, "rounded to 6 significant digits"),
+        (printing("round(a, 9)"), SOME, "rounded to 9 "),
+        (printing("float(str(__import__('numpy').float32(a)))"), SOME[:1], "is a float32"),
+        (FAULTS["update-reuses-predict"][1], ["core/VAW"], "game passes with exactly one predict"),
+        (FAULTS["refusal-advances-t"][1], ["invalid/VAW/not-finite"], "game passes without its"),
+        (printing("a * (1 + 1e-8)"), [*SOME, "core/VAW/questions-1", "invalid/VAW/long-x"], ""),
+        (("lam * (i == j)", "(lam + 3e-8) * (i == j)"), SOME, ""),
+        (FAULTS["slack-0.001"][1], ["invalid/VAW"], ""),
+        (FAULTS["rank-threshold-0.0001"][1], ["hard/MetaVAW", "core/MetaVAW/S-"], ""),
+    ],
+)
+def test_only_a_cause_that_fits_is_named(replacements, only, cause):
+    text = report(replacements, only)
+    assert cause in text
+    named = [claim for claim in CLAIMS if claim in text]
+    assert len(named) == bool(cause), named
+
+
+def conform(tmp_path, replacement, *options):
+    assert replacement[0] in SOURCE
+    (tmp_path / "port.py").write_text(SOURCE.replace(*replacement), encoding="utf-8")
+    return main(["conform", *options, "--", sys.executable, "-S", str(tmp_path / "port.py")])
+
+
+# The projection is remembered by the shape of S, so the game that leaks need not be the last one.
+REMEMBERING = (
+    "len(S), basis(S)",
+    "len(S), globals().setdefault(f'{len(S)} by {len(S[0])}', basis(S))",
+)
+# Every start counts, and only the sixth goes wrong.
+COUNTING = (
+    "self.theta = [0.0] *",
+    "LEARNERS.append(0); self.theta = [float(len(LEARNERS) == 12)] *",
+)
+
+
+def test_a_leak_is_named_and_the_suggested_command_repeats_it(tmp_path, capsys):
+    assert conform(tmp_path, REMEMBERING, "--only", "core/MetaVAW") == 1
+    out = capsys.readouterr().out
+    assert "State leaks between games" in out
+    assert "this is" not in out
+    options = re.search(r"choose (--only \S+ --only \S+)$", out, re.MULTILINE)[1].split()
+    assert conform(tmp_path, REMEMBERING, *options) == 1
+    assert conform(tmp_path, REMEMBERING, *options[2:]) == 0
+
+
+def test_a_leak_that_takes_several_games_is_named(tmp_path, capsys):
+    assert conform(tmp_path, COUNTING, "--only", "core/OGD/mixed") == 1
+    assert "after the 5 cases from core/OGD/mixed-1 on" in capsys.readouterr().out
+
+
+def test_random_answers_are_not_blamed_on_an_earlier_game(tmp_path, capsys):
+    noisy = printing("a + __import__('random').random()")
+    assert conform(tmp_path, noisy, "--only", "core/VAW/zeros", "--only", "core/OGD/zeros") == 1
+    out = capsys.readouterr().out
+    assert "or the port is not deterministic" in out
+    assert "State leaks" not in out
+
+
+def test_a_failure_of_its_own_is_not_called_a_leak(tmp_path, capsys):
+    fault = FAULTS["lambda-floor"][1]
+    assert conform(tmp_path, fault, "--only", "core/VAW") == 1
+    out = capsys.readouterr().out
+    assert "leak" not in out
+    assert conform(tmp_path, fault, "--only", re.search(r"alone: --only (\S+)", out)[1]) == 1
+
+
+def test_a_leak_between_python_objects_is_noticed():
+    made = itertools.count()
+    port = {"VAW": lambda Lambda: multivaw.VAW(Lambda + next(made))}
+    with pytest.raises(AssertionError, match="state leaks between games"):
+        assert_conforms(port, only="core/VAW/scalar-")
