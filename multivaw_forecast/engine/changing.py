@@ -65,6 +65,7 @@ class Changing:
             if self.vaw or y is not None:
                 R = R.copy("F") if y is None else R
                 if self.noise:
+                    z = self.noise.swamp_responses(R, z, rows, response)
                     R = self.noise.swamp(R, rows)
                 R, both = absorb(R, np.array([z, z]).T, rows, responses)
                 if self.vaw:

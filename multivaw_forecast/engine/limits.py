@@ -9,22 +9,42 @@ MAX_CHANGING_WEIGHTS = 4096
 MAX_STATE_NUMBERS = 2**28
 MAX_OUTPUT_NUMBERS = 2**30
 
+A_TREE_WOULD_RUN = (
+    ". A tree of this size would run: one S of zeros and ones, any two rows of which are nested or "
+    "disjoint, with `observed` for its gaps"
+)
+
 
 class SizeError(ValueError):
     """The problem is too large for the method. The message names a method that fits."""
 
 
 def check_size(
-    method: str, *, nodes: int, leaves: int, features: int, lams: int = 1, changing: bool = False
+    method: str,
+    *,
+    nodes: int,
+    leaves: int,
+    features: int,
+    lams: int = 1,
+    changing: bool = False,
+    tree: bool = False,
 ) -> None:
-    """Raise `SizeError` if `method` cannot take this shape; `changing` means that S_t changes."""
+    """Raise `SizeError` if `method` cannot take S (nodes × leaves) and so many features and λ.
+
+    `changing` means that S_t changes, and `tree` that each S_t is some rows of one S of zeros and
+    ones, any two rows of which are nested or disjoint. An unknown method, or MetaVAW with a
+    changing S_t, raises `ValueError`.
+    """
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if changing and method == "metavaw":
         raise ValueError(
             'MetaVAW needs the same S in every round, with every node observed: use "multivaw"'
         )
-    if method in ("multivaw", "ftrl"):
+    if method in ("multivaw", "ftrl") and tree:
+        if changing or not svd_fits(nodes, leaves):
+            _check_tree(method, min(nodes + leaves, 2 * leaves - 1), features, lams)
+    elif method in ("multivaw", "ftrl"):
         if changing:
             _check_changing(method, leaves * features, lams)
         if not svd_fits(nodes, leaves):
@@ -32,6 +52,7 @@ def check_size(
                 f'"{method}" decomposes a dense S, of at most {MAX_SVD_LEAVES:,} leaves and '
                 f"{MAX_SVD_ENTRIES:,} entries, but S is {nodes:,} × {leaves:,}: "
                 + ('use "ogd"' if changing else 'use "metavaw" with a sparse S')
+                + A_TREE_WOULD_RUN
             )
     if method != "ogd" and features > MAX_FEATURES:
         raise SizeError(
@@ -49,11 +70,22 @@ def _check_changing(method: str, weights: int, lams: int) -> None:
         raise SizeError(
             f'with changing S_t, "{method}" takes at most {MAX_CHANGING_WEIGHTS:,} weights '
             f'(leaves × features), not {weights:,}: use "ogd", or "metavaw" on complete rounds'
+            + A_TREE_WOULD_RUN
         )
     if lams * weights**2 > MAX_STATE_NUMBERS:
         raise SizeError(
             f'with changing S_t and {weights:,} weights, "{method}" takes at most '
             f'{MAX_STATE_NUMBERS // weights**2:,} λ at once, not {lams:,}: use fewer, or "ogd"'
+            + A_TREE_WOULD_RUN
+        )
+
+
+def _check_tree(method: str, nodes: int, features: int, lams: int) -> None:
+    if lams * nodes * features**2 > MAX_STATE_NUMBERS:
+        raise SizeError(
+            f'on a tree, "{method}" keeps {features:,} × {features:,} numbers for each of {lams:,} '
+            f"λ and up to {nodes:,} nodes, which is more than {MAX_STATE_NUMBERS:,}: "
+            'use fewer λ or features, or "ogd"'
         )
 
 

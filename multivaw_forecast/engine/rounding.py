@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from scipy.linalg import blas
 
-from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.engine.inputs import Floats, Mask
 
 EPS = float(np.finfo(float).eps)
 
@@ -36,11 +36,16 @@ def warn_of_condition(condition: float) -> None:
         warn(f"S has a condition number of about {condition:.0e}; rescale it")
 
 
+def too_large(errors: Floats, accuracy: float = ACCURACY) -> Mask:
+    """Which of these estimates of a relative error call for a warning."""
+    return ~(errors <= SHARE * accuracy)
+
+
 def warn_of_errors(
     errors: Floats, lams: Floats, accuracy: float = ACCURACY, remedy: str = COLLINEAR
 ) -> bool:
     """Warn if the estimated relative error of some λ is too large, and say whether it was."""
-    doubtful = lams[~(errors <= SHARE * accuracy)]
+    doubtful = lams[too_large(errors, accuracy)]
     if doubtful.size:
         low, high = doubtful.min(), doubtful.max()
         which = f"λ = {low:g}" if low == high else f"λ from {low:g} to {high:g}"
@@ -55,7 +60,10 @@ class Noise:
         self.normal = np.random.default_rng(seed).standard_normal
 
     def blur(self, values: Floats) -> Floats:
-        return values + values * (BLUR * self.normal(values.shape))
+        return values + self.rounding(values)
+
+    def rounding(self, values: Floats) -> Floats:
+        return values * (BLUR * self.normal(values.shape))
 
     def swamp(self, R: Floats, rows: Floats) -> Floats:
         """R, moved in place by the rounding of the rows that a reflection is about to add to it.
@@ -65,6 +73,14 @@ class Noise:
         """
         sizes = np.abs(rows).max(axis=0, initial=0.0)
         return np.asarray(blas.dger(EPS, self.normal(len(R)), sizes, a=R, overwrite_a=1))
+
+    def swamp_responses(self, R: Floats, z: Floats, rows: Floats, responses: Floats) -> Floats:
+        """z, moved by the rounding of the responses wherever the rows leave nothing of R's pivot.
+
+        Such a reflection may round what is left of a response to exactly zero in both runs.
+        """
+        lost = np.abs(R.diagonal()) < EPS * np.abs(rows).max(axis=0, initial=0.0)
+        return np.asarray(z + lost * EPS * np.abs(responses).max(initial=0.0))
 
     def residue(self, squares: Floats, Z: Floats, responses: int) -> tuple[Floats, Floats]:
         """One more row (x, y), which does to a factor what rounding may have done to its past.

@@ -1,19 +1,22 @@
 """`Engine`, which picks a learner, checks its input and can go on from a state; and `backtest`."""
 
 import hashlib
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from multivaw_forecast.engine import inputs, limits, stored
+from multivaw_forecast.engine import inputs, limits, rounding, stored
 from multivaw_forecast.engine.changing import Changing
 from multivaw_forecast.engine.fixed import Fixed, Projected, Spectral
 from multivaw_forecast.engine.inputs import Floats, Mask, Summing
 from multivaw_forecast.engine.ogd import Descent
+from multivaw_forecast.engine.on_tree import OnTree
 from multivaw_forecast.engine.projection import Projection
 from multivaw_forecast.engine.stored import State, Stored
+from multivaw_forecast.engine.tree import find_tree
 from multivaw_forecast.engine.watch import Learner, Watch
 
 DEFAULT_RADIUS = 1e6
@@ -23,7 +26,8 @@ class Engine:
     """One method on one hierarchy, for L values of λ at once.
 
     S is n × d, dense or sparse, and m counts the features. `radius` is OGD's M. `state` is what
-    `state()` returned for the same arguments.
+    `state()` returned for the same arguments. Bad input raises `ValueError`, and a shape past the
+    limits raises `SizeError`.
     """
 
     def __init__(
@@ -41,15 +45,25 @@ class Engine:
         self._S, self._m, self._method = inputs.as_summing(S), inputs.as_feature_count(m), method
         self._lams, self._radius = inputs.as_lams(lam), float(radius)
         self._n, self._d = self._S.shape
+        self._tree = find_tree(self._S) if method in ("multivaw", "ftrl") else None
         self._check_size(changing=False)
-        self._order, self._watch = np.arange(self._m), Watch(self._first_learner(), self._lams)
+        self._order = np.arange(self._m)
+        self._started: Watch | None = None
         if state is not None:
             self._restore(state)
+        elif self._tree is None:
+            self._started = Watch(self._first_learner(), self._lams)
+
+    @property
+    def _watch(self) -> Watch:
+        """On a tree the first learner waits until it is needed, as rounds with gaps need no SVD."""
+        self._started = self._started or Watch(self._first_learner(), self._lams)
+        return self._started
 
     @property
     def rounds(self) -> int:
         """How many rounds have been learnt."""
-        return self._watch.rounds
+        return self._started.rounds if self._started else 0
 
     @cached_property
     def projection(self) -> Projection:
@@ -69,33 +83,39 @@ class Engine:
             # Largest features first, as column pivoting would have them: FTRL needs that to stay
             # accurate when features of very different sizes turn non-zero one after another.
             self._order = np.argsort(-np.maximum(X.max(axis=0), -X.min(axis=0)), kind="stable")
-        complete = 0
-        if isinstance(self._watch.learner, Fixed):
-            complete = len(Y) if mask is None else int(mask.all(axis=1).argmin())
-        for rows in inputs.chunks(complete, self._m, 2**15):
-            self._watch.run(self._S, X[rows, self._order], Y[rows], None, out[:, rows])
-        for rows in inputs.chunks(len(Y), self._m, 2**15, first=complete):
-            seen = None if mask is None else mask[rows]
-            self._run_changing(self._S, X[rows], Y[rows], seen, out[:, rows])
-        self._watch.warn()
+        before, first = self._started and self._started.snapshot(), self.rounds
+        if mask is not None and self._tree:
+            self._move_to_tree()
+        self._run(Y, X, mask, out)
+        if dense := self._second_opinion(before):
+            rows = slice(self._watch.spoilt_until - first)
+            dense._run(Y[rows], X[rows], None if mask is None else mask[rows], out[:, rows])
+        (dense or self)._watch.warn()
         return out
 
     def predict(self, X: ArrayLike) -> Floats:
         """Forecast each row of X as if it were the next round, L × h × n. Learns nothing."""
         X = inputs.as_features(X, self._m)[:, self._order]
         out = self._new_output(len(X))
+        if self._started is None:  # Θ is zero before the first round
+            return np.zeros(out.shape)
+        before = self._watch.snapshot()
         self._watch.predict(self._S, X, out)
-        self._watch.warn()
+        if dense := self._second_opinion(before):
+            dense._watch.predict(self._S, X, out)
+        (dense or self)._watch.warn()
         return out
 
     def state(self) -> State:
         """All that was learnt, as fresh numeric arrays that `numpy.savez` stores without pickle."""
+        learner = self._watch.learner
+        version = stored.TREE_FORMAT if isinstance(learner, OnTree) else stored.FORMAT
         return {
-            **stored.header(self._settings()),
+            **stored.header(self._settings(), version),
             "rounds": np.array(self.rounds),
             "order": self._order.copy(),
-            "changing": np.array(isinstance(self._watch.learner, Changing)),
-            **self._watch.learner.state(),
+            "changing": np.array(isinstance(learner, Changing | OnTree)),
+            **learner.state(),
         }
 
     def _first_learner(self) -> Learner:
@@ -103,10 +123,54 @@ class Engine:
             return Projected(self.projection, self._n, self._m, self._lams)
         if self._method == "ogd":
             return Descent(self._d, self._m, self._lams, self._radius)
+        if not limits.svd_fits(self._n, self._d):
+            return self._new_on_tree()
         return Spectral(inputs.dense(self._S), self._m, self._lams, self._method == "multivaw")
 
     def _new_changing(self) -> Changing:
         return Changing(self._d, self._m, self._lams, self._method == "multivaw")
+
+    def _new_on_tree(self) -> OnTree:
+        assert self._tree is not None
+        return OnTree(self._tree, self._m, self._lams, self._method == "multivaw")
+
+    def _move_to_tree(self) -> None:
+        fixed = self._started and self._started.learner
+        if isinstance(fixed, OnTree):
+            return
+        learner = self._new_on_tree()
+        if self.rounds and isinstance(fixed, Spectral):
+            learner.continue_from(fixed)
+        self._started = Watch(learner, self._lams, self.rounds)
+
+    def _second_opinion(self, before: Watch | None) -> "Engine | None":
+        """If the passes over a tree would warn and the dense form fits, an engine in that form.
+
+        The two forms round differently, and the dense one is accurate on some input where the
+        passes are not. It starts from `before`, and serves for one call.
+        """
+        watch = self._watch
+        if not isinstance(watch.learner, OnTree) or not rounding.too_large(watch.errors).any():
+            return None
+        dense = copy(self)
+        dense._tree, dense._started = None, before
+        try:
+            dense._check_size(changing=True)
+        except limits.SizeError:
+            return None
+        dense._watch.make_dense(self._S)
+        watch.errors = np.zeros(len(self._lams))
+        return dense
+
+    def _run(self, Y: Floats, X: Floats, observed: Mask | None, out: Floats) -> None:
+        complete = 0
+        if isinstance(self._watch.learner, Fixed):
+            complete = len(Y) if observed is None else int(np.r_[observed.all(axis=1), 0].argmin())
+        for rows in inputs.chunks(complete, self._m, 2**15):
+            self._watch.run(self._S, X[rows, self._order], Y[rows], None, out[:, rows])
+        for rows in inputs.chunks(len(Y), self._m, 2**15, first=complete):
+            seen = None if observed is None else observed[rows]
+            self._run_changing(self._S, X[rows], Y[rows], seen, out[:, rows])
 
     def _run_changing(
         self, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats
@@ -127,6 +191,7 @@ class Engine:
             features=self._m,
             lams=len(self._lams),
             changing=changing,
+            tree=self._tree is not None,
         )
 
     def _new_output(self, rounds: int) -> Floats:
@@ -148,19 +213,27 @@ class Engine:
         }
 
     def _restore(self, state: Stored) -> None:
-        stored.check_header(state, self._settings())
+        version = stored.check_header(state, self._settings(), stored.TREE_FORMAT)
         rounds, changing = stored.entry(state, "rounds", ()), stored.entry(state, "changing", ())
         if rounds < 0 or rounds % 1:
             raise stored.damaged(f"it counts {rounds:g} rounds")
         order = stored.entry(state, "order", (self._m,))
         if not np.array_equal(np.sort(order), self._order):
             raise stored.damaged("'order' is no order of the features")
-        learner = self._watch.learner
-        if changing:
-            if not isinstance(learner, Spectral):
+        learner: Learner
+        if version == stored.TREE_FORMAT:
+            if not (changing and self._tree):
+                raise stored.damaged("format 2 is for MultiVAW-OHF and FTRL with gaps in a tree")
+            self._check_size(changing=True)
+            learner = self._new_on_tree()
+        elif changing:
+            if self._method not in ("multivaw", "ftrl"):
                 raise stored.damaged(f"{self._method} has no changing form")
+            self._tree = None  # a dense factor cannot be split by node, so it stays dense
             self._check_size(changing=True)
             learner = self._new_changing()
+        else:
+            learner = self._first_learner()
         fresh = learner.state()
         learnt = {name: stored.entry(state, name, array.shape) for name, array in fresh.items()}
         if "R" in learnt:
@@ -168,7 +241,7 @@ class Engine:
             if singular.any() or np.tril(learnt["R"], -1).any():
                 raise stored.damaged("'R' is no triangular factor")
         learner.restore(learnt)
-        self._order, self._watch = order.astype(np.intp), Watch(learner, self._lams, int(rounds))
+        self._order, self._started = order.astype(np.intp), Watch(learner, self._lams, int(rounds))
 
 
 def backtest(

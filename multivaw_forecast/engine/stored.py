@@ -11,24 +11,27 @@ from multivaw_forecast.engine.inputs import Floats, as_floats
 State: TypeAlias = dict[str, NDArray[Any]]
 Stored: TypeAlias = Mapping[str, ArrayLike]
 
-FORMAT = 1
+# Only a learner on a tree writes format 2, so that earlier releases still open the other states.
+FORMAT, TREE_FORMAT = 1, 2
 
 
-def header(settings: State) -> State:
-    return {"format": np.array(FORMAT), **settings}
+def header(settings: State, version: int = FORMAT) -> State:
+    return {"format": np.array(version), **settings}
 
 
 def text(word: str) -> NDArray[np.uint8]:
     return np.array(list(word.encode()), dtype=np.uint8)
 
 
-def check_header(state: Stored, settings: State) -> None:
-    version = entry(state, "format", ())
-    if version != FORMAT:
-        raise ValueError(f"the state has format {version:g}, but this version reads {FORMAT}")
+def check_header(state: Stored, settings: State, newest: int = FORMAT) -> int:
+    """The state's format. Refuses one past `newest`, and a state made with other `settings`."""
+    version = float(entry(state, "format", ()))
+    if version not in range(1, newest + 1):
+        raise ValueError(f"the state has format {version:g}, but this version reads up to {newest}")
     for name, expected in settings.items():
         if not np.array_equal(entry(state, name), expected):
             raise ValueError(f"the state was made with another {name}")
+    return int(version)
 
 
 def entry(state: Stored, name: str, shape: tuple[int, ...] | None = None) -> Floats:

@@ -4,6 +4,7 @@ A cheap test on the features clears most rounds. The others are played a second 
 whose state and input are moved by a few roundings. How far the two part estimates the error.
 """
 
+from copy import copy
 from typing import TypeAlias
 
 import numpy as np
@@ -14,9 +15,10 @@ from multivaw_forecast.engine.changing import Changing
 from multivaw_forecast.engine.fixed import Fixed, Projected, Spectral
 from multivaw_forecast.engine.inputs import Floats, Mask, Summing, dense
 from multivaw_forecast.engine.ogd import Descent
+from multivaw_forecast.engine.on_tree import OnTree
 from multivaw_forecast.engine.rounding import Noise
 
-Factored: TypeAlias = Projected | Spectral | Changing
+Factored: TypeAlias = Projected | Spectral | Changing | OnTree
 Learner: TypeAlias = Factored | Descent
 
 # Rounds that are cleared, or played twice, together.
@@ -34,10 +36,10 @@ class Inflation:
 
     def __init__(self, learner: Factored, rounds: int) -> None:
         self.learner, self.squares, self.age = learner, learner.squares(), STRETCH if rounds else 0
-        if isinstance(learner, Changing):  # it also forecasts nodes that it does not learn
-            least, vaw = learner.lams.min(), False
-        else:
+        if isinstance(learner, Fixed):
             least, vaw = learner.runs.mus.min(), learner.runs.vaw
+        else:  # it also forecasts nodes that it does not learn
+            least, vaw = learner.lams.min(), False
         self.variances = np.full(len(self.squares), 1 / least)  # (A⁻¹)_jj, `age` rounds ago
         self.limit = rounding.SAFE_INFLATION_OF_VAW if vaw else rounding.SAFE_INFLATION
 
@@ -55,8 +57,12 @@ class Inflation:
         return not (self.squares * self.variances <= SINGULAR).all()
 
     def _renew(self) -> None:
-        inverse = lapack.dtrtri(self.learner.least_regularised())[0]
-        self.variances, self.age = np.einsum("ij,ij->i", inverse, inverse), 0
+        if isinstance(self.learner, OnTree):
+            self.variances = self.learner.variances()
+        else:
+            inverse = lapack.dtrtri(self.learner.least_regularised())[0]
+            self.variances = np.einsum("ij,ij->i", inverse, inverse)
+        self.age = 0
 
     def learn(self, S: Summing, X: Floats) -> None:
         self.squares, self.age = self._squares_after(S, X), self.age + len(X)
@@ -65,6 +71,8 @@ class Inflation:
         added = np.einsum("ti,ti->i", X, X)
         if isinstance(self.learner, Changing):
             added = np.outer(added, np.square(S).sum(axis=0)).ravel()
+        elif isinstance(self.learner, OnTree):
+            added *= self.learner.copies.max()
         return np.asarray(self.squares + added)
 
 
@@ -73,14 +81,29 @@ class Watch:
 
     def __init__(self, learner: Learner, lams: Floats, rounds: int = 0) -> None:
         self.lams, self.rounds, self.errors = lams, rounds, np.zeros(len(lams))
+        self.spoilt_until = 0  # the rounds after this one have given no cause for a warning
         self.follow(learner)
 
     def follow(self, learner: Learner) -> None:
         self.learner, self.largest = learner, 0.0
         self.twin: Learner | None = None
         self.inflation = None
-        if isinstance(learner, Changing) or (isinstance(learner, Fixed) and learner.runs.groups):
+        if learner.runs.groups if isinstance(learner, Fixed) else not isinstance(learner, Descent):
             self.inflation = Inflation(learner, self.rounds)
+
+    def snapshot(self) -> "Watch":
+        """A copy that keeps the present state of a learner on a tree, and of its twin."""
+        watch = copy(self)
+        watch.learner, watch.twin = copy(self.learner), copy(self.twin)
+        return watch
+
+    def make_dense(self, S: Summing) -> None:
+        """Go on with the dense form of a learner on a tree."""
+        learner, twin, largest = self.learner, self.twin, self.largest
+        if isinstance(learner, OnTree):
+            self.follow(learner.as_dense(dense(S)))
+            self.twin = twin.as_dense(dense(S)) if isinstance(twin, OnTree) else None
+            self.largest = largest
 
     def run(self, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats) -> None:
         S, first = dense(S) if isinstance(self.learner, Changing) else S, 0
@@ -99,7 +122,7 @@ class Watch:
         if len(X) and self._doubtful(S, np.abs(X).max(axis=0, keepdims=True)):
             noise, again = Noise(self.rounds), np.empty(out.shape)
             _predict(self.twin or self._new_twin(noise), self._blur(S, noise), noise.blur(X), again)
-            self._compare(out, again)
+            self._note(self._compare(out, again))
 
     def warn(self) -> None:
         """Of the forecasts since the last call."""
@@ -125,7 +148,7 @@ class Watch:
             _run(self.learner, S, X, Y, observed, out)
             known = Y if observed is None else Y[observed]
             self.largest = max(self.largest, np.abs(known).max(initial=0.0))
-            self._compare(out, again)
+            errors = self._compare(out, again)
         else:
             self.twin = None
             _run(self.learner, S, X, Y, observed, out)
@@ -133,12 +156,14 @@ class Watch:
         if self.inflation:
             self.inflation.learn(S, X)
             if twice and self.inflation.singular():
-                self.errors[self.lams.argmin()] = 1.0
+                errors[self.lams.argmin()] = 1.0
+        if twice:
+            self._note(errors)
 
     def _new_twin(self, noise: Noise) -> Learner:
         """Also recall the size of past responses: no entry of Z exceeds their norm."""
         if self.rounds and not isinstance(self.learner, Descent):
-            Z = self.learner.z if isinstance(self.learner, Changing) else self.learner.runs.Z
+            Z = self.learner.runs.Z if isinstance(self.learner, Fixed) else self.learner.z
             self.largest = max(self.largest, np.abs(Z).max() / np.sqrt(self.rounds))
         return self.learner.blurred(noise)
 
@@ -146,13 +171,18 @@ class Watch:
         """A fixed S is judged once, by its condition number."""
         return noise.blur(S) if isinstance(self.learner, Changing) else S
 
-    def _compare(self, forecasts: Floats, again: Floats) -> None:
-        """A forecast larger than every response is measured against itself."""
+    def _compare(self, forecasts: Floats, again: Floats) -> Floats:
+        """The error of each λ. A forecast larger than every response is measured against itself."""
         again -= forecasts
         gaps = np.abs(again, out=again).max(axis=2)
         sizes = np.abs(forecasts, out=again).max(axis=2, initial=self.largest)
         errors = np.divide(gaps, sizes, out=gaps, where=sizes > 0)
-        self.errors = np.maximum(self.errors, errors.max(axis=1))
+        return np.asarray(errors.max(axis=1))
+
+    def _note(self, errors: Floats) -> None:
+        self.errors = np.maximum(self.errors, errors)
+        if rounding.too_large(errors).any():
+            self.spoilt_until = self.rounds
 
 
 def _run(

@@ -98,20 +98,22 @@ def test_a_refused_call_learns_nothing(method):
 
 
 def test_past_its_size_a_method_refuses_before_allocating_and_the_one_it_names_runs():
-    large, values = sparse.eye_array(30_000), np.ones((2, 30_000))
+    crossing = sparse.eye_array(2, 30_000) + sparse.eye_array(2, 30_000, k=1)
+    large = sparse.vstack([crossing, sparse.eye_array(30_000)])
+    values = np.tile(large.sum(axis=1), (2, 1))
     tracemalloc.start()
-    with pytest.raises(SizeError, match='use "metavaw"'):
+    with pytest.raises(SizeError, match=r'use "metavaw".* A tree of this size would run'):
         backtest(values, large, X[:2], "multivaw")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 10 * values.nbytes
-    assert backtest(values, large, X[:2], "metavaw")[1] == pytest.approx(0.4)
+    assert backtest(values, large, X[:2], "metavaw")[1] == pytest.approx(0.4 * values[1])
 
 
 def test_a_gap_past_the_limit_is_refused_before_the_complete_rounds_are_learnt():
-    engine, observed = Engine(np.eye(100), 41, "ftrl"), np.ones((3, 100), dtype=bool)
+    engine, observed = Engine(2 * np.eye(100), 41, "ftrl"), np.ones((3, 100), dtype=bool)
     observed[2, 0] = False
-    with pytest.raises(SizeError, match=r'4,096 weights .* not 4,100: use "ogd"'):
+    with pytest.raises(SizeError, match=r'4,096 weights .* not 4,100: use "ogd".* A tree of'):
         engine.run(np.ones((3, 100)), np.ones((3, 41)), observed)
     assert engine.rounds == 0
 
@@ -125,6 +127,7 @@ def test_a_gap_past_the_limit_is_refused_before_the_complete_rounds_are_learnt()
         ("metavaw", {"nodes": 2**20, "leaves": 2, "features": 8, "lams": 32}, "lams"),
         ("multivaw", {"nodes": 9, "leaves": 512, "features": 8, "changing": True}, "leaves"),
         ("ftrl", {"nodes": 9, "leaves": 512, "features": 8, "lams": 16, "changing": True}, "lams"),
+        ("ftrl", {"nodes": 2**21, "leaves": 2**21, "features": 8, "tree": True}, "leaves"),
     ],
 )
 def test_the_limits_are_the_documented_ones(method, largest, one_more):

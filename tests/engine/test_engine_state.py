@@ -47,6 +47,15 @@ def test_a_stored_state_of_format_1_still_goes_on(form):
     assert_allclose(engine.run(Y[10:], X[10:], observed[10:]), expected, atol=1e-10)
 
 
+@pytest.mark.parametrize("form", ["multivaw", "ftrl-sweep"])
+def test_a_stored_state_of_complete_rounds_goes_on_with_gaps_on_the_tree(form):
+    (method, lams, _), observed = FORMS[form], GAPS | (t <= 10)[:, None]
+    engine = Engine(S, 2, method, lams, json.loads(SAMPLES.read_text())[form])
+    expected = backtest(Y, S, X, method, lams, observed=observed)[:, 10:]
+    assert_allclose(engine.run(Y[10:], X[10:], observed[10:]), expected, atol=1e-8)
+    assert engine.state()["format"] == 2
+
+
 def test_a_stored_leafwise_state_of_format_1_still_goes_on():
     learner = Leafwise(2, 0.5, json.loads(SAMPLES.read_text())["leafwise"])
     expected = backtest(Y, np.eye(3), X, "multivaw", 0.5, observed=GAPS)[10]
@@ -129,7 +138,8 @@ def test_any_entry_missing_reshaped_or_not_finite_is_refused(form):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "format 2"),
+        ({"format": 3}, "format 3"),
+        ({"format": 2}, "format 2 is for"),
         ({"order": [1, 1]}, "damaged: 'order' is no order of the features$"),
         ({"order": [0, 1, 2]}, "'order' has shape"),
         ({"rounds": -1}, "-1 rounds"),

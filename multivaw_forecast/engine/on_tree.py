@@ -1,0 +1,156 @@
+"""MultiVAW-OHF and FTRL when S_t is some rows of a tree: Algorithm 1 in time linear in its size.
+
+For each λ, each node keeps the loss of its own past in square-root form, ‖Rz − r‖². From these,
+`passes` finds the forecasts.
+"""
+
+from collections.abc import Iterator
+from copy import copy
+
+import numpy as np
+from scipy import linalg
+
+from multivaw_forecast.engine import roots
+from multivaw_forecast.engine.changing import Changing, absorb
+from multivaw_forecast.engine.fixed import Spectral
+from multivaw_forecast.engine.inputs import Floats, Mask, Summing, chunks
+from multivaw_forecast.engine.passes import TILE, Block, Passes
+from multivaw_forecast.engine.rounding import BLUR, Noise
+from multivaw_forecast.engine.tree import Tree
+
+# A block of rounds is long enough to give an average layer of the tree this many matrices, as
+# longer blocks cost more arithmetic and shorter ones more calls.
+LAYER_MATRICES, SHORTEST_BLOCK, LONGEST_BLOCK = 512, 24, 128
+
+# It is cut shorter if its matrices would hold more numbers than this.
+BLOCK_NUMBERS = 2**25
+
+
+class OnTree:
+    """`losses[l, i]` is the m × (m + 1) matrix [R, r] of node i for the l-th λ.
+
+    That array is replaced and never changed, so a shallow copy of a learner keeps its state.
+    """
+
+    def __init__(self, tree: Tree, features: int, lams: Floats, vaw: bool) -> None:
+        self.tree, self.m, self.lams, self.vaw = tree, features, lams, vaw
+        self.copies = tree.rows.sum(axis=0)  # how many rows of S each node has
+        self.losses = np.zeros((len(lams), tree.nodes, features, features + 1))
+        self.losses[:, : tree.leaves] = np.sqrt(lams)[:, None, None, None] * np.eye(
+            features, features + 1
+        )
+        self.noise: Noise | None = None  # a twin's
+
+    def continue_from(self, fixed: Spectral) -> None:
+        """Take over the rounds learnt with a fixed S, in which every row saw the same features.
+
+        Up to a constant, the whole loss is that of responses which the best Θ so far fits exactly.
+        """
+        m, spectrum, runs, losses = self.m, fixed.spectrum, fixed.runs, self.losses.copy()
+        if not runs.groups:  # S is zero
+            return
+        for run, own in enumerate(losses):
+            parts = [runs.regularised(run, g) for g in range(len(runs.groups))]
+            weights = np.hstack([linalg.solve_triangular(R, Z) for R, Z in parts]).T
+            z = np.empty((self.tree.nodes, m))
+            z[: self.tree.leaves] = spectrum.V / spectrum.sigma @ weights
+            for first, children in self.tree.layers[1:]:
+                z[first : first + len(children)] = z[children].sum(axis=1)
+            seen = np.sqrt(self.copies)[:, None, None] * _without(runs.mus[run, 0], parts[0][0])
+            R = roots.triangle(np.concatenate([own[..., :m], seen], axis=1), m, None)
+            own[..., :m], own[..., m:] = R, R @ z[..., None]
+        self.losses = losses
+
+    def as_dense(self, S: Floats) -> Changing:
+        """The learner with one factor for all weights that has learnt the same rounds."""
+        m, d = self.m, self.tree.leaves
+        dense = Changing(d, m, self.lams, self.vaw)
+        dense.noise = self.noise
+        sets = (self.tree.rows.T @ S)[d:] / self.copies[d:, None]
+        for run, own in enumerate(self.losses):
+            R = np.einsum("lij,lk->iljk", own[:d, :, :m], np.eye(d)).reshape(m * d, m * d)
+            rows = np.einsum("nij,nk->nijk", own[d:, :, :m], sets).reshape(-1, m * d)
+            z, responses = own[:d, :, m].T.reshape(-1, 1), own[d:, :, m].reshape(-1, 1)
+            dense.R[run], dense.z[run, :, None] = absorb(np.asfortranarray(R), z, rows, responses)
+        return dense
+
+    def run(self, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats) -> None:
+        for rounds, passes in self._blocks(len(X)):
+            seen = np.ones(Y[rounds].shape, dtype=bool) if observed is None else observed[rounds]
+            counts, sums = seen @ self.tree.rows, np.where(seen, Y[rounds], 0.0) @ self.tree.rows
+            earlier, own = np.tri(len(seen), k=-1).T, self.vaw * np.eye(len(seen))
+            block = Block(X[rounds], counts, sums, earlier + own, earlier)
+            self._forecast(passes, block, out[:, rounds])
+            self._learn(block)
+
+    def predict(self, S: Summing, X: Floats, out: Floats) -> None:
+        for rounds, passes in self._blocks(len(X)):
+            own = np.eye(len(X[rounds]))
+            counts = np.tile(self.copies, (len(own), 1))
+            block = Block(X[rounds], counts, 0 * counts, self.vaw * own, 0 * own)
+            self._forecast(passes, block, out[:, rounds])
+
+    def _blocks(self, rounds: int) -> Iterator[tuple[slice, Passes]]:
+        nodes, layers = self.tree.nodes, len(self.tree.layers)
+        best = min(max(LAYER_MATRICES * layers // nodes, SHORTEST_BLOCK), LONGEST_BLOCK)
+        longest = max(1, min(best, BLOCK_NUMBERS // (nodes * self.m**2)))
+        blocks = -(-rounds // longest)
+        length = -(-rounds // blocks) if rounds else 1  # equal blocks leave no short one at the end
+        passes = Passes(self.tree, self.m, length, self.noise)
+        return ((some, passes) for some in chunks(rounds, 1, length))
+
+    def _forecast(self, passes: Passes, block: Block, out: Floats) -> None:
+        with np.errstate(all="ignore"):  # `roots` sees a factorisation fail, and takes another way
+            for own, forecasts in zip(self.losses, out, strict=True):
+                forecasts[:] = passes.forecasts(own, block) @ self.tree.rows.T
+
+    def _learn(self, block: Block) -> None:
+        losses = np.empty(self.losses.shape)
+        for nodes in chunks(self.tree.nodes, (self.m + len(block.X)) * self.m, TILE):
+            rows = block.rows(nodes)
+            for before, after in zip(self.losses, losses, strict=True):
+                stacked = np.concatenate([before[nodes], rows], axis=1)
+                after[nodes] = roots.triangle(stacked, self.m, self.noise)
+        self.losses = losses
+
+    @property
+    def z(self) -> Floats:
+        return self.losses[..., -1]
+
+    def variances(self) -> Floats:
+        """For each feature, a bound on the diagonal of A⁻¹: the most that any leaf has alone."""
+        W = roots.from_triangle(self.losses[self.lams.argmin(), : self.tree.leaves, :, :-1])
+        return np.asarray(np.einsum("nij,nij->nj", W, W).max(axis=0))
+
+    def squares(self) -> Floats:
+        """For each feature, the largest Σ x² of any node."""
+        return np.asarray(self._squares().max(axis=0))
+
+    def _squares(self) -> Floats:
+        squares = np.square(self.losses[self.lams.argmin(), ..., :-1]).sum(axis=1)
+        squares[: self.tree.leaves] -= self.lams.min()
+        return np.asarray(squares)
+
+    def blurred(self, noise: Noise) -> "OnTree":
+        """A copy that rounding might have left instead."""
+        twin = copy(self)
+        x, y = noise.residue(self._squares().ravel(), self.z, self.tree.nodes)
+        row = np.column_stack([x.reshape(-1, self.m), y])[:, None]
+        stacks = (np.concatenate([noise.blur(own), row], axis=1) for own in self.losses)
+        twin.losses = np.array([roots.triangle(stack, self.m, None) for stack in stacks])
+        twin.noise = noise
+        return twin
+
+    def state(self) -> dict[str, Floats]:
+        return {"R": self.losses[..., :-1].copy(), "Z": self.z.copy()}
+
+    def restore(self, state: dict[str, Floats]) -> None:
+        self.losses = np.concatenate([state["R"], state["Z"][..., None]], axis=3)
+
+
+def _without(mu: float, R: Floats) -> Floats:
+    """F with FᵀF = RᵀR − μI. A few roundings of μ stay in, so that this is positive definite."""
+    K = np.sqrt(mu) * linalg.solve_triangular(R, np.eye(len(R)))
+    share = K.T @ K  # of RᵀR that is due to μ
+    share /= max(1.0, np.linalg.eigvalsh(share)[-1]) * (1 + 16 * len(R) * BLUR)
+    return np.asarray(np.linalg.cholesky(np.eye(len(R)) - share).T @ R)

@@ -1,0 +1,175 @@
+"""Solve Algorithm 1 on a tree by one pass up and one down, for a block of rounds at once.
+
+Node i has the weights z_i = Θᵀs_i, which are the sum of its children's, and a loss ‖R_i z_i − r_i‖²
+from the rounds in which it was observed. A leaf's loss includes λ‖z_i‖². Given a node's z, the
+least loss of the nodes below it is ‖K(z − μ)‖² and a constant.
+
+- Up. μ is the sum of the children's μ′, and (KᵀK)⁻¹ that of their WᵀW. Adding the node's own loss
+  gives ‖W⁻ᵀ(z − μ′)‖². A leaf has only its own loss.
+- Down. z = μ′ + WᵀWη, where η is 0 for a root, and KᵀK(z − μ) of the parent for any other node.
+
+No round needs the solution of another, so each array has the axes rounds × nodes × rows × columns,
+and even a layer of one node is enough work for a NumPy call.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from multivaw_forecast.engine import roots
+from multivaw_forecast.engine.inputs import Floats, chunks
+from multivaw_forecast.engine.rounding import Noise
+from multivaw_forecast.engine.tree import Indices, Tree
+
+# The numbers in the matrices that are worked on together, so that they stay in the cache.
+TILE = 2**17
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some rounds, and which of them enter the loss that decides each forecast."""
+
+    X: Floats  # rounds × m
+    counts: Floats  # rounds × nodes: how many of a node's rows are observed
+    sums: Floats  # rounds × nodes: the sum of their responses
+    features_known: Floats  # rounds × rounds: [s, t] is 1 if x_s enters the loss of round t
+    responses_known: Floats  # the same for y_s
+
+    def rows(self, nodes: slice) -> Floats:
+        """The row [xᵀ, y] that each round adds to a node's loss: nodes × rounds × (m + 1)."""
+        weights, sums = (
+            np.sqrt(self.counts[:, nodes].T[..., None]),
+            self.sums[:, nodes].T[..., None],
+        )
+        return np.concatenate([weights * self.X, sums / np.maximum(weights, 1.0)], axis=2)
+
+    def normal_equations(self, losses: Floats, nodes: slice) -> tuple[Floats, Floats]:
+        """Each node's own Σ x xᵀ and Σ y x for each round, laid out as `roots` is fastest."""
+        rounds, m = self.X.shape
+        own = losses[nodes]
+        past = np.ascontiguousarray((own[..., :m].mT @ own).transpose(1, 2, 0))[:, :, None]
+        counts = self.features_known[:, :, None] * self.counts[:, None, nodes]
+        A = (self._outer_products @ counts.reshape(rounds, -1)).reshape(m, m, rounds, -1)
+        A += past[:, :m]
+        b = (self._known_features @ self.sums[:, nodes]).reshape(m, 1, rounds, -1) + past[:, m:]
+        return A.transpose(2, 3, 0, 1), b.transpose(2, 3, 0, 1)
+
+    @cached_property
+    def _outer_products(self) -> Floats:
+        return np.einsum("si,sj->ijs", self.X, self.X).reshape(-1, len(self.X))
+
+    @cached_property
+    def _known_features(self) -> Floats:
+        return np.einsum("si,st->its", self.X, self.responses_known).reshape(-1, len(self.X))
+
+
+class Below(NamedTuple):
+    """The least loss below some nodes, ‖K(z − μ)‖²."""
+
+    K: Floats
+    mu: Floats
+
+
+class Passes:
+    """The working arrays for blocks of up to `rounds` rounds. `noise` is a twin's."""
+
+    def __init__(self, tree: Tree, m: int, rounds: int, noise: Noise | None) -> None:
+        self.tree, self.m, self.noise = tree, m, noise
+        self.W = np.empty((rounds, tree.nodes, m, m))
+        self.z = np.empty((rounds, tree.nodes, m, 1))  # μ′ on the way up
+        # Odd, because strides that are multiples of a large power of two defeat the cache.
+        self.width = TILE // (rounds * m * m) | 1
+        self.tiles = [
+            (slice(first + some.start, first + some.stop), children[some])
+            for first, children in tree.layers
+            for some in chunks(len(children), 1, self.width)
+        ]
+
+    def forecasts(self, losses: Floats, block: Block) -> Floats:
+        """z_iᵀx_t, as rounds × nodes. `losses` holds each node's [R, r] before the block."""
+        rounds, tree = len(block.X), self.tree
+        W, z, subtrees = self.W[:rounds], self.z[:rounds], []
+        ready = slice(0)
+        for nodes, children in self.tiles:
+            if nodes.stop > ready.stop:  # narrow layers get their normal equations together
+                stop = nodes.stop if 2 * len(children) > self.width else nodes.start + self.width
+                ready = slice(nodes.start, stop)
+                A, b = block.normal_equations(losses, ready)
+            part = slice(nodes.start - ready.start, nodes.stop - ready.start)
+            below = None
+            if children.size:
+                below = Below(self._merge(W.take(children, 1)), z.take(children, 1).sum(axis=2))
+            W[:, nodes], z[:, nodes] = _by_normal_equations(
+                below, A[:, part], b[:, part]
+            ) or self._by_rows(below, losses, block, nodes)
+            subtrees.append(below)
+
+        eta = np.empty((rounds, tree.nodes + 1, self.m, 1))
+        eta[:, -1] = 0.0  # for the roots, whose parent is −1
+        for (nodes, _), below in zip(self.tiles[::-1], subtrees[::-1], strict=True):
+            pull = self._gram_times(W[:, nodes], eta.take(tree.parents[nodes], 1))
+            z[:, nodes] += pull
+            if self.noise:
+                z[:, nodes] += self.noise.rounding(pull)
+            if below:
+                eta[:, nodes] = self._gram_times(below.K, z[:, nodes] - below.mu)
+        out: Floats = (z[..., 0] @ block.X[..., None])[..., 0]
+        for first, children in tree.layers[:0:-1]:
+            _make_coherent(out, first, children)
+        return out
+
+    def _gram_times(self, M: Floats, v: Floats) -> Floats:
+        """MᵀMv. A sum that cancels is rounded to a coarse grid, often to the same point in both
+        runs, so a twin adds the rounding of the terms afterwards."""
+        for factor in M, M.mT:
+            v = factor @ v + self.noise.rounding(abs(factor) @ abs(v)) if self.noise else factor @ v
+        return v
+
+    def _merge(self, W: Floats) -> Floats:
+        """K from the children's W. With the features in reverse order, K is a root like W."""
+        stacked = W.reshape(*W.shape[:2], -1, self.m)
+        K = roots.from_gram((stacked.mT @ stacked)[..., ::-1, ::-1])
+        if K is None:
+            stacked = W[..., ::-1, ::-1].reshape(stacked.shape)
+            R = roots.triangle(stacked, self.m, self.noise)
+            K = roots.from_triangle(roots.blur_columns(R, self.noise))
+        return np.ascontiguousarray(K[..., ::-1, ::-1])
+
+    def _by_rows(
+        self, below: Below | None, losses: Floats, block: Block, nodes: slice
+    ) -> tuple[Floats, Floats]:
+        """W and μ′ by QR, which is slower than the normal equations but squares nothing."""
+        m, own = self.m, losses[nodes]
+        rows = block.rows(nodes) * block.features_known.T[:, None, :, None]
+        rows[..., m] *= block.responses_known.T[:, None]
+        parts = [np.broadcast_to(own, (len(rows), *own.shape)), rows]
+        if below:
+            parts.insert(0, np.concatenate([below.K, below.K @ below.mu], axis=3))
+        R = roots.triangle(np.concatenate(parts, axis=2), m, self.noise)
+        if below:
+            R = roots.blur_columns(R, self.noise)
+        W = roots.from_triangle(R[..., :m])
+        return W, W.mT @ R[..., m:]
+
+
+def _by_normal_equations(below: Below | None, A: Floats, b: Floats) -> tuple[Floats, Floats] | None:
+    """W and μ′, or None where this way is inaccurate."""
+    if below:
+        P = below.K.mT @ below.K
+        A, b = A + P, b + P @ below.mu
+    W = roots.from_gram(A)
+    if W is None:
+        return None
+    return W, np.einsum("tnij,tnik->tnjk", W, np.einsum("tnij,tnjk->tnik", W, b))
+
+
+def _make_coherent(out: Floats, first: int, children: Indices) -> None:
+    """Share among the children what rounding has put between their sum and their parent.
+
+    The sum itself would be a worse forecast for the parent, as it gathers their errors.
+    """
+    parts = out.take(children, 1)
+    gaps = out[:, first : first + len(children)] - parts.sum(axis=2)
+    out[:, children] = parts + gaps[..., None] / children.shape[1]

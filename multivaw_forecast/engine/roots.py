@@ -1,0 +1,85 @@
+"""Square roots of the inverses of many small positive definite matrices at once.
+
+Each array has the axes rounds × nodes × rows × columns, in any order in memory. The root for A is
+the lower triangular W with WᵀW = A⁻¹.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.engine.rounding import EPS, Noise
+
+# Forming A costs about as many digits as its variance inflation factors, A_jj (A⁻¹)_jj, have.
+MAX_INFLATION = 1e3
+
+# With this many matrices, a NumPy operation across them all beats a LAPACK call for each.
+MANY = 128
+
+
+def from_gram(A: Floats) -> Floats | None:
+    """The roots by Cholesky's method, or None if one would be inaccurate. May overwrite A."""
+    squares = A.diagonal(0, 2, 3).copy(order="K")
+    try:
+        W = _across(A) if A.shape[0] * A.shape[1] >= MANY else _one_by_one(A)
+    except np.linalg.LinAlgError:
+        return None
+    squares *= np.einsum("tnij,tnij->tnj", W, W)
+    return W if squares.max() <= MAX_INFLATION else None
+
+
+def _across(A: Floats) -> Floats:
+    """Row j of `work` is a row of Cholesky's factor to the right of the diagonal, and a row of W
+    up to it. Both come from the earlier rows by the same elimination."""
+    m = A.shape[-1]
+    work = np.ascontiguousarray(A.transpose(2, 3, 0, 1)).reshape(m, m, -1)
+    for j, row in enumerate(work):
+        row[:j] = 0.0
+        row -= np.einsum("kn,kin->in", work[:j, j], work[:j])
+        scale = 1 / np.sqrt(row[j])
+        row *= scale
+        row[j], work[:j, j] = scale, 0.0
+    return work.reshape(m, m, *A.shape[:2]).transpose(2, 3, 0, 1)
+
+
+def _one_by_one(A: Floats) -> Floats:
+    """NumPy has no triangular solve for stacks. But the Cholesky factor of [[A, I], [I, D]] holds
+    Wᵀ below that of A, for any D that is large enough."""
+    m = A.shape[-1]
+    bordered = np.empty((*A.shape[:2], 2 * m, 2 * m))
+    bordered[:] = _border(m)
+    bordered[..., :m, :m] = A
+    return np.asarray(np.linalg.cholesky(bordered)[..., m:, :m].mT)
+
+
+@cache
+def _border(m: int) -> Floats:
+    return np.kron([[0.0, 1.0], [1.0, 1e200]], np.eye(m))
+
+
+def triangle(rows: Floats, m: int, noise: Noise | None) -> Floats:
+    """The first m rows of the triangular form of `rows`, whose own first m rows are triangular.
+
+    No diagonal entry shrinks. A reflection can round away all that a small pivot row holds, alike
+    in a learner and its twin. So a twin's `noise` first moves it by the rounding of the other rows.
+    """
+    if noise:
+        top, added = rows[..., :m, :], rows[..., m:, :]
+        sizes = np.abs(added).max(axis=-2, keepdims=True)
+        moves = EPS * noise.normal(top.shape) * sizes * (sizes[..., :m].mT > 0)
+        rows = np.concatenate([top + np.triu(moves), added], axis=-2)
+    return np.asarray(np.linalg.qr(rows, mode="r")[..., :m, :])
+
+
+def blur_columns(R: Floats, noise: Noise | None) -> Floats:
+    """A twin's R, with each entry but the zeros moved by the rounding of its column's largest."""
+    if noise is None:
+        return R
+    sizes = np.abs(R).max(axis=-2, keepdims=True)
+    return np.asarray(R + EPS * noise.normal(R.shape) * sizes * (R != 0))
+
+
+def from_triangle(R: Floats) -> Floats:
+    """The roots for A = RᵀR."""
+    return np.asarray(np.linalg.inv(R).mT)
