@@ -32,8 +32,29 @@ def fixed_hierarchy(ctx: Context) -> Outcome:
 
 @engine.check("exact", seconds=0.3)
 def changing_hierarchy(ctx: Context) -> Outcome:
-    """MultiVAW-OHF and FTRL, when nodes go unobserved after two complete rounds."""
+    """MultiVAW-OHF and FTRL, when nodes go unobserved after two complete rounds: on a tree, and in
+    the dense form that serves any other S."""
     return experiment("agreement.changing")(ctx)
+
+
+@engine.check("exact", seconds=0.3)
+def tree_identity(ctx: Context) -> Outcome:
+    """In fractions, one pass up a tree and one down give exactly the weights of Algorithm 1 in
+    `paper.py`, and those of FTRL. The trees are random and ragged, some are forests, and rows are
+    shuffled, repeated, left out and unobserved."""
+    return experiment("trees.identity")(ctx)
+
+
+@engine.check("exact", seconds=0.4)
+def small_trees(ctx: Context) -> Outcome:
+    """The engine on such trees beside `paper.py` in fractions, in one run and through states."""
+    return experiment("trees.small")(ctx)
+
+
+@engine.check("adversarial", seconds=1)
+def wide_tree(ctx: Context) -> Outcome:
+    """The same on a tree of 4,200 leaves, beside conjugate gradients in float64."""
+    return experiment("trees.wide")(ctx)
 
 
 @engine.check("exact", seconds=0.3)
@@ -106,6 +127,12 @@ def random_hard_inputs(ctx: Context) -> Outcome:
     """Every method and form beside rational arithmetic, on random features that are collinear,
     nearly so, late or spiked, with S of any condition and λ down to 1e-24."""
     return experiment("agreement.random_hard_inputs")(ctx)
+
+
+@any_input.check("exact", seconds=0.6)
+def random_hard_trees(ctx: Context) -> Outcome:
+    """The same features and λ, for MultiVAW-OHF and FTRL with gaps in random trees."""
+    return experiment("agreement.random_hard_inputs")(ctx, on_trees=True)
 
 
 @any_input.check("adversarial", seconds=0.2)

@@ -42,14 +42,11 @@ def responses(T: int, rng: np.random.Generator) -> Floats:
     return np.outer(np.arange(100.0, T + 100), S.sum(axis=1)) + rng.integers(-20, 21, (T, len(S)))
 
 
-def error(
-    Y: Floats, X: Floats, method: str, lam: float, observed: Mask | None = None, radius: float = 1.0
-) -> float:
+def error(problem: Problem) -> float:
     """The largest gap ÷ max |y|, with λ alone and as one of a sweep's many."""
-    problem = Problem(Y, S, X, method, lam, observed, radius)
     expected = rational.forecasts(problem)
     found = [forms.watched(form, problem)[0] for form in (forms.alone, forms.in_a_sweep)]
-    return float(np.abs(found - expected).max() / np.abs(Y).max())
+    return float(np.abs(found - expected).max() / np.abs(problem.Y).max())
 
 
 def _runs(
@@ -72,7 +69,7 @@ def fixed(ctx: Context) -> Outcome:
     rng, T = np.random.default_rng(abs(ctx.seed)), 120 if ctx.deep else 24
     Y, sets = responses(T, rng), feature_sets(T)
     runs = _runs(sets, RIDGE_LIKE, FIXED_LAMS, ctx)
-    return _verdict({(name, m, lam): error(Y, sets[name], m, lam) for name, m, lam in runs})
+    return _verdict({(n, m, lam): error(Problem(Y, S, sets[n], m, lam)) for n, m, lam in runs})
 
 
 def _gaps(T: int, rng: np.random.Generator) -> Mask:
@@ -85,8 +82,13 @@ def _gaps(T: int, rng: np.random.Generator) -> Mask:
 def changing(ctx: Context) -> Outcome:
     rng, T = np.random.default_rng(abs(ctx.seed)), 60 if ctx.deep else 14
     Y, sets, observed = responses(T, rng), feature_sets(T), _gaps(T, rng)
-    runs = _runs(sets, ("multivaw", "ftrl"), CHANGING_LAMS, ctx)
-    return _verdict({(n, m, lam): error(Y, sets[n], m, lam, observed) for n, m, lam in runs})
+    errors = {}
+    for name, method, lam in _runs(sets, ("multivaw", "ftrl"), CHANGING_LAMS, ctx):
+        errors[name, method, lam] = error(Problem(Y, S, sets[name], method, lam, observed))
+        # The same game, but 2S is no tree, so the engine takes its dense form.
+        doubled = Problem(Y, 2 * S, sets[name], method, 4 * lam, observed)
+        errors[f"{name}, with 2S", method, 4 * lam] = error(doubled)
+    return _verdict(errors)
 
 
 def descent(ctx: Context) -> Outcome:
@@ -96,8 +98,9 @@ def descent(ctx: Context) -> Outcome:
         # A power of two keeps the fractions short. The step is near the longest that is stable.
         lam = 2.0 ** np.ceil(np.log2(3e-9 * np.square(X).sum(axis=1).max()))
         binding = 2.0 ** np.floor(np.log2(50 / np.abs(X).max()))
-        errors[name, "ogd", lam] = error(Y, X, "ogd", lam, radius=1e6)
-        errors[f"{name}, in a box", "ogd", lam] = error(Y, X, "ogd", lam, _gaps(T, rng), binding)
+        errors[name, "ogd", lam] = error(Problem(Y, S, X, "ogd", lam))
+        boxed = Problem(Y, S, X, "ogd", lam, _gaps(T, rng), binding)
+        errors[f"{name}, in a box", "ogd", lam] = error(boxed)
     return _verdict(errors)
 
 
@@ -141,11 +144,12 @@ def tiny_lambda(ctx: Context) -> Outcome:
     return Outcome(len(cases) * len(lams), markdown=table(header, rows))
 
 
-def random_hard_inputs(ctx: Context) -> Outcome:
-    count, rounds = (3000, 12) if ctx.deep else (60, 10)
+def random_hard_inputs(ctx: Context, on_trees: bool = False) -> Outcome:
+    draw = hard_inputs.draw_on_a_tree if on_trees else hard_inputs.draw
+    count, rounds = (3000, 12) if ctx.deep else (30 if on_trees else 60, 10)
     trials = []
     for number in range(count):
-        problem, form = hard_inputs.draw(np.random.default_rng([abs(ctx.seed), number]), rounds)
+        problem, form = draw(np.random.default_rng([abs(ctx.seed), number]), rounds)
         trials.append(_accurate_or_warns(problem, form, f"hard input {number}"))
     wrong, warned = sum(not gap <= TOLERANCE for gap, _ in trials), sum(w for _, w in trials)
     if not wrong:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import blas, lapack
+from scipy.sparse.linalg import LinearOperator, cg
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -82,6 +83,22 @@ def _changing(Y: Floats, S: Floats, X: Floats, seen: Mask, vaw: bool, lam: float
         before, A = A, blas.dsyrk(1.0, rows.T, 1.0, A)
         out[t] = every @ lapack.dposv(A if vaw else before, b)[1]
         b += np.where(seen[t], Y[t], 0.0) @ rows
+    return out
+
+
+def by_iteration(Y: Floats, S: Floats, X: Floats, seen: Mask, vaw: bool, lam: float) -> Floats:
+    """Algorithm 1 for any large, sparse S, by conjugate gradients. A_t is applied, never formed."""
+    d, m = S.shape[1], X.shape[1]
+
+    def times_A(rounds: int, theta: Floats) -> Floats:
+        fitted = S @ theta.reshape(d, m) @ X[:rounds].T * seen[:rounds].T
+        return np.asarray(lam * theta + (S.T @ (fitted @ X[:rounds])).ravel())
+
+    out = np.empty(Y.shape)
+    for t, x in enumerate(X):
+        A = LinearOperator((d * m, d * m), partial(times_A, t + vaw), dtype=float)
+        b = S.T @ (np.where(seen, Y, 0.0)[:t].T @ X[:t])
+        out[t] = S @ (cg(A, b.ravel(), rtol=1e-14)[0].reshape(d, m) @ x)
     return out
 
 

@@ -26,8 +26,7 @@ def trial(p: Problem, form: Form) -> tuple[float, bool]:
 
 def draw(rng: np.random.Generator, rounds: int) -> tuple[Problem, Form]:
     X, S = _features(rng, rounds), _summing(rng)
-    trend = np.outer(np.arange(100.0, rounds + 100), rng.normal(size=len(S)))
-    Y = trend + 10.0 ** rng.integers(-3, 4) * rng.normal(size=trend.shape)
+    Y = _responses(rng, rounds, len(S))
     method = str(rng.choice(["metavaw", "multivaw", "ftrl", "ogd"], p=[0.25, 0.3, 0.35, 0.1]))
     p = Problem(Y, S, X, method, 10.0 ** rng.integers(-24, 4))
     if method == "ogd":  # near the longest stable step, in a box that may bind
@@ -44,6 +43,34 @@ def draw(rng: np.random.Generator, rounds: int) -> tuple[Problem, Form]:
     if turn < 3 and method == "multivaw":
         return replace(p, S=np.eye(len(S))), forms.leafwise
     return p, (forms.alone, forms.in_a_sweep, forms.through_states)[turn % 3]
+
+
+def draw_on_a_tree(rng: np.random.Generator, rounds: int) -> tuple[Problem, Form]:
+    X, S = _features(rng, rounds), forest(rng, int(rng.integers(1, 6)))
+    Y = _responses(rng, rounds, len(S))
+    observed = rng.random(Y.shape) < rng.choice([0.4, 0.9])
+    observed[: rng.integers(rounds // 2)], observed[rounds // 2, 0] = True, False
+    lam = 10.0 ** rng.integers(rng.choice([-24, -6]), 4)
+    p = Problem(Y, S, X, str(rng.choice(["multivaw", "ftrl"])), lam, observed)
+    return p, (forms.alone, forms.in_a_sweep, forms.through_states)[rng.integers(3)]
+
+
+def forest(rng: np.random.Generator, leaves: int) -> Floats:
+    """A ragged tree, or several. Its rows are shuffled, some repeat, and some are left out."""
+    roots = list(np.eye(leaves))
+    nodes = roots.copy()
+    while len(roots) > 1 and rng.random() > 0.3 / leaves:
+        roots, width = list(rng.permutation(roots)), rng.integers(2, 4)
+        roots[:width] = [np.sum(roots[:width], axis=0)]
+        nodes.append(roots[0])
+    copies = rng.choice([0, 1, 2], len(nodes), p=[0.15, 0.7, 0.15])
+    copies[-1] = max(copies[-1], 1)
+    return rng.permutation(np.repeat(nodes, copies, axis=0))
+
+
+def _responses(rng: np.random.Generator, T: int, n: int) -> Floats:
+    trend = np.outer(np.arange(100.0, T + 100), rng.normal(size=n))
+    return np.asarray(trend + 10.0 ** rng.integers(-3, 4) * rng.normal(size=trend.shape))
 
 
 def _features(rng: np.random.Generator, T: int) -> Floats:

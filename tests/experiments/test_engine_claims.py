@@ -1,13 +1,23 @@
 """A wrong engine is caught, and no statement of the paper gets a verdict from it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from multivaw_forecast import engine
-from multivaw_forecast.engine import backtest, changing, fixed, ogd, regressions, rounding
+from multivaw_forecast.engine import (
+    backtest,
+    changing,
+    fixed,
+    ogd,
+    on_tree,
+    passes,
+    regressions,
+    rounding,
+)
 from proofs_check.claims import all_claims, find_claim
 from proofs_check.core.evidence import Context, Refuted
 from proofs_check.core.runner import gather, run_check
@@ -22,6 +32,7 @@ from proofs_check.experiments import (
     omissions,
     rational,
     study,
+    trees,
 )
 
 JOBS = load("employment")
@@ -43,8 +54,32 @@ def ftrl_when_wide(patch, leaves=6):
 
 
 def changing_is_ftrl(patch):
-    start = changing.Changing.__init__
-    patch.setattr(changing.Changing, "__init__", lambda *args: start(*args[:-1], False))
+    for learner in changing.Changing, on_tree.OnTree:
+        start = learner.__init__
+        patch.setattr(learner, "__init__", lambda *args, start=start: start(*args[:-1], False))
+
+
+def repeated_rows_count_once(patch):
+    patch.setattr(on_tree, "Block", lambda X, counts, *rest: passes.Block(X, counts > 0, *rest))
+
+
+def no_pass_down(patch):
+    patch.setattr(passes.Passes, "_gram_times", lambda self, M, v: 0 * v)
+
+
+def wide_nodes_lose_a_child(patch):
+    merge = passes.Passes._merge
+    patch.setattr(passes.Passes, "_merge", lambda self, W: merge(self, W[:, :, :40]))
+
+
+def only_diagonals_are_inverted(patch):
+    inverse = trees.inverse
+    patch.setattr(trees, "inverse", lambda A: inverse(np.diag(A.diagonal())))
+
+
+def roots_are_left_out_of_the_tree(patch):
+    find = trees.find_tree
+    patch.setattr(trees, "find_tree", lambda S: find(S * (S.sum(axis=1) < S.shape[1])[:, None]))
 
 
 def deaf_after_round_200(patch):
@@ -128,6 +163,23 @@ def test_large_games_show_faults_that_small_ones_hide(check, fault, monkeypatch)
         check(Context())
 
 
+@pytest.mark.parametrize(
+    ("check", "fault"),
+    [
+        (trees.identity, only_diagonals_are_inverted),
+        (trees.identity, roots_are_left_out_of_the_tree),
+        (trees.small, no_pass_down),
+        (trees.small, repeated_rows_count_once),
+        (trees.small, changing_is_ftrl),
+        (trees.wide, wide_nodes_lose_a_child),
+    ],
+)
+def test_the_checks_on_trees_reject_a_planted_fault(check, fault, monkeypatch):
+    fault(monkeypatch)
+    with pytest.raises(Refuted, match=r"is off by|differs from"):
+        check(Context())
+
+
 @pytest.mark.parametrize("check", [agreement.fixed, agreement.changing, agreement.descent])
 def test_the_engine_claim_rejects_an_error_in_the_eighth_digit(check, monkeypatch):
     distort(monkeypatch, forms, "backtest", lambda found: found * (1 + 1e-8))
@@ -146,6 +198,7 @@ def test_the_engine_claim_rejects_the_slightest_look_ahead(monkeypatch):
     [
         (agreement.tiny_lambda, np.inf, "is silent"),
         (agreement.random_hard_inputs, np.inf, "is silent"),
+        (partial(agreement.random_hard_inputs, on_trees=True), np.inf, "is silent"),
         (agreement.no_needless_warning, 0.0, "warns of"),
     ],
 )
@@ -167,3 +220,6 @@ def test_the_independent_code_agrees_with_rational_arithmetic(method, gaps):
     expected = rational.forecasts(forms.Problem(Y, S, X, method, lam, observed, 0.05))
     found = direct.forecasts(Y, S, X, method, np.array([lam]), observed, 0.05)
     assert_allclose(found[0], expected, atol=1e-12)
+    if gaps and method in ("multivaw", "ftrl"):
+        iterated = direct.by_iteration(Y, S, X, observed, method == "multivaw", lam)
+        assert_allclose(iterated, expected, atol=1e-12)
