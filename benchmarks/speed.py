@@ -2,6 +2,8 @@
 
     MULTIVAW_DATA=DIR python benchmarks/speed.py [PART ...]
 
+A PART, such as `tree`, prints only its own rows; `--help` lists them.
+
 Needs the extra `bench`. Every time is CPU time, the best of several runs on one BLAS thread, with
 set-up included. A missed target is printed as MISSED, and makes the exit status 1.
 """
@@ -21,13 +23,13 @@ from pathlib import Path
 
 import mpmath
 import numpy as np
-from speed_inputs import full_m5, labour_shaped
+from speed_inputs import caterpillar, full_m5, gaps, grouped, labour_shaped, m5_tree, with_gaps
 from speed_peers import padasip_rls, river_bayesian
 from threadpoolctl import threadpool_limits
 
 from multivaw import FTRL, VAW, MultiVAWOHF
 from multivaw_forecast.engine import backtest
-from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.engine.inputs import Floats, Summing
 from proofs_check.core.games import play
 from proofs_check.datasets import DataMissing, Dataset, load
 
@@ -118,12 +120,16 @@ def accuracy() -> Iterator[Row]:
         )
 
 
+def _peak_bytes() -> int:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+
+
 def _m5_in_own_process(coherent: bool) -> tuple[float, float, float]:
     Y, S, X = full_m5(coherent)
     with threadpool_limits(1):
         copy, ours = fastest(Y.copy, partial(backtest, Y, S, X), repeats=3)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return copy, ours, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / Y.nbytes
+    return copy, ours, _peak_bytes() / Y.nbytes
 
 
 def m5() -> Iterator[Row]:
@@ -157,19 +163,19 @@ def scaling() -> Iterator[Row]:
     """At λ = 100 no round is doubtful, so none is played twice. Each shorter run with a fixed S
     fills the engine's buffer of features."""
     cases = [(method, 2600 if method == "ogd" else 5000, False) for method in NAMES]
-    cases.append(("multivaw", 30, True))
-    for method, rounds, gaps in cases:
+    cases.append(("multivaw", 240, True))
+    for method, rounds, changing in cases:
         works = []
         for length in rounds, 10 * rounds:
             Y, S, X = labour_shaped(length)
-            observed = np.random.default_rng(0).random(Y.shape) < 0.9 if gaps else None
+            observed = gaps(Y.shape) if changing else None
             works.append(partial(backtest, Y, S, X, method, 100.0, observed=observed))
         # Ten short runs in a row are as exposed to a busy machine as the long one is.
         ten, long = fastest(partial(_repeat, works[0], 10), works[1], repeats=4)
         short = ten / 10
         before, after = map(_extra_memory, works)
         yield (
-            f"{NAMES[method]}{', changing S_t' * gaps}, {rounds:,} → {10 * rounds:,} rounds",
+            f"{NAMES[method]}{', changing S_t' * changing}, {rounds:,} → {10 * rounds:,} rounds",
             f"{long / short:.1f}× the time; extra memory {before:.1f} → {after:.1f} MB",
             "≤ 12×; flat",
             outcome(long <= 12 * short and after <= 1.1 * before + 0.1),
@@ -179,16 +185,68 @@ def scaling() -> Iterator[Row]:
 def costs() -> Iterator[Row]:
     data = labour_data()
     run = partial(backtest, data.Y, data.S, data.X, "multivaw")
-    observed = np.random.default_rng(0).random(data.Y.shape) < 0.9
     sweep = partial(run, np.logspace(-5, 5, 200))
-    one, many, changing = fastest(run, sweep, partial(run, observed=observed), repeats=3)
+    one, many = fastest(run, sweep, repeats=3)
     yield "MultiVAW-OHF, Labour, 200 λ", f"{many * 1e3:.0f} ms: {many / one:.0f}× one λ", "", ""
-    measured = f"{changing * 1e3:.0f} ms: {changing / one:.0f}× fixed S"
-    yield "MultiVAW-OHF, Labour, changing S_t", measured, "", ""
+
+
+def _run_with_gaps(S: Summing, rounds: int, season: int, lam: float = 1.0) -> Callable[[], Floats]:
+    Y, X, observed = with_gaps(S, rounds, season)
+    return partial(backtest, Y, S, X, "multivaw", lam, observed=observed)
+
+
+def tree() -> Iterator[Row]:
+    """MultiVAW-OHF with 5% of the values missing. Doubling S and √λ leaves a game as it is, but
+    makes the engine take its dense form."""
+    S, rounds = grouped(288, 72, 12), 24
+    runs = _run_with_gaps(S, rounds, 12), _run_with_gaps(2 * S, rounds, 12, lam=4.0)
+    ours, dense = fastest(partial(_repeat, runs[0], 10), runs[1], repeats=2)
+    ratio = 10 * dense / ours
+    measured = f"{ours / rounds * 100:.2f} ms a round: {ratio:.0f}× faster than the dense form"
+    yield "Gaps in a tree of 288 leaves, m = 13", measured, "≥ 300×", outcome(ratio >= 300)
+
+    data = labour_data()
+    run = partial(backtest, data.Y, data.S, data.X, "multivaw")
+    fixed, ours = fastest(run, partial(run, observed=gaps(data.Y.shape)), repeats=10)
+    measured = f"{ours * 1e3:.0f} ms: {ours / fixed:.0f}× fixed S"
+    yield "Gaps in Labour", measured, "≤ 30×", outcome(ours <= 30 * fixed)
+
+
+def tree_shapes() -> Iterator[Row]:
+    for leaves in 300, 3000:
+        runs = [_run_with_gaps(grouped(d, 100, 10), 48, 7) for d in (leaves, 10 * leaves)]
+        ten, large = fastest(partial(_repeat, runs[0], 10), runs[1], repeats=3)
+        before, after = map(_extra_memory, runs)
+        yield (
+            f"Gaps in a tree, {leaves:,} → {10 * leaves:,} leaves",
+            f"{10 * large / ten:.1f}× the time; extra memory {before:.0f} → {after:.0f} MB",
+            "≤ 12×; ≤ 12×",
+            outcome(10 * large <= 12 * ten and after <= 12 * before),
+        )
+    shapes = grouped(2046), grouped(1024, *(2**k for k in range(1, 10))), caterpillar(1024)
+    flat, *deep = fastest(*(_run_with_gaps(S, 96, 7) for S in shapes), repeats=3)
+    for name, ours in zip(("binary tree of depth 10", "tree of depth 1,023"), deep, strict=True):
+        measured = f"{ours / flat:.1f}× a total above 2,046 leaves"
+        yield f"Gaps in a {name}, 2,047 nodes", measured, "≤ 4×", outcome(ours <= 4 * flat)
+
+
+def _tree_m5_in_own_process() -> tuple[float, float]:
+    run, start = _run_with_gaps(m5_tree(), 1941, 7), time.process_time()
+    with threadpool_limits(1):
+        forecasts = run()
+    return time.process_time() - start, (_peak_bytes() - 2 * forecasts.nbytes) / 2**30
+
+
+def tree_m5() -> Iterator[Row]:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        seconds, memory = pool.apply(_tree_m5_in_own_process)
+    measured = f"{seconds:.0f} s; {memory:.2f} GiB beyond Y and the forecasts"
+    yield "Gaps in a tree of M5's size, 1,941 days", measured, "< 2 GiB", outcome(memory < 2)
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (labour, reference, accuracy, m5, scaling, costs)}
+    every = labour, reference, accuracy, m5, scaling, costs, tree, tree_shapes, tree_m5
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(
         description="Measure the engine and the reference against their targets."
     )
