@@ -58,11 +58,11 @@ class Block:
 
     @cached_property
     def _outer_products(self) -> Floats:
-        return np.einsum("si,sj->ijs", self.X, self.X).reshape(-1, len(self.X))
+        return (self.X.T[:, None] * self.X.T).reshape(-1, len(self.X))
 
     @cached_property
     def _known_features(self) -> Floats:
-        return np.einsum("si,st->its", self.X, self.responses_known).reshape(-1, len(self.X))
+        return (self.X.T[:, None] * self.responses_known.T).reshape(-1, len(self.X))
 
 
 class Below(NamedTuple):

@@ -55,7 +55,7 @@ def _one_by_one(A: Floats) -> Floats:
 
 @cache
 def _border(m: int) -> Floats:
-    return np.kron([[0.0, 1.0], [1.0, 1e200]], np.eye(m))
+    return np.asarray(np.kron([[0.0, 1.0], [1.0, 1e200]], np.eye(m)))
 
 
 def triangle(rows: Floats, m: int, noise: Noise | None) -> Floats:
@@ -69,7 +69,7 @@ def triangle(rows: Floats, m: int, noise: Noise | None) -> Floats:
         sizes = np.abs(added).max(axis=-2, keepdims=True)
         moves = EPS * noise.normal(top.shape) * sizes * (sizes[..., :m].mT > 0)
         rows = np.concatenate([top + np.triu(moves), added], axis=-2)
-    return np.asarray(np.linalg.qr(rows, mode="r")[..., :m, :])
+    return np.asarray(np.linalg.qr(rows, mode="r"))[..., :m, :]
 
 
 def blur_columns(R: Floats, noise: Noise | None) -> Floats:

@@ -88,7 +88,8 @@ class Watch:
         self.learner, self.largest = learner, 0.0
         self.twin: Learner | None = None
         self.inflation = None
-        if learner.runs.groups if isinstance(learner, Fixed) else not isinstance(learner, Descent):
+        learns_nothing = isinstance(learner, Fixed) and not learner.runs.groups
+        if not isinstance(learner, Descent) and not learns_nothing:
             self.inflation = Inflation(learner, self.rounds)
 
     def snapshot(self) -> "Watch":
