@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from .claims import all_claims
-from .core.evidence import Context
+from .core.evidence import STRICT, Context, is_set
 from .core.registry import Check
 from .core.runner import run_check
 from .oracle.case_files import dumps
@@ -16,6 +16,7 @@ DATA = os.environ.get("MULTIVAW_DATA")
 CONTEXT = Context(
     data=Path(DATA) if DATA else None,
     run=os.environ.get("PYTEST_XDIST_TESTRUNUID") or uuid.uuid4().hex,
+    strict=is_set(STRICT),
 )
 CHECKS = [check for claim in all_claims() for check in claim.checks]
 

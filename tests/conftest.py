@@ -1,4 +1,4 @@
-"""A test that needs a missing optional package is skipped, or fails if CI=true.
+"""A test that needs a missing optional package is skipped, or fails if MULTIVAW_STRICT=1.
 
 So import such packages plainly: `pytest.importorskip` would skip in CI too.
 """
@@ -59,8 +59,8 @@ def pytest_runtest_call():
         if not is_optional(error):
             raise
         reason = f"{error.name} is not installed: pip install -e '.[{EXTRA_OF[error.name]}]'"
-    if os.environ.get("CI", "").lower() in ("true", "1"):
-        pytest.fail(f"{reason} (in CI this is not skipped)", pytrace=False)
+    if os.environ.get("MULTIVAW_STRICT", "").lower() in ("true", "1"):
+        pytest.fail(f"{reason} (under MULTIVAW_STRICT this is not skipped)", pytrace=False)
     pytest.skip(reason)
 
 

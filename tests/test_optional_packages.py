@@ -23,23 +23,24 @@ FILES = {
 
 
 @pytest.mark.parametrize(
-    ("ci", "options", "more", "status", "summary"),
+    ("strict", "options", "more", "status", "summary"),
     [
         ("", [], {}, 0, "1 passed, 3 skipped"),
-        ("true", [], {}, 1, "2 failed, 1 passed, 1 error"),
-        ("true", ["-k", "theorem"], {}, 0, "1 passed, 3 deselected"),
+        ("1", [], {}, 1, "2 failed, 1 passed, 1 error"),
+        ("1", ["-k", "theorem"], {}, 0, "1 passed, 3 deselected"),
         ("", [], {"tests/test_misspelt.py": "import not_declared"}, 2, "1 error"),
     ],
 )
-def test_a_missing_package(ci, options, more, status, summary, tmp_path):
+def test_a_missing_package(strict, options, more, status, summary, tmp_path):
     (tmp_path / "tests").mkdir()
     shutil.copy(Path(__file__).with_name("conftest.py"), tmp_path / "tests")
     for name, text in (FILES | more).items():
         (tmp_path / name).write_text(text)
+    variables = {"CI": "true", "MULTIVAW_STRICT": strict, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", *options],
         cwd=tmp_path,
-        env=os.environ | {"CI": ci, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+        env=os.environ | variables,
         capture_output=True,
         text=True,
     )

@@ -69,7 +69,9 @@ def test_a_wheel_from_the_sdist_runs_the_audit_outside_the_checkout(tmp_path):
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
-    made = shutil.ignore_patterns(".git", ".venv", ".*_cache", "__pycache__", "build", "mutants")
+    made = shutil.ignore_patterns(
+        ".git", ".venv", ".*_cache", "__pycache__", "build", "data", "mutants"
+    )
     clone, site = shutil.copytree(ROOT, tmp_path / "clone", ignore=made), tmp_path / "site"
     (clone / "sales.state").write_text("a user's own file")
     python("-m", "hatchling", "build", "-t", "sdist", "-d", tmp_path, cwd=clone)
@@ -82,6 +84,6 @@ def test_a_wheel_from_the_sdist_runs_the_audit_outside_the_checkout(tmp_path):
         shipped = (".py", ".v", ".json", ".md", ".css")
         files = [p for p in (ROOT / package).rglob("*") if p.suffix in shipped]
         assert [p for p in files if not (site / p.relative_to(ROOT)).exists()] == []
-    environment = {k: v for k, v in os.environ.items() if k != "CI"} | {"PYTHONPATH": str(site)}
+    environment = os.environ | {"PYTHONPATH": str(site)}
     python("-m", "proofs_check", "run", "lemma-c.1", "--no-coq", cwd=tmp_path, env=environment)
     assert "../../site/proofs_check/claims/proof.py" in text(tmp_path / "build/audit/paper.md")

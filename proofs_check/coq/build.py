@@ -27,7 +27,8 @@ def build(
     """The directory of compiled files, from the cache if it holds them intact.
 
     The sources may import the modules of the build `base`, which are not compiled or checked
-    again. A failure is remembered for the rest of the run `run_id` and no longer.
+    again. An error at a line of the sources is remembered for as long as the entry of the cache.
+    Any other failure may be the machine's, and is remembered only for the run `run_id`.
     """
     below = _digests(base) if base else {}
     if twice := [module for module in sources if f"{module}.vo" in below]:
@@ -38,7 +39,7 @@ def build(
         record = cache.read_record(manifest)
         if record.get("checked") == _digests(library):
             return library
-        if record.get("failed_run") == run_id:
+        if record.get("failed_run") == run_id or _would_recur(record.get("error", "")):
             raise Rejected(record["error"])
         shutil.rmtree(library, ignore_errors=True)
         library.mkdir()
@@ -54,6 +55,12 @@ def build(
             raise
         cache.write_record(manifest, checked=_digests(library))
     return library
+
+
+def _would_recur(error: str) -> bool:
+    """Whether Coq refused a line for a reason that lies in the sources and the toolchain."""
+    may_pass = "Out of memory|Stack overflow|System error|interrupt|physical path|Unable to locate"
+    return bool(re.search(r'\.v", line \d+', error)) and not re.search(may_pass, error)
 
 
 def _digests(library: Path) -> dict[str, str]:

@@ -4,10 +4,13 @@ import hashlib
 import json
 import os
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock
 
 from ..core.evidence import Failed
 from .toolchain import Toolchain
@@ -18,30 +21,43 @@ FORMAT = 1  # of a cache entry. It is part of the key, so other formats are neve
 def entry(sources: Mapping[str, str], toolchain: Toolchain) -> Path:
     """The directory for exactly these sources, this Coq and these libraries."""
     content = [FORMAT, toolchain.version, toolchain.libraries, sorted(sources.items())]
-    path = _root() / "coq" / hashlib.sha256(json.dumps(content).encode()).hexdigest()[:24]
+    key = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:24]
+    # Path.home() raises RuntimeError for a user who has no home, as in some containers.
+    with suppress(OSError, RuntimeError):
+        return _writable(_usual_root() / "coq" / key)
     try:
-        path.mkdir(parents=True, exist_ok=True)
-        (path / "lock").touch()
+        return _writable(_temporary_root() / "coq" / key)
     except OSError as error:
         raise Failed(f"cannot write the proofs' cache ({error}); set MULTIVAW_CACHE") from None
-    return path
 
 
-def _root() -> Path:
+def _writable(folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=folder).close()
+    return folder
+
+
+def _usual_root() -> Path:
     if chosen := os.environ.get("MULTIVAW_CACHE"):
         return Path(chosen).expanduser().resolve()
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").resolve() / "multivaw"
 
 
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Wait for the other processes. The system frees the lock of one that dies."""
-    with path.open("a+b") as file:
-        if sys.platform != "win32":
-            import fcntl
+def _temporary_root() -> Path:
+    """It has a fixed name, so that the workers of a run share one build."""
+    if sys.platform == "win32":  # where each user has a temporary folder of their own
+        return Path(tempfile.gettempdir()) / "multivaw-cache"
+    root = Path(tempfile.gettempdir()) / f"multivaw-cache-{os.getuid()}"
+    root.mkdir(mode=0o700, exist_ok=True)
+    # Whoever can write to the cache can make a proof look checked.
+    if root.lstat().st_uid != os.getuid() or root.lstat().st_mode & 0o022:
+        raise PermissionError(f"other users can write to {root}")
+    return root
 
-            fcntl.flock(file, fcntl.LOCK_EX)
-        yield
+
+def locked(path: Path) -> FileLock:
+    """Entering this waits for other processes. The system frees the lock of one that dies."""
+    return FileLock(path)
 
 
 def read_record(path: Path) -> dict[str, Any]:

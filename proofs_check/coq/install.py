@@ -12,7 +12,8 @@ import shutil
 import subprocess
 
 from ..core.evidence import Failed, Skipped
-from .toolchain import INSTALL_COMMAND, PACKAGES, TESTED, TESTED_SERIES, find_toolchain
+from .systems import PACKAGES, TESTED, how_to_get_coq, series
+from .toolchain import find_toolchain
 
 OPT_OUT = "MULTIVAW_NO_COQ"
 
@@ -28,9 +29,8 @@ def main() -> None:
         _install()
     except (Skipped, OSError, subprocess.SubprocessError) as reason:
         print(
-            f"Coq was not installed: {reason}.\n"
-            'The proofs will read "not checked here"; everything else still runs.\n'
-            f"On Debian 12: {INSTALL_COMMAND}"
+            f"Coq was not installed: {reason}. All but the proofs will still be checked.\n"
+            f"For the proofs, {how_to_get_coq()}."
         )
 
 
@@ -48,7 +48,7 @@ def _install() -> None:
     _refuse_untested(_candidate())
     apt_get = [*_as_root(), "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
     print(
-        f"Installing {' '.join(PACKAGES)} with apt-get, to check the proofs (about 1.6 GB).\n"
+        f"Installing {' '.join(PACKAGES)} with apt-get, to check the proofs (about 2 GB).\n"
         f"Set {OPT_OUT}=1 to do without.",
         flush=True,
     )
@@ -57,7 +57,7 @@ def _install() -> None:
     done = _run(*apt_get, "install", "-y", "--no-install-recommends", "--no-remove", *PACKAGES)
     if done.returncode:
         raise Skipped(f"apt-get failed: {' '.join(done.stderr.split())[-300:].rstrip('.')}")
-    print("Coq is installed. The first audit builds the proofs, which takes a minute or two.")
+    print("Coq is installed. The first audit builds the proofs, which takes a few minutes.")
 
 
 def _candidate() -> str | None:
@@ -67,8 +67,8 @@ def _candidate() -> str | None:
 
 
 def _refuse_untested(version: str | None) -> None:
-    if version and not version.startswith(TESTED_SERIES):
-        raise Skipped(f"apt offers Coq {version}, and the proofs are written for {TESTED}")
+    if version and not any(name.startswith(f"Coq {series(version)},") for name in TESTED):
+        raise Skipped(f"apt offers Coq {version}, for which the statements have no record of pins")
 
 
 def _as_root() -> list[str]:

@@ -1,6 +1,5 @@
 """Sets of .v files that are built together, and all that must hold before one reads "proved"."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -11,7 +10,8 @@ from . import pins
 from .assumptions import forbidden_assumptions, load
 from .build import build, read_sources
 from .statements import Statement, read_statements
-from .toolchain import TESTED, Rejected, Toolchain, find_toolchain
+from .systems import TESTED, with_container
+from .toolchain import Rejected, Toolchain, find_toolchain
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,11 @@ def built(layer: Layer, run: str) -> Proofs:
     try:
         library = build(layer.sources(), toolchain, run, base)
     except Rejected as error:
-        if toolchain.is_tested:
+        if toolchain.name in TESTED:
             raise
-        raise _untested(toolchain, f"does not build them: {error}") from None
+        raise Skipped(
+            f"{toolchain.name} is untested, and does not build them; {with_container()}. {error}"
+        ) from None
     return Proofs(layer, library, toolchain, layer.statements())
 
 
@@ -76,7 +78,7 @@ def prove(layer: Layer, ctx: Context, required: Sequence[str] = ()) -> Proofs:
             _require_proved(proofs, required, ctx.run)
             _require_pinned(proofs, required)
     except Skipped as reason:
-        if os.environ.get("CI", "").lower() in ("true", "1"):
+        if ctx.strict:
             raise Failed(f"in CI a skipped proof is a failure: {reason}") from None
         raise
     return proofs
@@ -94,15 +96,18 @@ def _require_proved(proofs: Proofs, required: Sequence[str], run: str) -> None:
 
 
 def _require_pinned(proofs: Proofs, required: Sequence[str]) -> None:
-    record = proofs.layer.record
-    if changed := pins.differing(proofs.pinnable(required), pins.read_record(record)):
-        names = ", ".join(changed[:5]) + (f" and {len(changed) - 5} more" if changed[5:] else "")
-        if not proofs.toolchain.is_tested:  # another Coq may print the same term in another way
-            raise _untested(proofs.toolchain, f"does not read {names} as pinned")
-        raise Failed(
-            f"not as pinned in {record.name}: {names}. If the change is meant, run `{pins.RENEW}`"
+    path, toolchain = proofs.layer.record, proofs.toolchain.name
+    recorded = pins.read_record(path)
+    changed = pins.differing(proofs.pinnable(required), recorded)
+    if not changed:
+        return
+    # Each toolchain prints the same term in its own way, so another's digests say nothing here.
+    if toolchain not in TESTED and not any(toolchain in e["sha256"] for e in recorded.values()):
+        raise Skipped(
+            f"{toolchain} builds and accepts the proofs, but has no record of pins, so nothing "
+            f"confirms that it read the statements as recorded; {with_container()}"
         )
-
-
-def _untested(toolchain: Toolchain, trouble: str) -> Skipped:
-    return Skipped(f"the proofs are written for {TESTED}, and Coq {toolchain.version} {trouble}")
+    names = ", ".join(changed[:5]) + (f" and {len(changed) - 5} more" if changed[5:] else "")
+    raise Failed(
+        f"not as pinned in {path.name}: {names}. If the change is meant, run `{pins.RENEW}`"
+    )

@@ -12,11 +12,14 @@ from . import cache
 from .assumptions import require
 from .toolchain import LIBRARY, Dialogue
 
-FORMAT = 1  # of the record, and so of the way in which a digest is made
+FORMAT = 2  # of the record
+_DIGEST_FORMAT = 1  # the way in which a digest is made
+_TOOLCHAIN_OF_FORMAT_1 = "Coq 8.16, MathComp 1.15"  # that format had one digest, without a name
 RENEW = "python -m proofs_check.coq.renew"
 _ABOUT = [
     "Each statement as Coq reads it, and each definition of ours that one rests on.",
-    "`sha256` is the digest of the term under `Set Printing All`: no notation, nothing implicit.",
+    "`sha256` holds, for each toolchain, the digest of the term as it prints under",
+    "`Set Printing All`: no notation, nothing implicit.",
     "`reads` is that term in MathComp's notation, with ours unfolded. `uses` is what it mentions.",
     "The source files rely on the notation of ours listed under `notation`.",
     f"A statement that differs is not proved. After a deliberate change, run `{RENEW}`.",
@@ -36,9 +39,16 @@ class Pin(TypedDict):
     reads: NotRequired[list[str]]  # for whoever reviews a renewal
 
 
+class Recorded(TypedDict):
+    covers: Literal["type", "body"]
+    uses: list[str]
+    sha256: dict[str, str]  # by the name of the toolchain
+    reads: list[str]
+
+
 def read_pins(library: Path, statements: Sequence[str]) -> dict[str, Pin]:
     """Each statement, and all of ours that it rests on. Coq's answers are kept with the build."""
-    question = [FORMAT, *statements]
+    question = [_DIGEST_FORMAT, *statements]
     with cache.locked(library / "pins.lock"):
         record = cache.read_record(library / "pins.json")
         if record.get("question") != question:
@@ -91,17 +101,45 @@ def rests_on(pins: Mapping[str, Pin], names: Iterable[str]) -> list[str]:
     return found
 
 
-def differing(pins: Mapping[str, Pin], recorded: Mapping[str, Pin]) -> list[str]:
-    return [n for n in pins if n not in recorded or recorded[n]["sha256"] != pins[n]["sha256"]]
+def differing(pins: Mapping[str, Pin], recorded: Mapping[str, Recorded]) -> list[str]:
+    """The names whose term is not one that was recorded."""
+    return [
+        name
+        for name, pin in pins.items()
+        if name not in recorded or pin["sha256"] not in recorded[name]["sha256"].values()
+    ]
 
 
-def read_record(path: Path) -> dict[str, Pin]:
+def renewed(
+    before: Mapping[str, Recorded], now: Mapping[str, Pin], toolchain: str
+) -> dict[str, Recorded]:
+    """The record of the pins `now`. Other toolchains lose their digest of a term that changed."""
+    record = {}
+    for name, pin in now.items():
+        digest, old = pin["sha256"], before.get(name)
+        if old and old["sha256"].get(toolchain, digest) == digest:
+            digests = dict(sorted({**old["sha256"], toolchain: digest}.items()))
+            record[name] = Recorded({**old, "sha256": digests})
+        else:
+            record[name] = Recorded(
+                covers=pin["covers"],
+                uses=pin["uses"],
+                sha256={toolchain: digest},
+                reads=pin.get("reads", []),
+            )
+    return record
+
+
+def read_record(path: Path) -> dict[str, Recorded]:
     try:
         record = json.loads(path.read_bytes())
-        if record["format"] != FORMAT:
+        if record["format"] not in (1, FORMAT):
             raise ValueError(f"its format is {record['format']!r}, not {FORMAT}")
-        if broken := [name for name, pin in record["pinned"].items() if "sha256" not in pin]:
-            raise ValueError(f"{broken[0]} has no digest")
+        for name, entry in record["pinned"].items():
+            if record["format"] == 1:
+                entry["sha256"] = {_TOOLCHAIN_OF_FORMAT_1: entry["sha256"]}
+            if not isinstance(entry["sha256"], dict):
+                raise ValueError(f"{name} has no digests")
         return dict(record["pinned"])
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise Failed(
@@ -110,7 +148,7 @@ def read_record(path: Path) -> dict[str, Pin]:
         ) from None
 
 
-def write_record(path: Path, pins: Mapping[str, Pin], notation: Sequence[str]) -> None:
+def write_record(path: Path, pins: Mapping[str, Recorded], notation: Sequence[str]) -> None:
     pinned = dict(sorted(pins.items()))
     record = {"format": FORMAT, "about": _ABOUT, "notation": notation, "pinned": pinned}
-    path.write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+    path.write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", "utf-8", newline="\n")

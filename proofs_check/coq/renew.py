@@ -3,7 +3,7 @@
     python -m proofs_check.coq.renew
 
 It prints what has changed. Read that before you commit: the audit takes the record for what the
-statements ought to say.
+statements ought to say. Each toolchain has digests of its own, so run this on each tested one.
 """
 
 import argparse
@@ -22,6 +22,7 @@ LAYERS = [PAPER, CODE]
 def renew(layer: Layer, run: str) -> list[str]:
     """Write the layer's record, and return lines that say how it has changed."""
     proofs = built(layer, run)
+    toolchain = proofs.toolchain.name
     now = pins.with_text(proofs.library, proofs.pinnable(proofs.stated))
     try:
         before = pins.read_record(layer.record)
@@ -30,11 +31,15 @@ def renew(layer: Layer, run: str) -> list[str]:
     lines = [f"removed {name}" for name in before if name not in now]
     for name in pins.differing(now, before):
         old = before[name].get("reads", []) if name in before else []
-        lines.append(f"{'changed' if name in before else 'new'} {name}")
+        change = "new"
+        if name in before:
+            change = "changed" if toolchain in before[name]["sha256"] else f"new on {toolchain}:"
+        lines.append(f"{change} {name}")
         difference = list(difflib.unified_diff(old, now[name]["reads"], lineterm=""))[3:]
         lines += difference or [" only in what is implicit, such as a type"]
     sources = {**(layer.base.sources() if layer.base else {}), **layer.sources()}
-    pins.write_record(layer.record, now, [n for text in sources.values() for n in notations(text)])
+    notation = [line for text in sources.values() for line in notations(text)]
+    pins.write_record(layer.record, pins.renewed(before, now, toolchain), notation)
     return lines
 
 

@@ -12,19 +12,12 @@ from pathlib import Path
 from typing import Self
 
 from ..core.evidence import Failed, Skipped
+from .systems import how_to_get_coq, series
 
 LIBRARY = "MultiVAW"  # the logical name of our .v files
-TESTED_SERIES = "8.16."
-TESTED = "Coq 8.16.1, MathComp 1.15 and MathComp-Analysis 0.6.0"
-PACKAGES = (
-    "coq",
-    "libcoq-mathcomp-algebra",
-    "libcoq-mathcomp-algebra-tactics",
-    "libcoq-mathcomp-analysis",
-    "libcoq-mathcomp-real-closed",
-    "libcoq-mathcomp-zify",
-)
-INSTALL_COMMAND = f"sudo apt-get install {' '.join(PACKAGES)}"
+
+# Rocq 9, as Coq is now called, has one program with a subcommand for each of the old ones.
+_SUBCOMMANDS = {"coqc": "compile", "coqdep": "dep", "coqchk": "check", "coqtop": "repl"}
 
 # A compiled file holds a digest of all that it loads, so these few stand for the whole library.
 _COMPILED = (
@@ -48,41 +41,62 @@ class Rejected(Failed):
 class Toolchain:
     version: str
     libraries: str  # a digest of the compiled libraries
+    mathcomp: str | None = None  # its version, if the package manager tells it
 
     @property
-    def is_tested(self) -> bool:
-        return self.version.startswith(TESTED_SERIES)
+    def name(self) -> str:
+        """Toolchains of one name print a term in the same way, so they can share their pins."""
+        return f"Coq {series(self.version)}, MathComp {series(self.mathcomp or 'unknown')}"
 
 
 def find_toolchain() -> Toolchain:
-    """Raise Skipped, with the command that installs it, if any part is missing."""
-    for program in ("coqc", "coqdep", "coqchk", "coqtop"):
-        if not shutil.which(program):
+    """Raise Skipped, with the remedy for this system, if any part is missing."""
+    for program in _SUBCOMMANDS:
+        if not shutil.which(_command(program)[0]):
             raise _missing(program)
-    roots = [Path(root) for root in os.environ.get("COQPATH", "").split(os.pathsep) if root]
+    paths = [os.environ.get(variable, "") for variable in ("ROCQPATH", "COQPATH")]
+    roots = [Path(root) for path in paths for root in path.split(os.pathsep) if root]
     roots.append(Path(run("coqc", "-where").strip()) / "user-contrib")
-    digest = hashlib.sha256()
+    files = []
     for name in _COMPILED:
         found = [path for root in roots if (path := root / "mathcomp" / name).is_file()]
         if not found:
             raise _missing(f"MathComp's {name}")
-        digest.update(found[0].read_bytes())
-    return Toolchain(run("coqc", "-print-version").split()[0], digest.hexdigest())
+        files.append(found[0])
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    return Toolchain(run("coqc", "-print-version").split()[0], digest, _mathcomp_version(files[0]))
+
+
+def _mathcomp_version(compiled: Path) -> str | None:
+    """MathComp does not state its version, so ask whoever installed this file: opam or apt."""
+    for folder in compiled.parents:
+        for package in folder.glob(".opam-switch/packages/*-mathcomp-algebra.*"):
+            return package.name.partition(".")[2]
+    with suppress(Rejected):
+        package_name = run("dpkg-query", "--search", str(compiled)).partition(":")[0]
+        return run("dpkg-query", "--show", "--showformat=${Version}", package_name).split("-")[0]
+    return None
 
 
 def _missing(part: str) -> Skipped:
-    return Skipped(f"{part} is not installed; on Debian 12, run `{INSTALL_COMMAND}`")
+    return Skipped(f"{part} is not installed; {how_to_get_coq()}")
+
+
+def _command(program: str) -> list[str]:
+    if program in _SUBCOMMANDS and not shutil.which(program) and shutil.which("rocq"):
+        return ["rocq", _SUBCOMMANDS[program]]
+    return [program]
 
 
 def _environment(collector: str) -> dict[str, str]:
     return {"OCAMLRUNPARAM": collector, **os.environ}
 
 
-def run(*command: str, cwd: Path | None = None, collector: str = COMPUTING) -> str:
+def run(program: str, *arguments: str, cwd: Path | None = None, collector: str = COMPUTING) -> str:
     """All that the program printed."""
     try:
         done = subprocess.run(
-            command,
+            [*_command(program), *arguments],
             cwd=cwd,
             env=_environment(collector),
             stdin=subprocess.DEVNULL,
@@ -94,10 +108,10 @@ def run(*command: str, cwd: Path | None = None, collector: str = COMPUTING) -> s
             check=False,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
-        raise Rejected(f"{command[0]} did not run to its end: {error}") from None
+        raise Rejected(f"{program} did not run to its end: {error}") from None
     if done.returncode:
         said = " ".join(done.stdout.split())[:600] or f"exit status {done.returncode}"
-        raise Rejected(f"{command[0]}: {said}")
+        raise Rejected(f"{program}: {said}")
     return done.stdout
 
 
@@ -114,7 +128,7 @@ class Dialogue:
         self._preamble = preamble
         try:
             self._coq = subprocess.Popen(
-                ["coqtop", "-q", "-quiet", "-w", "none", "-Q", str(library), LIBRARY],
+                [*_command("coqtop"), "-q", "-quiet", "-w", "none", "-Q", str(library), LIBRARY],
                 cwd=library.parent,
                 env=_environment(COMPUTING),
                 stdin=subprocess.PIPE,
@@ -152,7 +166,7 @@ class Dialogue:
             lines.append(line)
         else:
             raise Rejected("coqtop did not run to its end")
-        answer = re.sub(r"(?m)^(Coq < )+", "", "".join(lines))
+        answer = re.sub(r"(?m)^((Coq|Rocq) < )+", "", "".join(lines))
         if error := re.search(r"(?ms)^(Error|Syntax error|Anomaly).*", answer):
             raise Rejected(f"coqtop: {' '.join(error[0].split())[:600]}")
         return answer

@@ -1,5 +1,6 @@
 """What a check is given, and what it may answer."""
 
+import os
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,6 +16,13 @@ from .implementation import REFERENCE, Implementation
 Kind = Literal["coq", "symbolic", "exact", "counted", "adversarial", "data"]
 
 
+STRICT = "MULTIVAW_STRICT"  # this project's own CI sets it, so that nothing is skipped there
+
+
+def is_set(variable: str) -> bool:
+    return os.environ.get(variable, "").lower() in ("true", "1")
+
+
 @dataclass(frozen=True)
 class Context:
     profile: Literal["quick", "deep"] = "quick"
@@ -24,6 +32,7 @@ class Context:
     implementation: Implementation = REFERENCE
     # The same in every worker of one run, so that they can share work.
     run: str = field(default_factory=lambda: uuid.uuid4().hex, compare=False, repr=False)
+    strict: bool = False  # a proof that cannot run here fails, and is not skipped
 
     @property
     def deep(self) -> bool:

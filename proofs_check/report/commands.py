@@ -4,7 +4,7 @@ import argparse
 import time
 
 from ..claims import all_claims, find_claim
-from ..core.evidence import Context
+from ..core.evidence import STRICT, Context, is_set
 from ..core.runner import gather, run_checks
 from ..datasets import DataMissing, download
 from . import console
@@ -36,7 +36,8 @@ def run(args: argparse.Namespace) -> int:
             "`make data` or --download fetches the data"
         )
     prepare(args.out)
-    ctx = Context(args.profile, args.seed, args.data, coq=not args.no_coq)
+    strict = is_set("CI") or is_set(STRICT)
+    ctx = Context(args.profile, args.seed, args.data, coq=not args.no_coq, strict=strict)
     checks, results = [check for claim in claims for check in claim.checks], []
     made_by = provenance(wants_coq=ctx.coq and any(check.kind == "coq" for check in checks))
     print(f"{len(checks)} checks, {ctx.profile} profile, seed {ctx.seed}", flush=True)

@@ -53,7 +53,7 @@ def provenance(wants_coq: bool) -> Provenance:
     if wants_coq:
         with suppress(Skipped, Failed):  # the checks that need Coq will give the reason
             toolchain = find_toolchain()
-            coq, mathcomp = toolchain.version, getattr(toolchain, "mathcomp", None)
+            coq, mathcomp = toolchain.version, toolchain.mathcomp
     commit, modified = checkout(ROOT)
     return Provenance(
         version=version(),

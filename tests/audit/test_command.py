@@ -15,7 +15,9 @@ from proofs_check.cli import main
 
 
 def command(*arguments, cwd, **variables):
-    environment = {k: v for k, v in os.environ.items() if k not in ("MULTIVAW_DATA", "CI")}
+    environment = {
+        k: v for k, v in os.environ.items() if k not in ("MULTIVAW_DATA", "CI", "MULTIVAW_STRICT")
+    }
     return subprocess.run(
         [sys.executable, "-m", "proofs_check", *map(str, arguments)],
         cwd=cwd,

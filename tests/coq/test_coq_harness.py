@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
@@ -14,7 +15,7 @@ import pytest
 
 import proofs_check
 from proofs_check.claims import find_claim, formal
-from proofs_check.coq import assumptions, build, cache, layers, pins, toolchain
+from proofs_check.coq import assumptions, build, cache, layers, pins, systems, toolchain
 from proofs_check.core.evidence import Context, Failed, Skipped
 from proofs_check.core.runner import run_check
 
@@ -54,7 +55,8 @@ def use(tmp_path, monkeypatch):
         monkeypatch.setattr(formal, "PAPER", layer)
         if pinned:
             proofs = layers.built(layer, "pinning")
-            pins.write_record(layer.record, proofs.pinnable(proofs.stated), [])
+            record = pins.renewed({}, proofs.pinnable(proofs.stated), proofs.toolchain.name)
+            pins.write_record(layer.record, record, [])
         return layer.record
 
     return install
@@ -190,34 +192,101 @@ def test_stored_records_of_format_1_open(tmp_path):
     assert cache.read_record(tmp_path / "later.json") == {}
 
 
-def test_a_cache_that_cannot_be_written_names_the_remedy(tmp_path):
+def test_a_build_that_coq_refused_is_not_repeated(coq, monkeypatch):
+    sources = paper("Check no_such_lemma.")
+    with pytest.raises(Failed, match="no_such_lemma"):
+        build.build(sources, coq, "first")
+    monkeypatch.setattr(build, "_compile", lambda library: pytest.fail("it was built again"))
+    with pytest.raises(Failed, match="no_such_lemma"):
+        build.build(sources, coq, "second")
+
+
+def test_without_a_writable_cache_a_temporary_one_serves(coq, use, tmp_path, monkeypatch):
     (tmp_path / "cache").write_text("a file")
-    with pytest.raises(Failed, match="MULTIVAW_CACHE"):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    use(PROVED, pinned=True)
+    assert formal_result().status == "passed"
+    assert list(tmp_path.glob("multivaw-cache*/coq/*/library/Paper.vo"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="temporary folders are private there")
+def test_a_temporary_cache_that_others_can_write_to_is_refused(tmp_path, monkeypatch):
+    (tmp_path / "cache").write_text("a file")
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    cache.entry({}, toolchain.Toolchain("8.16.1", "")).parents[1].chmod(0o777)
+    with pytest.raises(Failed, match=r"other users can write.*MULTIVAW_CACHE"):
         cache.entry({}, toolchain.Toolchain("8.16.1", ""))
 
 
 @pytest.mark.parametrize("claim", ["theorem-3.1", "coq-link"])
-@pytest.mark.parametrize(("ci", "status"), [("", "skipped"), ("true", "failed")])
-def test_without_coq(tmp_path, monkeypatch, claim, ci, status):
-    monkeypatch.setenv("CI", ci)
-    assert formal_result(claim, coq=False).status == "skipped"  # --no-coq is obeyed even in CI
+@pytest.mark.parametrize(("strict", "status"), [(False, "skipped"), (True, "failed")])
+def test_without_coq(tmp_path, monkeypatch, claim, strict, status):
+    assert formal_result(claim, coq=False, strict=strict).status == "skipped"
     monkeypatch.setenv("PATH", str(tmp_path))
-    result = formal_result(claim)
+    result = formal_result(claim, strict=strict)
     assert result.status == status
-    assert "apt-get install coq libcoq-mathcomp" in result.outcome.summary
+    assert f"coqc is not installed; {systems.how_to_get_coq()}" in result.outcome.summary
+
+
+PYTEST = ["pytest", "--pyargs", "proofs_check.test_claims", "-k", "coherence and formal"]
+AUDIT = ["proofs_check", "run", "coherence"]
+
+
+@pytest.mark.parametrize(
+    ("command", "variable", "status"),
+    [(PYTEST, "CI", 0), (PYTEST, "MULTIVAW_STRICT", 1), (AUDIT, "CI", 1)],
+)
+def test_who_takes_a_missing_coq_for_a_failure(tmp_path, command, variable, status):
+    environment = os.environ | {"PATH": str(tmp_path), "CI": "", "MULTIVAW_STRICT": ""}
+    done = subprocess.run(
+        [sys.executable, "-m", *command, *["-rs"] * (command is PYTEST)],
+        cwd=tmp_path,
+        env=environment | {variable: "true"},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "coqc is not installed" in done.stdout
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+def test_the_command_names_and_the_prompt_of_rocq_9(coq, use, tmp_path, monkeypatch):
+    names = {"compile": "coqc", "dep": "coqdep", "check": "coqchk"}
+    cases = [f'{new}) shift; exec {shutil.which(old)} "$@";;' for new, old in names.items()]
+    cases.append(f'repl) shift; {shutil.which("coqtop")} "$@" 2>&1 | {sys.executable} -uc "$P";;')
+    prompt = "import sys; [print(line.replace('Coq <', 'Rocq <'), end='') for line in sys.stdin]"
+    rocq = tmp_path / "bin/rocq"
+    rocq.parent.mkdir()
+    script = (
+        f'#!/bin/sh\nPATH="{os.environ["PATH"]}"\nP="{prompt}"\ncase $1 in {" ".join(cases)} esac'
+    )
+    rocq.write_text(script)
+    rocq.chmod(0o755)
+    use(PROVED, pinned=True)
+    monkeypatch.setenv("MULTIVAW_CACHE", str(tmp_path / "another cache"))
+    monkeypatch.setenv("PATH", str(rocq.parent))
+    assert formal_result().status == "passed"
+
+
+def test_the_version_of_mathcomp_in_an_opam_switch(tmp_path):
+    (tmp_path / ".opam-switch/packages/coq-mathcomp-algebra-tactics.1.2.4").mkdir(parents=True)
+    compiled = tmp_path / "lib/coq/user-contrib/mathcomp/algebra/all_algebra.vo"
+    assert toolchain._mathcomp_version(compiled) is None
+    (tmp_path / ".opam-switch/packages/coq-mathcomp-algebra.2.3.0").mkdir()
+    assert toolchain._mathcomp_version(compiled) == "2.3.0"
 
 
 def test_coq_without_mathcomp_is_skipped(coq, tmp_path, monkeypatch):
     monkeypatch.delenv("COQPATH", raising=False)
     monkeypatch.setattr(toolchain, "run", lambda *command: str(tmp_path))
-    with pytest.raises(Skipped, match=r"MathComp.*apt-get install"):
+    with pytest.raises(Skipped, match=r"MathComp.*is not installed"):
         toolchain.find_toolchain()
 
 
 def test_a_build_that_fails_on_an_untested_coq_is_not_checked(coq, use, monkeypatch):
-    monkeypatch.setenv("CI", "")
     monkeypatch.setattr(layers, "find_toolchain", lambda: toolchain.Toolchain("9.0.0", ""))
     use("Check no_such_lemma.")
     result = formal_result()
     assert result.status == "skipped"
-    assert "written for Coq 8.16.1" in result.outcome.summary
+    assert "Coq 9.0, MathComp unknown is untested" in result.outcome.summary
+    assert systems.with_container() in result.outcome.summary

@@ -1,13 +1,17 @@
 """The installer, on a PATH that holds only stand-ins for apt and sudo."""
 
 import os
+import platform
 import shutil
 import sys
+from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 from proofs_check.coq import install
-from proofs_check.coq.toolchain import PACKAGES, Toolchain
+from proofs_check.coq.systems import PACKAGES, how_to_get_coq
+from proofs_check.coq.toolchain import Toolchain
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are shell scripts")
 
@@ -39,7 +43,12 @@ def system(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "machine",
-    [{}, {"uid": 1000, "sudo": '[ "$1" = -n ] && shift && "$@"'}, {"candidate": "(none)"}],
+    [
+        {},
+        {"uid": 1000, "sudo": '[ "$1" = -n ] && shift && "$@"'},
+        {"candidate": "(none)"},
+        {"candidate": "8.20.1+dfsg-1"},
+    ],
 )
 def test_it_says_so_and_then_installs(system, monkeypatch, machine):
     calls, said = system(**machine), []
@@ -60,7 +69,7 @@ def test_it_says_so_and_then_installs(system, monkeypatch, machine):
         ({"uid": 1000}, "password"),
         ({"uid": 1000, "sudo": "exit 1"}, "password"),
         ({"apt_get": None}, "no apt-get"),
-        ({"candidate": "8.20.1+dfsg-1"}, "offers Coq 8.20.1"),
+        ({"candidate": "8.18.0+dfsg-1"}, "offers Coq 8.18.0"),
     ],
 )
 def test_it_explains_why_it_cannot(system, capsys, machine, reason):
@@ -69,7 +78,31 @@ def test_it_explains_why_it_cannot(system, capsys, machine, reason):
     said = capsys.readouterr().out
     assert calls() == []
     assert reason in said
-    assert "sudo apt-get install coq" in said
+    assert how_to_get_coq() in said
+
+
+@pytest.mark.parametrize(
+    ("kind", "release", "remedy"),
+    [
+        ("linux", {"ID": "debian", "VERSION_ID": "12"}, "apt-get install coq"),
+        ("linux", {"ID": "debian", "VERSION_ID": "13"}, "apt-get install coq"),
+        ("linux", {"ID": "debian"}, "make container"),
+        ("linux", {"ID": "ubuntu", "VERSION_ID": "24.04"}, "make container"),
+        ("darwin", None, "make container"),
+        ("win32", None, "On Windows"),
+    ],
+)
+def test_the_remedy_suits_the_system(monkeypatch, kind, release, remedy):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", kind)
+        patch.setattr(platform, "freedesktop_os_release", Mock(side_effect=[release or OSError]))
+        said = how_to_get_coq()
+    assert remedy in said
+
+
+def test_the_container_installs_the_same_packages():
+    recipe = (Path(__file__).parents[2] / "Dockerfile").read_text(encoding="utf-8")
+    assert set(PACKAGES) <= set(recipe.split())
 
 
 def test_a_failure_of_apt_is_reported_and_not_raised(system, capsys):

@@ -1,12 +1,15 @@
 """A statement that Coq no longer reads as recorded is not proved. Most files here are tiny."""
 
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from proofs_check.coq import layers, pins, renew
 from proofs_check.coq.layers import PAPER, Layer, built, prove
+from proofs_check.coq.systems import TESTED
 from proofs_check.coq.toolchain import Dialogue, Rejected, find_toolchain
 from proofs_check.core.evidence import Context, Failed, Skipped
 
@@ -42,7 +45,8 @@ def layer(coq, tmp_path_factory, tmp_path, monkeypatch):
 
 def pinned(layer):
     proofs = built(layer, "pinning")
-    pins.write_record(layer.record, proofs.pinnable(proofs.stated), [])
+    record = pins.renewed({}, proofs.pinnable(proofs.stated), proofs.toolchain.name)
+    pins.write_record(layer.record, record, [])
     return layer
 
 
@@ -98,7 +102,8 @@ def test_files_that_do_not_build_leave_the_record_alone(layer, monkeypatch):
         None,
         "{",
         "[]",
-        '{"format": 2, "pinned": {}}',
+        '{"format": 3, "pinned": {}}',
+        '{"format": 2, "pinned": {"Results.main": {"sha256": "ab"}}}',
         '{"format": 1, "pinned": {"Results.main": 1}}',
     ],
 )
@@ -110,11 +115,43 @@ def test_a_record_that_cannot_be_read_proves_nothing(layer, text):
         prove(layer, Context(), [MAIN])
 
 
-def test_another_coq_that_reads_differently_has_not_checked(layer, coq, monkeypatch):
-    monkeypatch.setenv("CI", "")
+def test_a_toolchain_without_a_record_says_so_until_it_has_one(layer, coq, monkeypatch):
     monkeypatch.setattr(layers, "find_toolchain", lambda: replace(coq, version="9.0.0"))
-    with pytest.raises(Skipped, match=f"Coq 9.0.0 does not read {MAIN} as pinned"):
+    printed_otherwise = edited(layer, "(le a b)", "(le (0 + a) b)")
+    with pytest.raises(
+        Skipped, match=r"Coq 9\.0, .* accepts the proofs, but has no record of pins"
+    ):
+        prove(printed_otherwise, Context(), [MAIN])
+    renew.renew(printed_otherwise, "renewing")
+    prove(printed_otherwise, Context(), [MAIN])
+    with pytest.raises(Failed, match="not as pinned"):
         prove(edited(layer, "(le a b)", "(le (0 * a) b)"), Context(), [MAIN])
+
+
+def test_a_change_on_one_toolchain_drops_the_digests_of_the_others():
+    def digests_after(*renewals):
+        record = {}
+        for toolchain, digest in renewals:
+            pin = pins.Pin(covers="type", uses=[], sha256=digest)
+            record = pins.renewed(record, {MAIN: pin}, toolchain)
+        return record[MAIN]["sha256"]
+
+    assert digests_after("A1", "B2", "A1") == {"A": "1", "B": "2"}
+    assert digests_after("A1", "B2", "A3") == {"A": "3"}
+
+
+def test_a_record_of_format_1_opens_whole():
+    sample = Path(__file__).with_name("pins-format-1.json")
+    stored, opened = json.loads(sample.read_bytes())["pinned"], pins.read_record(sample)
+    assert pins.differing(stored, opened) == []
+    for name, entry in stored.items():
+        assert opened[name] == entry | {"sha256": {"Coq 8.16, MathComp 1.15": entry["sha256"]}}
+
+
+@pytest.mark.parametrize("layer", renew.LAYERS, ids=["paper", "code"])
+def test_each_tested_toolchain_has_every_digest(layer):
+    record = pins.read_record(layer.record)
+    assert [name for name, entry in record.items() if TESTED.keys() - entry["sha256"]] == []
 
 
 def test_a_layer_is_pinned_through_its_generated_files_down_to_its_base(layer):
@@ -140,6 +177,8 @@ def test_an_error_of_coq_is_not_taken_for_an_answer(layer):
 
 
 def test_the_shipped_record_is_what_a_renewal_would_write(coq, tmp_path):
-    fresh = replace(PAPER, record=tmp_path / "pinned.json")
-    renew.renew(fresh, Context().run)
+    if coq.name not in TESTED:
+        pytest.skip(f"{coq.name} has no record of pins")
+    fresh = replace(PAPER, record=Path(shutil.copy(PAPER.record, tmp_path)))
+    assert renew.renew(fresh, Context().run) == []
     assert json.loads(fresh.record.read_bytes()) == json.loads(PAPER.record.read_bytes())

@@ -12,6 +12,7 @@ import pytest
 from report_support import HOSTILE, staged, staged_with_hostile_text, text
 
 from proofs_check.claims import all_claims
+from proofs_check.core.evidence import STRICT, is_set
 from proofs_check.report.markdown import plain
 from proofs_check.report.rendering import Renderer
 
@@ -98,7 +99,7 @@ def layouts(tmp_path_factory):
     names = ("chromium", "chromium-browser", "google-chrome")
     browser = next(filter(None, map(shutil.which, names)), None)
     if browser is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+        (pytest.fail if is_set(STRICT) else pytest.skip)("Chromium is not on the PATH")
     out = staged_with_hostile_text(tmp_path_factory.mktemp("page")).out
     (out / "frames.html").write_text(FRAMES, encoding="utf-8")
     flags = [

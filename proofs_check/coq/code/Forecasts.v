@@ -2,14 +2,14 @@
 (* after t rounds, and the next reads its forecast from them. The tactic      *)
 (* `run` evaluates translated code on symbolic input.                         *)
 From Coq Require Import String.
-From mathcomp Require Import all_ssreflect all_algebra mxtens boolp.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens boolp.
 From MultiVAW Require Import Euclid PosDef Projection Kronecker Learners ClosedForm.
 From MultiVAW Require Import MatrixModel Hierarchies Python Translated.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 (* An operation unfolds once its arguments are values. *)
@@ -107,7 +107,7 @@ Proof.
 move=> injS λ0; split=> [|v]; first by rewrite trmx_tens tr_scalar_mx (psd_gram S).1.
 rewrite -[v]unvecK qform_tens_scalar pmulr_rgt0 // sqnorm_gt0; apply: contra_neq => SZ.
 have uS := pd_unit (pd_gram injS).
-by rewrite -[unvec v](mulKmx uS) -(mulmxA S^T) SZ !mulmx0 linear0.
+by rewrite -[unvec v](mulKmx uS) -(mulmxA S^T) SZ !mulmx0 vec0.
 Qed.
 
 Variables (m : nat) (k : nat -> nat) (W : forall t, 'M[R]_(m, k t)) (L : 'M[R]_m).
@@ -282,7 +282,7 @@ exists θ; split; [|by run..]; set f := fun v => _.
 have fE v : f v = ‖v - θ‖²_[covar X (fun=> Λ t.+1) t] - ‖θ‖²_[covar X (fun=> Λ t.+1) t]
     + \sum_(1 <= s <= t) ‖y s‖².
   by rewrite -complete_square // /f loss_expand qform_covar addrC !addrA.
-by move=> w wθ; rewrite !fE !ltr_add2r subrr qform0 pdA.2 // subr_eq0.
+by move=> w wθ; rewrite !fE !ltrD2r subrr qform0 pdA.2 // subr_eq0.
 Qed.
 End FTRL.
 
@@ -295,13 +295,13 @@ Lemma clamp_nearest (v : 'cV[R]_d) : (forall i, `|clamp M v i 0| <= M) /\
   forall u : 'cV_d, (forall i, `|u i 0| <= M) -> ‖clamp M v - v‖² <= ‖u - v‖².
 Proof.
 have MM : - M <= M by rewrite (le_trans _ M0) ?oppr_le0.
-split=> [i|u box]; first by rewrite mxE ler_norml le_maxr le_maxl le_minl MM !lexx !orbT.
+split=> [i|u box]; first by rewrite mxE ler_norml le_max ge_max ge_min MM !lexx !orbT.
 apply: ler_sum => i _; rewrite !big_ord1 !mxE; have /ler_normlP[] := box i.
-rewrite ler_oppl; move: (u i 0) (v i 0) => a b low high; have [bM|Mb] := leP b M; last first.
-  rewrite max_l // -sqrrN -[leRHS]sqrrN !opprB ler_sqr ?ler_sub // nnegrE subr_ge0 ltW //.
+rewrite lerNl; move: (u i 0) (v i 0) => a b low high; have [bM|Mb] := leP b M; last first.
+  rewrite max_l // -sqrrN -[X in _ <= X]sqrrN !opprB ler_sqr ?lerB // nnegrE subr_ge0 ltW //.
   exact: le_lt_trans Mb.
 have [bM'|_] := leP b (- M); last by rewrite subrr expr0n sqr_ge0.
-by rewrite ler_sqr ?ler_sub // nnegrE subr_ge0 // (le_trans bM').
+by rewrite ler_sqr ?lerB // nnegrE subr_ge0 // (le_trans bM').
 Qed.
 
 (* θ_(t+1) *)

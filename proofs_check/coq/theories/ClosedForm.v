@@ -1,11 +1,11 @@
 (* MultiVAW's iterate minimises its objective, and the recursions for A_t.    *)
-From mathcomp Require Import all_ssreflect all_algebra ring.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import ring.
 From MultiVAW Require Import Euclid PosDef Learners.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section ClosedForm.
@@ -50,7 +50,7 @@ case: t => // t _ /covar_pd pdA; set f := fun v => _; set θ := theta _ _ _ _.
 have fE v : f v = ‖v - θ‖²_[A t.+1] - ‖θ‖²_[A t.+1] + \sum_(1 <= s <= t) ‖y s‖².
   rewrite -complete_square // /f loss_expand qform_covar (big_nat_recr t.+1) //=.
   by ring.
-by move=> w wθ; rewrite !fE !ltr_add2r subrr qform0 pdA.2 // subr_eq0.
+by move=> w wθ; rewrite !fE !ltrD2r subrr qform0 pdA.2 // subr_eq0.
 Qed.
 
 Theorem covar_woodbury t (B := invmx (A t)) (Z := X t.+1) : pd (Λ t) -> Λ t.+1 = Λ t ->

@@ -1,13 +1,11 @@
 (* The eigenvalues of a symmetric matrix, in order and with multiplicity.     *)
 (*                                                                            *)
 (*   eig i A == the i-th largest eigenvalue of A : 'M_n, for 1 <= i <= n      *)
-From mathcomp Require Import all_ssreflect all_algebra.
-From MultiVAW Require Import Euclid PosDef Spectral.
+From MultiVAW Require Import Compat Euclid PosDef Spectral.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section Eigenvalues.
@@ -23,7 +21,7 @@ by exists (U, l); rewrite /= UU -Al !eqxx.
 Qed.
 
 Definition diagonal A := (xchoose (diagonal_exists A)).2.
-Definition spectrum A := sort >=%R [seq diagonal A 0 i | i <- index_enum [finType of 'I_n]].
+Definition spectrum A := sort >=%R [seq diagonal A 0 i | i <- index_enum _].
 Definition eig i A := (spectrum A)`_i.-1.
 
 Lemma diagonalP A : A^T = A -> exists U, diagonalizes U (diagonal A) A.
@@ -107,7 +105,7 @@ Lemma eig_min_eq c u : (0 < n)%N -> (forall v, c * ‖v‖² <= ‖v‖²_[A]) -
   u != 0 -> ‖u‖²_[A] = c * ‖u‖² -> eig n A = c.
 Proof.
 move=> n0 c_le u0 Au; apply/eqP; rewrite eq_le; apply/andP; split.
-  by have := qform_ge_eig u; rewrite Au ler_pmul2r ?sqnorm_gt0.
+  by have := qform_ge_eig u; rewrite Au ler_pM2r ?sqnorm_gt0.
 have [|v v1 <-] := @eig_attained n; first by rewrite n0 /=.
 by have := c_le v; rewrite v1 mulr1.
 Qed.

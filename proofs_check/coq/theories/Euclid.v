@@ -4,12 +4,12 @@
 (*                    ‖A‖² == the sum of the squared entries of A (sqnorm)    *)
 (*                ‖v‖²_[A] == v^T A v (qform)                                 *)
 (*   \sum_(m <= i <= n) F  == a sum with both ends included; \prod likewise   *)
-From mathcomp Require Import all_ssreflect all_algebra ring.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import ring.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Notation "\sum_ ( m <= i <= n ) F" := (\sum_(m <= i < n.+1) F)

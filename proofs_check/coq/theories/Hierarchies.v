@@ -1,11 +1,11 @@
 (* MultiVAW-OHF and MetaVAW: coherence, closed forms, and their equivalence.  *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens.
 From MultiVAW Require Import Euclid PosDef Projection Kronecker Learners MatrixModel.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section ChangingHierarchy.
@@ -25,7 +25,7 @@ Lemma regret_ohf Θ T :
   regret vec_y (multivaw X vec_y Λ) (fun t => X t *m vec Θ) T.
 Proof.
 congr (_ - _); apply: eq_bigr => t _; last exact: loss_vec.
-by rewrite -sqnorm_vec linearB /= unvecK.
+by rewrite -sqnorm_vec vecB unvecK.
 Qed.
 
 End ChangingHierarchy.

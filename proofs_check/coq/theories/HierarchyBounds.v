@@ -1,12 +1,12 @@
 (* Corollary 4.4 and Example 4.7.                                             *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens reals exp.
 From MultiVAW Require Import Euclid PosDef Eigenvalues Logarithm Kronecker.
 From MultiVAW Require Import Learners RegretBounds Hierarchies SharpBounds.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section HierarchyBounds.
@@ -32,7 +32,7 @@ move=> y_le S_le; rewrite regret_ohf -sqnorm_vec [(d * m)%N]mulnC -(mulrA T%:R) 
 apply: (@regret_le_scalar _ _ _ (fun t => (x t)^T *t S t)) => [t tT||t tT].
 - by rewrite sqnorm_vec y_le.
 - exact: λ0.
-by rewrite sqnorm_tens sqnorm_tr exprMn ler_pmul ?sqnorm_ge0 ?x_le ?S_le.
+by rewrite sqnorm_tens sqnorm_tr exprMn ler_pM ?sqnorm_ge0 ?x_le ?S_le.
 Qed.
 
 (* The logarithm in (7) is at least that of the sharp bound, and so is its factor. *)
@@ -45,13 +45,13 @@ move=> y_le /pd_gram pdS; have [d0|d_gt0] := posnP d.
   have S0 : S = 0 by apply/matrixP => i [j lt_jd]; exfalso; rewrite d0 in lt_jd.
   rewrite (regret_zero_hierarchy _ _ _ _ S0 (metavaw_coherent x y λ S)).
   by rewrite [in (d * m)%N]d0 !mul0r addr0 mulr_ge0 ?sqnorm_ge0 ?ltW.
-apply: le_trans (sharp_metavaw_regret x_le S y_le Θ λ0) _; rewrite ler_add2l -/growth.
-have growth1 : 1 <= 1 + growth by rewrite ler_addl growth_ge0.
-apply: ler_pmul; first by rewrite mulr_ge0 ?ler0n ?sqr_ge0.
+apply: le_trans (sharp_metavaw_regret x_le S y_le Θ λ0) _; rewrite lerD2l -/growth.
+have growth1 : 1 <= 1 + growth by rewrite lerDl growth_ge0.
+apply: ler_pM; first by rewrite mulr_ge0 ?ler0n ?sqr_ge0.
 - exact: ln_ge0.
-- by rewrite ler_wpmul2r ?sqr_ge0 // ler_nat leq_pmull.
-apply: ln_le (lt_le_trans ltr01 growth1) (ler_pemulr (le_trans ler01 growth1) _).
-rewrite ler_pdivl_mulr; first by rewrite mul1r sqnormE; apply: trace_ge_eig pdS.1.
+- by rewrite ler_wpM2r ?sqr_ge0 // ler_nat leq_pmull.
+apply: ln_le (lt_le_trans ltr01 growth1) (ler_peMr (le_trans ler01 growth1) _).
+rewrite ler_pdivlMr; first by rewrite mul1r sqnormE; apply: trace_ge_eig pdS.1.
 by rewrite mulr_gt0 ?ltr0n // (eig_gt0 pdS) // d_gt0 /=.
 Qed.
 
@@ -75,7 +75,7 @@ have u0 : u != 0.
 split; apply: (eig_min_eq (psd_gram _).1 d_gt0 _ u0) => [v|]; rewrite qform_gram.
 - by rewrite mul0r sqnorm_ge0.
 - by rewrite S'u sqnorm0 mul0r.
-- by rewrite sqnorm_summing mul1r ler_addr sqnorm_ge0.
+- by rewrite sqnorm_summing mul1r lerDr sqnorm_ge0.
 by rewrite sqnorm_summing S'u sqnorm0 add0r mul1r.
 Qed.
 
@@ -85,14 +85,14 @@ Theorem twin_leaves_bounds (Θ : 'M_(d, m)) :
       (d * m)%:R * ybar ^+ 2 * ln ((1 + growth) * (‖S‖² / (d%:R * eig d (S^T *m S))))].
 Proof.
 have [-> ->] := twin_leaves_eig; split; [by [] | by [] | |].
-  by rewrite ler_pmul2l // sqnorm_summing ler_addr sqnorm_ge0.
+  by rewrite ler_pM2l // sqnorm_summing lerDr sqnorm_ge0.
 have d_gt0 : 0 < d%:R :> R by rewrite ltr0n (leq_ltn_trans _ (ltn_ord i)).
 have ratio1 : 1 <= ‖S‖² / d%:R.
-  by rewrite ler_pdivl_mulr // mul1r sqnorm_col_mx sqnorm1 ler_addr sqnorm_ge0.
-apply: ler_wpmul2l; first by rewrite mulr_ge0 ?ler0n ?sqr_ge0.
+  by rewrite ler_pdivlMr // mul1r sqnorm_col_mx sqnorm1 lerDr sqnorm_ge0.
+apply: ler_wpM2l; first by rewrite mulr_ge0 ?ler0n ?sqr_ge0.
 rewrite mulr1 [(d * m)%N]mulnC natrM [m%:R * _ * λ]mulrAC -mulf_div -/growth.
-apply: ln_le; last by rewrite mulrDl mul1r ler_add2r.
-exact: ltr_paddr (mulr_ge0 growth_ge0 (le_trans ler01 ratio1)) ltr01.
+apply: ln_le; last by rewrite mulrDl mul1r lerD2r.
+exact: ltr_wpDr (mulr_ge0 growth_ge0 (le_trans ler01 ratio1)) ltr01.
 Qed.
 
 End TwinLeaves.

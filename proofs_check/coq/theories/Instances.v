@@ -1,9 +1,9 @@
 (* The theorems of Paper.v on concrete games, with every hypothesis met: none *)
 (* is true only because its hypotheses contradict each other. The type of     *)
 (* each example is checked to be a bare relation, with no premise left.       *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens reals exp.
 From MultiVAW Require Import Euclid PosDef Learners Splitting Minimax Paper.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section Instances.
@@ -44,6 +44,8 @@ Example theorem_3_1_instance : _ <= _ :=
   theorem_3_1 R 2 3 id X y Λ _ θ y_le isT (Λ_pd 1 isT) Λ_le.
 Example theorem_3_1_det_instance : _ <= _ :=
   theorem_3_1_det R 2 3 id X y Λ _ θ y_le isT (Λ_pd 1 isT) Λ_le.
+Example sharp_theorem_3_1_instance : [/\ _, _, _ & _] :=
+  sharp_theorem_3_1 R 2 3 id X y Λ _ θ y_le isT (Λ_pd 1 isT) Λ_le.
 Example corollary_3_2_instance : _ <= _ := corollary_3_2 R 2 3 id X y 1 _ _ θ y_le one_gt0 X_le.
 Example exact_regret_instance : _ = _ := exact_regret R 2 3 id X y Λ θ Λ_pd.
 Example woodbury_instance : _ = _ := woodbury R 2 id X (fun=> Λ 1) 2 (Λ_pd 1 isT) erefl.

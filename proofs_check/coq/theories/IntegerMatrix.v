@@ -8,13 +8,13 @@
 (*  zadd, zscale, zmul, ztr, ztens, zvec, zsum, zeq == the usual operations,  *)
 (*                 each given the inner dimensions that it needs              *)
 From Coq Require Import BinInt.
-From mathcomp Require Import all_ssreflect all_algebra mxtens ssrZ.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens ssrZ.
 From MultiVAW Require Import PosDef Kronecker.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Definition zmx := nat -> nat -> Z.
@@ -39,17 +39,23 @@ Definition zinverse n A B q := (q != 0) && zeq n n (zmul n A B) (zscalar q).
 Section Reading.
 Variable R : realFieldType.
 
-Definition of_Z : {rmorphism Z -> R} := [rmorphism of intr \o int_of_Z].
+Definition of_Z (a : Z) : R := (int_of_Z a)%:~R.
 Definition mx m n (A : zmx) : 'M[R]_(m, n) := \matrix_(i, j) of_Z (A i j).
+
+Lemma of_ZD a b : of_Z (a + b) = of_Z a + of_Z b.
+Proof. by rewrite /of_Z !rmorphD. Qed.
+
+Lemma of_ZM a b : of_Z (a * b) = of_Z a * of_Z b.
+Proof. by rewrite /of_Z !rmorphM. Qed.
 
 Lemma mx_scalar n a : mx n n (zscalar a) = (of_Z a)%:M.
 Proof. by apply/matrixP => i j; rewrite !mxE /zscalar val_eqE; case: (i == j). Qed.
 
 Lemma mx_add m n A B : mx m n (zadd A B) = mx m n A + mx m n B.
-Proof. by apply/matrixP => i j; rewrite !mxE rmorphD. Qed.
+Proof. by apply/matrixP => i j; rewrite !mxE of_ZD. Qed.
 
 Lemma mx_scale m n a A : mx m n (zscale a A) = of_Z a *: mx m n A.
-Proof. by apply/matrixP => i j; rewrite !mxE rmorphM. Qed.
+Proof. by apply/matrixP => i j; rewrite !mxE of_ZM. Qed.
 
 Lemma mx_tr m n A : mx m n (ztr A) = (mx n m A)^T.
 Proof. by apply/matrixP => i j; rewrite !mxE. Qed.
@@ -62,13 +68,14 @@ Qed.
 
 Lemma mx_mul m k n A B : mx m n (zmul k A B) = mx m k A *m mx k n B.
 Proof.
-apply/matrixP => i j; rewrite !mxE; under eq_bigr do rewrite !mxE -rmorphM.
-rewrite -rmorph_sum -(big_mkord xpredT (fun l => A i l * B l j)) /index_iota subn0.
+apply/matrixP => i j; rewrite !mxE; under eq_bigr do rewrite !mxE -of_ZM.
+rewrite -(big_morph _ of_ZD (erefl : of_Z 0 = 0)).
+rewrite -(big_mkord xpredT (fun l => A i l * B l j)) /index_iota subn0.
 by rewrite unlock.
 Qed.
 
 Lemma mx_tens m n p q A B : mx (m * p) (n * q) (ztens p q A B) = mx m n A *t mx p q B.
-Proof. by apply/matrixP => i j; rewrite !mxE rmorphM. Qed.
+Proof. by apply/matrixP => i j; rewrite !mxE of_ZM. Qed.
 
 Lemma mx_vec m n A : mx (n * m) 1 (zvec m A) = vec (mx m n A).
 Proof. by apply/matrixP => i j; rewrite !mxE. Qed.
@@ -77,7 +84,7 @@ Lemma of_Z_inj : injective of_Z.
 Proof. by move=> a b /intr_inj/(can_inj int_of_ZK). Qed.
 
 Lemma of_Z_neq0 q : q != 0 -> of_Z q != 0.
-Proof. by rewrite (raddf_eq0 _ of_Z_inj). Qed.
+Proof. by rewrite -(inj_eq of_Z_inj). Qed.
 
 Lemma zeqP m n A B : reflect (mx m n A = mx m n B) (zeq m n A B).
 Proof.

@@ -2,13 +2,13 @@
 (*                                                                            *)
 (*     vec A == the columns of A, stacked                                     *)
 (*   unvec v == the matrix A such that vec A = v                              *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens.
 From MultiVAW Require Import Euclid PosDef.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Lemma big_mxtens T (idx : T) (op : Monoid.com_law idx) m n (F : 'I_(m * n) -> T) :
@@ -34,10 +34,22 @@ Proof. by move=> A; apply/matrixP => i j; rewrite mxE vecE. Qed.
 Lemma unvecK : cancel unvec vec.
 Proof. by move=> v; apply/colP => k; case: (mxtens_indexP k) => j i; rewrite vecE mxE. Qed.
 
-Fact vec_is_linear : linear vec.
-Proof. by move=> a A B; apply/colP => k; rewrite !mxE. Qed.
-Canonical vec_additive := Additive vec_is_linear.
-Canonical vec_linear := Linear vec_is_linear.
+(* Linearity is spelt out, since MathComp 1 and 2 declare a linear map in different ways. *)
+Lemma vec0 : vec 0 = 0.
+Proof. by apply/colP => k; rewrite !mxE. Qed.
+
+Lemma vecD A B : vec (A + B) = vec A + vec B.
+Proof. by apply/colP => k; rewrite !mxE. Qed.
+
+Lemma vecB A B : vec (A - B) = vec A - vec B.
+Proof. by apply/colP => k; rewrite !mxE. Qed.
+
+Lemma vecZ a A : vec (a *: A) = a *: vec A.
+Proof. by apply/colP => k; rewrite !mxE. Qed.
+
+Lemma vec_sum I (r : seq I) (F : I -> 'M_(m, n)) :
+  vec (\sum_(i <- r) F i) = \sum_(i <- r) vec (F i).
+Proof. exact: (big_morph _ vecD vec0). Qed.
 
 Lemma dot_vec A B : dot (vec A) (vec B) = dot A B.
 Proof.

@@ -1,5 +1,6 @@
 (* The eigenvalues of a Kronecker product of symmetric matrices.              *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens.
 From MultiVAW Require Import Euclid Spectral Eigenvalues Kronecker.
 
 Set Implicit Arguments.

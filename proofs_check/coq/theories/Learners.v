@@ -10,7 +10,8 @@
 (*   Theta V W Y Λ t == MultiVAW's Θ_t in the model V Θ W of Appendix A       *)
 (*   vaw_theta x y λ t == VAW's θ_t                                           *)
 (*   multivaw, vaw, multivaw_ohf, metavaw == each learner's forecast          *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens.
 From MultiVAW Require Import Euclid Projection Kronecker.
 
 Set Implicit Arguments.

@@ -6,14 +6,14 @@
 (*    certified g == the inverses in g are right, and no denominator is 0     *)
 (*      matches g == agrees R g, computed; the two are equivalent (agreesP)   *)
 From Coq Require Import BinInt.
-From mathcomp Require Import all_ssreflect all_algebra mxtens ssrZ.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens ssrZ.
 From MultiVAW Require Import Euclid Projection Kronecker Learners MatrixModel Hierarchies.
 From MultiVAW Require Import IntegerMatrix.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Record fraction := Fraction { num : zmx; den : Z }.
@@ -155,7 +155,7 @@ case: (player g) => [d|d m|d λ|n d m H λ K].
 - move=> inv; have /andP[q0 _] := inv.
   by rewrite (multivaw_value (zy := fun s => y_ s) _ _ _ inv) //; apply: fractionP.
 - move=> inv; have /andP[q0 _] := inv; apply: (equivP (fractionP R _ _ _ _ q0 p0)).
-  rewrite mx_vec -linearZ /= /multivaw_ohf.
+  rewrite mx_vec -vecZ /multivaw_ohf.
   rewrite (multivaw_value (zy := fun s => zvec (n_ s) (y_ s)) _ _ _ inv) // => [|s|s].
   + by split=> [->|<-]; rewrite (vecK, unvecK).
   + by rewrite mx_tens mx_tr.
@@ -165,7 +165,7 @@ case: (player g) => [d|d m|d λ|n d m H λ K].
 case/andP=> inv proj; have /andP[q0 _] := inv; have /andP[K0 _] := proj.
 apply: (equivP (fractionP R _ _ _ _ (mulf_neq0 K0 q0) p0)).
 rewrite /metavaw (base_value n inv) (projection_value proj) mx_mul.
-by rewrite -scalemxAl -scalemxAr scalerA rmorphM invfM.
+by rewrite -scalemxAl -scalemxAr scalerA of_ZM invfM.
 Qed.
 
 Theorem agreesP : certified -> reflect agrees matches.

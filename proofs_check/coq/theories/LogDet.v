@@ -1,11 +1,11 @@
 (* Inequalities between the trace and the logarithm of the determinant.       *)
-From mathcomp Require Import all_ssreflect all_algebra reals exp.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import reals exp.
 From MultiVAW Require Import Euclid PosDef Spectral Eigenvalues Logarithm.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section LogDet.
@@ -44,8 +44,9 @@ have uC : C^T \in unitmx.
   by have := pd_unit (pd_inv pdA); rewrite symC -CC unitmx_mul andbb.
 have := ln_det_le_trace (pd_conj (unit_injmx uC) pdB).
 rewrite symC mxtrace_mulC mulmxA CC !det_mulmx mulrAC -det_mulmx CC det_inv mulrC.
-rewrite mulmxBr mulVmx ?pd_unit // raddfB /= mxtrace1 !ln_det_div //.
-by rewrite -ler_opp2 !opprB.
+rewrite mulmxBr (mulVmx (pd_unit pdA)) raddfB /= mxtrace1.
+rewrite (ln_det_div pdA pdB) (ln_det_div pdB pdA).
+by rewrite -lerN2 !opprB.
 Qed.
 
 (* The arithmetic-geometric mean inequality for the eigenvalues of A / a. *)
@@ -55,7 +56,7 @@ Proof.
 move=> pdA a0 c0 trA; have ac0 := mulr_gt0 a0 c0.
 have := trace_le_ln_det (pd_scalar n ac0) pdA.
 rewrite !ln_det_div //; try exact: pd_scalar.
-rewrite !det_scalar !lnX // lnM // invmx_scalar mul_scalar_mx mxtraceZ raddfB /=.
+rewrite !det_scalar !ln_power // lnM // invmx_scalar mul_scalar_mx mxtraceZ raddfB /=.
 rewrite mxtrace_scalar mulrnDl => gap; rewrite -subr_ge0 opprB addrA mulr_natl.
 rewrite [_ + ln a *+ n]addrC; apply: le_trans gap.
 by rewrite mulr_ge0 ?invr_ge0 ?(ltW ac0) // subr_ge0 -mulr_natl.

@@ -1,13 +1,13 @@
 (* The opponent of Minimax.v in the paper's three settings, each beside the   *)
 (* upper bound for the same games and competitors.                            *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens reals exp.
 From MultiVAW Require Import Euclid Kronecker Learners RegretBounds Univariate.
 From MultiVAW Require Import SharpBounds HierarchyBounds Minimax.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section Vectors.
@@ -45,7 +45,7 @@ Lemma sqr_le (a b : R) : `|a| <= b -> a ^+ 2 <= b ^+ 2.
 Proof. by move=> ab; rewrite -real_normK ?num_real // ler_sqr ?nnegrE ?(le_trans _ ab). Qed.
 
 Lemma sqnorm_shrunk m n a (A : 'M[R]_(m, n)) : `|a| <= 1 -> ‖a *: A‖² <= ‖A‖².
-Proof. by move/sqr_le; rewrite expr1n sqnormZ; apply/ler_pimull/sqnorm_ge0. Qed.
+Proof. by move/sqr_le; rewrite expr1n sqnormZ; apply/ler_piMl/sqnorm_ge0. Qed.
 
 Lemma sqnorm_entries m n (f : 'I_m -> 'I_n -> R) :
   (forall i j, `|f i j| <= 1) -> ‖\matrix_(i, j) f i j‖² <= (m * n)%:R.
@@ -68,7 +68,7 @@ Lemma upper_bound J (ybar penalty r : R) : penalty <= J%:R * ybar ^+ 2 ->
   r <= 1 * penalty + J%:R * ybar ^+ 2 * ln (1 + (J * K)%:R * 1 ^+ 2 / (J%:R * 1)) ->
   r <= J%:R * ybar ^+ 2 * (1 + ln (1 + K%:R)).
 Proof.
-move=> small /le_trans; apply; rewrite mul1r expr1n mulrDr !mulr1 ler_add //.
+move=> small /le_trans; apply; rewrite mul1r expr1n mulrDr !mulr1 lerD //.
 by case: J {small} => [|J]; rewrite ?mul0r // natrM [_ * K%:R]mulrC mulfK ?pnatr_eq0.
 Qed.
 
@@ -88,7 +88,7 @@ have [sign [mean [sign_le mean_le forced]]] := forced_regret K_gt0 L X w d.
 exists X, (fun t => sign t *: w), (ybar *: \col_j mean j); split; first split=> [t _|t _|].
 - by rewrite expr1n basis_outer_le.
 - by rewrite -wE sqnorm_shrunk.
-- by rewrite sqnormZ mulrC ler_wpmul2r ?sqr_ge0 // -[d in d%:R]muln1 sqnorm_entries.
+- by rewrite sqnormZ mulrC ler_wpM2r ?sqr_ge0 // -[d in d%:R]muln1 sqnorm_entries.
 rewrite -wE; apply: forced => t; rewrite -ltn_divLR // => lt_d.
 by rewrite -scalemxAr -mulmxA basis_coordinate // mul_mx_scalar !scalerA mulrC.
 Qed.
@@ -116,7 +116,7 @@ split; first split=> [t _|t _|t _|].
 - by rewrite expr1n basis_outer_le.
 - by rewrite expr1n basis_le.
 - by rewrite -wE sqnorm_shrunk.
-- by rewrite sqnormZ mulrC ler_wpmul2r ?sqr_ge0 // sqnorm_entries.
+- by rewrite sqnormZ mulrC ler_wpM2r ?sqr_ge0 // sqnorm_entries.
 rewrite -wE; apply: forced => t; rewrite -ltn_divLR // => lt_dm.
 have /andP[_ m0] : (0 < d)%N && (0 < m)%N by rewrite -muln_gt0 (leq_ltn_trans _ lt_dm).
 rewrite -scalemxAr -scalemxAl -2!mulmxA (mulmxA _^T).
@@ -136,7 +136,7 @@ Proof.
 pose x t := basis R m (t.-1 %/ K).
 have [sign [mean [sign_le mean_le forced]]] := forced_regret K_gt0 L x (S *m v) m.
 exists x, sign, (v *m (\col_j mean j)^T); split=> [t _|//||]; first by rewrite expr1n basis_le.
-  rewrite mulmxA sqnorm_outer mulrC ler_wpmul2r ?sqnorm_ge0 //.
+  rewrite mulmxA sqnorm_outer mulrC ler_wpM2r ?sqnorm_ge0 //.
   by rewrite -[m in m%:R]muln1 sqnorm_entries.
 apply: forced => t; rewrite -ltn_divLR // => lt_m.
 by rewrite mulmxA -mulmxA dot_cV dotC -dot_cV basis_coordinate // mul_mx_scalar.
@@ -181,11 +181,11 @@ split=> [L|x y Θ [x_le leaves]].
   have [x [sign [Θ [x_le sign_le Θ_le forced]]]] := fixed_forced L v.
   exists x, (fun t => sign t *: (S *m v)), Θ; split; last exact: forced.
   split=> // t _; exists (sign t *: v) => [|i]; first exact: scalemxAr.
-  by rewrite !mxE normrM (ger0_norm B0) ler_pimull.
+  by rewrite !mxE normrM (ger0_norm B0) ler_piMl.
 rewrite -(sqr_sqrtr (sqnorm_ge0 (S *m v))); apply: fixed_upper x_le _ => t /leaves[b -> b_le].
 rewrite sqr_sqrtr ?sqnorm_ge0 //; apply: ler_sum => i _; rewrite !big_ord1 !mxE sqr_le //.
 apply: le_trans (ler_norm_sum _ _ _) (ler_sum _ _) => j _.
-by rewrite normrM mxE ger0_norm // ler_wpmul2l // (_ : ord0 = 0).
+by rewrite normrM mxE ger0_norm // ler_wpM2l // (_ : ord0 = 0).
 Qed.
 
 End LowerBounds.

@@ -1,13 +1,13 @@
 (* The model V Θ W of Appendix A, and its closed form when V is fixed.        *)
 (*                                                                            *)
 (*   outer_sum L W t == L + \sum_(1 <= s <= t) W_s W_s^T, the paper's A~_t    *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens.
 From MultiVAW Require Import Euclid PosDef Kronecker Learners.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section MatrixModel.
@@ -15,7 +15,7 @@ Variable R : realFieldType.
 
 Lemma loss_vec n d m k (V : 'M[R]_(n, d)) (Θ : 'M_(d, m)) (W : 'M_(m, k)) Y :
   ‖V *m Θ *m W - Y‖² = ‖(W^T *t V) *m vec Θ - vec Y‖².
-Proof. by rewrite -vec_trick -linearB sqnorm_vec. Qed.
+Proof. by rewrite -vec_trick -vecB sqnorm_vec. Qed.
 
 Variables (m : nat) (k : nat -> nat) (W : forall t, 'M[R]_(m, k t)).
 
@@ -36,7 +36,7 @@ Proof. by rewrite tensmx_suml; apply: eq_bigr => s _; rewrite trmx_tens trmxK te
 Lemma moment_tens t : moment (fun s => (W s)^T *t V) (fun s => vec (Y s)) t.-1 =
   vec (V^T *m \sum_(1 <= s < t) Y s *m (W s)^T).
 Proof.
-rewrite /moment sum_before mulmx_sumr linear_sum; apply: eq_bigr => s _.
+rewrite /moment sum_before mulmx_sumr vec_sum; apply: eq_bigr => s _.
 by rewrite trmx_tens -vec_trick mulmxA.
 Qed.
 

@@ -7,13 +7,13 @@
 (*              causal p == p X y t reads X only up to t, and y only before t *)
 (*        shrinkage K t  == c_t, where c_K = 1 / K and c_(t-1) = c_t + c_t^2  *)
 (*        game_value K   == V_K = c_1 + ... + c_K                             *)
-From mathcomp Require Import all_ssreflect all_algebra reals exp ring.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import reals exp ring.
 From MultiVAW Require Import Euclid Logarithm Learners.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section Learner.
@@ -74,7 +74,7 @@ Hypothesis K_gt0 : (0 < K)%N.
 Lemma shrinkage_gt0 t : 0 < c t.
 Proof.
 rewrite /c; elim: (K - t)%N => [|k IHk]; first by rewrite invr_gt0 ltr0n.
-exact: ltr_paddr (sqr_ge0 _) IHk.
+exact: ltr_wpDr (sqr_ge0 _) IHk.
 Qed.
 
 Lemma shrinkage_le t : (t <= K)%N -> t%:R * c t <= 1.
@@ -90,14 +90,14 @@ Qed.
 Lemma game_value_le : game_value <= 1 + ln K%:R.
 Proof.
 have le_inv t : (t < K)%N -> c t.+1 <= t.+1%:R^-1.
-  by move=> tK; rewrite -div1r ler_pdivl_mulr ?ltr0n // mulrC shrinkage_le.
+  by move=> tK; rewrite -div1r ler_pdivlMr ?ltr0n // mulrC shrinkage_le.
 suff sum_le k : (k < K)%N -> \sum_(1 <= t <= k.+1) c t <= 1 + ln k.+1%:R.
   by have := sum_le K.-1; rewrite prednK //; apply.
 elim: k => [|k IHk] kK; first by rewrite big_nat1 ln1 addr0 -invr1 le_inv.
-rewrite big_nat_recr //=; apply: le_trans (ler_add (IHk (ltnW kK)) (le_inv _ kK)) _.
+rewrite big_nat_recr //=; apply: le_trans (lerD (IHk (ltnW kK)) (le_inv _ kK)) _.
 have := @ln_le_subr1 R (k.+1%:R / k.+2%:R); rewrite ln_div ?posrE ?divr_gt0 ?ltr0n // => /(_ isT).
 rewrite -[X in _ <= _ - X](@mulfV _ k.+2%:R) ?pnatr_eq0 // -mulrBl [X in _ <= (_ - X) / _]mulrSr.
-by rewrite opprD addNKr mulN1r ler_oppr opprB ler_subr_addl -addrA ler_add2l.
+by rewrite opprD addNKr mulN1r lerNr opprB lerBrDl -addrA lerD2l.
 Qed.
 
 (* V_K is at least both ln (K c_0) and 1 / c_0. *)
@@ -113,9 +113,9 @@ have inv_le : (c 0)^-1 <= game_value.
   have := telescope (fun t => t%:R - (c t)^-1); rewrite shrinkage_last invrK subrr !sub0r opprK.
   apply=> t /stepE->; move: (c t.+1) (c0 t.+1) (c1 t.+1) => a a0 a1.
   rewrite mulrS (_ : _ - _ = a / (1 + a)); last by field; rewrite !lt0r_neq0.
-  by rewrite ler_pdivr_mulr // ler_pmulr // ler_addl ltW.
+  by rewrite ler_pdivrMr // ler_pMr // lerDl ltW.
 apply: le_trans (telescope (fun t => - ln (c t)) _) => [|t /stepE->].
-  rewrite shrinkage_last lnV ?posrE ?ltr0n // opprK ler_add2l ler_opp2 -lnV ?posrE //.
+  rewrite shrinkage_last lnV ?posrE ?ltr0n // opprK lerD2l lerN2 -lnV ?posrE //.
   by apply: ln_le (le_trans inv_le game_value_le); rewrite invr_gt0.
 rewrite opprK lnM ?posrE // addKr.
 by apply: le_trans (ln_le_subr1 (c1 _)) _; rewrite addrC addKr.
@@ -147,8 +147,8 @@ Hypothesis aE : forall i, (i < K)%N -> a i = answer (p i) (c i.+1 * s i).
 Lemma signs_le k : (k <= K)%N -> `|s k| <= k%:R.
 Proof.
 elim: k => [|k IHk] kK; first by rewrite big_geq ?normr0.
-rewrite big_nat_recr //= mulrSr; apply: le_trans (ler_norm_add _ _) _.
-by rewrite aE // answer_norm ler_add2r IHk // ltnW.
+rewrite big_nat_recr //= mulrSr; apply: le_trans (ler_normD _ _) _.
+by rewrite aE // answer_norm lerD2r IHk // ltnW.
 Qed.
 
 Lemma potential k : (k <= K)%N -> ‖w‖² * (\sum_(1 <= t <= k) c t) <=
@@ -157,7 +157,7 @@ Proof.
 elim: k => [|k IHk] kK; first by rewrite !big_geq // expr0n /= !(mulr0, subr0).
 have small : `|c k.+1 * s k| <= 1.
   rewrite normrM gtr0_norm ?shrinkage_gt0 // mulrC; apply: le_trans (shrinkage_le kK).
-  by rewrite ler_pmul2r ?shrinkage_gt0 // (le_trans (signs_le (ltnW kK))) ?ler_nat.
+  by rewrite ler_pM2r ?shrinkage_gt0 // (le_trans (signs_le (ltnW kK))) ?ler_nat.
 have gain := answer_gain (p k) small; have square := sqnorm_ge0 (p k - (c k.+1 * s k) *: w).
 have := IHk (ltnW kK); rewrite -subr_ge0 (shrinkage_step kK) => before.
 have := addr_ge0 (addr_ge0 before square) (addr_ge0 gain gain).
@@ -171,8 +171,8 @@ Qed.
 Lemma block_regret (mean := s K / K%:R) : `|mean| <= 1 /\ ‖w‖² * game_value <=
   \sum_(0 <= i < K) ‖p i - a i *: w‖² - \sum_(0 <= i < K) ‖mean *: w - a i *: w‖².
 Proof.
-split; first by rewrite normrM normfV normr_nat ler_pdivr_mulr ?ltr0n // mul1r signs_le.
-apply: le_trans (potential (leqnn K)) _; rewrite ler_add2l ler_opp2 shrinkage_last.
+split; first by rewrite normrM normfV normr_nat ler_pdivrMr ?ltr0n // mul1r signs_le.
+apply: le_trans (potential (leqnn K)) _; rewrite lerD2l lerN2 shrinkage_last.
 rewrite (@eq_big_nat _ _ _ 0 K (fun i => ‖mean *: w - a i *: w‖²)
   (fun i => ‖w‖² * (mean ^+ 2 + 1 - mean *+ 2 * a i))) => [|i /= iK]; last first.
   by rewrite -scalerBl sqnormZ sqrrB [in a i ^+ 2](aE iK) answer_sqr; ring.

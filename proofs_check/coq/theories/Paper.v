@@ -20,7 +20,7 @@ From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp.
 From MultiVAW Require Import Euclid PosDef Spectral Eigenvalues LogDet Projection Kronecker.
 From MultiVAW Require Import KroneckerSpectrum Learners ClosedForm RegretIdentity RegretBounds.
 From MultiVAW Require Import Univariate MatrixModel Hierarchies SharpBounds HierarchyBounds.
-From MultiVAW Require Import Splitting Minimax LowerBounds.
+From MultiVAW Require Import ChangingRegulariser Splitting Minimax LowerBounds.
 Import GRing.Theory.
 Local Open Scope ring_scope.
 
@@ -126,6 +126,17 @@ Proof. by move=> *; apply: regret_le_scalar. Qed.
 Theorem woodbury t (B := invmx (A t)) (Z := X t.+1) : pd (Λ t) -> Λ t.+1 = Λ t ->
   invmx (A t.+1) = B - B *m Z^T *m invmx (1%:M + Z *m B *m Z^T) *m Z *m B.
 Proof. exact: covar_woodbury. Qed.
+
+(* Not in the paper: the growth of Λ need not be paid for in the logarithm. *)
+Theorem sharp_theorem_3_1 θ (G := fun t => \sum_(1 <= s <= t) (X s)^T *m X s)
+    (sharp := \sum_(1 <= t <= T) ln (\det (Λ t + G t) / \det (Λ t + G t.-1)))
+    (frozen := ln (\det (Λ 1 + G T) / \det (Λ 1)))
+    (printed := \sum_(1 <= i <= d) ln (eig i (A T) / eig i (Λ 1))) :
+  (forall t, (1 <= t <= T)%N -> ‖y t‖² <= ybar ^+ 2) ->
+  (1 <= T)%N -> pd (Λ 1) -> (forall t, (1 <= t < T)%N -> Λ t ⪯ Λ t.+1) ->
+  [/\ R_T Λ θ <= ‖θ‖²_[Λ T] + ybar ^+ 2 * sharp, sharp <= frozen, frozen <= printed
+    & (forall t, Λ t = Λ 1) -> sharp = printed].
+Proof. by move=> y_le T1 pdΛ leΛ; apply: (sharp_regret X T1 pdΛ leΛ θ y_le). Qed.
 
 (* Not in the paper. ρ t is the θ~_(t+1) of Appendix C.1. *)
 Theorem exact_regret θ (ρ := fun t => invmx (A t) *m b t) :
@@ -260,9 +271,10 @@ Theorem kronecker_squares (A : 'M[R]_m) (B : 'M[R]_n) :
       \prod_(1 <= i <= m) \prod_(1 <= j <= n) ('X - (eig i A * eig j B)%:P)].
 Proof. by split; [apply: mxtrace_tens | apply: invmx_tens | apply: char_poly_tens]. Qed.
 
-Theorem kronecker_norms (V : 'M[R]_(n, d)) (Θ : 'M_(d, m)) λ (L : 'M[R]_m) :
-  [/\ ‖vec Θ‖²_[λ%:M *t (V^T *m V)] = λ * ‖V *m Θ‖², pd L -> exists2 C, 0 ⪯ C & C *m C = L
-    & forall C, C^T = C -> ‖vec Θ‖²_[(C *m C) *t (V^T *m V)] = ‖V *m Θ *m C‖²].
+Theorem kronecker_norms (V : 'M[R]_(n, d)) (Θ : 'M[R]_(d, m)) (λ : R) (L : 'M[R]_m) :
+  [/\ ‖vec Θ‖²_[λ%:M *t (V^T *m V)] = λ * ‖V *m Θ‖²,
+      pd L -> exists2 C : 'M[R]_m, 0 ⪯ C & C *m C = L
+    & forall C : 'M[R]_m, C^T = C -> ‖vec Θ‖²_[(C *m C) *t (V^T *m V)] = ‖V *m Θ *m C‖²].
 Proof.
 split=> [|/pd_psd/psd_sqrt[C]|C]; [exact: qform_tens_scalar | | exact: qform_tens_sqrt].
 by exists C; rewrite ?subr0.

@@ -4,13 +4,13 @@
 (*          pd A == A is symmetric and v^T A v > 0 for all v != 0             *)
 (*         A ⪯ B == psd (B - A), the Loewner order                            *)
 (*   injmx S     == S v = 0 only for v = 0                                    *)
-From mathcomp Require Import all_ssreflect all_algebra ring.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import ring.
 From MultiVAW Require Import Euclid.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section Definitions.
@@ -46,7 +46,7 @@ Qed.
 Lemma pdD A B : pd A -> psd B -> pd (A + B).
 Proof.
 case=> symA posA [symB posB]; split=> [|v v0]; first by rewrite linearD /= symA symB.
-by rewrite qformDl ltr_paddr ?posA.
+by rewrite qformDl ltr_wpDr ?posA.
 Qed.
 
 Lemma pdZ a A : 0 < a -> pd A -> pd (a *: A).

@@ -2,13 +2,13 @@
 (*                                                                            *)
 (*     pinv S == the pseudoinverse of S, from a full rank factorisation       *)
 (*   orthoproj S == S (pinv S), the orthogonal projection on the image of S   *)
-From mathcomp Require Import all_ssreflect all_algebra ring.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import ring.
 From MultiVAW Require Import Euclid PosDef.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section Projection.
@@ -75,7 +75,7 @@ Qed.
 Lemma orthoproj_nearest (w : 'cV_n) v : S *m w != P *m v -> ‖P *m v - v‖² < ‖S *m w - v‖².
 Proof.
 have := pythagoras (pinv *m v) v; rewrite mulmxA subrr sqnorm0 => ->.
-by rewrite pythagoras ltr_add2r sqnorm_gt0 subr_eq0.
+by rewrite pythagoras ltrD2r sqnorm_gt0 subr_eq0.
 Qed.
 
 End Projection.

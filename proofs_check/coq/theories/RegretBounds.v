@@ -1,13 +1,13 @@
 (* Theorem 3.1 and Corollary 3.2: the leverages Tr (X_t A_t^-1 X_t^T) sum to  *)
 (* at most the growth of ln det A_t.                                          *)
-From mathcomp Require Import all_ssreflect all_algebra reals exp ring.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import reals exp ring.
 From MultiVAW Require Import Euclid PosDef Spectral Eigenvalues LogDet.
 From MultiVAW Require Import Learners ClosedForm RegretIdentity.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section RegretBounds.
@@ -22,7 +22,7 @@ Proof.
 move=> pdB psdD AE; have pdA : pd A by rewrite AE; apply/pdD/psd_gram/pdD.
 rewrite -ln_det_div //; apply: le_trans (trace_le_ln_det pdA pdB).
 rewrite [in A - B]AE -(addrA B) [B + _]addrC addrK mulmxDr mxtraceD.
-rewrite -mulmxA mxtrace_mulC -mulmxA ler_addr psd_trace_mul //.
+rewrite -mulmxA mxtrace_mulC -mulmxA lerDr psd_trace_mul //.
 exact/pd_psd/pd_inv.
 Qed.
 
@@ -39,7 +39,7 @@ elim=> [_|k IHk kT].
   rewrite big_nat1; apply: leverage_le_ln_det pdΛ1 (psd0 _ _) _.
   by rewrite /covar big_nat1 addr0.
 have step := leverage_le_ln_det (pdA k.+1 (ltnW kT)) (leΛ k.+1 kT) (covarS X Λ k.+1).
-rewrite big_nat_recr //=; apply: le_trans (ler_add (IHk (ltnW kT)) step) _.
+rewrite big_nat_recr //=; apply: le_trans (lerD (IHk (ltnW kT)) step) _.
 by rewrite addrC addrA subrK.
 Qed.
 
@@ -52,12 +52,12 @@ move=> λ0 c0 Xc; have [->|T_gt0] := posnP T.
 have pdλ := pd_scalar d λ0.
 apply: le_trans (@sum_leverage (fun=> λ%:M) T T_gt0 pdλ (fun _ _ => loewner_refl _)) _.
 apply: ln_det_le_mean => //; first exact: covar_pd.
-  by rewrite ltr_paddr ?ltr01 // divr_ge0 // mulr_ge0 // ltW.
+  by rewrite ltr_wpDr ?ltr01 // divr_ge0 // mulr_ge0 // ltW.
 have [d0|d_gt0] := posnP d.
   by rewrite [in X in _ <= X]d0 mul0r [\tr _]big1 // => -[i lt_id]; exfalso; rewrite d0 in lt_id.
 rewrite mulrA mulrDr mulr1 [X in _ <= _ + X]mulrC divfK; last first.
   by rewrite lt0r_neq0 // mulr_gt0 ?ltr0n.
-rewrite mxtraceD mxtrace_scalar !mulr_natl ler_add2l raddf_sum /=.
+rewrite mxtraceD mxtrace_scalar !mulr_natl lerD2l raddf_sum /=.
 rewrite -[X in c *+ X]/(T.+1.-1) -subn1 -sumr_const_nat.
 by apply: ler_sum_nat => t /Xc; rewrite sqnormE.
 Qed.
@@ -72,7 +72,7 @@ Proof.
 move=> pdΛ; rewrite mulr_sumr; apply: ler_sum_nat => t tT.
 have psd_hat : psd (hat Λ t) by apply/psd_conj/pd_psd/pd_inv/covar_pd/pdΛ.
 apply: le_trans (qform_le_trace _ psd_hat) _.
-by rewrite mulrC ler_wpmul2r ?psd_trace ?y_le.
+by rewrite mulrC ler_wpM2r ?psd_trace ?y_le.
 Qed.
 
 Section Nondecreasing.
@@ -83,9 +83,9 @@ Hypothesis leΛ : forall t, (1 <= t < T)%N -> Λ t ⪯ Λ t.+1.
 Theorem regret_le_ln_det v :
   R_ Λ v <= ‖v‖²_[Λ T] + ybar ^+ 2 * ln (\det (covar X Λ T) / \det (Λ 1)).
 Proof.
-apply: le_trans (regret_le_leverage X y pdΛ1 leΛ v T_gt0) _; rewrite ler_add2l.
+apply: le_trans (regret_le_leverage X y pdΛ1 leΛ v T_gt0) _; rewrite lerD2l.
 apply: le_trans (sum_qform_le (nondecreasing_pd pdΛ1 leΛ)) _.
-by rewrite ler_wpmul2l ?sqr_ge0 ?sum_leverage.
+by rewrite ler_wpM2l ?sqr_ge0 ?sum_leverage.
 Qed.
 
 Theorem regret_le_ln_eig v : R_ Λ v <=
@@ -103,9 +103,9 @@ Theorem regret_le_scalar λ Xbar v : 0 < λ ->
   λ * ‖v‖² + d%:R * ybar ^+ 2 * ln (1 + T%:R * Xbar ^+ 2 / (d%:R * λ)).
 Proof.
 move=> λ0 X_le; have pdλ := pd_scalar d λ0.
-apply: le_trans (regret_le_leverage_const X y T v pdλ) _; rewrite qform_scalar ler_add2l.
+apply: le_trans (regret_le_leverage_const X y T v pdλ) _; rewrite qform_scalar lerD2l.
 apply: le_trans (@sum_qform_le (fun=> λ%:M) (fun _ _ => pdλ)) _.
-by rewrite [d%:R * ybar ^+ 2]mulrC -[X in _ <= X]mulrA ler_wpmul2l ?sum_leverage_scalar ?sqr_ge0.
+by rewrite [d%:R * ybar ^+ 2]mulrC -[X in _ <= X]mulrA ler_wpM2l ?sum_leverage_scalar ?sqr_ge0.
 Qed.
 
 End RegretBounds.

@@ -1,11 +1,11 @@
 (* MultiVAW's regret exactly, and the bound left when its negative terms go.  *)
-From mathcomp Require Import all_ssreflect all_algebra ring.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import ring.
 From MultiVAW Require Import Euclid PosDef Learners ClosedForm.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section RegretIdentity.
@@ -79,10 +79,10 @@ Theorem regret_le_leverage v : (1 <= T)%N ->
 Proof.
 move=> T_gt0; have psdA t : (1 <= t <= T)%N -> psd (A t).
   by move/nondecreasing_pd/(covar_pd X)/pd_psd.
-rewrite (regret_identity nondecreasing_pd); apply: ler_add.
-  by rewrite ger_addl oppr_le0 (psdA _ _).2 // T_gt0 /=.
+rewrite (regret_identity nondecreasing_pd); apply: lerD.
+  by rewrite gerDl oppr_le0 (psdA _ _).2 // T_gt0 /=.
 apply: ler_sum_nat => -[|[|t]] //= tT; first by rewrite theta1 ridge0 subr0 !qform0 !subr0.
-rewrite -addrA -opprD ger_addl oppr_le0 addr_ge0 //; last exact: (leΛ _).2.
+rewrite -addrA -opprD gerDl oppr_le0 addr_ge0 //; last exact: (leΛ _).2.
 by apply: (psdA _ _).2; apply: ltnW.
 Qed.
 

@@ -1,6 +1,7 @@
 (* Bounds for a fixed hierarchy without the factor d. They are not in the     *)
 (* paper: they bound X_t A_t^-1 X_t^T by its top eigenvalue, not its trace.   *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp ring.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens reals exp ring.
 From MultiVAW Require Import Euclid PosDef Eigenvalues Projection Kronecker.
 From MultiVAW Require Import Learners ClosedForm RegretIdentity RegretBounds.
 From MultiVAW Require Import MatrixModel Hierarchies.
@@ -8,7 +9,6 @@ From MultiVAW Require Import MatrixModel Hierarchies.
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section SharpBounds.
@@ -38,10 +38,10 @@ have -> : ‖z‖² * \tr ((x t)^T *m invmx (G t) *m x t) =
   rewrite -scalemxAl dotZr -sqnormE /dot trmxK; congr (_ * _).
   by rewrite mulmxA mxtrace_mulC.
 apply: le_trans (dot_young (S *m Ω) _ pdG).
-rewrite -dot_mull -vec_trick dot_vec dot_mulr ler_add2l ler_opp2.
-rewrite qformDl gram_tens qform_tens mulmxDr dotDr ler_add2r.
-rewrite qform_scalar sqnorm_vec mul_mx_scalar dotZr -sqnormE -mulrA ler_pmul2l //.
-by rewrite ler_pdivr_mull.
+rewrite -dot_mull -vec_trick dot_vec dot_mulr lerD2l lerN2.
+rewrite qformDl gram_tens qform_tens mulmxDr dotDr lerD2r.
+rewrite qform_scalar sqnorm_vec mul_mx_scalar dotZr -sqnormE -mulrA ler_pM2l //.
+by rewrite ler_pdivrMl.
 Qed.
 
 Lemma regret_le_operator (y : nat -> 'cV_n) Θ :
@@ -51,13 +51,13 @@ Lemma regret_le_operator (y : nat -> 'cV_n) Θ :
 Proof.
 move=> y_le; have λc0 := divr_gt0 λ0 c0; rewrite (regret_ohf (fun=> S)).
 apply: le_trans (regret_le_leverage_const X _ _ _ (pd_scalar _ λ0)) _.
-rewrite qform_scalar sqnorm_vec ler_add2l [m%:R * ybar ^+ 2]mulrC -[X in _ <= X]mulrA.
+rewrite qform_scalar sqnorm_vec lerD2l [m%:R * ybar ^+ 2]mulrC -[X in _ <= X]mulrA.
 have tr_le t : (1 <= t <= T)%N -> ‖(x t)^T‖² <= xbar ^+ 2.
   by rewrite sqnorm_tr; apply: x_le.
-have := ler_wpmul2l (sqr_ge0 ybar) (sum_leverage_scalar λc0 (sqr_ge0 xbar) tr_le).
+have := ler_wpM2l (sqr_ge0 ybar) (sum_leverage_scalar λc0 (sqr_ge0 xbar) tr_le).
 rewrite [m%:R * (λ / c)]mulrA invf_div (mulrA _ c); apply: le_trans.
 rewrite mulr_sumr; apply: ler_sum_nat => t tT; apply: le_trans (hat_le _ _) _.
-rewrite covar_tr trmxK ler_wpmul2r ?y_le // -[X in _ *m X]trmxK.
+rewrite covar_tr trmxK ler_wpM2r ?y_le // -[X in _ *m X]trmxK.
 exact/psd_trace/psd_conj/pd_psd/pd_inv/outer_sum_pd/pd_scalar.
 Qed.
 
@@ -114,11 +114,11 @@ Proof.
 move=> λ0 S0; have σ_gt0 : 0 < σ2.
   by rewrite lt_def (contra_neq top_eig_eq0) // (eig_ge0 1 (psd_gram S)).
 have first_le : μ * ‖S *m Θ‖² <= λ * ‖Θ‖².
-  by rewrite -mulrA ler_pmul2l // ler_pdivr_mull // sqnorm_mul_le.
+  by rewrite -mulrA ler_pM2l // ler_pdivrMl // sqnorm_mul_le.
 have log_eq : T%:R * xbar ^+ 2 / (m%:R * μ) = T%:R * xbar ^+ 2 * σ2 / (m%:R * λ).
   by rewrite [m%:R * μ]mulrA invf_div (mulrA _ σ2).
 split; [exact: first_le | exact: log_eq |].
-by apply: le_trans (sharp_metavaw_regret Θ (divr_gt0 λ0 σ_gt0)) _; rewrite log_eq ler_add2r.
+by apply: le_trans (sharp_metavaw_regret Θ (divr_gt0 λ0 σ_gt0)) _; rewrite log_eq lerD2r.
 Qed.
 
 End SharpBounds.

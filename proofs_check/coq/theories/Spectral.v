@@ -2,13 +2,13 @@
 (* split off one eigenvector with a Householder reflection, and recurse.      *)
 (*                                                                            *)
 (*   diagonalizes U l A == U is orthogonal and A = U diag(l) U^T              *)
-From mathcomp Require Import all_ssreflect all_algebra ring complex.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import ring complex.
 From MultiVAW Require Import Euclid PosDef.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section Spectral.
@@ -22,16 +22,18 @@ Lemma sym_eigenvalue n (A : 'M[R]_n.+1) : A^T = A -> exists a, eigenvalue A a.
 Proof.
 move=> symA; have [[a b]] := Theorem7' (map_mx (real_complex R) A) (ltn0Sn n).
 move=> eig_ab; exists a; suff b0 : b = 0.
-  by rewrite -(eigenvalue_map [rmorphism of real_complex R]); rewrite b0 in eig_ab.
+  by move: eig_ab; rewrite b0 complexr0 eigenvalue_map.
 have /eigenvalueP[v /matrixP vA v0] := eig_ab.
 pose p := map_mx (@complex.Re R) v; pose q := map_mx (@complex.Im R) v.
+have ReD : {morph @complex.Re R : w z / w + z} by do 2!case=> ? ?.
+have ImD : {morph @complex.Im R : w z / w + z} by do 2!case=> ? ?.
 have pA : p *m A = a *: p - b *: q.
   apply/matrixP => i j; have /(congr1 (@complex.Re R)) := vA i j.
-  rewrite !mxE (raddf_sum (ComplexField.Re_additive R)) /=; case: (v i j) => ? ? /= <-.
+  rewrite !mxE (big_morph _ ReD (erefl : complex.Re 0 = 0)); case: (v i j) => ? ? /= <-.
   by apply: eq_bigr => k _; rewrite !mxE; case: (v i k) => ? ? /=; rewrite mulr0 subr0.
 have qA : q *m A = a *: q + b *: p.
   apply/matrixP => i j; have /(congr1 (@complex.Im R)) := vA i j.
-  rewrite !mxE (raddf_sum (ComplexField.Im_additive R)) /=; case: (v i j) => ? ? /= <-.
+  rewrite !mxE (big_morph _ ImD (erefl : complex.Im 0 = 0)); case: (v i j) => ? ? /= <-.
   by apply: eq_bigr => k _; rewrite !mxE; case: (v i k) => ? ? /=; rewrite mulr0 add0r.
 have /eqP : b * (‖p‖² + ‖q‖²) = 0.
   rewrite -[RHS](subrr (dot (p *m A) q)) {1}dot_mulr symA pA qA.
@@ -142,13 +144,13 @@ Qed.
 Lemma diag_qform_le c v : (forall i, l 0 i <= c) -> ‖v‖²_[A] <= c * ‖v‖².
 Proof.
 move=> lc; rewrite diag_qform diag_sqnorm mulr_sumr; apply: ler_sum => i _.
-by rewrite ler_wpmul2r ?sqr_ge0.
+by rewrite ler_wpM2r ?sqr_ge0.
 Qed.
 
 Lemma diag_qform_ge c v : (forall i, c <= l 0 i) -> c * ‖v‖² <= ‖v‖²_[A].
 Proof.
 move=> cl; rewrite diag_qform diag_sqnorm mulr_sumr; apply: ler_sum => i _.
-by rewrite ler_wpmul2r ?sqr_ge0.
+by rewrite ler_wpM2r ?sqr_ge0.
 Qed.
 
 Lemma diag_ge0 i : psd A -> 0 <= l 0 i.
@@ -175,7 +177,7 @@ Qed.
 Lemma qform_le_trace A v : psd A -> ‖v‖²_[A] <= \tr A * ‖v‖².
 Proof.
 move=> psdA; have [U [l UlA]] := spectral psdA.1; apply: (diag_qform_le UlA) => i.
-rewrite (diag_trace UlA) (bigD1 i) //= ler_addl sumr_ge0 // => j _.
+rewrite (diag_trace UlA) (bigD1 i) //= lerDl sumr_ge0 // => j _.
 exact: diag_ge0 UlA _ _.
 Qed.
 

@@ -2,14 +2,14 @@
 (*                                                                            *)
 (*    ftrl X y λ t == the forecast of ridge regression on the rounds before t *)
 (*   orthonormal u == the vectors u j have norm 1 and are orthogonal          *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens ring.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens ring.
 From MultiVAW Require Import Euclid PosDef Spectral Projection Kronecker.
 From MultiVAW Require Import Learners ClosedForm MatrixModel Hierarchies.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section FTRL.
@@ -25,7 +25,7 @@ move/(pd_scalar d)/(@covar_pd _ _ _ X (fun=> λ%:M) t.-1); set A := covar _ _ _ 
 set f := fun v => _; set θ := ridge _ _ _ _.
 have fE v : f v = ‖v - θ‖²_[A] - ‖θ‖²_[A] + \sum_(1 <= s <= t.-1) ‖y s‖².
   by rewrite -complete_square // /f -sum_before loss_expand qform_covar qform_scalar; ring.
-by move=> w wθ; rewrite !fE !ltr_add2r subrr qform0 pdA.2 // subr_eq0.
+by move=> w wθ; rewrite !fE !ltrD2r subrr qform0 pdA.2 // subr_eq0.
 Qed.
 
 End FTRL.
@@ -105,7 +105,7 @@ have SΘ : S *m Θ = \sum_j u j *m w j.
 suff -> : moment X z t.-1 = covar X (fun=> λ%:M) k *m vec Θ.
   rewrite mulKmx; last exact/pd_unit/covar_pd/pd_scalar.
   by rewrite -vec_trick vecK SΘ mulmx_suml; apply: eq_bigr => j _; rewrite -mulmxA.
-rewrite moment_tens /covar gram_tens mulmxDl tens_mul_vec mul_scalar_mx -linearZ -linearD /=.
+rewrite moment_tens /covar gram_tens mulmxDl tens_mul_vec mul_scalar_mx -vecZ -vecD.
 rewrite (psd_sum _ (fun s => psd_outer (x s))).1 -(mulmxA _ S) SΘ; congr vec.
 rewrite [in LHS]STE mulmx_suml scaler_sumr (mulmx_sumr S^T) mulmx_suml -big_split.
 apply: eq_bigr => j _ /=; rewrite (mulmxA S^T) Su -!scalemxAl -!(mulmxA (v j)).
@@ -142,7 +142,7 @@ have normal : moment X z t = A *m vec best.
 have fE θ : f θ = ‖θ - vec best‖²_[A] - ‖vec best‖²_[A] + \sum_(1 <= s <= t) ‖z s‖².
   rewrite qformB // addrK -normal /f (loss_expand X z) qform_covar (big_nat_recr t.+1) //=.
   by ring.
-rewrite !fE subrr qform0 sub0r -addrA addrC -linearB /=; congr (_ + _).
+rewrite !fE subrr qform0 sub0r -addrA addrC -vecB; congr (_ + _).
 rewrite qform_covar qform_tens_scalar.
 by congr (_ + _); apply: eq_bigr => s _; rewrite -vec_trick sqnorm_vec.
 Qed.
@@ -152,9 +152,9 @@ Proof.
 have rest_ge0 Z : 0 <= \sum_(1 <= s <= t.+1) ‖S *m Z *m x s‖².
   by apply: sumr_ge0 => s _; apply: sqnorm_ge0.
 rewrite -{1}[θ]unvecK objective_gap; split=> [/(_ (vec best))|same θ'].
-  rewrite ger_addl => /(le_trans (ler_paddr (rest_ge0 _) (lexx _))); rewrite pmulr_rle0 //.
+  rewrite gerDl => /(le_trans (ler_wpDr (rest_ge0 _) (lexx _))); rewrite pmulr_rle0 //.
   by rewrite leNgt sqnorm_gt0 negbK mulmxBr subr_eq0 => /eqP.
-rewrite -[θ']unvecK (objective_gap (unvec θ')) ler_add2l {1 2}mulmxBr same subrr sqnorm0 mulr0.
+rewrite -[θ']unvecK (objective_gap (unvec θ')) lerD2l {1 2}mulmxBr same subrr sqnorm0 mulr0.
 rewrite big1 => [|s _]; last by rewrite mul0mx sqnorm0.
 by rewrite addr0 addr_ge0 // mulr_ge0 ?sqnorm_ge0 ?ltW.
 Qed.
@@ -167,8 +167,8 @@ Theorem minimisers_agree (minimiser := fun θ => forall θ', f θ <= f θ') :
 Proof.
 split=> [|θ /minimiserP->|Z SZ]; first by exists (vec best); apply/minimiserP; rewrite vecK.
   by rewrite metavaw_closed_form /best !mulmxA.
-split=> [|θ /minimiserP same]; first by rewrite tens_mul_vec -(mulmxA _ S) SZ mulmx0 mul0mx linear0.
-by apply/minimiserP; rewrite -[θ]unvecK -linearD vecK mulmxDr SZ addr0.
+split=> [|θ /minimiserP same]; first by rewrite tens_mul_vec -(mulmxA _ S) SZ mulmx0 mul0mx vec0.
+by apply/minimiserP; rewrite -[θ]unvecK -vecD vecK mulmxDr SZ addr0.
 Qed.
 
 End AnyHierarchy.

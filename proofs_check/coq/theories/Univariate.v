@@ -1,12 +1,12 @@
 (* VAW as the case n_t = 1 of MultiVAW, with X_t = x_t^T.                     *)
-From mathcomp Require Import all_ssreflect all_algebra reals exp.
-From MultiVAW Require Import Euclid PosDef Spectral Learners ClosedForm.
+From MultiVAW Require Import Compat.
+From mathcomp Require Import reals exp.
+From MultiVAW Require Import Euclid PosDef Spectral Logarithm Learners ClosedForm.
 From MultiVAW Require Import RegretBounds MatrixModel.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
-Import Order.TTheory GRing.Theory Num.Theory.
 Local Open Scope ring_scope.
 
 Section Univariate.
@@ -65,7 +65,7 @@ move=> T1 pdG; have pdΛ := pdZ λ0 pdG.
 have := @regret_le_ln_det _ _ _ X Y T _ Y_le (fun=> λ *: G) T1 pdΛ (fun _ _ => loewner_refl _) v.
 rewrite qformZl covar_tr /outer_sum -/G (_ : λ *: G + G = (1 + λ^-1) *: (λ *: G)); last first.
   by rewrite scalerDl scale1r scalerK ?lt0r_neq0.
-rewrite detZ mulfK ?lt0r_neq0 ?pd_det // lnX ?addr_gt0 ?invr_gt0 ?ltr01 //.
+rewrite detZ mulfK ?lt0r_neq0 ?pd_det // ln_power ?addr_gt0 ?invr_gt0 ?ltr01 //.
 by rewrite mulrnAr -mulrA mulr_natl.
 Qed.
 
