@@ -23,8 +23,13 @@ class Arena:
     m: int | None = None
     S: Array | None = None  # the same in every round, if given
     learner: Literal["multivaw", "metavaw", "ftrl"] = "multivaw"
-    # λI; any Λ_1 ⪯ Λ_2 ⪯ …, against Theorem 3.1; or λ Σ X_tᵀX_t, for features known beforehand
-    regularizer: Literal["ridge", "free", "known"] = "ridge"
+    # "ridge" is λI, and "known" is λ Σ X_tᵀX_t, for features known beforehand. Any Λ_1 ⪯ Λ_2 ⪯ …
+    # is allowed by "free", against Theorem 3.1, and by "growing", against its sharp form.
+    regularizer: Literal["ridge", "free", "growing", "known"] = "ridge"
+
+    @property
+    def chooses_regularizers(self) -> bool:
+        return self.regularizer in ("free", "growing")
 
     def lam(self, T: int, log_term: float = 1) -> Fraction:
         """A round λ with k log(1 + T·size/(kλ)) ≥ log_term, when the features have norm 1.

@@ -4,6 +4,7 @@ Every other cycle brings b_t back to 0, so the learner gains nothing from the pa
 all that the proof allows it to.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -15,6 +16,8 @@ from .arena import Arena
 
 def alternating(arena: Arena, T: int, log_term: float = 1) -> Game | HierarchyGame:
     """T should be a multiple of two cycles. A cycle has d, dm or, with a fixed S, m rounds."""
+    if arena.regularizer == "growing":
+        return _growing(alternating(replace(arena, regularizer="ridge"), 5 * T), arena.d)
     lam, m = arena.lam(T, log_term), arena.m or 1
     if arena.S is not None:
         return _along(_top_direction(arena.S), arena.S, m, T, lam)
@@ -25,6 +28,13 @@ def alternating(arena: Arena, T: int, log_term: float = 1) -> Game | HierarchyGa
     if arena.m:
         return HierarchyGame(Ss, tuple(features[t // arena.d % m] for t in range(T)), ys, lam)
     return Game(Ss, ys, (lam,) * T)
+
+
+def _growing(game: Game | HierarchyGame, d: int) -> Game:
+    """Λ_t grows more than tenfold, in steps that are taken while b_t is 0 and so cost nothing."""
+    assert isinstance(game, Game)
+    first = Fraction(game.T, 6)
+    return replace(game, Lambdas=tuple(first + 4 * d * (t // (2 * d)) for t in range(game.T)))
 
 
 def _along(y: Array, S: Array, m: int, T: int, lam: Fraction) -> HierarchyGame:

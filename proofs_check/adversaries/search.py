@@ -58,7 +58,7 @@ class Space:
             (T, arena.n),
             (T if arena.S is None else 0, arena.n * arena.d),
             (T if arena.m else 0, arena.m or 1),
-            (T + arena.d if arena.regularizer == "free" else 0, arena.d),
+            (T + arena.d if arena.chooses_regularizers else 0, arena.d),
         ]
         self.cuts = np.cumsum([rows * width for rows, width in self.shapes])
 
@@ -80,8 +80,9 @@ class Space:
         if arena.regularizer == "known":
             total = d_Lambda.sum(axis=0)
             d_X = d_X + float(self.lam) * X @ (total + total.T)
-        if arena.regularizer == "free":  # only here does the log term move
-            log = surrogate.log_ratio(X, Lambda)
+        if arena.chooses_regularizers:  # only here does the log term move
+            sharp = arena.regularizer == "growing"
+            log = (surrogate.sharp_log_ratio if sharp else surrogate.log_ratio)(X, Lambda)
             ratio, drift = gain / log.value, log.value - LOG_RATIO
             gain, pull = ratio - 4 * drift**2, ratio / log.value + 8 * drift
             d_X, d_y = d_X / log.value - pull * log.X, d_y / log.value
@@ -101,7 +102,7 @@ class Space:
         features = tuple(Ss.reshape(-1, arena.n, arena.d)) if arena.S is None else (arena.S,) * T
         if arena.m:
             return HierarchyGame(features, tuple(xs), tuple(ys), self.lam)
-        if arena.regularizer != "free":
+        if not arena.chooses_regularizers:
             return Game(features, tuple(ys), (self.lam,) * T)
         c = _rounded(c, digits - 1)  # rounding Λ_t itself could break the order
         return Game(features, tuple(ys), tuple(self._growing(eye(arena.d), c)))
@@ -117,7 +118,7 @@ class Space:
     def _regularizers(self, X: Floats, S: Floats, c: Floats) -> Floats:
         arena = self.arena
         shape: Array = np.eye(X.shape[2])
-        if arena.regularizer == "free":
+        if arena.chooses_regularizers:
             return self._growing(shape, c)
         if arena.regularizer == "known":
             shape = (X.mT @ X).sum(axis=0)

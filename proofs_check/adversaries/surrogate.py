@@ -50,6 +50,17 @@ def log_ratio(X: Floats, Lambda: Floats) -> Slope:
     return Slope(float(value), 2 * X @ inverse, np.zeros(X.shape[:2]), d_Lambda)
 
 
+def sharp_log_ratio(X: Floats, Lambda: Floats) -> Slope:
+    """Σ log(det A_t / det(A_t − X_tᵀX_t)): the log term of the sharp Theorem 3.1, over ȳ²."""
+    grams = X.mT @ X
+    after = Lambda + grams.cumsum(axis=0)
+    before = after - grams
+    value = (np.linalg.slogdet(after)[1] - np.linalg.slogdet(before)[1]).sum()
+    d_Lambda = np.linalg.inv(after) - np.linalg.inv(before)
+    d_grams = from_now_on(d_Lambda) + np.linalg.inv(before)
+    return Slope(float(value), 2 * X @ d_grams, np.zeros(X.shape[:2]), d_Lambda)
+
+
 def tightness(X: Floats, y: Floats, lam: float, *, ftrl: bool = False) -> float:
     """Of Theorem 3.1, with Λ_t = λI."""
     Lambda = np.tile(lam * np.eye(X.shape[2]), (len(X), 1, 1))

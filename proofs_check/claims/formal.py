@@ -21,6 +21,7 @@ from . import (
     proof,
     regret_bounds,
     sharp,
+    sharp_theorem,
 )
 
 # What the notation means. Every claim rests on these facts of Paper.v.
@@ -70,6 +71,12 @@ _attach(
     ["theorem_3_1", "theorem_3_1_det", "def_regret", "def_multivaw", "def_eigenvalues"],
     instances=["theorem_3_1", "theorem_3_1_det"],
     note=_any_bound("`ybar` is"),
+)
+_attach(
+    sharp_theorem.sharp_theorem_3_1,
+    ["sharp_theorem_3_1"],
+    instances=["sharp_theorem_3_1"],
+    note=_any_bound("`ybar` is") + " `proved-code` has the same of `paper.py`.",
 )
 _attach(
     regret_bounds.corollary_3_2,

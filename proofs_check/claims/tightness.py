@@ -31,6 +31,7 @@ from .hierarchies import (
 )
 from .regret_bounds import corollary_3_2, known_features_bound, theorem_3_1, univariate_bound, vaw
 from .sharp import sharp_metavaw, sharp_multivaw
+from .sharp_theorem import sharp_theorem_3_1
 
 TREE = rational([[1, 1, 1], [1, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
 TARGETS: list[Target] = []
@@ -56,9 +57,9 @@ def aim(claim: Claim, target: Target) -> Target:
 
     @claim.check("adversarial", name=f"searched-{target.name}", seconds=0.6)
     def worst_case_searched(ctx: Context) -> Outcome:
-        """L-BFGS in float64, from random starts, on the responses, the features and, for
-        Theorem 3.1, the regularisers. The best game's tightness is certified to be at most the
-        ceiling, and at least 0.9 of it."""
+        """L-BFGS in float64, from random starts, on the responses, the features and, for both
+        forms of Theorem 3.1, the regularisers. The best game's tightness is certified to be at most
+        the ceiling, and at least 0.9 of it."""
         found, impl = searched(target.arena, ctx), ctx.implementation
         start = from_both_sides(target, found.start, None, impl)
         end = from_both_sides(target, found.game, SEARCH_GOAL, impl)
@@ -79,6 +80,15 @@ def _label(target: Target) -> str:
 MAIN = aim(
     theorem_3_1,
     Target("theorem-3.1", "Theorem 3.1", Arena(3, 3, regularizer="free"), certificates.theorem_3_1),
+)
+aim(
+    sharp_theorem_3_1,
+    Target(
+        "sharp-theorem-3.1",
+        "sharp-theorem-3.1, Λ growing",
+        Arena(3, 3, regularizer="growing"),
+        certificates.sharp_theorem_3_1,
+    ),
 )
 aim(
     corollary_3_2,
@@ -155,15 +165,17 @@ def search_refutes(ctx: Context) -> Outcome:
 
 tightness = Claim(
     "tightness",
-    "Theorem 3.1 and Corollary 3.2 are tight; (7) is loose by a factor of d or more",
+    "For a constant Λ, Theorem 3.1 and Corollary 3.2 are tight; (7) is loose by a factor d or more",
     "not in the paper",
     r"""
     A bound is *tight* for its learner if it fails on some game once a constant below 1 stands
     before its log term. It is *loose by a factor* if it stays true, on every game, when its log
     term is divided by that factor.
 
-    - Tight: Theorem 3.1, Corollary 3.2, bound (2) and its variant for known features, bound (6)
-      when $`S_t`$ may change, `sharp-metavaw` and `sharp-multivaw`.
+    - Tight for a constant $`\Lambda`$: Theorem 3.1, Corollary 3.2, bound (2) and its variant for
+      known features, bound (6) when $`S_t`$ may be any matrix, `sharp-metavaw` and
+      `sharp-multivaw`.
+    - Tight for a growing $`\Lambda_t`$ too: `sharp-theorem-3.1`. Theorem 3.1 can then be far above.
     - Bound (7), which needs an injective $`S`$, is loose by a factor of at least $`d`$.
     - For a fixed $`S \ne 0`$, bound (6) is loose by a factor of at least
       $`r = \lVert S \rVert_F^2 / \sigma_1^2`$, which lies between 1 and $`d`$.
@@ -178,14 +190,15 @@ tightness = Claim(
     *Tight.* Let the features be unit vectors in turn, and let $`y_t = \pm y`$ flip each cycle. For
     a fixed $`S`$, take $`y`$ along its first left singular vector. With the log term held fixed
     and $`T`$ growing, $`b_t`$ stays bounded, so the terms that `regret-identity` subtracts vanish,
-    and the rest is a Riemann sum for the log term.
+    and the rest is a Riemann sum for the log term. Let $`\Lambda_t`$ grow only while $`b_t = 0`$.
     *Loose.* (7) has the first term of `sharp-metavaw`, and its log term is at least $`d`$ times
     as large, since $`\lVert S \rVert_F^2 \ge d \lambda_d(S^\top S)`$. (6) has the first term of
     `sharp-multivaw`, and with $`z = T \bar x^2 \sigma_1^2 / (m \lambda)`$ concavity gives
     $`d \log(1 + r z / d) \ge r \log(1 + z)`$.
     """,
-    remark="""Theorem 3.1, Corollary 3.2, bound (2) and, when S_t may change, bound (6) are tight.
-    On games that we built, the regret less the penalty reaches 99% of the log term.""",
+    remark="""For a constant Λ, Theorem 3.1, Corollary 3.2 and bound (2) are tight, as is (6) if S_t
+    may be any matrix. On games that we built, the regret less the penalty reaches 99% of the log
+    term.""",
     importance=60,
     figure="figures/tightness.png",
     lines=("MultiVAW",),

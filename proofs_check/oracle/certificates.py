@@ -121,6 +121,15 @@ def log_term_3_1(game: Game) -> LogTerm:
     return LogTerm(largest_square(game.ys), exactly(ratio))
 
 
+def log_term_sharp_3_1(game: Game) -> LogTerm:
+    """Σ log(det(Λ_t + G_t) / det(Λ_t + G_(t−1))), as the logarithm of one rational product."""
+    ratio, G = Fraction(1), eye(game.d) * 0
+    for t, X in enumerate(game.Xs, 1):
+        before, G = G, G + X.T @ X
+        ratio *= det(game.Lambda(t) + G) / det(game.Lambda(t) + before)
+    return LogTerm(largest_square(game.ys), exactly(ratio))
+
+
 def log_term_3_2(game: Game) -> LogTerm:
     ratio = 1 + game.T * largest_square(game.Xs) / (game.d * game.lam)
     return LogTerm(game.d * largest_square(game.ys), exactly(ratio))
@@ -161,6 +170,10 @@ def theorem_3_1(game: Game, impl: Implementation = REFERENCE) -> Certificate:
         )
     predictions = play(impl.MultiVAW(game.regularizer), game.Xs, game.ys)
     return Certificate(excess(game, predictions), log_term_3_1(game))
+
+
+def sharp_theorem_3_1(game: Game, impl: Implementation = REFERENCE) -> Certificate:
+    return Certificate(theorem_3_1(game, impl).excess, log_term_sharp_3_1(game))
 
 
 def corollary_3_2(game: Game, impl: Implementation = REFERENCE) -> Certificate:

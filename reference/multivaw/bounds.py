@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ._checks import Regularizer, Schedule, array, features, matrices, positive, vectors
 from ._numbers import Array, Scalar, alike, is_float, is_injective, log1p, maximum, times
-from .float64.triangles import pivots
+from .float64.triangles import pivots, reflect
 from .paper import eliminate
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "corollary_4_4_2",
     "sharp_metavaw",
     "sharp_multivaw",
+    "sharp_theorem_3_1",
     "theorem_3_1",
     "vaw",
 ]
@@ -47,22 +48,33 @@ class Bound:
 
 def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
     """‖θ‖²_{Λ_T} + ȳ² Σ_i log(λ_i(A_T) / λ_i(Λ_1)). The sum is log(det A_T / det Λ_1)."""
-    Xs = matrices(Xs, "X")
-    ys, d, schedule = (
-        vectors(ys, "y", map(len, Xs)),
-        Xs[0].shape[1],
-        Schedule(regularizer, allow_decreasing=False),
-    )
-    first = last = schedule.at(1, d, None)
-    for t in range(2, len(Xs) + 1):
-        last = schedule.at(t, d, last)
-    X, first, last = alike(np.vstack(Xs), first, last)
+    Xs, ys, Lambdas = _game(Xs, ys, regularizer)
+    X, first, last = alike(np.vstack(Xs), Lambdas[0], Lambdas[-1])
+    return _weighted_bound(last, ys, _pivots(X, last) / _pivots(X[:0], first) - 1)
 
-    def penalty(theta: ArrayLike) -> Scalar:
-        theta = array(theta, "theta", (d,), len(ys))
-        return times(theta, times(last, theta))[()]
 
-    return Bound(penalty, _largest_square(ys), tuple(_pivots(X, last) / _pivots(X[:0], first) - 1))
+def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
+    """Not in the paper: ‖θ‖²_{Λ_T} + ȳ² Σ_t log(det(Λ_t + G_t) / det(Λ_t + G_{t−1})).
+
+    Here G_t = Σ_{s≤t} X_sᵀX_s. It is never above `theorem_3_1`, and equals it for a constant Λ.
+    X_t is n_t × d and y_t has length n_t. `regularizer` is λ, a matrix, or a function of t that
+    gives either; ValueError is raised unless it is positive definite and never decreases.
+    """
+    Xs, ys, Lambdas = _game(Xs, ys, regularizer)
+    arrays = alike(*Xs, *Lambdas)
+    Xs, Lambdas = arrays[: len(Xs)], arrays[len(Xs) :]
+    # G_{t−1} = rootᵀ root + gram. Floats keep their digits in the first; exact numbers, which
+    # have no square roots, use the second.
+    root, gram = Xs[0][:0], 0 * Lambdas[0]
+    growth: list[Scalar] = []
+    for X, Lambda in zip(Xs, Lambdas, strict=True):
+        rows = np.vstack([root, X])
+        growth.extend(_pivots(rows, Lambda + gram) / _pivots(root, Lambda + gram) - 1)
+        if is_float(X):
+            root = reflect(rows, len(Lambda))
+        else:
+            gram = gram + X.T @ X
+    return _weighted_bound(Lambdas[-1], ys, growth)
 
 
 def corollary_3_2(Xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
@@ -127,8 +139,30 @@ def sharp_multivaw(
     return _ridge_bound(xs[0].size, size, vectors(ys, "y", [len(S)] * len(xs)), lam)
 
 
+def _game(
+    Xs: Rounds, ys: Rounds, regularizer: Regularizer
+) -> tuple[list[Array], list[Array], list[Array]]:
+    """Each X_t, y_t and Λ_t, checked against the hypotheses of Theorem 3.1."""
+    Xs = matrices(Xs, "X")
+    ys, schedule = vectors(ys, "y", map(len, Xs)), Schedule(regularizer, allow_decreasing=False)
+    Lambdas: list[Array] = []
+    for t, X in enumerate(Xs, 1):
+        Lambdas.append(schedule.at(t, X.shape[1], Lambdas[-1] if Lambdas else None))
+    return Xs, ys, Lambdas
+
+
+def _weighted_bound(Lambda_T: Array, ys: list[Array], growth: Iterable[Scalar]) -> Bound:
+    """‖θ‖²_{Λ_T} + ȳ² Σ log(1 + growth), the shape of Theorem 3.1."""
+
+    def penalty(theta: ArrayLike) -> Scalar:
+        theta = array(theta, "theta", (len(Lambda_T),), len(ys))
+        return times(theta, times(Lambda_T, theta))[()]
+
+    return Bound(penalty, _largest_square(ys), tuple(growth))
+
+
 def _ridge_bound(k: int, size: Scalar, ys: list[Array], lam: Scalar) -> Bound:
-    """λ‖θ‖² + k ȳ² log(1 + T·size / (kλ)), the shape that all but Theorem 3.1 share."""
+    """λ‖θ‖² + k ȳ² log(1 + T·size / (kλ)), the shape of the other bounds."""
     size, y_squared, lam = _alike(size, _largest_square(ys), positive(lam, "lam", 1))
 
     def penalty(theta: ArrayLike) -> Scalar:

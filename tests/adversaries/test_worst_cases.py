@@ -43,7 +43,9 @@ def test_gradient_matches_finite_differences(name):
     assert error < 1e-4 * np.linalg.norm(space.loss(z)[1])
 
 
-@pytest.mark.parametrize("name", [n for n, arena in ARENAS.items() if arena.regularizer != "free"])
+@pytest.mark.parametrize(
+    "name", [n for n, arena in ARENAS.items() if not arena.chooses_regularizers]
+)
 def test_the_search_climbs_the_excess_that_is_certified(name):
     space = Space(ARENAS[name], 4)
     z = space.draw(np.random.default_rng(0))
@@ -62,6 +64,13 @@ def test_float_excess_and_log_term_with_a_growing_regularizer(ftrl):
     assert surrogate.excess(X, y, Lambda, ftrl=ftrl).value / log_term == pytest.approx(
         certificate.tightness
     )
+
+
+def test_the_game_built_for_the_sharp_theorem_has_a_regularizer_that_grows():
+    game = alternating(ARENAS["sharp-theorem-3.1"], 72)
+    assert game.Lambdas[-1] > 10 * game.Lambdas[0]
+    assert certificates.theorem_3_1(game).tightness < 0.2
+    assert certificates.sharp_theorem_3_1(game).tightness > 0.99
 
 
 @pytest.mark.parametrize("seed", [1, 2, -3])

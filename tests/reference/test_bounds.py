@@ -26,6 +26,11 @@ def growing(t):
 # Each: the bound, a competitor, its penalty, and the log term.
 CASES = {
     "theorem": (lambda c: bounds.theorem_3_1(c(XS), c(YS), growing), THETA, 8, 10 * log(89 / 3)),
+    # det(Λ_t + G_t) over det(Λ_t + G_(t−1)) is 9/3, then 82/15, then 1 in the empty round.
+    "sharp theorem": (
+        lambda c: bounds.sharp_theorem_3_1(c(XS), c(YS), growing),
+        *(THETA, 8, 10 * log(9 / 3 * 82 / 15)),
+    ),
     "corollary": (lambda c: bounds.corollary_3_2(c(XS), c(YS), 3), THETA, 15, 20 * log(6)),
     "vaw": (lambda c: bounds.vaw(c(SMALL_XS), [2, -3], 2), [1, 2, 0], 10, 27 * log(8 / 3)),
     "(6)": (
