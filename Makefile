@@ -3,10 +3,39 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: audit deep report test lint bench bench-accuracy mutants coq
+# What `make data` has downloaded is used, unless MULTIVAW_DATA names another folder.
+MULTIVAW_DATA ?= $(abspath $(wildcard data))
+export MULTIVAW_DATA
+
+# Podman maps the container's root to the caller. Docker has to be told who the caller is.
+CONTAINER ?= $(if $(shell command -v podman),podman,docker)
+BASE ?= debian:13
+IN_CONTAINER = $(CONTAINER) run --rm --security-opt label=disable \
+	$(if $(findstring podman,$(CONTAINER) $(shell $(CONTAINER) --version)),,--user $(shell id -u):$(shell id -g))
+
+.PHONY: audit data container image pins deep report test lint bench bench-accuracy mutants coq
 
 audit: .venv/.base coq
 	$(BIN)/proofs-check run --out build/audit $(ARGS)
+
+data: .venv/.download
+	$(BIN)/python -m proofs_check.datasets data
+
+# The audit with its proofs, on any system that has Docker or Podman.
+container: image
+	mkdir -p build/audit
+	$(IN_CONTAINER) -v "$(CURDIR)/build/audit:/multivaw/build/audit" \
+		$(if $(MULTIVAW_DATA),-v "$$(cd "$$MULTIVAW_DATA" && pwd):/data:ro" -e MULTIVAW_DATA=/data) \
+		multivaw proofs-check run $(ARGS)
+
+image:
+	@command -v $(CONTAINER) >/dev/null || { echo "This needs Docker or Podman."; exit 1; }
+	$(CONTAINER) build --build-arg BASE=$(BASE) -t multivaw .
+
+# Renew the record of the formal statements on the toolchain of BASE: see docs/proofs.md.
+pins: image
+	$(IN_CONTAINER) -v "$(CURDIR)/proofs_check/coq:/multivaw/proofs_check/coq" \
+		multivaw python -m proofs_check.coq.renew
 
 deep: .venv/.base coq
 	$(BIN)/proofs-check run --profile deep --out build/deep $(ARGS)
@@ -16,7 +45,7 @@ report: .venv/.base coq
 	rm -rf build/report
 	$(BIN)/proofs-check run --out build/report
 	@if grep -q '"status": "skipped"' build/report/results.json; then \
-		echo "REPORT.md is unchanged: it needs Coq, and MULTIVAW_DATA (docs/data.md)."; exit 1; fi
+		echo "REPORT.md is unchanged: some checks were skipped, as the lines above say."; exit 1; fi
 	rm -rf docs/evidence
 	mkdir docs/evidence
 	cp -R build/report/figures build/report/witnesses build/report/results.json docs/evidence
