@@ -86,14 +86,20 @@ def _compile(library: Path) -> None:
         order.prepare()
     except CycleError as cycle:
         raise Rejected(f"these files import each other: {', '.join(cycle.args[1])}") from None
-    running: dict[Future[str], str] = {}
+    running: dict[Future[None], str] = {}
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         while order.is_active():
             for module in order.get_ready():
-                running[pool.submit(compile_file, library / f"{module}.v", library)] = module
+                running[pool.submit(_compile_module, library, module)] = module
             for job in wait(running, return_when=FIRST_COMPLETED).done:
                 job.result()
                 order.done(running.pop(job))
+
+
+def _compile_module(library: Path, module: str) -> None:
+    """What Coq says of deprecated features is kept beside the file, for whoever ports it."""
+    said = compile_file(library / f"{module}.v", library, warnings="-all,deprecated")
+    (library / f"{module}.log").write_text(said, encoding="utf-8")
 
 
 def _recheck(library: Path) -> None:

@@ -115,9 +115,11 @@ def run(program: str, *arguments: str, cwd: Path | None = None, collector: str =
     return done.stdout
 
 
-def compile_file(file: Path, library: Path, collector: str = COMPUTING) -> str:
+def compile_file(
+    file: Path, library: Path, collector: str = COMPUTING, warnings: str = "none"
+) -> str:
     """Run coqc in the file's own directory, with our compiled files in `library`."""
-    options = ("-q", "-noglob", "-w", "none", "-Q", str(library), LIBRARY)
+    options = ("-q", "-noglob", "-w", warnings, "-Q", str(library), LIBRARY)
     return run("coqc", *options, file.name, cwd=file.parent, collector=collector)
 
 
