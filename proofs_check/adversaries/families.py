@@ -17,7 +17,7 @@ from .arena import Arena
 def alternating(arena: Arena, T: int, log_term: float = 1) -> Game | HierarchyGame:
     """T should be a multiple of two cycles. A cycle has d, dm or, with a fixed S, m rounds."""
     if arena.regularizer == "growing":
-        return _growing(alternating(replace(arena, regularizer="ridge"), 5 * T), arena.d)
+        return _growing(alternating(replace(arena, regularizer="ridge"), 2 * T), arena.d)
     lam, m = arena.lam(T, log_term), arena.m or 1
     if arena.S is not None:
         return _along(_top_direction(arena.S), arena.S, m, T, lam)
@@ -33,7 +33,7 @@ def alternating(arena: Arena, T: int, log_term: float = 1) -> Game | HierarchyGa
 def _growing(game: Game | HierarchyGame, d: int) -> Game:
     """Λ_t grows more than tenfold, in steps that are taken while b_t is 0 and so cost nothing."""
     assert isinstance(game, Game)
-    first = Fraction(game.T, 6)
+    first = Fraction(game.T // 5)
     return replace(game, Lambdas=tuple(first + 4 * d * (t // (2 * d)) for t in range(game.T)))
 
 
