@@ -3,7 +3,7 @@
 It keeps a point Θ, at first 0. Round t has a direction V_t and a step c_t. The opponent answers
 with the forecast of Θ ± V_t and moves to Θ ± c_t V_t, where it picks the sign after it has seen the
 learner's forecast. Once ‖Θ‖ exceeds εB it stays, and answers with the forecast of Θ. The competitor
-is the last Θ. `Drift.v` and `ChangingTrees.v` prove what this forces.
+is the last Θ. `ChangingTrees.v` proves what this forces.
 """
 
 from fractions import Fraction
