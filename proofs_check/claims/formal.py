@@ -18,6 +18,7 @@ from . import (
     hierarchies,
     kronecker,
     lower_bounds,
+    lower_bounds_trees,
     proof,
     regret_bounds,
     sharp,
@@ -29,7 +30,7 @@ DEFINITIONS = (
     *("def_norms", "def_order", "def_injective", "def_argmin", "def_vec", "def_eigenvalues"),
     *("def_pseudoinverse", "def_projection", "def_vaw", "def_regret", "def_multivaw"),
     *("def_metavaw", "def_multivaw_ohf", "def_ranges", "def_orthonormal", "def_ftrl"),
-    *("def_learner", "def_game_value"),
+    *("def_learner", "def_game_value", "def_tree", "def_bounded_game"),
 )
 REQUIRED: dict[str, list[str]] = {}  # by claim id, such as "Paper.theorem_3_1"
 _stated = cache(PAPER.statements)
@@ -169,6 +170,14 @@ _attach(
     ["minimax_changing_s", "def_learner"],
     instances=["minimax_changing_s"],
     note="`L` is given `S t` and `x t` before it forecasts.",
+)
+_attach(
+    lower_bounds_trees.minimax_changing_trees,
+    [
+        *("minimax_fixed_tree", "minimax_changing_trees", "changing_trees_bound"),
+        *("def_tree", "def_bounded_game", "def_learner"),
+    ],
+    instances=["minimax_fixed_tree", "minimax_changing_trees"],
 )
 
 

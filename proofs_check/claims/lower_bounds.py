@@ -1,5 +1,6 @@
-"""Lower bounds for every learner, which answer the paper's closing question: how S affects the
-rate. `formal.py` attaches their proofs in Coq."""
+"""Lower bounds for every learner, on responses of bounded norm.
+
+`formal.py` attaches their proofs in Coq."""
 
 from ..core.registry import Claim
 
@@ -36,13 +37,11 @@ lower_bound = Claim(
     Play one such game for each coordinate $`j`$, with $`X_t = u e_j^\top`$ and
     $`y_t = \pm \bar y u`$ for a unit vector $`u`$. The upper bound is Corollary 3.2.
     """,
-    remark="No learner improves on the leading term of Corollary 3.2, a rate that the paper cites.",
-    importance=88,
 )
 
 minimax_fixed_s = Claim(
     "minimax-fixed-s",
-    "A fixed S does not affect the optimal rate, m ȳ² log T",
+    "For a fixed S and ‖y_t‖ ≤ ȳ, the optimal rate is m ȳ² log T",
     "not in the paper",
     r"""
     Fix any $`S \ne 0`$. Take the games of $`T = m K`$ rounds with $`\lVert x_t \rVert \le 1`$ and
@@ -62,15 +61,11 @@ minimax_fixed_s = Claim(
     $`y_t = \pm \bar y u`$ for a unit vector $`u`$ in the image of $`S`$. For bounded leaves, take
     $`\bar y u = B S \mathbf 1`$. The upper bound is `sharp-metavaw`.
     """,
-    remark="""A fixed S does not affect the rate, which answers the paper's closing question. Under
-    its bound ‖y_t‖ ≤ ȳ, and for competitors of bounded norm, the best possible regret grows as
-    m ȳ² log T for every S ≠ 0, and MetaVAW attains it.""",
-    importance=90,
 )
 
 minimax_changing_s = Claim(
     "minimax-changing-s",
-    "A changing S_t costs a factor d in the optimal rate",
+    "If S_t may be any matrix of norm at most 1, the optimal rate is d m ȳ² log T",
     "not in the paper",
     r"""
     Take the games of $`T = d m K`$ rounds with $`n \ge 1`$ nodes, any matrices $`S_t`$ with
@@ -79,14 +74,12 @@ minimax_changing_s = Claim(
     $`\lVert \Theta \rVert_F^2 \le d m \bar y^2`$. With the $`V_K`$ of `lower-bound`, every learner
     has $`R_T(\Theta) \ge d m \bar y^2 V_K`$ for some such game and competitor. MultiVAW-OHF with
     $`\Lambda = I`$ has $`R_T(\Theta) \le d m \bar y^2 (1 + \log(1 + K))`$ for all of them.
+
+    No usual summing matrix has so small a norm. `minimax-changing-trees` is about those.
     """,
     group="beyond",
     proof=r"""
     Play the game of `lower-bound` once for each leaf $`i`$ and feature $`j`$, with
     $`S_t = u e_i^\top`$ and $`x_t = e_j`$: each round shows one leaf. The upper bound is (6).
     """,
-    remark="""A changing S_t costs a factor d. If S_t may be any matrix of norm at most 1, such as
-    one that shows a single leaf, the best possible regret grows as d m ȳ² log T, and bound (6)
-    attains it.""",
-    importance=89,
 )

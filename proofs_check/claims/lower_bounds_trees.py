@@ -74,6 +74,12 @@ minimax_changing_trees = Claim(
     $`\lVert \Theta \rVert_F > r`$. In that case it stays, and answers $`S_t \Theta x_t`$ from then
     on, which cannot lower the regret. Every leaf and weight stays within $`B`$.
     """,
+    remark="""The shape of a tree sets the best possible regret, if the responses are coherent,
+    ‖x_t‖ ≤ 1, and leaves and weights lie in [−B, B]. It grows as m B² ‖S1‖² log T on a fixed tree,
+    where S1 counts the leaves under each node, and MetaVAW attains that. If d is a power of 2, some
+    trees that are regrouped in each round cost between d/9 and d times as much: bound (6) has the
+    right order.""",
+    importance=90,
 )
 
 B = Fraction(2)

@@ -80,9 +80,6 @@ sharp_multivaw = Claim(
     regulariser $`\lambda / \sigma_j^2`$. Argue as for `sharp-metavaw`. A smaller regulariser gives
     a larger $`h_t`$, so the $`h_t`$ of $`\lambda / \sigma_1^2`$ serves for every run.
     """,
-    remark="""For a fixed S, bound (6) can be sharpened too. It stays true with m in place of dm,
-    and the largest singular value σ_1 of S in place of its Frobenius norm.""",
-    importance=79,
     lines=("MultiVAWOHF",),
 )
 
@@ -116,10 +113,9 @@ sharp_ordering = Claim(
     Substituting $`\lambda / \sigma_1^2`$ turns one log term into the other, and
     $`\lVert S \Theta \rVert_F \le \sigma_1 \lVert \Theta \rVert_F`$.
     """,
-    remark="""The comparison in Remark 4.6 reverses, once λ is rescaled. The paper finds that
-    MultiVAW-OHF has the better guarantee, from (6) and (7) at the same λ. With both bounds
-    sharpened for a fixed S, that of MetaVAW at λ/σ_1² is never worse than that of MultiVAW-OHF
-    at λ.""",
+    remark="""The advantage of MultiVAW-OHF in Remark 4.6 goes once (6) and (7) are sharpened and λ
+    is rescaled. For a fixed S with largest singular value σ_1, our upper bound for MetaVAW at
+    λ/σ_1² is never worse than ours for MultiVAW-OHF at λ.""",
     importance=75,
 )
 

@@ -9,6 +9,7 @@ from .verdicts import Run, Sort, counted, in_a_list, tally
 
 # What a referee might ask the authors to change, by the claim that has to bear it out.
 RESERVATIONS = {
+    "sharp-theorem-3.1": "Theorem 3.1 need not pay for the growth of Λ_t in its logarithm",
     "sharp-metavaw": "the logarithmic term of bound (7) is at least d times too large",
     "sharp-ordering": "unlike in Remark 4.6, MetaVAW's bound is never the worse once both are "
     "sharpened for a fixed S and λ is rescaled",
@@ -128,8 +129,9 @@ def _reservations(run: Run) -> str:
 
 def _open_question(run: Run) -> str:
     answer = (
-        "**The paper's closing question has an answer**, which Coq proves: a fixed summing matrix "
-        "does not affect the best possible rate of regret, and one that may change freely costs a "
-        "factor d."
+        "**The paper's closing question has an answer**, which Coq proves for coherent responses "
+        "with leaves and weights in [−B, B]. On a fixed tree the best possible regret grows as "
+        "m B² ‖S1‖² log T, so it depends on the tree. Regrouping the tree in each round can cost a "
+        "further factor of order d."
     )
-    return answer * (run.proves("minimax-fixed-s") and run.proves("minimax-changing-s"))
+    return answer * run.proves("minimax-changing-trees")

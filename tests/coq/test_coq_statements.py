@@ -13,7 +13,7 @@ from proofs_check.coq.toolchain import Rejected
 SOURCES = read_sources()
 LEARNING_FREE = {
     *("Euclid", "PosDef", "Spectral", "Eigenvalues", "Logarithm", "LogDet", "Projection"),
-    *("Kronecker", "KroneckerSpectrum", "IntegerMatrix", "Compat"),
+    *("Kronecker", "KroneckerSpectrum", "IntegerMatrix", "Compat", "Trees"),
 }
 
 

@@ -2,8 +2,8 @@
 (* is true only because its hypotheses contradict each other. The type of     *)
 (* each example is checked to be a bare relation, with no premise left.       *)
 From MultiVAW Require Import Compat.
-From mathcomp Require Import mxtens reals exp.
-From MultiVAW Require Import Euclid PosDef Learners Splitting Minimax Paper.
+From mathcomp Require Import finset mxtens reals exp.
+From MultiVAW Require Import Euclid PosDef Learners Splitting Minimax Trees Paper.
 Local Open Scope ring_scope.
 
 Section Instances.
@@ -126,5 +126,33 @@ Example minimax_bounded_leaves_instance : _ /\ _ :=
   minimax_bounded_leaves R 3 2 2 2 S 1 isT ler01 S_ge0.
 Example minimax_changing_s_instance : _ /\ _ := minimax_changing_s R 3 2 2 2 1 isT isT.
 End Hierarchy.
+
+(* Four leaves in two groups, two features, B = 1 and ten rounds. *)
+Section Four_leaves.
+Example minimax_fixed_tree_instance : _ /\ _ :=
+  minimax_fixed_tree R 2 1 7 4 5 _ isT ler01 (halves_tree R [set j : 'I_4 | (j < 2)%N]).
+
+(* Every learner has positive regret on some game, on which bound (6) applies too. *)
+Example minimax_changing_trees_instance (L : learner R ('M[R]_(7, 4) * 'cV[R]_2) 7) :
+  exists S x y (Θ : 'M[R]_(4, 2)),
+    0 < regret y (forecasts L (fun t => (S t, x t)) y) (fun t => S t *m Θ *m x t) 10 /\
+    regret y (multivaw_ohf S x y (fun=> 1%:M)) (fun t => S t *m Θ *m x t) 10
+    <= 8%:R * (1 + 28%:R * ln (1 + 35%:R)).
+Proof.
+have [S []] := minimax_changing_trees R 2 1 2 isT isT ltr01.
+have -> : 3%:R / 2%:R * (2 ^ 2)%:R ^+ 2 + (2 ^ 2)%:R = 28%:R :> R.
+  by rewrite -natrX mulrAC -natrM (natrM _ 24 2) mulfK ?pnatr_eq0 // -natrD.
+have [half0 half1] : 0 < 2%:R^-1 :> R /\ 2%:R^-1 < 1 :> R.
+  by rewrite invr_gt0 invf_lt1 ?ltr0n ?ltr1n.
+move=> trees /(_ 10%N 2%:R^-1 L)[|x [y [Θ [game lower]]]]; first by rewrite half0 ltW.
+exists S, x, y, Θ; split.
+  apply: lt_le_trans lower; apply: mulr_gt0; last apply: ln_gt0.
+    by rewrite expr1n mulr1 -natrM mulr_gt0 ?divr_gt0 ?exprn_gt0 ?subr_gt0 ?ltr0n.
+  by rewrite -subr_gt0 addrC addKr divr_gt0 ?ltr0n // mulr_gt0 ?exprn_gt0 ?ltr0n.
+apply: le_trans (changing_trees_bound R 2 1 7 4 10 S x y Θ _ (ler0n _ 28) _ game) _.
+  by move=> t _; case: (trees t) => St ->.
+by rewrite expr1n mulr1 -natrM (natrM _ 35 8) mulfK ?pnatr_eq0.
+Qed.
+End Four_leaves.
 
 End Instances.

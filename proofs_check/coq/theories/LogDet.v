@@ -44,7 +44,7 @@ have uC : C^T \in unitmx.
   by have := pd_unit (pd_inv pdA); rewrite symC -CC unitmx_mul andbb.
 have := ln_det_le_trace (pd_conj (unit_injmx uC) pdB).
 rewrite symC mxtrace_mulC mulmxA CC !det_mulmx mulrAC -det_mulmx CC det_inv mulrC.
-rewrite mulmxBr (mulVmx (pd_unit pdA)) raddfB /= mxtrace1.
+rewrite mulmxBr (mulVmx (pd_unit pdA)) [\tr (1%:M - _)]raddfB /= mxtrace1.
 rewrite (ln_det_div pdA pdB) (ln_det_div pdB pdA).
 by rewrite -lerN2 !opprB.
 Qed.

@@ -21,6 +21,7 @@ From MultiVAW Require Import Euclid PosDef Spectral Eigenvalues LogDet Projectio
 From MultiVAW Require Import KroneckerSpectrum Learners ClosedForm RegretIdentity RegretBounds.
 From MultiVAW Require Import Univariate MatrixModel Hierarchies SharpBounds HierarchyBounds.
 From MultiVAW Require Import ChangingRegulariser Splitting Minimax LowerBounds.
+From MultiVAW Require Import Trees ChangingTrees.
 Import GRing.Theory.
 Local Open Scope ring_scope.
 
@@ -413,4 +414,56 @@ Theorem minimax_changing_s ybar (T := (d * m * K)%N)
     <= (d * m)%:R * ybar ^+ 2 * (1 + ln (1 + K%:R))).
 Proof. by move=> K1; apply: (changing_minimax K1). Qed.
 End Lower_bounds.
+
+(* The usual summing matrices. The next three theorems are about one class of *)
+(* games and competitors. ‖S *m ones d‖² is the sum, over the nodes, of the   *)
+(* squared number of leaves under the node.                                   *)
+Section Usual_summing_matrices.
+Variables (m : nat) (B : R).
+Local Notation ones d := (const_mx 1 : 'cV[R]_d).
+
+(* Row i has ones at the leaves under node i, and zeros elsewhere. Any two    *)
+(* nodes are nested or disjoint. The total is a node, and so is every leaf.   *)
+Fact def_tree n d (S : 'M[R]_(n, d)) : tree S <-> exists node : 'I_n -> {set 'I_d},
+  [/\ forall i j, S i j = (j \in node i)%:R,
+      forall i k, [|| node i \subset node k, node k \subset node i | [disjoint node i & node k]],
+      exists i, node i = [set: 'I_d]
+    & forall j, exists i, node i = [set j]].
+Proof. by []. Qed.
+
+(* The responses are coherent. Their leaves, and the competitor's entries, lie in [-B, B]. *)
+Fact def_bounded_game n d T (S : nat -> 'M[R]_(n, d)) x y (Θ : 'M[R]_(d, m)) :
+  bounded_game B T S x y Θ <->
+  [/\ forall t, (1 <= t <= T)%N -> ‖x t‖² <= 1,
+      forall t, (1 <= t <= T)%N -> exists2 b, y t = S t *m b & forall i, `|b i 0| <= B
+    & forall i j, `|Θ i j| <= B].
+Proof. by []. Qed.
+
+Theorem minimax_fixed_tree n d K (S : 'M[R]_(n, d)) (T := (m * K)%N) (s := ‖S *m ones d‖²) :
+  (1 <= K)%N -> 0 <= B -> tree S ->
+  (forall L : learner R 'cV[R]_m n, exists x y Θ, bounded_game B T (fun=> S) x y Θ /\
+    m%:R * (B ^+ 2 * s) * game_value R K
+    <= regret y (forecasts L x y) (fun t => S *m Θ *m x t) T) /\
+  (forall x y (Θ : 'M[R]_(d, m)), bounded_game B T (fun=> S) x y Θ ->
+    regret y (metavaw S x y 1) (fun t => S *m Θ *m x t) T
+    <= m%:R * (B ^+ 2 * s) * (1 + ln (1 + K%:R))).
+Proof. exact: fixed_tree_minimax. Qed.
+
+(* The trees are chosen first, so the learner may know them all in advance. *)
+Theorem minimax_changing_trees k (d := (2 ^ k)%N) (s := 3%:R / 2%:R * d%:R ^+ 2 + d%:R) :
+  (1 <= k)%N -> (1 <= m)%N -> 0 < B ->
+  exists S : nat -> 'M[R]_(3 + d, d), (forall t, tree (S t) /\ ‖S t *m ones d‖² = s) /\
+  forall T ε (L : learner R ('M[R]_(3 + d, d) * 'cV[R]_m) (3 + d)), 0 < ε <= 1 ->
+  exists x y Θ, bounded_game B T S x y Θ /\
+    (1 - ε) ^+ 3 / 9%:R * ((d * m)%:R * B ^+ 2 * s) * ln (1 + T%:R * ε ^+ 3 / (m ^ 2 * d ^ 3)%:R)
+    <= regret y (forecasts L (fun t => (S t, x t)) y) (fun t => S t *m Θ *m x t) T.
+Proof. by move=> k1 m1; apply: (regrouped_trees _ m1 (sylvester R k)); rewrite (ltn_exp2l 0). Qed.
+
+(* This is bound (6), for any trees. *)
+Theorem changing_trees_bound n d T (S : nat -> 'M[R]_(n, d)) x y (Θ : 'M[R]_(d, m)) s : 0 <= s ->
+  (forall t, (1 <= t <= T)%N -> tree (S t) /\ ‖S t *m ones d‖² <= s) -> bounded_game B T S x y Θ ->
+  regret y (multivaw_ohf S x y (fun=> 1%:M)) (fun t => S t *m Θ *m x t) T
+  <= (d * m)%:R * B ^+ 2 * (1 + s * ln (1 + T%:R * s / (d * m)%:R)).
+Proof. exact: changing_trees_upper. Qed.
+End Usual_summing_matrices.
 End Paper.
