@@ -24,7 +24,12 @@ def best_linear(
     if mask is None:
         return Projection(S).leaves(linalg.pinv(X) @ Y).T / scale
 
-    limits.check_size("multivaw", nodes=n, leaves=d, features=m, changing=True)
+    if not limits.dense_fits(n, d, m, lams=1):
+        raise limits.SizeError(
+            f"with gaps, best_linear takes at most {limits.MAX_CHANGING_WEIGHTS:,} weights "
+            f"(leaves × features) and {limits.MAX_SVD_ENTRIES:,} entries of S, "
+            f"not {d * m:,} and {n * d:,}: use fewer leaves or features"
+        )
     S = dense(S)
     R, z = np.zeros((d * m, d * m), order="F"), np.zeros((d * m, 1))
     patterns, pattern_of_round = np.unique(mask, axis=0, return_inverse=True)

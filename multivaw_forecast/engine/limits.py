@@ -10,8 +10,8 @@ MAX_STATE_NUMBERS = 2**28
 MAX_OUTPUT_NUMBERS = 2**30
 
 A_TREE_WOULD_RUN = (
-    ". A tree of this size would run: one S of zeros and ones, any two rows of which are nested or "
-    "disjoint, with `observed` for its gaps"
+    ". A tree would run past this limit: one S of zeros and ones, any two rows of which are nested "
+    "or disjoint, with `observed` for its gaps"
 )
 
 
@@ -95,6 +95,13 @@ def check_leafwise(features: int, runs: int, groups: int, columns: int) -> None:
             f"{columns:,} series with {groups:,} patterns of gaps and {features:,} features need "
             f"more state than {MAX_STATE_NUMBERS:,} numbers: use fewer λ, features or series"
         )
+
+
+def dense_fits(nodes: int, leaves: int, features: int, lams: int) -> bool:
+    """Whether one factor for all the weights is within the limits."""
+    weights = leaves * features
+    small = weights <= MAX_CHANGING_WEIGHTS and lams * weights**2 <= MAX_STATE_NUMBERS
+    return small and svd_fits(nodes, leaves)
 
 
 def svd_fits(nodes: int, leaves: int) -> bool:

@@ -81,10 +81,11 @@ class Passes:
         self.z = np.empty((rounds, tree.nodes, m, 1))  # μ′ on the way up
         # Odd, because strides that are multiples of a large power of two defeat the cache.
         self.width = TILE // (rounds * m * m) | 1
+        # Children's matrices are only read, so a tile may have four times as many of them.
         self.tiles = [
             (slice(first + some.start, first + some.stop), children[some])
             for first, children in tree.layers
-            for some in chunks(len(children), 1, self.width)
+            for some in chunks(len(children), children.shape[1] // 4, self.width)
         ]
 
     def forecasts(self, losses: Floats, block: Block) -> Floats:

@@ -84,7 +84,7 @@ class Engine:
             # accurate when features of very different sizes turn non-zero one after another.
             self._order = np.argsort(-np.maximum(X.max(axis=0), -X.min(axis=0)), kind="stable")
         before, first = self._started and self._started.snapshot(), self.rounds
-        if mask is not None and self._tree:
+        if mask is not None and self._tree and not self._dense_is_faster():
             self._move_to_tree()
         self._run(Y, X, mask, out)
         if dense := self._second_opinion(before):
@@ -134,6 +134,13 @@ class Engine:
         assert self._tree is not None
         return OnTree(self._tree, self._m, self._lams, self._method == "multivaw")
 
+    def _dense_fits(self) -> bool:
+        return limits.dense_fits(self._n, self._d, self._m, len(self._lams))
+
+    def _dense_is_faster(self) -> bool:
+        """A round costs about d³m² there and dm³ on a tree. Up to 16 features, calls cost more."""
+        return self._m > max(16, self._d**2) and self._dense_fits()
+
     def _move_to_tree(self) -> None:
         fixed = self._started and self._started.learner
         if isinstance(fixed, OnTree):
@@ -150,14 +157,11 @@ class Engine:
         passes are not. It starts from `before`, and serves for one call.
         """
         watch = self._watch
-        if not isinstance(watch.learner, OnTree) or not rounding.too_large(watch.errors).any():
+        would_warn = rounding.too_large(watch.errors).any()
+        if not (would_warn and isinstance(watch.learner, OnTree) and self._dense_fits()):
             return None
         dense = copy(self)
         dense._tree, dense._started = None, before
-        try:
-            dense._check_size(changing=True)
-        except limits.SizeError:
-            return None
         dense._watch.make_dense(self._S)
         watch.errors = np.zeros(len(self._lams))
         return dense

@@ -37,7 +37,9 @@ def find_tree(S: Summing) -> Tree | None:
     if (S.data != 1).any():
         return None
     n, d = S.shape
-    sets = sparse.vstack([sparse.eye_array(d, dtype=bool), S.astype(bool)], format="csr")
+    single = np.arange(d, dtype=S.indices.dtype)  # a set for each leaf goes before the rows
+    members, starts = np.concatenate([single, S.indices]), np.concatenate([single, d + S.indptr])
+    sets = sparse.csr_array((np.ones(len(members), dtype=bool), members, starts), shape=(d + n, d))
     sizes = np.diff(sets.indptr)
     above = _next_larger(sets, sizes)
     if above is None:

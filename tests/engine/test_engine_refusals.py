@@ -102,7 +102,7 @@ def test_past_its_size_a_method_refuses_before_allocating_and_the_one_it_names_r
     large = sparse.vstack([crossing, sparse.eye_array(30_000)])
     values = np.tile(large.sum(axis=1), (2, 1))
     tracemalloc.start()
-    with pytest.raises(SizeError, match=r'use "metavaw".* A tree of this size would run'):
+    with pytest.raises(SizeError, match=r'use "metavaw".* A tree would run'):
         backtest(values, large, X[:2], "multivaw")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
@@ -113,7 +113,7 @@ def test_past_its_size_a_method_refuses_before_allocating_and_the_one_it_names_r
 def test_a_gap_past_the_limit_is_refused_before_the_complete_rounds_are_learnt():
     engine, observed = Engine(2 * np.eye(100), 41, "ftrl"), np.ones((3, 100), dtype=bool)
     observed[2, 0] = False
-    with pytest.raises(SizeError, match=r'4,096 weights .* not 4,100: use "ogd".* A tree of'):
+    with pytest.raises(SizeError, match=r'4,096 weights .* not 4,100: use "ogd".* A tree would'):
         engine.run(np.ones((3, 100)), np.ones((3, 41)), observed)
     assert engine.rounds == 0
 

@@ -151,6 +151,15 @@ def test_a_tree_past_every_dense_limit_runs_in_linear_memory_and_is_coherent(gap
     assert forecasts[1:].all()
 
 
+@pytest.mark.parametrize(
+    ("leaves", "m", "version"), [(2, 16, 2), (2, 17, 1), (5, 25, 2), (5, 26, 1)]
+)
+def test_few_leaves_with_many_features_keep_the_dense_form(leaves, m, version):
+    engine = Engine(np.eye(leaves), m, "ftrl")
+    engine.run(*game(np.eye(leaves), T=6, m=m))
+    assert engine.state()["format"] == version
+
+
 def test_gaps_in_a_tree_need_no_decomposition_of_S(monkeypatch):
     monkeypatch.setattr(stateful.Spectral, "__init__", lambda *_: pytest.fail("S was decomposed"))
     (Y, X, observed), engine = game(CHAIN), Engine(CHAIN, 3, "ftrl")
