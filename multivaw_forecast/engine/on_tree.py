@@ -13,7 +13,7 @@ from scipy import linalg
 from multivaw_forecast.engine import roots
 from multivaw_forecast.engine.changing import Changing, absorb
 from multivaw_forecast.engine.fixed import Spectral
-from multivaw_forecast.engine.inputs import Floats, Mask, Summing, chunks
+from multivaw_forecast.engine.inputs import Floats, Mask, chunks
 from multivaw_forecast.engine.passes import TILE, Block, Passes
 from multivaw_forecast.engine.rounding import BLUR, Noise
 from multivaw_forecast.engine.tree import Tree
@@ -74,21 +74,27 @@ class OnTree:
             dense.R[run], dense.z[run, :, None] = absorb(np.asfortranarray(R), z, rows, responses)
         return dense
 
-    def run(self, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats) -> None:
+    def run(self, X: Floats, Y: Floats, observed: Mask, out: Floats) -> Floats:
+        """Write the forecasts and learn the rounds. Return the variance inflation of each round."""
+        inflation = np.empty(len(X))
         for rounds, passes in self._blocks(len(X)):
-            seen = np.ones(Y[rounds].shape, dtype=bool) if observed is None else observed[rounds]
-            counts, sums = seen @ self.tree.rows, np.where(seen, Y[rounds], 0.0) @ self.tree.rows
-            earlier, own = np.tri(len(seen), k=-1).T, self.vaw * np.eye(len(seen))
-            block = Block(X[rounds], counts, sums, earlier + own, earlier)
-            self._forecast(passes, block, out[:, rounds])
+            seen, rows = observed[rounds], self.tree.rows
+            counts, sums = seen @ rows, np.where(seen, Y[rounds], 0.0) @ rows
+            earlier, own = np.tri(len(seen), k=-1).T, np.eye(len(seen))
+            block = Block(X[rounds], counts, sums, earlier + self.vaw * own, earlier)
+            inflation[rounds] = self._forecast(passes, block, out[:, rounds])
             self._learn(block)
+        return inflation
 
-    def predict(self, S: Summing, X: Floats, out: Floats) -> None:
+    def predict(self, X: Floats, out: Floats) -> Floats:
+        """The same for each row of X as if it were the next round, but learn nothing."""
+        inflation = np.empty(len(X))
         for rounds, passes in self._blocks(len(X)):
             own = np.eye(len(X[rounds]))
             counts = np.tile(self.copies, (len(own), 1))
             block = Block(X[rounds], counts, 0 * counts, self.vaw * own, 0 * own)
-            self._forecast(passes, block, out[:, rounds])
+            inflation[rounds] = self._forecast(passes, block, out[:, rounds])
+        return inflation
 
     def _blocks(self, rounds: int) -> Iterator[tuple[slice, Passes]]:
         nodes, layers = self.tree.nodes, len(self.tree.layers)
@@ -99,10 +105,17 @@ class OnTree:
         passes = Passes(self.tree, self.m, length, self.noise)
         return ((some, passes) for some in chunks(rounds, 1, length))
 
-    def _forecast(self, passes: Passes, block: Block, out: Floats) -> None:
+    def _forecast(self, passes: Passes, block: Block, out: Floats) -> Floats:
+        """The inflation is a feature's largest Σ x² times its largest variance, over the nodes."""
+        squares = np.square(block.X) * self.copies.max()
+        squares += block.responses_known.T @ squares + self._squares().max(axis=0)
+        inflation = np.zeros(len(block.X))
         with np.errstate(all="ignore"):  # `roots` sees a factorisation fail, and takes another way
             for own, forecasts in zip(self.losses, out, strict=True):
-                forecasts[:] = passes.forecasts(own, block) @ self.tree.rows.T
+                by_node, variances = passes.forecasts(own, block)
+                forecasts[:] = by_node @ self.tree.rows.T
+                inflation = np.maximum(inflation, (squares * variances).max(axis=1))
+        return inflation
 
     def _learn(self, block: Block) -> None:
         losses = np.empty(self.losses.shape)
@@ -117,19 +130,12 @@ class OnTree:
     def z(self) -> Floats:
         return self.losses[..., -1]
 
-    def variances(self) -> Floats:
-        """For each feature, a bound on the diagonal of A⁻¹: the most that any leaf has alone."""
-        W = roots.from_triangle(self.losses[self.lams.argmin(), : self.tree.leaves, :, :-1])
-        return np.asarray(np.einsum("nij,nij->nj", W, W).max(axis=0))
-
-    def squares(self) -> Floats:
-        """For each feature, the largest Σ x² of any node."""
-        return np.asarray(self._squares().max(axis=0))
-
     def _squares(self) -> Floats:
-        squares = np.square(self.losses[self.lams.argmin(), ..., :-1]).sum(axis=1)
+        """Σ x² for each node and feature."""
+        R = self.losses[self.lams.argmin(), ..., :-1]
+        squares: Floats = np.einsum("nij,nij->nj", R, R)
         squares[: self.tree.leaves] -= self.lams.min()
-        return np.asarray(squares)
+        return squares
 
     def blurred(self, noise: Noise) -> "OnTree":
         """A copy that rounding might have left instead."""

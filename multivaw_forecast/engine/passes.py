@@ -39,11 +39,16 @@ class Block:
 
     def rows(self, nodes: slice) -> Floats:
         """The row [xᵀ, y] that each round adds to a node's loss: nodes × rounds × (m + 1)."""
-        weights, sums = (
-            np.sqrt(self.counts[:, nodes].T[..., None]),
-            self.sums[:, nodes].T[..., None],
-        )
+        weights = np.sqrt(self.counts[:, nodes].T[..., None])
+        sums = self.sums[:, nodes].T[..., None]
         return np.concatenate([weights * self.X, sums / np.maximum(weights, 1.0)], axis=2)
+
+    def known_rows(self, nodes: slice, rounds: int) -> Floats:
+        """`rows` as each of the first `rounds` knows them, with zeros for what it does not."""
+        first = slice(rounds)
+        rows = self.rows(nodes)[:, first] * self.features_known.T[first, None, first, None]
+        rows[..., -1] *= self.responses_known.T[first, None, first]
+        return rows
 
     def normal_equations(self, losses: Floats, nodes: slice) -> tuple[Floats, Floats]:
         """Each node's own Σ x xᵀ and Σ y x for each round, laid out as `roots` is fastest."""
@@ -88,11 +93,25 @@ class Passes:
             for some in chunks(len(children), children.shape[1] // 4, self.width)
         ]
 
-    def forecasts(self, losses: Floats, block: Block) -> Floats:
-        """z_iᵀx_t, as rounds × nodes. `losses` holds each node's [R, r] before the block."""
-        rounds, tree = len(block.X), self.tree
-        W, z, subtrees = self.W[:rounds], self.z[:rounds], []
-        ready = slice(0)
+    def forecasts(self, losses: Floats, block: Block) -> tuple[Floats, Floats]:
+        """z_iᵀx_t (rounds × nodes), and the largest diagonal of any node's WᵀW (rounds × m).
+
+        `losses` holds each node's [R, r] before the block.
+        """
+        rounds = len(block.X)
+        W, z = self.W[:rounds], self.z[:rounds]
+        subtrees, variances = self._up(losses, block, W, z)
+        self._down(subtrees, W, z)
+        out: Floats = (z[..., 0] @ block.X[..., None])[..., 0]
+        for first, children in self.tree.layers[:0:-1]:
+            _make_coherent(out, first, children)
+        return out, variances
+
+    def _up(
+        self, losses: Floats, block: Block, W: Floats, means: Floats
+    ) -> tuple[list[Below | None], Floats]:
+        """Fill in W and μ′. Return what is below each tile, and the largest variances."""
+        subtrees, largest, ready = [], np.zeros(block.X.shape), slice(0)
         for nodes, children in self.tiles:
             if nodes.stop > ready.stop:  # narrow layers get their normal equations together
                 stop = nodes.stop if 2 * len(children) > self.width else nodes.start + self.width
@@ -101,12 +120,23 @@ class Passes:
             part = slice(nodes.start - ready.start, nodes.stop - ready.start)
             below = None
             if children.size:
-                below = Below(self._merge(W.take(children, 1)), z.take(children, 1).sum(axis=2))
-            W[:, nodes], z[:, nodes] = _by_normal_equations(
+                # NumPy sums pairwise, and so accurately, only along a contiguous last axis.
+                mu = np.ascontiguousarray(means.take(children, 1).swapaxes(2, 4)).sum(axis=4)
+                below = Below(self._merge(W.take(children, 1)), mu.mT)
+            W[:, nodes], means[:, nodes], variances, redo = _by_normal_equations(
                 below, A[:, part], b[:, part]
-            ) or self._by_rows(below, losses, block, nodes)
+            )
+            if redo:
+                root, mean = self._by_rows(below, losses[nodes], block.known_rows(nodes, redo))
+                W[:redo, nodes], means[:redo, nodes] = root, mean
+                variances[:redo] = roots.variances(root)
+            np.maximum(largest, variances.max(axis=1), out=largest)
             subtrees.append(below)
+        return subtrees, largest
 
+    def _down(self, subtrees: list[Below | None], W: Floats, z: Floats) -> None:
+        """Turn μ′ into z, in place."""
+        rounds, tree = len(z), self.tree
         eta = np.empty((rounds, tree.nodes + 1, self.m, 1))
         eta[:, -1] = 0.0  # for the roots, whose parent is −1
         for (nodes, _), below in zip(self.tiles[::-1], subtrees[::-1], strict=True):
@@ -116,10 +146,6 @@ class Passes:
                 z[:, nodes] += self.noise.rounding(pull)
             if below:
                 eta[:, nodes] = self._gram_times(below.K, z[:, nodes] - below.mu)
-        out: Floats = (z[..., 0] @ block.X[..., None])[..., 0]
-        for first, children in tree.layers[:0:-1]:
-            _make_coherent(out, first, children)
-        return out
 
     def _gram_times(self, M: Floats, v: Floats) -> Floats:
         """MᵀMv. A sum that cancels is rounded to a coarse grid, often to the same point in both
@@ -131,23 +157,19 @@ class Passes:
     def _merge(self, W: Floats) -> Floats:
         """K from the children's W. With the features in reverse order, K is a root like W."""
         stacked = W.reshape(*W.shape[:2], -1, self.m)
-        K = roots.from_gram((stacked.mT @ stacked)[..., ::-1, ::-1])
-        if K is None:
-            stacked = W[..., ::-1, ::-1].reshape(stacked.shape)
+        K, _, redo = roots.from_gram((stacked.mT @ stacked)[..., ::-1, ::-1])
+        if redo:
+            stacked = W[:redo, ..., ::-1, ::-1].reshape(stacked[:redo].shape)
             R = roots.triangle(stacked, self.m, self.noise)
-            K = roots.from_triangle(roots.blur_columns(R, self.noise))
+            K[:redo] = roots.from_triangle(roots.blur_columns(R, self.noise))
         return np.ascontiguousarray(K[..., ::-1, ::-1])
 
-    def _by_rows(
-        self, below: Below | None, losses: Floats, block: Block, nodes: slice
-    ) -> tuple[Floats, Floats]:
-        """W and μ′ by QR, which is slower than the normal equations but squares nothing."""
-        m, own = self.m, losses[nodes]
-        rows = block.rows(nodes) * block.features_known.T[:, None, :, None]
-        rows[..., m] *= block.responses_known.T[:, None]
-        parts = [np.broadcast_to(own, (len(rows), *own.shape)), rows]
+    def _by_rows(self, below: Below | None, losses: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        """W and μ′ for the first rounds by QR, which is slower but squares nothing."""
+        m, rounds = self.m, len(rows)
+        parts = [np.broadcast_to(losses, (rounds, *losses.shape)), rows]
         if below:
-            parts.insert(0, np.concatenate([below.K, below.K @ below.mu], axis=3))
+            parts.insert(0, np.concatenate([below.K, below.K @ below.mu], axis=3)[:rounds])
         R = roots.triangle(np.concatenate(parts, axis=2), m, self.noise)
         if below:
             R = roots.blur_columns(R, self.noise)
@@ -155,15 +177,16 @@ class Passes:
         return W, W.mT @ R[..., m:]
 
 
-def _by_normal_equations(below: Below | None, A: Floats, b: Floats) -> tuple[Floats, Floats] | None:
-    """W and μ′, or None where this way is inaccurate."""
+def _by_normal_equations(
+    below: Below | None, A: Floats, b: Floats
+) -> tuple[Floats, Floats, Floats, int]:
+    """W, μ′, the diagonal of WᵀW, and how many of the first rounds need a more accurate way."""
     if below:
         P = below.K.mT @ below.K
         A, b = A + P, b + P @ below.mu
-    W = roots.from_gram(A)
-    if W is None:
-        return None
-    return W, np.einsum("tnij,tnik->tnjk", W, np.einsum("tnij,tnjk->tnik", W, b))
+    W, variances, redo = roots.from_gram(A)
+    mean = np.einsum("tnij,tnik->tnjk", W, np.einsum("tnij,tnjk->tnik", W, b))
+    return W, mean, variances, redo
 
 
 def _make_coherent(out: Floats, first: int, children: Indices) -> None:

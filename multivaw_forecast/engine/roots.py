@@ -18,15 +18,23 @@ MAX_INFLATION = 1e3
 MANY = 128
 
 
-def from_gram(A: Floats) -> Floats | None:
-    """The roots by Cholesky's method, or None if one would be inaccurate. May overwrite A."""
-    squares = A.diagonal(0, 2, 3).copy(order="K")
-    try:
-        W = _across(A) if A.shape[0] * A.shape[1] >= MANY else _one_by_one(A)
-    except np.linalg.LinAlgError:
-        return None
-    squares *= np.einsum("tnij,tnij->tnj", W, W)
-    return W if squares.max() <= MAX_INFLATION else None
+def from_gram(A: Floats) -> tuple[Floats, Floats, int]:
+    """The roots by Cholesky's method, which may overwrite A, and their `variances`.
+
+    The third result counts the rounds up to the last one in which a root is inaccurate.
+    """
+    inflation = A.diagonal(0, 2, 3).copy(order="K")
+    W = _across(A) if A.shape[0] * A.shape[1] >= MANY else _one_by_one(A)
+    diagonal = variances(W)
+    inflation *= diagonal
+    if inflation.max() <= MAX_INFLATION:
+        return W, diagonal, 0
+    return W, diagonal, int(np.flatnonzero(~(inflation.max(axis=(1, 2)) <= MAX_INFLATION))[-1]) + 1
+
+
+def variances(W: Floats) -> Floats:
+    """The diagonal of A⁻¹."""
+    return np.asarray(np.einsum("tnij,tnij->tnj", W, W))
 
 
 def _across(A: Floats) -> Floats:
@@ -50,7 +58,10 @@ def _one_by_one(A: Floats) -> Floats:
     bordered = np.empty((*A.shape[:2], 2 * m, 2 * m))
     bordered[:] = _border(m)
     bordered[..., :m, :m] = A
-    return np.asarray(np.linalg.cholesky(bordered)[..., m:, :m].mT)
+    try:
+        return np.asarray(np.linalg.cholesky(bordered)[..., m:, :m].mT)
+    except np.linalg.LinAlgError:
+        return np.full(A.shape, np.nan)
 
 
 @cache

@@ -17,7 +17,8 @@ from multivaw_forecast.engine.on_tree import OnTree
 from multivaw_forecast.engine.projection import Projection
 from multivaw_forecast.engine.stored import State, Stored
 from multivaw_forecast.engine.tree import find_tree
-from multivaw_forecast.engine.watch import Learner, Watch
+from multivaw_forecast.engine.tree_watch import TreeWatch
+from multivaw_forecast.engine.watch import STRETCH, Learner, Watch
 
 DEFAULT_RADIUS = 1e6
 
@@ -48,16 +49,16 @@ class Engine:
         self._tree = find_tree(self._S) if method in ("multivaw", "ftrl") else None
         self._check_size(changing=False)
         self._order = np.arange(self._m)
-        self._started: Watch | None = None
+        self._started: Watch | TreeWatch | None = None
         if state is not None:
             self._restore(state)
         elif self._tree is None:
-            self._started = Watch(self._first_learner(), self._lams)
+            self._started = self._watching(self._first_learner(), 0)
 
     @property
-    def _watch(self) -> Watch:
+    def _watch(self) -> Watch | TreeWatch:
         """On a tree the first learner waits until it is needed, as rounds with gaps need no SVD."""
-        self._started = self._started or Watch(self._first_learner(), self._lams)
+        self._started = self._started or self._watching(self._first_learner(), 0)
         return self._started
 
     @property
@@ -83,14 +84,15 @@ class Engine:
             # Largest features first, as column pivoting would have them: FTRL needs that to stay
             # accurate when features of very different sizes turn non-zero one after another.
             self._order = np.argsort(-np.maximum(X.max(axis=0), -X.min(axis=0)), kind="stable")
-        before, first = self._started and self._started.snapshot(), self.rounds
+        before, first = copy(self._started), self.rounds
         if mask is not None and self._tree and not self._dense_is_faster():
             self._move_to_tree()
         self._run(Y, X, mask, out)
-        if dense := self._second_opinion(before):
-            rows = slice(self._watch.spoilt_until - first)
+        if isinstance(self._watch, TreeWatch) and (dense := self._second_opinion(before)):
+            rows = slice(self._watch.spoilt_until - first + STRETCH)  # which it judges together
             dense._run(Y[rows], X[rows], None if mask is None else mask[rows], out[:, rows])
-        (dense or self)._watch.warn()
+            dense._watch.warn()
+        self._watch.warn()
         return out
 
     def predict(self, X: ArrayLike) -> Floats:
@@ -99,11 +101,12 @@ class Engine:
         out = self._new_output(len(X))
         if self._started is None:  # Θ is zero before the first round
             return np.zeros(out.shape)
-        before = self._watch.snapshot()
+        before = copy(self._watch)
         self._watch.predict(self._S, X, out)
-        if dense := self._second_opinion(before):
+        if isinstance(self._watch, TreeWatch) and (dense := self._second_opinion(before)):
             dense._watch.predict(self._S, X, out)
-        (dense or self)._watch.warn()
+            dense._watch.warn()
+        self._watch.warn()
         return out
 
     def state(self) -> State:
@@ -118,7 +121,12 @@ class Engine:
             **learner.state(),
         }
 
-    def _first_learner(self) -> Learner:
+    def _watching(self, learner: Learner | OnTree, rounds: int) -> Watch | TreeWatch:
+        if isinstance(learner, OnTree):
+            return TreeWatch(learner, self._lams, rounds)
+        return Watch(learner, self._lams, rounds)
+
+    def _first_learner(self) -> Learner | OnTree:
         if self._method == "metavaw":
             return Projected(self.projection, self._n, self._m, self._lams)
         if self._method == "ogd":
@@ -148,22 +156,19 @@ class Engine:
         learner = self._new_on_tree()
         if self.rounds and isinstance(fixed, Spectral):
             learner.continue_from(fixed)
-        self._started = Watch(learner, self._lams, self.rounds)
+        self._started = TreeWatch(learner, self._lams, self.rounds)
 
-    def _second_opinion(self, before: Watch | None) -> "Engine | None":
+    def _second_opinion(self, before: Watch | TreeWatch | None) -> "Engine | None":
         """If the passes over a tree would warn and the dense form fits, an engine in that form.
 
         The two forms round differently, and the dense one is accurate on some input where the
         passes are not. It starts from `before`, and serves for one call.
         """
-        watch = self._watch
-        would_warn = rounding.too_large(watch.errors).any()
-        if not (would_warn and isinstance(watch.learner, OnTree) and self._dense_fits()):
+        if not (rounding.too_large(self._watch.errors).any() and self._dense_fits()):
             return None
+        self._watch.errors = np.zeros(len(self._lams))
         dense = copy(self)
-        dense._tree, dense._started = None, before
-        dense._watch.make_dense(self._S)
-        watch.errors = np.zeros(len(self._lams))
+        dense._started = before.as_dense(self._S) if isinstance(before, TreeWatch) else before
         return dense
 
     def _run(self, Y: Floats, X: Floats, observed: Mask | None, out: Floats) -> None:
@@ -180,7 +185,7 @@ class Engine:
         self, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats
     ) -> None:
         """Rounds with any S_t, which end the fixed-S form for good."""
-        if isinstance(self._watch.learner, Spectral):
+        if isinstance(self._watch, Watch) and isinstance(self._watch.learner, Spectral):
             changing = self._new_changing()
             if self.rounds:
                 changing.continue_from(self._watch.learner)
@@ -224,7 +229,7 @@ class Engine:
         order = stored.entry(state, "order", (self._m,))
         if not np.array_equal(np.sort(order), self._order):
             raise stored.damaged("'order' is no order of the features")
-        learner: Learner
+        learner: Learner | OnTree
         if version == stored.TREE_FORMAT:
             if not (changing and self._tree):
                 raise stored.damaged("format 2 is for MultiVAW-OHF and FTRL with gaps in a tree")
@@ -245,7 +250,7 @@ class Engine:
             if singular.any() or np.tril(learnt["R"], -1).any():
                 raise stored.damaged("'R' is no triangular factor")
         learner.restore(learnt)
-        self._order, self._started = order.astype(np.intp), Watch(learner, self._lams, int(rounds))
+        self._order, self._started = order.astype(np.intp), self._watching(learner, int(rounds))
 
 
 def backtest(

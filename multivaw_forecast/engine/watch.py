@@ -4,7 +4,6 @@ A cheap test on the features clears most rounds. The others are played a second 
 whose state and input are moved by a few roundings. How far the two part estimates the error.
 """
 
-from copy import copy
 from typing import TypeAlias
 
 import numpy as np
@@ -15,10 +14,9 @@ from multivaw_forecast.engine.changing import Changing
 from multivaw_forecast.engine.fixed import Fixed, Projected, Spectral
 from multivaw_forecast.engine.inputs import Floats, Mask, Summing, dense
 from multivaw_forecast.engine.ogd import Descent
-from multivaw_forecast.engine.on_tree import OnTree
 from multivaw_forecast.engine.rounding import Noise
 
-Factored: TypeAlias = Projected | Spectral | Changing | OnTree
+Factored: TypeAlias = Projected | Spectral | Changing
 Learner: TypeAlias = Factored | Descent
 
 # Rounds that are cleared, or played twice, together.
@@ -36,10 +34,10 @@ class Inflation:
 
     def __init__(self, learner: Factored, rounds: int) -> None:
         self.learner, self.squares, self.age = learner, learner.squares(), STRETCH if rounds else 0
-        if isinstance(learner, Fixed):
-            least, vaw = learner.runs.mus.min(), learner.runs.vaw
-        else:  # it also forecasts nodes that it does not learn
+        if isinstance(learner, Changing):  # it also forecasts nodes that it does not learn
             least, vaw = learner.lams.min(), False
+        else:
+            least, vaw = learner.runs.mus.min(), learner.runs.vaw
         self.variances = np.full(len(self.squares), 1 / least)  # (A⁻¹)_jj, `age` rounds ago
         self.limit = rounding.SAFE_INFLATION_OF_VAW if vaw else rounding.SAFE_INFLATION
 
@@ -57,12 +55,8 @@ class Inflation:
         return not (self.squares * self.variances <= SINGULAR).all()
 
     def _renew(self) -> None:
-        if isinstance(self.learner, OnTree):
-            self.variances = self.learner.variances()
-        else:
-            inverse = lapack.dtrtri(self.learner.least_regularised())[0]
-            self.variances = np.einsum("ij,ij->i", inverse, inverse)
-        self.age = 0
+        inverse = lapack.dtrtri(self.learner.least_regularised())[0]
+        self.variances, self.age = np.einsum("ij,ij->i", inverse, inverse), 0
 
     def learn(self, S: Summing, X: Floats) -> None:
         self.squares, self.age = self._squares_after(S, X), self.age + len(X)
@@ -71,40 +65,48 @@ class Inflation:
         added = np.einsum("ti,ti->i", X, X)
         if isinstance(self.learner, Changing):
             added = np.outer(added, np.square(S).sum(axis=0)).ravel()
-        elif isinstance(self.learner, OnTree):
-            added *= self.learner.copies.max()
         return np.asarray(self.squares + added)
 
 
-class Watch:
+class Estimate:
+    """The error of each λ, estimated from the forecasts of a learner and of its twin."""
+
+    def __init__(self, lams: Floats, rounds: int) -> None:
+        self.lams, self.rounds, self.errors, self.largest = lams, rounds, np.zeros(len(lams)), 0.0
+
+    def warn(self) -> None:
+        """Of the forecasts since the last call."""
+        errors, self.errors = self.errors, np.zeros(len(self.lams))
+        rounding.warn_of_errors(errors, self.lams)
+
+    def _recall_size(self, Z: Floats) -> None:
+        """Of past responses: no entry of a factor's right-hand side Z exceeds their norm."""
+        if self.rounds:
+            self.largest = max(self.largest, np.abs(Z).max() / np.sqrt(self.rounds))
+
+    def _compare(self, forecasts: Floats, again: Floats) -> Floats:
+        """Note and return the errors. A forecast above every response is measured by its size."""
+        again -= forecasts
+        gaps = np.abs(again, out=again).max(axis=2)
+        sizes = np.abs(forecasts, out=again).max(axis=2, initial=self.largest)
+        errors: Floats = np.divide(gaps, sizes, out=gaps, where=sizes > 0).max(axis=1)
+        self.errors = np.maximum(self.errors, errors)
+        return errors
+
+
+class Watch(Estimate):
     """A learner, its twin while it needs one, and the estimated error of each λ."""
 
     def __init__(self, learner: Learner, lams: Floats, rounds: int = 0) -> None:
-        self.lams, self.rounds, self.errors = lams, rounds, np.zeros(len(lams))
-        self.spoilt_until = 0  # the rounds after this one have given no cause for a warning
+        super().__init__(lams, rounds)
         self.follow(learner)
 
     def follow(self, learner: Learner) -> None:
         self.learner, self.largest = learner, 0.0
         self.twin: Learner | None = None
         self.inflation = None
-        learns_nothing = isinstance(learner, Fixed) and not learner.runs.groups
-        if not isinstance(learner, Descent) and not learns_nothing:
+        if isinstance(learner, Changing) or (isinstance(learner, Fixed) and learner.runs.groups):
             self.inflation = Inflation(learner, self.rounds)
-
-    def snapshot(self) -> "Watch":
-        """A copy that keeps the present state of a learner on a tree, and of its twin."""
-        watch = copy(self)
-        watch.learner, watch.twin = copy(self.learner), copy(self.twin)
-        return watch
-
-    def make_dense(self, S: Summing) -> None:
-        """Go on with the dense form of a learner on a tree."""
-        learner, twin, largest = self.learner, self.twin, self.largest
-        if isinstance(learner, OnTree):
-            self.follow(learner.as_dense(dense(S)))
-            self.twin = twin.as_dense(dense(S)) if isinstance(twin, OnTree) else None
-            self.largest = largest
 
     def run(self, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats) -> None:
         S, first = dense(S) if isinstance(self.learner, Changing) else S, 0
@@ -123,15 +125,14 @@ class Watch:
         if len(X) and self._doubtful(S, np.abs(X).max(axis=0, keepdims=True)):
             noise, again = Noise(self.rounds), np.empty(out.shape)
             _predict(self.twin or self._new_twin(noise), self._blur(S, noise), noise.blur(X), again)
-            self._note(self._compare(out, again))
+            self._compare(out, again)
 
     def warn(self) -> None:
-        """Of the forecasts since the last call."""
-        errors, self.errors = self.errors, np.zeros(len(self.lams))
         if isinstance(self.learner, Descent):
+            errors, self.errors = self.errors, np.zeros(len(self.lams))
             rounding.warn_of_errors(errors, self.lams, remedy="OGD's step is too long: raise λ")
         else:
-            rounding.warn_of_errors(errors, self.lams)
+            super().warn()
 
     def _doubtful(self, S: Summing, X: Floats) -> bool:
         with np.errstate(over="ignore"):
@@ -149,7 +150,7 @@ class Watch:
             _run(self.learner, S, X, Y, observed, out)
             known = Y if observed is None else Y[observed]
             self.largest = max(self.largest, np.abs(known).max(initial=0.0))
-            errors = self._compare(out, again)
+            self._compare(out, again)
         else:
             self.twin = None
             _run(self.learner, S, X, Y, observed, out)
@@ -157,33 +158,17 @@ class Watch:
         if self.inflation:
             self.inflation.learn(S, X)
             if twice and self.inflation.singular():
-                errors[self.lams.argmin()] = 1.0
-        if twice:
-            self._note(errors)
+                self.errors[self.lams.argmin()] = 1.0
 
     def _new_twin(self, noise: Noise) -> Learner:
-        """Also recall the size of past responses: no entry of Z exceeds their norm."""
-        if self.rounds and not isinstance(self.learner, Descent):
-            Z = self.learner.runs.Z if isinstance(self.learner, Fixed) else self.learner.z
-            self.largest = max(self.largest, np.abs(Z).max() / np.sqrt(self.rounds))
+        if not isinstance(self.learner, Descent):
+            Z = self.learner.z if isinstance(self.learner, Changing) else self.learner.runs.Z
+            self._recall_size(Z)
         return self.learner.blurred(noise)
 
     def _blur(self, S: Summing, noise: Noise) -> Summing:
         """A fixed S is judged once, by its condition number."""
         return noise.blur(S) if isinstance(self.learner, Changing) else S
-
-    def _compare(self, forecasts: Floats, again: Floats) -> Floats:
-        """The error of each λ. A forecast larger than every response is measured against itself."""
-        again -= forecasts
-        gaps = np.abs(again, out=again).max(axis=2)
-        sizes = np.abs(forecasts, out=again).max(axis=2, initial=self.largest)
-        errors = np.divide(gaps, sizes, out=gaps, where=sizes > 0)
-        return np.asarray(errors.max(axis=1))
-
-    def _note(self, errors: Floats) -> None:
-        self.errors = np.maximum(self.errors, errors)
-        if rounding.too_large(errors).any():
-            self.spoilt_until = self.rounds
 
 
 def _run(

@@ -37,7 +37,7 @@ def test_it_is_silent_on_ordinary_features_at_a_small_lambda(X, method, form):
 @pytest.mark.parametrize("gaps", [False, True])
 @pytest.mark.parametrize("method", ["multivaw", "ftrl", "ogd"])
 def test_ordinary_rounds_are_played_once(method, gaps, monkeypatch):
-    monkeypatch.setattr(watch.Watch, "_new_twin", lambda *_: pytest.fail("a twin was made"))
+    monkeypatch.setattr(watch.Estimate, "_compare", lambda *_: pytest.fail("a twin played"))
     observed = np.arange(Y.size).reshape(Y.shape) % 7 >= gaps
     engine = Engine(S, 13, method, 10.0)
     engine.run(Y, np.c_[t, MONTHS], observed)

@@ -21,7 +21,7 @@ from multivaw_forecast.engine import (
     stateful,
 )
 from multivaw_forecast.engine.tree import find_tree
-from proofs_check.experiments import direct, forms, hard_inputs
+from proofs_check.experiments import direct, forms, hard_inputs, rational
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -187,6 +187,23 @@ def test_the_passes_are_accurate_and_silent_on_unix_seconds_and_collinear_column
 def test_on_a_hard_input_the_passes_alone_are_accurate_or_warn(seed):
     error, warned = hard_inputs.trial(*hard_inputs.draw_on_a_tree(np.random.default_rng(seed), 12))
     assert warned or error <= 1e-9
+
+
+@pytest.mark.usefixtures("passes_alone")
+@pytest.mark.parametrize("size", [1, 50, 500])
+def test_many_leaves_that_contradict_their_total_are_accurate_or_warn(size):
+    # A node has λ/d against rounding, where a leaf has λ. The d leaves here are alike, so one leaf
+    # with a weight of √d, beside a total with a weight of d, is the same game in small.
+    d, rng = 3000, np.random.default_rng(1)
+    X, Y, observed = size * rng.normal(size=(6, 3)), rng.random((6, 2)), np.ones((6, 2), dtype=bool)
+    observed[1, 0], scale, copies = False, np.array([1, 1 / np.sqrt(d)]), [1, d]
+    small = forms.Problem(Y / scale, np.array([[d], [np.sqrt(d)]]), X, "ftrl", d, observed)
+    expected = np.repeat(rational.forecasts(small) * scale, copies, axis=1)
+    S = sparse.vstack([np.ones((1, d)), sparse.eye_array(d)])
+    Y, observed = np.repeat(Y, copies, axis=1), np.repeat(observed, copies, axis=1)
+    found, warned = forms.watched(forms.alone, forms.Problem(Y, S, X, "ftrl", 1.0, observed))
+    errors = np.abs(found - expected) / np.abs(expected).max(axis=1, keepdims=True, initial=1)
+    assert errors.max() <= 1e-9 or (warned and size > 1)
 
 
 @pytest.mark.parametrize("rounds_before", [0, 1])

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-from multivaw_forecast.engine import AccuracyWarning, Engine, backtest, rounding, watch
+from multivaw_forecast.engine import AccuracyWarning, Engine, backtest, rounding, stateful, watch
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -20,6 +20,13 @@ FORMS = [("metavaw", None), ("ftrl", None), ("multivaw", GAPS), ("ftrl", GAPS), 
 
 def doubt_every_round(monkeypatch):
     monkeypatch.setattr(watch.Watch, "_doubtful", lambda *_: True)
+    monkeypatch.setattr(rounding, "SAFE_INFLATION", -1.0)
+
+
+@pytest.fixture(params=["tree", "dense"])
+def _either_form(request, monkeypatch):
+    if request.param == "dense":
+        monkeypatch.setattr(stateful, "find_tree", lambda _: None)
 
 
 def run_and_predict(method, observed, Y=Y, X=X, lam=1.0):
@@ -29,6 +36,7 @@ def run_and_predict(method, observed, Y=Y, X=X, lam=1.0):
 
 
 @pytest.mark.parametrize(("method", "observed"), FORMS)
+@pytest.mark.usefixtures("_either_form")
 def test_a_twin_changes_no_forecast_and_finds_no_fault_in_ordinary_rounds(
     method, observed, monkeypatch
 ):
@@ -39,6 +47,7 @@ def test_a_twin_changes_no_forecast_and_finds_no_fault_in_ordinary_rounds(
 
 @pytest.mark.parametrize("unit", [2.0**-70, 2.0**70])
 @pytest.mark.parametrize(("method", "observed"), FORMS[:4])
+@pytest.mark.usefixtures("_either_form")
 def test_the_estimate_is_the_same_each_time_and_in_any_units(method, observed, unit, monkeypatch):
     estimates = []
     doubt_every_round(monkeypatch)
@@ -68,6 +77,7 @@ def test_the_size_of_past_responses_is_recalled_from_a_state(monkeypatch):
     ("method", "observed", "limit"),
     [("multivaw", None, 1e8), ("ftrl", None, 1e5), ("multivaw", [[True, False]], 1e5)],
 )
+@pytest.mark.usefixtures("_either_form")
 def test_a_round_is_played_twice_past_the_documented_inflation(method, observed, limit):
     for share in 0.9, 1.1:
         engine = Engine(np.eye(2), 1, method, 1 / (share * limit))
@@ -83,6 +93,7 @@ def test_the_twin_is_dropped_once_the_features_have_filled_every_direction():
     assert engine._watch.twin is None
 
 
+@pytest.mark.usefixtures("_either_form")
 def test_a_large_value_that_is_not_observed_hides_no_error():
     seconds = np.outer(1.7e9 + 86400 * np.arange(9), [1, 1])
     with pytest.warns(AccuracyWarning):
