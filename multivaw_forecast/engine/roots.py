@@ -12,7 +12,7 @@ from multivaw_forecast.engine.inputs import Floats
 from multivaw_forecast.engine.rounding import EPS, Noise
 
 # Forming A costs about as many digits as its variance inflation factors, A_jj (A⁻¹)_jj, have.
-MAX_INFLATION = 1e3
+MAX_INFLATION = 1e4
 
 # With this many matrices, a NumPy operation across them all beats a LAPACK call for each.
 MANY = 128
