@@ -71,7 +71,10 @@ class OnTree:
             R = np.einsum("lij,lk->iljk", own[:d, :, :m], np.eye(d)).reshape(m * d, m * d)
             rows = np.einsum("nij,nk->nijk", own[d:, :, :m], sets).reshape(-1, m * d)
             z, responses = own[:d, :, m].T.reshape(-1, 1), own[d:, :, m].reshape(-1, 1)
-            dense.R[run], dense.z[run, :, None] = absorb(np.asfortranarray(R), z, rows, responses)
+            R = np.asfortranarray(R)
+            if self.noise:
+                R = self.noise.swamp(R, rows)
+            dense.R[run], dense.z[run, :, None] = absorb(R, z, rows, responses)
         return dense
 
     def run(self, X: Floats, Y: Floats, observed: Mask, out: Floats) -> Floats:
