@@ -58,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="80,95",
         help="add prediction intervals with these levels, in percent",
     )
+    add("--bom", action="store_true", help="mark the CSV results as UTF-8, for Excel on Windows")
     add("--state", type=Path, metavar="FILE", help="go on from this file if it exists, and save it")
     add("--allow-jump", action="store_true", help="accept dates far past the state's last period")
     add = forecast.add_mutually_exclusive_group(required=True).add_argument
@@ -103,6 +104,12 @@ def _parser() -> argparse.ArgumentParser:
         help="such as %%d/%%m/%%Y; or excel, integer, week, month, quarter or year",
     )
     add("--missing", action="append", default=[], metavar="TEXT", help="a text meaning no value")
+    add("--year-start", type=_count, metavar="N", help="the month or week that starts FILE's years")
+    for option, what in (
+        ("--subtotal", "a subtotal: leave it out"),
+        ("--not-subtotal", "a series"),
+    ):
+        add(option, action="append", default=[], metavar="LABEL", help=f"this label is {what}")
     add("--sep", type=_separator, metavar="CHAR", help="the separator in FILE")
     add("--sheet", metavar="NAME", help="the sheet in FILE")
     add("--header-row", type=_count, metavar="N", help="the row of FILE with the column names")

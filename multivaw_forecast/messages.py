@@ -2,6 +2,9 @@
 
 import warnings
 from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
 
 
 class TableWarning(UserWarning):
@@ -17,3 +20,12 @@ def some(names: Iterable[object], most: int = 5) -> str:
     quoted = [repr(str(name)) for name in names]
     more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + more
+
+
+def row_numbers(numbers: Any, most: int = 12) -> str:
+    """Ascending numbers of rows for a message, as in "rows 2-5, 9". It shows `most` runs."""
+    rows = np.asarray(numbers)
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1)[:most] + 1)
+    shown = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:most]]
+    more = f" and {len(runs[most]):,} more" if len(runs) > most else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(shown)}{more}"

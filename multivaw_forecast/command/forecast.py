@@ -6,6 +6,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from multivaw_forecast.command.outputs import FILES, write_outputs
 from multivaw_forecast.command.summary import summary
 from multivaw_forecast.guard import check_jump, how_to_undo, locked, save_keeping_previous
@@ -17,10 +19,11 @@ from multivaw_forecast.progress import Progress, ProgressLines
 from multivaw_forecast.state import load_state
 from multivaw_forecast.style import FrameStyle
 from multivaw_forecast.tables.calendars import parse_frequency
-from multivaw_forecast.tables.files import ReadOptions, read_table
+from multivaw_forecast.tables.files import read_table
 from multivaw_forecast.tables.layout import Layout, Reading, read_features, read_panel
+from multivaw_forecast.tables.options import ReadOptions
 from multivaw_forecast.tables.summing import read_summing
-from multivaw_forecast.tables.table import fold
+from multivaw_forecast.tables.table import Table, fold
 
 
 def forecast(options: Namespace) -> str:
@@ -41,15 +44,20 @@ def _forecast(options: Namespace) -> str:
         date_format=options.date_format,
         frequency=options.freq,
         sum_rows=options.sum_rows,
+        year_start=options.year_start,
+        subtotal_labels=options.subtotal,
+        not_subtotal_labels=options.not_subtotal,
     )
     reading = ReadOptions(options.encoding, decimal=options.decimal, missing=tuple(options.missing))
     progress = ProgressLines()
 
     hierarchy, run, style = None, None, FrameStyle()
+    tables: list[Table] = []
     if options.summing:
         # Here 1.000 is one, and 0 is never a code for a missing value.
         table = read_table(options.summing, ReadOptions(options.encoding), (), progress)
         hierarchy = read_summing(replace(table, point_is_usual=True))
+        tables.append(table)
     if options.state and options.state.exists():
         try:
             run, style = load_state(options.state)
@@ -57,7 +65,13 @@ def _forecast(options: Namespace) -> str:
             raise ValueError(f"{error}{how_to_undo(options.state)}") from error
         _require_match(options.state, run, settings, layout, hierarchy)
         hierarchy = run.hierarchy
-    panel = _read(options, reading, layout, hierarchy, run, style, progress)
+    table, panel = _read(options, reading, layout, hierarchy, run, style, progress)
+    tables.append(table)
+    if options.features_file:
+        table = read_table(options.features_file, reading, layout.features, progress)
+        features = read_features(table, layout, panel.calendar, panel.hierarchy)
+        panel = replace(panel, features=features)
+        tables.append(table)
 
     run = run or Run(panel.hierarchy, panel.calendar, settings)
     earlier, run.calendar = run.periods, panel.calendar
@@ -69,12 +83,13 @@ def _forecast(options: Namespace) -> str:
         revises = earlier and panel.periods[0] < earlier
         raise ValueError(f"{error}{how_to_undo(options.state) if revises else ''}") from error
     ahead = run.forecast(options.horizon, panel.features, percentages(options.interval))
-    write_outputs(options.out, run, ahead, progress)
+    write_outputs(options.out, run, ahead, progress, bom=options.bom)
     if options.state and new:
         columns, subtotals = style.columns | panel.columns, list(map(list, panel.subtotals))
         style = replace(style, columns=columns, subtotals=subtotals)
         save_keeping_previous(options.state, run, style)
-    return summary(run, panel, earlier, ahead, options.out)
+    left_out = [f"Left out of {t.source}: {'; '.join(t.left_out)}." for t in tables if t.left_out]
+    return summary(run, panel, left_out, earlier, ahead, options.out)
 
 
 def _read(
@@ -85,7 +100,7 @@ def _read(
     run: Run | None,
     style: FrameStyle,
     progress: Progress,
-) -> Reading:
+) -> tuple[Table, Reading]:
     own = replace(layout, features=()) if options.features_file else layout
     place = {"separator": options.sep, "sheet": options.sheet, "header_row": options.header_row}
     table = read_table(options.file, replace(reading, **place), own.names(), progress)
@@ -105,11 +120,23 @@ def _read(
                 f"takes them from {name!r}. Give --{role} {learnt[role]!r} (rename the column, if "
                 "only its name has changed), or start a new state file"
             )
-    if options.features_file:
-        table = read_table(options.features_file, reading, layout.features, progress)
-        features = read_features(table, layout, panel.calendar, panel.hierarchy)
-        panel = replace(panel, features=features)
-    return panel
+    if run:
+        _skip_what_was_subtotal(table, panel, run)
+    return table, panel
+
+
+def _skip_what_was_subtotal(table: Table, panel: Reading, run: Run) -> None:
+    """A series that was once taken for a subtotal cannot add its values to the periods learnt."""
+    once = set(panel.subtotals)
+    starts = dict(zip(run.hierarchy.leaves, run.presence.first, strict=True))
+    for j, node in enumerate(panel.nodes if once and panel.hierarchy.keys else ()):
+        if panel.hierarchy.keys[node] in once:
+            name = panel.hierarchy.ids[node]
+            start = starts.get(run.hierarchy.position.get(name), run.periods)
+            if not np.isnan(panel.values[panel.periods < start, j]).all():
+                panel.values[panel.periods < start, j] = np.nan
+                before = f"{name!r} before {panel.calendar.spell([start])[0]}"
+                table.left_out.append(f"the rows of {before} (then taken for a subtotal)")
 
 
 def _check_options(options: Namespace) -> None:

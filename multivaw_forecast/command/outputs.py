@@ -51,7 +51,7 @@ def _cells(name: str, values: Any) -> list[Any]:
 
 
 def _write(
-    drafts: Drafts, path: Path, columns: Iterable[tuple[str, Any]], progress: Progress
+    drafts: Drafts, path: Path, columns: Iterable[tuple[str, Any]], progress: Progress, bom: bool
 ) -> None:
     names, values = zip(*columns, strict=True)
     count = len(values[0])
@@ -63,11 +63,15 @@ def _write(
                 writer.writerow(map(as_text, names))
             parts = (column[start : start + ROWS_AT_A_TIME] for column in values)
             writer.writerows(zip(*map(_cells, names, parts), strict=True))
-            file.write(lines.getvalue().encode())
+            file.write(lines.getvalue().encode("utf-8-sig" if bom and not start else "utf-8"))
             progress(f"writing {path}", start, count or 1)
 
 
-def write_outputs(folder: Path, run: Run, forecast: Forecast, progress: Progress) -> None:
+def write_outputs(
+    folder: Path, run: Run, forecast: Forecast, progress: Progress, *, bom: bool = False
+) -> None:
+    """`bom` starts each CSV file with a byte-order mark, by which Excel knows it for UTF-8."""
+
     def spelt(periods: Integers) -> Any:
         return np.array(run.calendar.spell(periods), dtype=object)
 
@@ -82,6 +86,6 @@ def write_outputs(folder: Path, run: Run, forecast: Forecast, progress: Progress
     folder.mkdir(parents=True, exist_ok=True)
     with Drafts() as drafts:
         for name, columns in zip(FILES[:-1], tables, strict=True):
-            _write(drafts, folder / name, columns, progress)
+            _write(drafts, folder / name, columns, progress, bom)
         with drafts.open(folder / FILES[-1]) as file:
             plot(file, run, forecast)

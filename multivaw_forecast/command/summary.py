@@ -22,7 +22,10 @@ LEARNT = {
 }
 
 
-def summary(run: Run, panel: Panel, earlier: int, forecast: Forecast, folder: Path) -> str:
+def summary(
+    run: Run, panel: Panel, left_out: list[str], earlier: int, forecast: Forecast, folder: Path
+) -> str:
+    """`left_out` names what the input had and was not used. `earlier` periods came from a state."""
     n, d = run.hierarchy.S.shape
     first, last = run.calendar.spell([0, run.periods - 1])
     season = f"a season of {run.season}" if run.season > 1 else "no season (see --season)"
@@ -30,6 +33,7 @@ def summary(run: Run, panel: Panel, earlier: int, forecast: Forecast, folder: Pa
         *_forecast(run, forecast),
         "",
         f"Read {n:,} series ({d:,} leaves): {panel.description}.",
+        *left_out,
         f"{run.periods:,} periods from {first} to {last}, {run.calendar}, with {season}.",
     ]
     if earlier:

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import warnings
 import zoneinfo
 from dataclasses import replace
 from pathlib import Path
@@ -15,11 +16,11 @@ from pandas.tseries.frequencies import to_offset
 from multivaw_forecast.periods import DAY, HOUR, MONDAY_TO_FRIDAY, MONTH_END, Calendar, kind_of
 
 Frequency: TypeAlias = str | int | offsets.BaseOffset
-LEAST_COVERAGE = 0.5  # with emptier grids, a wrong date is likelier than so many gaps
-# What pandas has dropped or never had, in any letter case. "ms" is pandas' millisecond.
-ALIASES = {"s": "s", "min": "min", "h": "h", "d": "D", "w": "W", "b": "B"}
-ALIASES |= {"m": "MS", "mo": "MS", "q": "QS", "y": "YS"}
-ALIAS = re.compile(r"(\d*)(?:(s|min|h|d|w|b)|(mo?|q|y)[se]?)(?:-[a-z]{3})?", re.I)
+LEAST_COVERAGE = 0.5  # With an emptier grid, a wrong date is likelier than so many gaps.
+# Each of today's units has a pattern for the spellings that pandas has dropped or never had.
+ALIASES = {"ms": "l", "us": "u", "ns": "n", "s": "s", "min": "t|min", "h": "h", "D": "d", "W": "w"}
+ALIASES |= {"MS": "mo?[se]?", "QS": "q[se]?", "YS": "[ya][se]?"}
+ALIASES |= {"B": "b", "BME": "bm", "BQE": "bq", "BYE": "b[ya]", "BYS": "bas"}
 LONGEST_STEP = {"microsecond": 10**6 * DAY, "weekday": 10**6, "month": 10**6}
 MONTHS = {"M": 1, "Q": 3, "HY": 6, "Y": 12}
 
@@ -29,16 +30,22 @@ def _commonest(values: Any) -> int:
     return int(distinct[counts.argmax()])
 
 
+def _modern(unit: re.Match[str]) -> str:
+    """Today's spelling of a unit. "ms" is pandas' millisecond, whereas "MS" is a month."""
+    found = (new for new, old in ALIASES.items() if re.fullmatch(old, unit[0], re.I))
+    return unit[0] if unit[0] == "ms" else next(found, unit[0])
+
+
 def parse_frequency(frequency: Frequency) -> Calendar:
     """The kind of grid, by pandas' parser. The anchor (MS or ME, W-MON) comes from the data."""
     if re.fullmatch(r"[1-9]\d{0,5}", str(frequency)):
         return Calendar("integer", int(frequency))
     spelling = frequency
-    alias = ALIAS.fullmatch(str(frequency))
-    if alias and not alias[0].endswith("ms"):
-        spelling = alias[1] + ALIASES[(alias[2] or alias[3]).lower()]
+    if isinstance(frequency, str):
+        spelling = re.sub("[A-Za-z]+", _modern, re.sub("-[A-Za-z]{3}$", "", frequency))
     try:
-        calendar = _grid_of(to_offset(spelling))
+        with warnings.catch_warnings(action="ignore"):  # pandas 2 warns of spellings such as SM.
+            calendar = _grid_of(to_offset(spelling))
     except (ValueError, TypeError, AttributeError, OverflowError):
         raise ValueError(
             f"unknown frequency {frequency!r}: spell it as pandas does (15min, h, D, B, W, MS, QS, "
@@ -53,7 +60,7 @@ def parse_frequency(frequency: Frequency) -> Calendar:
 
 
 def _grid_of(offset: Any) -> Calendar | None:
-    if type(offset) is offsets.DateOffset:  # such as DateOffset(months=3)
+    if type(offset) is offsets.DateOffset:  # An example is DateOffset(months=3).
         parts = offset.kwds or {"days": 1}
         if parts.keys() <= {"years", "months"}:
             return Calendar(
@@ -83,11 +90,11 @@ def _zone_of(times: pd.Index) -> str | None:
     zone = times.tz
     if zone is None:
         return None
-    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):  # zoneinfo, pytz
+    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):  # pytz says zone.
         return str(name).rpartition("zoneinfo/")[2]
     if (fixed := zone.utcoffset(None)) is not None:
         return str(datetime.timezone(fixed))
-    file = getattr(zone, "_filename", "")  # dateutil
+    file = getattr(zone, "_filename", "")  # dateutil knows only the zone's file.
     for name in (file, str(Path(file).resolve())):
         if (name := name.rpartition("zoneinfo/")[2]) in zoneinfo.available_timezones():
             return str(name)

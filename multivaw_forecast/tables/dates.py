@@ -3,7 +3,6 @@
 import datetime
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,33 +12,28 @@ from multivaw_forecast.messages import warn
 from multivaw_forecast.periods import Calendar
 from multivaw_forecast.tables import period_labels
 from multivaw_forecast.tables.calendars import coverage
-from multivaw_forecast.tables.table import Column, Indices, Table, text
+from multivaw_forecast.tables.numbers import looks_numeric
+from multivaw_forecast.tables.table import CellError, Column, Indices, Table, text
 
 ISO = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?|\d{8}T\d+.*")
 OFFSET = re.compile(r"(?<=\d\d) ?(Z|UTC|[-+]\d\d(:?\d\d)?)$")
 WHOLE = re.compile(r"[-+]?\d{1,18}(\.0*)?")
 CLOCK = re.compile(r"[ T]+(\d?\d:\d\d.*)$")
 CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p")
-# Written with the marks between the parts, whichever they were, as spaces.
+# In these formats a space stands for whichever mark the file has between the parts.
 DAYS = (
     *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"),
     *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%Y %b %d", "%Y %B %d", "%d %b %y"),
     *("%Y %m", "%m %Y", "%YM%m", "%Y M%m", "%b %Y", "%B %Y", "%Y %b", "%Y %B", "%b %y", "%B %y"),
 )
 YEAR, QUARTER, WEEK = r"(?P<year>\d{4})", "Q(?:tr|uarter)? ?", "W(?:k|eek)? ?"
-PERIOD_NAMES = (  # what strptime has no format for, rewritten as "%Y %m %d"
+PERIOD_NAMES = (  # strptime has no format for these, so they are rewritten as "%Y %m %d".
     (re.compile(rf"{YEAR} ?{QUARTER}(?P<number>[1-4])", re.I), "quarter"),
     (re.compile(rf"{QUARTER}(?P<number>[1-4]) ?{YEAR}", re.I), "quarter"),
     (re.compile(rf"{YEAR} ?{WEEK}(?P<number>\d\d?)", re.I), "week"),
     (re.compile(rf"{WEEK}(?P<number>\d\d?) {YEAR}", re.I), "week"),
 )
-SPREADSHEET_DAYS = range(30_000, 60_000)  # 1982 to 2064
-
-
-class Times(NamedTuple):
-    when: Indices  # each row's position among the distinct times
-    distinct: pd.Index  # in order
-    offsets: list[list[int]]  # from UTC, as `Calendar` holds them
+SPREADSHEET_DAYS = range(30_000, 60_000)  # These are the years 1982 to 2064.
 
 
 def are_dates(cells: list[str]) -> NDArray[np.bool_]:
@@ -51,6 +45,11 @@ def are_dates(cells: list[str]) -> NDArray[np.bool_]:
     return max((np.asarray(dates.notna()) for _, dates in _readings(cells, None)), key=np.sum)
 
 
+def holds_dates(column: Column) -> bool:
+    cells = [text(cell) for cell in column.sample()[:20]]
+    return not all(map(looks_numeric, cells)) and bool(are_dates(cells).mean() > 0.5)
+
+
 def read_times(
     table: Table,
     column: Column,
@@ -58,9 +57,10 @@ def read_times(
     *,
     grid: Calendar | None = None,
     zoned: bool | None = None,
-) -> Times:
-    """`spelling` is a strptime format, "excel", "integer", or the unit of labels such as 2023-04.
+) -> tuple[Indices, pd.Index, list[list[int]]]:
+    """Each row's position among the distinct times, those in order, and their offsets from UTC.
 
+    `spelling` is a strptime format, "excel", "integer", or the unit of labels such as 2023-04.
     `grid` is the calendar expected, and `zoned` says whether it is in absolute time, if known.
     """
     codes, cells = column.distinct()
@@ -72,14 +72,14 @@ def read_times(
 
     if "" in spelt:
         raise error(spelt.index(""), "the date is blank")
-    for word in {"now", "today"}.intersection(spelt):  # pandas reads these under any format
+    for word in {"now", "today"}.intersection(spelt):  # pandas reads these under any format.
         raise error(spelt.index(word), f"{word!r} is not a date")
     cells = [cell.start_time if isinstance(cell, pd.Period) else cell for cell in cells]
     typed = [isinstance(cell, datetime.date) for cell in cells]
     if not any(typed) and spelling in (None, "integer", *period_labels.UNITS):
         try:
             spelt = period_labels.in_plain_spelling(spelt, column.name, spelling, grid)
-        except period_labels.LabelError as doubt:
+        except CellError as doubt:
             raise error(*doubt.args) from None
     if spelling in period_labels.UNITS:
         spelling = None
@@ -127,7 +127,7 @@ def read_times(
     if isinstance(times, pd.DatetimeIndex):
         times = times.as_unit("us")
     positions, ordered = pd.factorize(times, sort=True)
-    return Times(positions.astype(np.int32)[codes], ordered, offsets)
+    return positions.astype(np.int32)[codes], ordered, offsets
 
 
 def _offsets(spelt: list[str], instants: pd.Index) -> list[list[int]]:
@@ -230,7 +230,7 @@ def _readings(spelt: list[str], zoned: bool | None) -> Iterator[tuple[str, pd.In
     codes, distinct = pd.factorize(np.array(days, dtype=object))
     for spelling in DAYS:
         if spelling == "%y %m %d" and "-" not in spelt[0]:
-            continue  # 31/01/24 and 31.01.24 do not start with the year
+            continue  # 31/01/24 and 31.01.24 do not start with the year.
         dates = pd.to_datetime(distinct, format=spelling, errors="coerce")
         if dates.notna().any():
             yield spelling, dates[codes] + pd.TimedeltaIndex(since_midnight)
@@ -241,14 +241,6 @@ def _day_and_clock(cell: str) -> tuple[str, str]:
     day = re.sub(r"[-/.,年月日\s]+", " ", cell[: clock.start()] if clock else cell).strip()
     for pattern, kind in PERIOD_NAMES:
         if match := pattern.fullmatch(day):
-            day = _first_day(kind, int(match["year"]), int(match["number"]))
+            start = period_labels.start_of(kind, int(match["year"]), int(match["number"]))
+            day = f"{start:%Y %m %d}" if start else ""
     return day, clock[1] if clock else "00:00"
-
-
-def _first_day(kind: str, year: int, number: int) -> str:
-    if kind == "quarter":
-        return f"{year} {3 * number - 2} 1"
-    try:
-        return f"{datetime.date.fromisocalendar(year, number, 1):%Y %m %d}"
-    except ValueError:
-        return ""

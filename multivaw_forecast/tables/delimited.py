@@ -17,7 +17,7 @@ from multivaw_forecast.tables.source import Watched, start_of
 
 # In order of preference: commas also turn up inside the numbers of files that use another.
 SEPARATORS = ("\t", ";", ",", "|")
-MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+MARKS = (  # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -91,7 +91,7 @@ def separator_of(lines: Text) -> str:
     counts = {separator: rows_cut_alike(separator) for separator in SEPARATORS}
     best = max(counts, key=counts.__getitem__)
     is_from_r = bool(sample) and re.fullmatch(r'"[^"]*"( "[^"]*")+\s*', sample[0])
-    return " " if is_from_r or not counts[best] else best  # write.table's own separator
+    return " " if is_from_r or not counts[best] else best  # R's write.table uses a space.
 
 
 def delimited_rows(lines: Text, separator: str) -> Iterator[Row]:

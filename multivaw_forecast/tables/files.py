@@ -1,7 +1,7 @@
 """Read a CSV, Parquet or xlsx file, told apart by their first bytes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from json import JSONDecodeError
 from pathlib import Path
 from typing import IO
@@ -13,6 +13,7 @@ from multivaw_forecast.limits import MAX_TABLE_CELLS, MAX_TEXT_BYTES, require_at
 from multivaw_forecast.progress import Progress, silent
 from multivaw_forecast.tables.delimited import Text, delimited_rows, encoding_of, separator_of
 from multivaw_forecast.tables.grid import table_from_rows
+from multivaw_forecast.tables.options import ReadOptions
 from multivaw_forecast.tables.source import ZIP, start_of, unpacked
 from multivaw_forecast.tables.table import Column, Pool, Table, text
 
@@ -22,18 +23,7 @@ UNREAD_FORMATS = {
     b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
     b"ARROW1": "a Feather file. Save it as Parquet",
 }
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What settles a file that is ambiguous."""
-
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    missing: tuple[str, ...] | None = None
-    sheet: str | None = None
-    header_row: int | None = None
+DAMAGE = (OSError, LookupError, TypeError, OverflowError, UnicodeError, JSONDecodeError)
 
 
 def read_table(
@@ -53,7 +43,7 @@ def read_table(
         elif start.startswith(ZIP):
             from multivaw_forecast.tables.workbook import read_workbook
 
-            table = read_workbook(file, source, options.sheet, names, options.header_row, progress)
+            table = read_workbook(file, source, options, names, progress)
         else:
             require_at_most(file.seek(0, 2), MAX_TEXT_BYTES, f"bytes in {path}", "Use Parquet.")
             lines = Text(file, source, encoding_of(file, options.encoding), progress)
@@ -73,8 +63,8 @@ def _read_parquet(content: IO[bytes], path: Path, progress: Progress) -> Table:
 
     def column_of(name: str, cells: "pa.ChunkedArray") -> Column:
         kind, dtype = cells.type, dtypes.get(name, "")
-        name = "" if name == "__index_level_0__" else text(name)  # pandas' unnamed index
-        if dtype.startswith("period["):  # stored as a count from 1970
+        name = "" if name == "__index_level_0__" else text(name)  # That is pandas' unnamed index.
+        if dtype.startswith("period["):  # A period is stored as a count from 1970.
             counts = cells.cast(pa.int64()).fill_null(pd.NaT.value).to_numpy()
             positions, distinct = pd.factorize(counts)
             periods = pd.PeriodIndex.from_ordinals(distinct, freq=dtype[7:-1])
@@ -100,7 +90,7 @@ def _read_parquet(content: IO[bytes], path: Path, progress: Progress) -> Table:
             names = [field.name for field in fields if not pa.types.is_nested(field.type)]
             about = fields.pandas_metadata or {"columns": [], "index_columns": []}
             dtypes = {column["field_name"]: column["numpy_type"] for column in about["columns"]}
-            columns = [  # of an index that counts evenly, pandas stores only the ends
+            columns = [  # Of an index that counts evenly, pandas stores only the ends.
                 Column(text(index["name"]), index["start"] + index["step"] * np.arange(count))
                 for index in about["index_columns"]
                 if isinstance(index, dict) and index["name"]
@@ -110,16 +100,9 @@ def _read_parquet(content: IO[bytes], path: Path, progress: Progress) -> Table:
                 part = file.read(names[start : start + at_a_time])
                 columns += list(map(column_of, part.column_names, part.columns))
                 progress(f"reading the columns of {path}", len(columns), len(names))
-    except (
-        pa.ArrowException,
-        OSError,
-        LookupError,
-        TypeError,
-        OverflowError,
-        UnicodeError,
-        JSONDecodeError,
-    ) as error:
+    except (pa.ArrowException, *DAMAGE) as error:
         raise ValueError(f"{path} is not a readable Parquet file ({error})") from error
     if not columns or any(len(column.data) != count for column in columns):
         raise ValueError(f"{path} is not a readable Parquet file (a column lacks rows)")
-    return Table(str(path), columns, np.arange(1, count + 1, dtype=np.int32))
+    nested = [f"column {name!r} (nested data)" for name in fields.names if name not in names]
+    return Table(str(path), columns, np.arange(1, count + 1, dtype=np.int32), nested)

@@ -15,7 +15,7 @@ def eager_frame(native: Any, source: str) -> nw.DataFrame[Any]:
         index = native.index
         labelled = any(index.names) or not pd.api.types.is_integer_dtype(index)
         if labelled and not set(index.names) & set(native.columns):
-            native = native.copy().reset_index()  # the copy spares a warning on wide frames
+            native = native.copy().reset_index()  # The copy spares a warning on wide frames.
     try:
         frame: nw.DataFrame[Any] = nw.from_native(native, eager_only=True)
     except TypeError:
@@ -31,7 +31,7 @@ def table_from_frame(frame: nw.DataFrame[Any], source: str) -> Table:
     if not rows:
         raise ValueError(f"{source} has no rows")
     columns = [_column(text(series.name), series) for series in frame.iter_columns()]
-    return Table(source, columns, np.arange(rows))
+    return Table(source, columns, np.arange(rows), is_file=False)
 
 
 def _column(name: str, series: nw.Series[Any]) -> Column:
@@ -39,11 +39,11 @@ def _column(name: str, series: nw.Series[Any]) -> Column:
     if data.dtype.kind in "iuf":
         return Column(name, data)
     pool = Pool()
-    if data.dtype.kind == "M":  # NumPy has dropped the time zone: take each date from the series
+    if data.dtype.kind == "M":  # NumPy has dropped the time zone, so take dates from the series.
         codes, _ = pd.factorize(data, use_na_sentinel=False)
         firsts = np.unique(codes, return_index=True)[1]
         return Column(name, pool.encode(series[firsts].to_list())[codes], pool.cells())
     try:
         return Column(name, pool.encode(data.tolist()), pool.cells())
-    except TypeError:  # lists and the like, which matter only if the column is used
+    except TypeError:  # The cells are lists or the like, which matter only if they are used.
         return Column(name, pool.encode(map(str, data)), pool.cells())

@@ -8,23 +8,21 @@ from typing import Any
 import numpy as np
 
 from multivaw_forecast.limits import MAX_PERIODS, MAX_TABLE_CELLS, require_at_most
-from multivaw_forecast.messages import warn
+from multivaw_forecast.messages import row_numbers, warn
 from multivaw_forecast.progress import Progress
+from multivaw_forecast.tables.headers import TIME_NAMES, words
 from multivaw_forecast.tables.numbers import looks_numeric
-from multivaw_forecast.tables.roles import TIME_NAMES
 from multivaw_forecast.tables.table import (
     NEVER_COMPUTED,
     UNCOMPUTED,
     Column,
-    Indices,
     Pool,
     Table,
     fold,
     text,
-    words,
 )
 
-Row = tuple[int, list[Any]]  # its number, and its cells; an empty cell is ""
+Row = tuple[int, list[Any]]  # A row is its number and its cells. An empty cell is "".
 
 SAMPLE_ROWS = 60
 CELLS_AT_A_TIME = 200_000
@@ -66,16 +64,23 @@ def table_from_rows(
     names: Sequence[str],
     header_row: int | None,
     progress: Progress,
-    marks: Sequence[tuple[str, int | None]] = (),
+    letters: Sequence[str] = (),
 ) -> Table:
-    """`marks` are, for each column of a sheet, its letter and its `Column.merged_row`."""
-    if header_row is not None:
-        rows = itertools.dropwhile(lambda row: row[0] < header_row, rows)
+    """`letters` are those of a sheet's columns. Without `header_row`, the header is looked for."""
+    above: list[int] = []
+
+    def is_above(row: Row) -> bool:
+        if row[0] < (header_row or 0) and filled(row[1]):
+            above.append(row[0])
+        return row[0] < (header_row or 0)
+
+    rows = itertools.dropwhile(is_above, rows)
     sample = leading_rows(rows)
     if not sample:
         raise ValueError(f"{source} is empty" + (f" from row {header_row} on" * bool(header_row)))
     position = 0 if header_row else header_position(sample, names)
     number, cells = sample[position]
+    above += [number for number, _ in sample[:position]]
     if position:
         warn(f"{source}: took row {number} as the header and skipped the text above it")
     if any(cell is UNCOMPUTED for cell in cells):
@@ -112,22 +117,24 @@ def table_from_rows(
         raise ValueError(f"{source} has no rows below its header (row {number})")
     for i, keep in enumerate(kept):
         blocks[i], numbers[i] = blocks[i][keep], numbers[i][keep]
-    codes, row_numbers = np.concatenate(blocks), np.concatenate(numbers)
+    codes, numbered = np.concatenate(blocks), np.concatenate(numbers)
 
     columns: list[Column] = []
     for j, name in enumerate(header):
-        letter, merged_row = marks[j] if marks else (str(j + 1), None)
-        if not name and not is_filled[codes[:, j]].any():
+        letter, has_cell = letters[j] if letters else str(j + 1), is_filled[codes[:, j]]
+        if not name and not has_cell.any():
             continue
-        if not name and not (is_filled[codes[:, j]].all() and all(c.name for c in columns)):
-            row = row_numbers[is_filled[codes[:, j]].argmax()]
+        if not name and not (has_cell.all() and all(column.name for column in columns)):
+            blank = numbered[has_cell.argmin()]
+            hint = f". If it holds the dates or the names, row {blank} has none"
             raise ValueError(
-                f"{source}, row {row}, column {letter}: a value in a column that has no name in "
-                f"the header (row {number}). Name the column, or set the header with --header-row"
-                + _blank_in(row_numbers[~is_filled[codes[:, j]]])
+                f"{source}, row {numbered[has_cell.argmax()]}, column {letter}: a value in a "
+                f"column that has no name in the header (row {number}). Name the column, or set "
+                f"the header with --header-row{'' if has_cell.all() else hint}"
             )
-        columns.append(Column(name, codes[:, j], distinct, letter, merged_row))
-    return Table(source, columns, row_numbers, header_row=number)
+        columns.append(Column(name, codes[:, j], distinct, letter))
+    left_out = [f"{row_numbers(above)} (above the header)"] if above else []
+    return Table(source, columns, numbered, left_out, header_row=number)
 
 
 def _has_row_names(sample: list[Row]) -> bool:
@@ -144,7 +151,3 @@ def _has_row_names(sample: list[Row]) -> bool:
         return True
     is_matrix = all(looks_numeric(cell) or cell == "NA" for cells in body for cell in cells[1:])
     return is_matrix and not TIME_NAMES.intersection(words(header[0]))
-
-
-def _blank_in(rows: Indices) -> str:
-    return f". If it holds the dates or the names, row {rows[0]} has none" if len(rows) else ""

@@ -1,4 +1,4 @@
-"""Numbers, under the one decimal mark that fits the whole table."""
+"""Numbers, under the one decimal mark and the one unit that fit the whole table."""
 
 import math
 import re
@@ -8,20 +8,23 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from multivaw_forecast.limits import MAX_MAGNITUDE
-from multivaw_forecast.tables.table import Column, Table, text
+from multivaw_forecast.panel import Floats
+from multivaw_forecast.tables.table import CellError, Column, Pool, Table, text
 
-MISSING = ("", "NA", "NaN", "nan")  # what R and NumPy write; other words must be declared
+MISSING = ("", "NA", "NaN", "nan")  # R and NumPy write these. Other words must be declared.
 FLAGS = {"true": 1.0, "false": 0.0}
-TO_ASCII = {0x2212: "-"} | {
-    code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)
-}  # wide forms
-NOT_A_NUMBER = math.inf  # no cell may be infinite, and NaN is taken: it means "no value"
+# These are the typographic minus, and the wide forms that East Asian text uses.
+TO_ASCII = {0x2212: "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+NOT_A_NUMBER = math.inf  # No cell may be infinite, whereas NaN already means "no value".
 SIGNS = "$¢£¥֏؋৳฿៛\u20a0-\u20cf￠￡￥￦円元"
-CURRENCY = re.compile(  # $, R$, €, or a code or abbreviation that a space sets apart
+CURRENCY = re.compile(  # This is $, R$, €, or a code or abbreviation that a space sets apart.
     rf"\s*[A-Z]{{0,2}}[{SIGNS}]\s*|^(?:[A-Z]{{3}}|kr\.?)\s+|\s+(?:[A-Z]{{3}}|kr\.?|zł|Kč)$"
+)
+# A number with no unit may stand beside these. Any other unit may be a scale, as K$ and % are.
+PLAIN_CURRENCY = re.compile(
+    rf"(?:US|R|AU?|CA?|HK|NZ|S|MX|NT)?[{SIGNS}]|kr\.?|zł|Kč|USD|EUR|GBP|CHF|JPY|CNY|INR|[CA][AU]D"
 )
 
 
@@ -50,7 +53,7 @@ def _parse(spelling: str, decimal: str) -> float:
     if not spelling.isascii():
         spelling = spelling.translate(TO_ASCII)
     spelling, currency = _split_currency(spelling)
-    if currency and spelling == "-":  # how accounting formats show 0
+    if currency and spelling == "-":  # Accounting formats show 0 so.
         return 0.0
     sign = ""
     if spelling[:1] in ("+", "-"):
@@ -79,79 +82,99 @@ def _read_cell(cell: Any, decimal: str, words: dict[str, float]) -> float:
     return words[spelling] if spelling in words else _parse(spelling, decimal)
 
 
-def read_numbers(
-    table: Table, columns: Sequence[Column], *, flags_allowed: bool = False
-) -> NDArray[np.float64]:
-    """Rows × columns, with NaN for an empty cell."""
-    words = dict.fromkeys((*MISSING, *map(text, table.missing or ())), math.nan)
+def read_numbers(table: Table, columns: Sequence[Column], *, flags_allowed: bool = False) -> Floats:
+    """Rows × columns, with NaN for an empty cell. The error for a bad cell names its place."""
+    words = dict.fromkeys((*MISSING, *map(text, table.missing)), math.nan)
     if flags_allowed:
         for word, value in FLAGS.items():
             words |= dict.fromkeys((word, word.title(), word.upper()), value)
 
-    # Columns of one file share a pool: interpret each of its cells once, if a column uses it.
-    pools = {id(column.pool): column.pool for column in columns if column.pool is not None}
-    used = {key: np.zeros(len(pool), dtype=bool) for key, pool in pools.items()}
+    # Each distinct cell is interpreted once, however many columns have it.
+    pool, positions = Pool(), {}
     for column in columns:
         if column.pool is not None:
-            used[id(column.pool)][column.data] = True
-    cells = [cell for key, pool in pools.items() for cell in pool[used[key]]]
-
-    def place(flagged: NDArray[Any]) -> tuple[int, Column, Any]:
-        cell = cells[int(flagged.argmax())]
-        for column in columns:
             codes, distinct = column.distinct()
-            for position, other in enumerate(distinct):
-                if other is cell:
-                    return int((codes == position).argmax()), column, cell
-        raise AssertionError("every cell comes from a column")
+            positions[column] = pool.encode(distinct)[codes]
+    cells = pool.cells().tolist()
 
-    def reading(decimal: str) -> NDArray[np.float64]:
-        return np.array([_read_cell(cell, decimal, words) for cell in cells], dtype=np.float64)
+    def place_of(position: int) -> tuple[int, Column]:
+        column = next(column for column in positions if (positions[column] == position).any())
+        return int((positions[column] == position).argmax()), column
 
-    spelt = (text(cell) if isinstance(cell, str) else "" for cell in cells)
-    currencies = ["" if cell in words else _split_currency(cell)[1] for cell in spelt]
-    values = reading(table.decimal or ".")
-    if table.decimal is None:
-        has_commas = any(isinstance(cell, str) and "," in cell for cell in cells)
-        if has_commas or any(currencies) or not table.point_is_usual:
-            other = reading(",")
-            faults, other_faults = np.isinf(values).sum(), np.isinf(other).sum()
-            differ = (values != other) & ~np.isnan(values)
-            if other_faults < faults:
-                values = other
-            elif other_faults == 0 and differ.any():
-                row, column, cell = place(differ)
-                one, two = values[differ][0], other[differ][0]
-                raise table.error(
-                    row,
-                    column,
-                    f"{cell!r} is {one:.15g} with --decimal . and {two:.15g} with --decimal , "
-                    "and no other number settles it. Give one of the two",
-                )
-    if np.isinf(values).any():
-        row, column, cell = place(np.isinf(values))
-        problem = "is not a number"
-        if looks_numeric(cell):
-            problem = "does not have the decimal mark of the other numbers, or of --decimal"
-        elif table.missing is not None:
-            problem += f". If it means no value, pass --missing={text(cell)!r}"
-        raise table.error(row, column, f"{text(cell)!r} {problem}")
-    if len(signs := list(dict.fromkeys(filter(None, currencies)))) > 1:
-        row, column, cell = place(np.array(currencies) == signs[1])
-        raise table.error(row, column, f"{cell!r} is in another currency than {signs[0]}")
+    spelt = [text(cell) if isinstance(cell, str) else "" for cell in cells]
+    units = ["" if cell in words else _split_currency(cell)[1] for cell in spelt]
+    try:
+        values = _under_one_mark(table, cells, words, has_units=any(units))
+    except CellError as error:
+        position, problem = error.args
+        raise table.error(*place_of(position), problem) from None
+    # A zero needs no unit, and the unit of a workbook's own numbers is in their formats.
+    firsts: dict[str, int] = {}
+    for position, (cell, unit) in enumerate(zip(spelt, units, strict=True)):
+        if unit or (cell and abs(values[position]) > 0):
+            firsts.setdefault(unit, position)
+    places = {unit: place_of(position) for unit, position in firsts.items()}
+    for column in () if flags_allowed else columns:
+        for unit, row in column.units.items():
+            places.setdefault(unit, (int(np.searchsorted(table.rows, row)), column))
+    _require_one_unit(table, places)
 
-    lookups, start = {}, 0
-    for key, is_used in used.items():
-        lookups[key] = np.zeros(len(is_used))
-        lookups[key][is_used] = values[start : (start := start + int(is_used.sum()))]
     numbers = np.empty((len(table.rows), len(columns)), order="F")
-    codes_for_missing = [_parse(word, table.decimal or ".") for word in table.missing or ()]
+    codes_for_missing = {_parse(word, table.decimal or ".") for word in table.missing}
     for target, column in zip(numbers.T, columns, strict=True):
-        target[:] = column.data if column.pool is None else lookups[id(column.pool)][column.data]
-        for code in set(codes_for_missing) - {NOT_A_NUMBER}:  # such as -999
+        target[:] = column.data if column.pool is None else values[positions[column]]
+        for code in codes_for_missing - {NOT_A_NUMBER}:  # Such a code may be -999.
             target[target == code] = math.nan
         too_large = np.abs(target) > MAX_MAGNITUDE
         if too_large.any():
             problem = f"{target[too_large][0]:g} is beyond the limit of ±{MAX_MAGNITUDE:g}"
             raise table.error(too_large.argmax(), column, problem)
     return numbers
+
+
+def _under_one_mark(
+    table: Table, cells: list[Any], words: dict[str, float], *, has_units: bool
+) -> Floats:
+    """The cells as numbers, under the user's decimal mark or else the only one that fits."""
+
+    def reading(decimal: str) -> Floats:
+        return np.array([_read_cell(cell, decimal, words) for cell in cells], dtype=np.float64)
+
+    values = reading(table.decimal or ".")
+    spelt = [cell.strip() for cell in cells if isinstance(cell, str)]
+    # Beside 445, the point in 1.055 may well mark thousands, even in a comma-separated file.
+    may_group = any(re.fullmatch(r"\d\d\d?", cell) for cell in spelt)
+    may_group &= all(cell[-4:-3] == "." for cell in spelt if "." in cell)
+    has_commas = any("," in cell for cell in spelt)
+    if not table.decimal and (has_commas or has_units or may_group or not table.point_is_usual):
+        other = reading(",")
+        differ = (values != other) & ~np.isnan(values)
+        if np.isinf(other).sum() < np.isinf(values).sum():
+            values = other
+        elif not np.isinf(other).any() and differ.any():
+            at = int(differ.argmax())
+            raise CellError(
+                at,
+                f"{cells[at]!r} is {values[at]:.15g} with --decimal . and {other[at]:.15g} with "
+                "--decimal , and no other number settles it. Give one of the two",
+            )
+    for at in np.flatnonzero(np.isinf(values))[:1]:
+        cell, problem = text(cells[at]), "is not a number"
+        if looks_numeric(cell):
+            problem = "does not have the decimal mark of the other numbers, or of --decimal"
+        elif any(map(str.isnumeric, cell)) and not cell.startswith("#"):
+            problem += ". Write the amounts as plain numbers, all in one unit"
+        elif table.is_file and np.isfinite(values).any():
+            problem += f". If it means no value, pass --missing={cell!r}"
+        raise CellError(at, f"{cell!r} {problem}")
+    return values
+
+
+def _require_one_unit(table: Table, places: dict[str, tuple[int, Column]]) -> None:
+    """`places` has a row and a column for each unit. A number with no unit has the unit ""."""
+    if any(map(PLAIN_CURRENCY.fullmatch, places)):
+        places = {unit: place for unit, place in places.items() if unit}
+    if len(places) > 1:
+        first, second, *_ = (repr(unit) if unit else "none" for unit in places)
+        problem = f"another currency, unit or scale ({second}) than other numbers ({first})"
+        raise table.error(*list(places.values())[1], f"{problem}. Convert them all to one")

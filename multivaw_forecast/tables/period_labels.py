@@ -11,19 +11,11 @@ import pandas as pd
 
 from multivaw_forecast.periods import DAY, Calendar
 from multivaw_forecast.tables.calendars import coverage
-from multivaw_forecast.tables.table import words
+from multivaw_forecast.tables.headers import UNIT_OF, words
+from multivaw_forecast.tables.table import CellError
 
-NAMES = {  # coarse to fine
-    "year": "year yr jahr année annee año ano anno jaar 年",
-    "quarter": "quarter qtr quartal trimestre kwartaal",
-    "month": "month mth monat mois mes mês mese maand 月",
-    "week": "week wk kw woche semaine semana settimana vecka uke uge неделя 週 周",
-    "day": "day tag jour día dia giorno dag 日",
-    "hour": "hour stunde heure hora",
-}
-UNIT_OF = {name: unit for unit, names in NAMES.items() for name in names.split()}
 UNITS = ("year", "quarter", "month", "week")
-EXPECTED = {("microsecond", 7 * DAY): "week", ("integer", 1): "year"}  # by the calendar
+UNIT_OF_GRID = {("microsecond", 7 * DAY): "week", ("integer", 1): "year"}
 MONTH_NAMES = "|".join([*calendar.month_name[1:], *calendar.month_abbr[1:]])
 
 YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
@@ -35,11 +27,7 @@ PACKED = re.compile(rf"{YEAR}(?P<number>\d\d?)")
 DECIMAL_YEAR = re.compile(rf"{YEAR}([.,]\d+)?")
 MONTH_AND_NUMBER = re.compile(rf"({MONTH_NAMES})[-/. ]+(\d\d)", re.I)
 COUNTER = re.compile(r"([^\W\d_]+[-_. ]?)(\d{1,9})")
-SPAN = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")  # how pandas writes a week
-
-
-class LabelError(Exception):
-    """The position of a label, and what is unclear or wrong in it."""
+SPAN = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")  # pandas writes a week so.
 
 
 def unit_named(header: str) -> str | None:
@@ -56,7 +44,7 @@ def unit_named(header: str) -> str | None:
 def as_any_date(cell: str) -> str:
     """A date in place of a label that is a period under some reading."""
     matches = filter(None, (pattern.fullmatch(cell) for pattern in NUMBERED))
-    fits = any(_start(unit, int(m["year"]), int(m["number"])) for m in matches for unit in UNITS)
+    fits = any(start_of(unit, int(m["year"]), int(m["number"])) for m in matches for unit in UNITS)
     return "2000-01-01" if fits or SPAN.fullmatch(cell) else cell
 
 
@@ -68,7 +56,7 @@ def in_plain_spelling(
         return _counts(spelt) or spelt
     unit = asked or unit_named(header)
     if unit not in UNITS and grid is not None:
-        unit = EXPECTED.get((grid.unit, grid.step))
+        unit = UNIT_OF_GRID.get((grid.unit, grid.step))
     if all(DECIMAL_YEAR.fullmatch(cell) for cell in spelt) and (months := _months(spelt, unit)):
         return months
     patterns = (*NUMBERED, PACKED) if unit in ("quarter", "week") else NUMBERED
@@ -82,7 +70,7 @@ def in_plain_spelling(
             _require_years(spelt)
         return spelt
     if all(re.fullmatch(rf"{MONTH_NAMES}|\d\d?[-/. ]({MONTH_NAMES})", c, re.I) for c in spelt):
-        raise LabelError(0, f"{spelt[0]!r} has no year. Add it, or name its column too: --time A,B")
+        raise CellError(0, f"{spelt[0]!r} has no year. Add it, or name its column too: --time A,B")
     return _counts(spelt) or [span[1] if (span := SPAN.fullmatch(c)) else c for c in spelt]
 
 
@@ -103,19 +91,19 @@ def _months(spelt: list[str], unit: str | None) -> list[str] | None:
     is_numbered = all(digit and len(digit) < 3 for digit in digits)
     if is_numbered and (unit == "week" or all(1 <= int(digit) <= 12 for digit in digits)):
         return None
-    for middle in (0.0, 0.5):  # some date a month by its middle
+    for middle in (0.0, 0.5):  # Some programs date a month by its middle.
         counts = [round(twelfth - middle) for twelfth in twelfths]
         if all(abs(t - middle - count) < 0.07 for t, count in zip(twelfths, counts, strict=True)):
             return [f"{count // 12}-{count % 12 + 1:02}" for count in counts]
     if is_numbered:
         return None
     at = max(range(len(spelt)), key=lambda i: abs(twelfths[i] - round(twelfths[i])))
-    raise LabelError(at, f"{spelt[at]!r} is a decimal year that starts no month. Write dates")
+    raise CellError(at, f"{spelt[at]!r} is a decimal year that starts no month. Write dates")
 
 
-def _start(unit: str, year: int, number: int) -> datetime.date | None:
+def start_of(unit: str, year: int, number: int) -> datetime.date | None:
     try:
-        if unit == "year":  # 2001-02 or 2001/2002
+        if unit == "year":  # The label is 2001-02 or 2001/2002.
             return datetime.date(year, 1, 1) if number in (year + 1, (year + 1) % 100) else None
         if unit == "week":
             return datetime.date.fromisocalendar(year, number, 1)
@@ -125,7 +113,7 @@ def _start(unit: str, year: int, number: int) -> datetime.date | None:
 
 
 def _numbered(spelt: list[str], pairs: list[tuple[int, int]], unit: str | None) -> list[str]:
-    starts = {name: [_start(name, *pair) for pair in pairs] for name in UNITS}
+    starts = {name: [start_of(name, *pair) for pair in pairs] for name in UNITS}
     fitting = [name for name in UNITS if all(starts[name])]
     if unit not in UNITS or (unit == "year" and "year" not in fitting):
         unit = _unit_by_values(pairs, {name: starts[name] for name in fitting})
@@ -133,7 +121,7 @@ def _numbered(spelt: list[str], pairs: list[tuple[int, int]], unit: str | None) 
         at = max(range(len(pairs)), key=lambda i: pairs[i][1])
         options = " or ".join(f"--date-format {name}" for name in fitting)
         advice = f"Check it, or say what it counts: {options}"
-        raise LabelError(
+        raise CellError(
             at,
             f"{spelt[at]!r} is not clearly a month. {advice}"
             if fitting
@@ -142,7 +130,7 @@ def _numbered(spelt: list[str], pairs: list[tuple[int, int]], unit: str | None) 
     if unit not in fitting:
         at = starts[unit].index(None)
         advice = ". For weeks that are not ISO's, give --date-format with %U or %W"
-        raise LabelError(
+        raise CellError(
             at, f"{spelt[at]!r} is not a date: no such {unit}{advice * (unit == 'week')}"
         )
     return [str(start)[: 4 if unit == "year" else 10] for start in starts[unit]]
@@ -171,13 +159,12 @@ def _require_years(spelt: list[str]) -> None:
     if max(numbers) > "31" or min(numbers) == "00":
         return
     years = sorted(set(map(int, numbers)))
-    runs_on = (
-        years[-1] - years[0] < len(years) <= min(27, 1 + len(spelt) / 2)
-    )  # a month has 28 days
+    # Days would take 28 numbers or more to get through a month.
+    runs_on = years[-1] - years[0] < len(years) <= min(27, 1 + len(spelt) / 2)
     if not (runs_on and len(set(months)) >= min(4, len(spelt)) and years != [1]):
         mark = re.sub(r"\w", "", spelt[0])
         name = "%b" if len(months[0]) == 3 else "%B"
-        raise LabelError(
+        raise CellError(
             0,
             f"{spelt[0]!r} is a month of 20{numbers[0]}, or a day with no year. For months give "
             f"--date-format '{name}{mark}%y'; to days, add the year",

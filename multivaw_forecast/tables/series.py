@@ -1,103 +1,155 @@
-"""Which series each row or column of a table is."""
+"""Which series each row or column of a table is, and which node of the hierarchy."""
 
 import itertools
-from collections.abc import Collection
+import unicodedata
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from multivaw_forecast.hierarchy import Chains, Hierarchy, Key, from_levels, misplaced_blank
+from multivaw_forecast.hierarchy import Hierarchy, Key, from_levels, misplaced_blank
 from multivaw_forecast.limits import MAX_NODES, require_at_most
 from multivaw_forecast.messages import some, warn
-from multivaw_forecast.tables.labels import read_labels, warn_of_suspect_labels
-from multivaw_forecast.tables.table import Column, Indices, Pool, Table, fold, joined
+from multivaw_forecast.tables.headers import is_index, is_named_time
+from multivaw_forecast.tables.options import Layout
+from multivaw_forecast.tables.table import Column, Indices, Mask, Table, fold, joined, text
 
-Nodes = NDArray[np.intp]
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The series of a table. A wide table has a column for each, and `of_rows` is None."""
+
+    keys: list[Key]  # Each is the labels of one series, or its name in the summing matrix.
+    columns: list[Column]  # These hold the labels, or the values if the table is wide.
+    of_rows: Indices | None  # This is each row's position in `keys`.
+    free: list[Column]  # These columns have no role so far.
+    lacking: list[str]  # These leaves of the summing matrix have no column in a wide table.
+
+
+def find_series(table: Table, layout: Layout, hierarchy: Hierarchy | None) -> Series:
+    """From the columns of labels, or else from the names that `hierarchy` has."""
+    free = table.other_than(_named_columns(table, layout))
+    if layout.chains:
+        columns = list(map(table.column, layout.levels))
+        of_rows, keys = read_keys(table, columns)
+        return Series(keys, columns, of_rows, free, [])
+    assert hierarchy is not None
+    if (names := _id_column(table, layout.id, free, hierarchy)) is None:
+        return _by_header(table, free, hierarchy)
+    of_rows, labels = table.labels(names)
+    for code, label in enumerate(labels):
+        if label not in hierarchy.position:
+            problem = f"{label!r} is not a row of the summing matrix ({some(hierarchy.ids, 3)})"
+            raise table.error((of_rows == code).argmax(), names, problem)
+    free = [column for column in free if column is not names]
+    return Series([(label,) for label in labels], [names], of_rows, free, [])
+
+
+def _named_columns(table: Table, layout: Layout) -> list[Column]:
+    try:
+        named = list(map(table.column, replace(layout, time=None).names()))
+    except ValueError as error:
+        if not layout.chains or any(map(table.find, layout.levels)):
+            raise
+        advice = "A table with a column for each series needs --summing"
+        raise ValueError(f"{error}. {advice}") from None
+    named += [] if layout.time is None else table.parts(layout.time)
+    if len(set(named)) < len(named):
+        raise ValueError(f"a column cannot have two roles: {some(layout.names(), 12)}")
+    return named
 
 
 def read_keys(table: Table, columns: list[Column]) -> tuple[Indices, list[Key]]:
     """Each row's position among the distinct tuples of labels, and those tuples."""
-    labelled = []
-    for column in columns:
-        codes, labels = read_labels(table, column, blank_allowed=True)
-        labelled.append(Column(column.name, codes, np.array(labels, dtype=object)))
-    keys = joined(labelled, "")
-    assert keys.pool is not None
-    require_at_most(len(keys.pool), MAX_NODES, "nodes", "Use fewer levels, or split the table.")
-    return keys.data, keys.pool.tolist()
+    codes, keys = joined([table.labels(column, blank_allowed=True) for column in columns])
+    require_at_most(len(keys), MAX_NODES, "nodes", "Use fewer levels, or split the table.")
+    return codes, keys
 
 
-def require_labels(
-    table: Table, chains: Chains, series: Indices, keys: list[Key], leaves: list[Key]
-) -> None:
+def _id_column(
+    table: Table, name: str | None, free: list[Column], hierarchy: Hierarchy
+) -> Column | None:
+    """The column of series' names in a long table. A wide table has none."""
+    if name is not None:
+        return table.column(name)
+    if (usual := table.find("unique_id")) is not None:
+        return usual
+    folded = set(map(fold, hierarchy.ids))
+    headers = sum(fold(column.name) in folded for column in free)
+    if 2 * headers >= len(free):
+        return None
+    found = [c for c in free if c.share(lambda cell: text(cell) in hierarchy.position) > 0.5]
+    # Whole-number times and row numbers can pass for whole-number ids.
+    found = [column for column in found if not is_index(column) and not is_named_time(column)]
+    if not found and headers:
+        return None
+    if len(found) != 1:
+        what = f"the series of the summing matrix ({some(hierarchy.ids, 3)})"
+        raise table.question(found, what, "--id")
+    return found[0]
+
+
+def _by_header(table: Table, free: list[Column], hierarchy: Hierarchy) -> Series:
+    """A header may differ from its node in letter case, unless that tells two nodes apart."""
+    folded: dict[str, int | None] = {}
+    for name, position in hierarchy.position.items():
+        folded[fold(name)] = None if fold(name) in folded else position
+    columns: dict[int, Column] = {}
+    others = []
+    for column in free:
+        node = hierarchy.position.get(column.name, folded.get(fold(column.name)))
+        if node is None:
+            others.append(column)
+        elif columns.setdefault(node, column) is not column:
+            raise ValueError(f"{table.source}: two columns are named {column.name!r}")
+    keys: list[Key] = [(hierarchy.ids[node],) for node in columns]
+    lacking = [hierarchy.ids[node] for node in hierarchy.leaves if node not in columns]
+    return Series(keys, list(columns.values()), None, others, lacking)
+
+
+def require_labels(table: Table, layout: Layout, series: Series, leaves: list[Key]) -> None:
     """No leaf may have a blank label, unless it is the end of a short branch."""
-    if blank := misplaced_blank(leaves, chains):
+    if blank := misplaced_blank(leaves, layout.chains):
         key, j = blank
-        if key not in keys:
-            raise ValueError(
-                f"{table.source}: {some(filter(None, key))} was a leaf and now has parts"
-            )
+        if key not in series.keys:
+            leaf = some(filter(None, key))
+            raise ValueError(f"{table.source}: {leaf} was a leaf and now has parts")
         raise table.error(
-            (series == keys.index(key)).argmax(),
-            table.column([*itertools.chain(*chains)][j]),
+            np.argmax(series.of_rows == series.keys.index(key)),
+            series.columns[j],
             "the label is blank. Only a branch with no finer labels at all may end in blanks. If "
             "it means the label above, fill it in; if the row is a subtotal, remove it",
         )
 
 
-def grown(
-    source: str, chains: Chains, keys: list[Key], known: list[Key]
-) -> tuple[Hierarchy, Nodes]:
-    """The hierarchy of the table's leaves and those known, and the node of each of `keys`."""
-    hierarchy = from_levels(keys + known, chains)
-    if short := sorted("/".join(filter(None, key)) for key in keys if not all(key)):
-        warn(f"{source}: {some(short)} has no finer labels, and is taken as a leaf")
-    for j, name in enumerate(itertools.chain(*chains)):
-        warn_of_suspect_labels(name, list({key[j] for key in keys + known}))
+def nodes_of(
+    table: Table, layout: Layout, series: Series, kept: Mask, earlier: Hierarchy | None
+) -> tuple[Hierarchy, NDArray[np.intp]]:
+    """The hierarchy with any new leaves in it, and the node of each series (-1 if not `kept`)."""
+    if earlier and not layout.chains:
+        return earlier, np.array([earlier.position[name] for (name,) in series.keys])
+    given = list(itertools.compress(series.keys, kept))
+    leaves = given + (earlier.leaf_keys if earlier else [])
+    require_labels(table, layout, series, leaves)
+    hierarchy = from_levels(leaves, layout.chains)
+    if short := sorted("/".join(filter(None, key)) for key in given if not all(key)):
+        warn(f"{table.source}: {some(short)} has no finer labels, and is taken as a leaf")
+    for j, name in enumerate(layout.levels):
+        _warn_of_misspellings(name, {key[j] for key in leaves})
     node_of = {key: node for node, key in enumerate(hierarchy.keys)}
-    return hierarchy, np.array([node_of[key] for key in keys])
+    return hierarchy, np.where(kept, [node_of.get(key, -1) for key in series.keys], -1)
 
 
-def by_name(table: Table, names: Column, hierarchy: Hierarchy) -> tuple[Indices, Nodes]:
-    """The series of each row, and the node of each series."""
-    series, labels = read_labels(table, names)
-    for code, label in enumerate(labels):
-        if label not in hierarchy.position:
-            problem = f"{label!r} is not a row of the summing matrix ({some(hierarchy.ids, 3)})"
-            raise table.error((series == code).argmax(), names, problem)
-    return series, np.array([hierarchy.position[label] for label in labels])
-
-
-def by_header(table: Table, taken: Collection[Column], hierarchy: Hierarchy) -> dict[int, Column]:
-    """The column of each node that has one."""
-    folded: dict[str, int | None] = {}
-    for name, position in hierarchy.position.items():
-        folded[fold(name)] = None if fold(name) in folded else position
-    columns: dict[int, Column] = {}
-    for column in table.columns:
-        node = hierarchy.position.get(column.name, folded.get(fold(column.name)))
-        if (
-            node is not None
-            and column not in taken
-            and columns.setdefault(node, column) is not column
-        ):
-            raise ValueError(f"{table.source}: two columns are named {column.name!r}")
-    return columns
-
-
-def require_headers(
-    table: Table, taken: Collection[Column], hierarchy: Hierarchy, columns: dict[int, Column]
-) -> None:
-    used = {*taken, *columns.values()}
-    unknown = [column.name for column in table.columns if column.name and column not in used]
-    lacking = [hierarchy.ids[node] for node in hierarchy.leaves if node not in columns]
-    if unknown and lacking:
-        raise ValueError(
-            f"{table.source}: the summing matrix has no row for the column {some(unknown)}, and "
-            f"the table has no column for its leaf {some(lacking)}. Is one misspelt?"
+def _warn_of_misspellings(name: str, labels: set[str]) -> None:
+    spellings: dict[str, list[str]] = {}
+    for label in sorted(filter(None, labels)):
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        spellings.setdefault(" ".join(plain.split()), []).append(label)
+    if alike := [label for group in spellings.values() if len(group) > 1 for label in group]:
+        warn(
+            f"column {name!r}: the labels {some(alike, 6)} differ only in letter case, width, "
+            "spaces or a full stop, and are kept as separate series"
         )
-    if unknown:
-        warn(f"{table.source}: ignored the column {some(unknown)}: not in the summing matrix")
 
 
 def known_nodes(
@@ -106,12 +158,12 @@ def known_nodes(
     """The node of each row, or -1, if the table names any; and the columns that do."""
     levels = [table.find(name) for name in itertools.chain(*hierarchy.chains)]
     if found := list(filter(None, levels)):
-        pool = Pool()  # without the finer labels, the rows are those of a coarser level
-        blank = Column("", pool.encode([""]).repeat(len(table.rows)), pool.cells())
+        # Without the finer labels, the rows are those of a coarser level.
+        blank = Column("", np.full(len(table.rows), np.nan))
         series, keys = read_keys(table, [column or blank for column in levels])
         node_of = {key: node for node, key in enumerate(hierarchy.keys)}
         return np.array([node_of.get(key, -1) for key in keys])[series], found
     if (names := table.find(id_name)) is None:
         return None, []
-    series, labels = read_labels(table, names)
+    series, labels = table.labels(names)
     return np.array([hierarchy.position.get(label, -1) for label in labels])[series], [names]

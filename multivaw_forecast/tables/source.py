@@ -65,7 +65,7 @@ def unpacked(path: Path, progress: Progress) -> Iterator[IO[bytes]]:
                 file = plain
         except (
             *(OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile),
-            RuntimeError,  # a password, or an unknown method
+            RuntimeError,  # The archive has a password, or an unknown method.
         ) as error:
             raise ValueError(
                 f"{path} is not a readable xlsx workbook or archive ({error})"
@@ -91,7 +91,7 @@ def _packed_in(file: IO[bytes], path: Path) -> Any:
         return None
     if "mimetype" in archive.namelist():
         raise ValueError(f"{path} is an OpenDocument file. Save it as xlsx or CSV")
-    members = [  # macOS adds hidden files
+    members = [  # macOS adds hidden files, which do not count.
         member
         for member in archive.infolist()
         if not member.filename.endswith("/") and PurePosixPath(member.filename).name[:1] != "."

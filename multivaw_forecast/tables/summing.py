@@ -5,7 +5,6 @@ from scipy import sparse
 
 from multivaw_forecast.hierarchy import Hierarchy, from_summing
 from multivaw_forecast.messages import some, warn
-from multivaw_forecast.tables.labels import read_labels
 from multivaw_forecast.tables.numbers import FLAGS, looks_numeric, read_numbers
 from multivaw_forecast.tables.table import Column, Table, first_repeat, fold
 
@@ -19,7 +18,7 @@ def read_summing(table: Table, id_name: str = "unique_id") -> Hierarchy:
     names = table.find(id_name) or max(
         table.columns, key=lambda column: len(distinct[column]) + len(distinct[column] & titles)
     )
-    codes, ids = read_labels(table, names)
+    codes, ids = table.labels(names)
     if repeat := first_repeat(codes):
         first, again = repeat
         problem = f"{ids[codes[again]]!r} is in row {table.rows[first]} too"
@@ -32,6 +31,7 @@ def read_summing(table: Table, id_name: str = "unique_id") -> Hierarchy:
             (leaves if has_numbers else notes).append(column)
     if notes:
         warn(f"{table.source}: ignored the column {some(c.name for c in notes)}: it has no numbers")
+        table.leave_out_columns(notes, "no numbers")
     if not leaves:
         raise ValueError(f"{table.source}: a summing matrix needs a column for each leaf")
     blocks = []

@@ -4,22 +4,27 @@ import itertools
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from multivaw_forecast.messages import some
+from multivaw_forecast.messages import row_numbers, some
 
 Indices = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
 
-UNCOMPUTED = "=(no stored result)"  # the cell of a formula; it is refused where it is used
+UNCOMPUTED = "=(no stored result)"  # This stands for a formula, and is refused where it is used.
 NEVER_COMPUTED = (
     "a formula that was never computed. Open the workbook in a spreadsheet, recalculate and save it"
 )
+
+
+class CellError(Exception):
+    """The position of a cell among the distinct ones, and what is unclear or wrong in it."""
 
 
 class Pool:
@@ -42,8 +47,10 @@ class Column:
     name: str
     data: NDArray[Any]
     pool: NDArray[np.object_] | None = None
-    letter: str = ""  # in a workbook
-    merged_row: int | None = None  # the first row that repeats a merged cell above it
+    # The rest is known only of a workbook.
+    letter: str = ""
+    merged_row: int | None = None  # This is the first row that repeats a merged number above it.
+    units: dict[str, int] = field(default_factory=dict)  # Each unit in its formats has a row.
 
     @property
     def title(self) -> str:
@@ -55,11 +62,23 @@ class Column:
         cells = found if self.pool is None else self.pool[found]
         return codes.astype(np.int32), cells.tolist()
 
+    def labels(self) -> tuple[Indices, list[str]]:
+        """As `distinct`, but as text: labels are never turned into numbers or missing values."""
+        codes, cells = self.distinct()
+        pool = Pool()
+        return pool.encode(map(text, cells))[codes], pool.cells().tolist()
+
     def is_fixed_by(self, groups: Indices) -> bool:
         """Whether the rows of each group all hold the same cell."""
         one_of = np.zeros(int(groups.max()) + 1, dtype=self.data.dtype)
         one_of[groups] = self.data
         return np.array_equal(one_of[groups], self.data, equal_nan=True)
+
+    def is_constant(self, series: Indices | None) -> bool:
+        """Whether no series has two different cells. One row of each is no evidence."""
+        if series is None or len(series) == series.max() + 1:
+            return False
+        return self.is_fixed_by(series) and UNCOMPUTED not in self.sample()
 
     def sample(self) -> list[Any]:
         """Some cells that are not blank, from all over the column."""
@@ -67,17 +86,29 @@ class Column:
         cells = data if self.pool is None else self.pool[data]
         return [cell for cell in cells.tolist() if text(cell)]
 
+    def share(self, test: Callable[[Any], object]) -> float:
+        """The share of the sample that passes the test, or 0 if it is empty."""
+        cells = self.sample()
+        return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
+
+    def matches(self, pattern: str) -> bool:
+        return self.share(lambda cell: re.fullmatch(pattern, text(cell))) == 1
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """`left_out` is the account of what was not used, and why. Each step of reading adds to it."""
+
     source: str
     columns: list[Column]
-    rows: Indices  # as the user's editor or spreadsheet numbers them
-    decimal: str | None = None  # the decimal mark, if the user has said
-    point_is_usual: bool = True  # whether 1.234 needs no further evidence to be a fraction
-    missing: tuple[str, ...] | None = None  # texts for "no value", where the user can name some
+    rows: Indices  # These are the numbers that the user's editor or spreadsheet shows.
+    left_out: list[str] = field(default_factory=list)
+    is_file: bool = True  # A frame is no file, so the command's options are no help with it.
+    decimal: str | None = None  # This is the decimal mark, if the user has named it.
+    point_is_usual: bool = True  # If so, 1.234 needs no further evidence to be a fraction.
+    missing: tuple[str, ...] = ()  # The user has said that these texts mean "no value".
     header_row: int = 0
-    epoch: str = "1899-12-30"  # day 0 of a spreadsheet's dates
+    epoch: str = "1899-12-30"  # This is day 0 of a spreadsheet's dates.
 
     def find(self, name: str) -> Column | None:
         """The column of that name; letter case matters only where it tells two apart."""
@@ -98,6 +129,42 @@ class Table:
             raise ValueError(f"{self.source}: no column {name!r}; the columns are {names}")
         return found
 
+    def parts(self, name: str) -> list[Column]:
+        """One column, or several with commas between their names."""
+        return list(map(self.column, [name] if self.find(name) else name.split(",")))
+
+    def other_than(self, columns: Iterable[Column]) -> list[Column]:
+        used = set(columns)
+        return [column for column in self.columns if column not in used]
+
+    def labels(self, column: Column, *, blank_allowed: bool = False) -> tuple[Indices, list[str]]:
+        """The column's labels, of which none may be a formula with no result."""
+        codes, labels = column.labels()
+        for bad in [UNCOMPUTED] if blank_allowed else [UNCOMPUTED, ""]:
+            if bad in labels:
+                raise self.error(
+                    np.argmax(codes == labels.index(bad)), column, "the label is blank"
+                )
+        return codes, labels
+
+    def leave_out_columns(self, columns: Iterable[Column], reason: str) -> None:
+        if titles := ", ".join(column.title for column in columns):
+            self.left_out.append(f"column {titles} ({reason})")
+
+    def leave_out_rows(self, chosen: Mask | np.bool_, reason: str) -> None:
+        if chosen.any():
+            self.left_out.append(f"{row_numbers(self.rows[chosen])} ({reason})")
+
+    def question(self, found: list[Column], what: str, option: str) -> ValueError:
+        """The error for a role that several of the columns `found` could have, or none."""
+        if len(found) > 1:
+            names = some((column.name for column in found), 12)
+            return ValueError(
+                f"{self.source}: {names} could each hold {what}. Choose with {option}"
+            )
+        names = some((column.name for column in self.columns), 12)
+        return ValueError(f"{self.source}: which of {names} holds {what}? Name it with {option}")
+
     def error(self, row: int | np.integer[Any], column: Column, problem: str) -> ValueError:
         title = column.title
         if column.pool is not None and column.pool[column.data[row]] is UNCOMPUTED:
@@ -109,9 +176,9 @@ class Table:
 class Keys:
     """Which period and series each row of a table is about."""
 
-    periods: NDArray[np.int64]  # the distinct ones, in order
-    when: Indices  # each row's position in `periods`
-    nodes: Indices | None  # each row's node, or -1 if unknown; None if rows name no series
+    periods: NDArray[np.int64]  # These are distinct, and in order.
+    when: Indices  # This is each row's position in `periods`.
+    nodes: Indices | None  # A row's node is -1 if unknown. None means that rows name no series.
 
 
 def text(cell: Any) -> str:
@@ -121,7 +188,7 @@ def text(cell: Any) -> str:
     if cell is None or cell is pd.NA or cell != cell:
         return ""
     if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))  # spreadsheets and frames hold the label 7 as 7.0
+        return str(int(cell))  # Spreadsheets and frames hold the label 7 as 7.0.
     return str(cell)
 
 
@@ -129,22 +196,16 @@ def fold(cell: Any) -> str:
     return text(cell).casefold()
 
 
-def words(name: str) -> list[str]:
-    """StoreID, store_id and "Store ID" are all store, id."""
-    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
-
-
-def joined(columns: Sequence[Column], name: str) -> Column:
-    """One column of tuples, each with a row's cells."""
-    rows: Indices = np.zeros(len(columns[0].data), dtype=np.int64)
+def joined(
+    columns: Sequence[tuple[Indices, Sequence[Any]]],
+) -> tuple[Indices, list[tuple[Any, ...]]]:
+    """As `Column.distinct`, for the tuples that the rows of several such columns make."""
+    rows: Indices = np.zeros(len(columns[0][0]), dtype=np.int64)
     tuples: list[tuple[Any, ...]] = [()]
-    for column in columns:
-        codes, cells = column.distinct()
+    for codes, cells in columns:
         rows, pairs = pd.factorize(rows * len(cells) + codes)
-        tuples = [
-            (*tuples[pair // len(cells)], cells[pair % len(cells)]) for pair in pairs.tolist()
-        ]
-    return Column(name, rows, np.fromiter(tuples, dtype=object, count=len(tuples)))
+        tuples = [(*tuples[i // len(cells)], cells[i % len(cells)]) for i in pairs.tolist()]
+    return rows, tuples
 
 
 def first_repeat(keys: Indices) -> tuple[int, int] | None:

@@ -1,6 +1,8 @@
 """The sheet that holds the table, in an xlsx workbook. Only cells with a value cost anything."""
 
 import bisect
+import functools
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -9,8 +11,10 @@ from dataclasses import replace
 from typing import IO, Any
 
 from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.xml.constants import ARC_WORKBOOK
 from openpyxl.xml.functions import fromstring
 
 from multivaw_forecast.limits import MAX_INFLATION, MAX_TEXT_BYTES, SMALL_BYTES, require_at_most
@@ -18,10 +22,12 @@ from multivaw_forecast.messages import some, warn
 from multivaw_forecast.progress import Progress
 from multivaw_forecast.tables.grid import Row, filled, leading_rows, row_with_names, table_from_rows
 from multivaw_forecast.tables.numbers import looks_numeric
+from multivaw_forecast.tables.options import ReadOptions
 from multivaw_forecast.tables.source import Watched
 from multivaw_forecast.tables.table import UNCOMPUTED, Table, fold
 
-Cells = dict[int, Any]  # by the number of the column
+Cells = dict[int, Any]  # The key is the number of the column.
+STRICT = b"purl.oclc.org/ooxml"  # Strict Open XML has this in its namespaces.
 
 
 class _Parser(WorkSheetParser):  # type: ignore[misc]
@@ -36,9 +42,10 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
 class _Sheet:
     def __init__(self, sheet: Any, source: str, progress: Progress) -> None:
         self.sheet, self.source, self.progress = sheet, source, progress
-        self.zeros: list[tuple[Cells, int]] = []  # formulas with the result 0
-        self.computed: set[int] = set()  # columns with a formula that has another
+        self.zeros: list[tuple[Cells, int]] = []  # These formulas have the result 0.
+        self.computed: set[int] = set()  # These columns have a formula with another result.
         self.merged: list[Any] = []
+        self.styles: dict[int, dict[int, int]] = {}  # A column's styles each have their last row.
 
     def rows(self) -> Iterator[tuple[int, Cells]]:
         book = self.sheet.parent
@@ -64,13 +71,26 @@ class _Sheet:
             if cell["is_formula"]:
                 if value is None and cell["data_type"] == "n":
                     value = UNCOMPUTED
-                elif value == 0 or str(value) == "00:00:00":  # 0 in the format of a date
+                elif value == 0 or str(value) == "00:00:00":  # That is 0 formatted as a date.
                     self.zeros.append((values, j))
                 else:
                     self.computed.add(j)
-            if value is not None:  # TRUE would pass for the number 1
+            if value and cell["data_type"] == "n" and value is not UNCOMPUTED:
+                self.styles.setdefault(j, {})[cell["style_id"]] = cell["row"]
+            if value is not None:  # As a bool, TRUE would pass for the number 1.
                 values[j] = str(value).upper() if isinstance(value, bool) else value
         return values
+
+    def units(self, j: int, header_row: int) -> dict[str, int]:
+        """Each unit that the number formats show in a column, with a row that has it."""
+        book, units = self.sheet.parent, {}
+        for style, row in self.styles.get(j, {}).items():
+            if row > header_row:
+                number = book._cell_styles[style].numFmtId
+                own = number - BUILTIN_FORMATS_MAX_SIZE
+                code = book._number_formats[own] if own >= 0 else BUILTIN_FORMATS.get(number, "")
+                units[_unit_in(code)] = row
+        return units
 
     def sample(self) -> list[Row]:
         return leading_rows((number, list(cells.values())) for number, cells in self.rows())
@@ -95,28 +115,41 @@ class _Sheet:
             if numbers[top : top + 1] == [area.min_row] and j in rows[top][1]:
                 for i in range(top + 1, bisect.bisect_right(numbers, area.max_row)):
                     if j in rows[i][1] and rows[i][1][j] is rows[top][1][j]:
-                        break  # areas that overlap
+                        break  # The areas overlap.
                     rows[i][1][j] = rows[top][1][j]
                     if looks_numeric(rows[top][1][j]):
                         first[j] = min(first.get(j, numbers[i]), numbers[i])
         return first
 
 
+@functools.cache
+def _unit_in(number_format: str) -> str:
+    """What a format shows beside the digits: € for [$€-407] #,##0, and % for 0.0%."""
+    shown = re.sub(r"\[\$([^-\]]*)[^\]]*\]|\[[^\]]*\]|[_*].", r"\1", number_format.split(";")[0])
+    if re.search(r"[0#],+(?![0#,])", shown):  # 0,"K" shows thousands, but the number is unscaled.
+        shown = re.sub("[A-Za-z]", "", shown)
+    return re.sub(r'(?i)general|e[-+]0|[-+\d#?.,/@()"\\\s]', "", shown)
+
+
 @contextmanager
 def _opened(file: IO[bytes], source: str) -> Iterator[Any]:
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it drops
+        warnings.filterwarnings("ignore", module="openpyxl")  # It warns of styles that it drops.
         try:
-            size = sum(member.file_size for member in zipfile.ZipFile(file).infolist())
+            archive = zipfile.ZipFile(file)
+            size = sum(member.file_size for member in archive.infolist())
             limit = min(MAX_TEXT_BYTES, max(SMALL_BYTES, MAX_INFLATION * file.seek(0, 2)))
             advice = f"A workbook may unzip to {MAX_INFLATION} times its size. Save it as CSV."
             require_at_most(size, limit, f"bytes in {source}, unzipped", advice)
+            if ARC_WORKBOOK in archive.namelist() and STRICT in archive.read(ARC_WORKBOOK):
+                advice = "Save it as an ordinary Excel Workbook (.xlsx), or as CSV"
+                raise ValueError(f"{source} is a Strict Open XML workbook. {advice}")
             reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
             reader.read()
             yield reader
         except ValueError:
             raise
-        except Exception as error:  # a damaged archive or XML part can raise nearly anything
+        except Exception as error:  # A damaged archive or XML part can raise nearly anything.
             raise ValueError(f"{source} is not a readable xlsx workbook ({error})") from error
 
 
@@ -135,6 +168,7 @@ def _sheet_with_table(
             if fold(sheet.title) == fold(name):
                 return sheet
         raise ValueError(f"{source}: no sheet {name!r}; it has {some(book.sheetnames)}")
+    sheets = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     if len(sheets) == 1:
         return sheets[0]
 
@@ -154,22 +188,23 @@ def _sheet_with_table(
 
 
 def read_workbook(
-    file: IO[bytes],
-    source: str,
-    sheet_name: str | None,
-    names: Sequence[str],
-    header_row: int | None,
-    progress: Progress,
+    file: IO[bytes], source: str, options: ReadOptions, names: Sequence[str], progress: Progress
 ) -> Table:
+    """The table on the chosen sheet, or else on the one visible sheet that holds a table."""
     with _opened(file, source) as reader:
-        chosen = _sheet_with_table(reader.wb, source, sheet_name, names, progress)
+        chosen = _sheet_with_table(reader.wb, source, options.sheet, names, progress)
         sheet = _Sheet(chosen, source, progress)
         rows = list(sheet.rows())
         if _was_never_computed(reader):
             sheet.doubt_zeros()
         merged = sheet.fill_merged(rows)
-        used = sorted({j for _, cells in rows for j in cells})
-        marks = [(get_column_letter(j), merged.get(j)) for j in used]
-    dense = ((number, [cells.get(j, "") for j in used]) for number, cells in rows)
-    table = table_from_rows(source, dense, names, header_row, progress, marks)
+        used = {get_column_letter(j): j for j in sorted({j for _, cells in rows for j in cells})}
+        dense = ((number, [cells.get(j, "") for j in used.values()]) for number, cells in rows)
+        table = table_from_rows(source, dense, names, options.header_row, progress, list(used))
+        for i, column in enumerate(table.columns):
+            j = used[column.letter]
+            units = sheet.units(j, table.header_row)
+            table.columns[i] = replace(column, merged_row=merged.get(j), units=units)
+    if others := [name for name in reader.wb.sheetnames if name != chosen.title]:
+        table.left_out.append(f"sheet {some(others, 50)} (the table is on {chosen.title!r})")
     return replace(table, point_is_usual=False, epoch=f"{reader.wb.epoch:%Y-%m-%d}")
