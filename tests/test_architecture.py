@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 AUDIT = ROOT / "proofs_check"
 FLOORS = [
     {"core"},
-    {"oracle", "display", "datasets"},
+    {"oracle", "datasets", "markdown", "plot_style"},
     {"accuracy", "adversaries", "coq", "experiments", "mistakes"},
     {"claims"},
     {"conformance", "report"},

@@ -12,7 +12,7 @@ import pytest
 
 from proofs_check.claims import all_claims
 from proofs_check.cli import main
-from proofs_check.report.markdown import plain
+from proofs_check.markdown import plain
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "REPORT.md", *sorted(ROOT.glob("docs/**/*.md"))]

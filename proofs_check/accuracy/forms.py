@@ -10,10 +10,10 @@ import numpy as np
 import multivaw
 from multivaw import paper
 
-from ..core.arrays import Array
+from ..core.arrays import Array, Floats
 from ..core.implementation import REFERENCE, Implementation
 from .oracle import Oracle
-from .problems import Floats, Problem, S
+from .problems import Problem, S
 
 
 @dataclass(frozen=True)

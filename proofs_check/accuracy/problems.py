@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from ..core.arrays import Floats
 
 S = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
 YEAR_2020, QUARTER = 1_577_836_800, 7_889_400  # in Unix seconds

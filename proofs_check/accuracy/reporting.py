@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..display.plotting import BLUE, GREY, ORANGE, VERMILION, figure, png
-from ..display.tables import table
+from ..markdown import table
+from ..plot_style import BLUE, GREY, ORANGE, VERMILION, figure, png
 from .measuring import TOLERANCE, Measurement
 
 FLOOR, TOP = 1e-18, 1e3  # of the figure; what lies beyond is drawn on the edge

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..display.plotting import (
+from ..plot_style import (
     BLUE,
     GREEN,
     GREY,

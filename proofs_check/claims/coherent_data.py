@@ -10,7 +10,7 @@ from ..core.evidence import Context, Outcome, Skipped, require_same
 from ..core.games import Game, HierarchyGame, Inapplicable, play
 from ..core.implementation import Implementation
 from ..core.registry import Claim
-from ..experiments.observed import LAM, TOLERANCE, observe
+from ..experiments.bounds_on_data import LAM, TOLERANCE, observe
 from ..oracle import definitions
 from ..oracle.exact import projector, rank
 

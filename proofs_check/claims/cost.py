@@ -14,7 +14,7 @@ from multivaw import paper
 from ..core.arrays import Array, eye, kron, rational
 from ..core.evidence import Context, Failed, Outcome, require_same
 from ..core.registry import Claim
-from ..display.tables import table
+from ..markdown import table
 from ..oracle.counting import Counted, Sizes, Term, big_o, fill, growth, leading
 from .cost_forms import ThreeSteps, ThreeStepsByProjector, ThreeStepsByWoodbury, WoodburyMatrixVAW
 

@@ -2,7 +2,9 @@
 
 from ..core.evidence import Context, Outcome
 from ..core.registry import Claim
-from .section_5 import CHANGING, OTHERS, PAPER, experiment
+from ..experiments import agreement, at_size, outcomes, trees
+from ..experiments.study import TITLES
+from .section_5 import CHANGING
 
 engine = Claim(
     "engine",
@@ -27,14 +29,14 @@ engine = Claim(
 @engine.check("exact", seconds=0.5)
 def fixed_hierarchy(ctx: Context) -> Outcome:
     """MetaVAW, MultiVAW-OHF and FTRL on each kind of feature, for one λ and within a sweep."""
-    return experiment("agreement.fixed")(ctx)
+    return agreement.fixed(ctx)
 
 
 @engine.check("exact", seconds=0.3)
 def changing_hierarchy(ctx: Context) -> Outcome:
     """MultiVAW-OHF and FTRL, when nodes go unobserved after two complete rounds: on a tree, and in
     the dense form that serves any other S."""
-    return experiment("agreement.changing")(ctx)
+    return agreement.changing(ctx)
 
 
 @engine.check("exact", seconds=0.3)
@@ -42,31 +44,31 @@ def tree_identity(ctx: Context) -> Outcome:
     """In fractions, one pass up a tree and one down give exactly the weights of Algorithm 1 in
     `paper.py`, and those of FTRL. The trees are random and ragged, some are forests, and rows are
     shuffled, repeated, left out and unobserved."""
-    return experiment("trees.identity")(ctx)
+    return trees.identity(ctx)
 
 
 @engine.check("exact", seconds=0.4)
 def small_trees(ctx: Context) -> Outcome:
     """The engine on such trees beside `paper.py` in fractions, in one run and through states."""
-    return experiment("trees.small")(ctx)
+    return trees.small(ctx)
 
 
 @engine.check("adversarial", seconds=1)
 def wide_tree(ctx: Context) -> Outcome:
     """The same on a tree of 4,200 leaves, beside conjugate gradients in float64."""
-    return experiment("trees.wide")(ctx)
+    return trees.wide(ctx)
 
 
 @engine.check("exact", seconds=0.3)
 def gradient_descent(ctx: Context) -> Outcome:
     """OGD with a stable step: for fixed S, and for changing S_t in a box that binds."""
-    return experiment("agreement.descent")(ctx)
+    return agreement.descent(ctx)
 
 
 @engine.check("adversarial", seconds=0.5)
 def no_look_ahead(ctx: Context) -> Outcome:
     """Adding a million to y_t leaves each forecast up to round t the same, bit for bit."""
-    return experiment("agreement.causal")(ctx)
+    return agreement.causal(ctx)
 
 
 @engine.check("adversarial", seconds=1)
@@ -74,31 +76,31 @@ def wide_and_tall_games(ctx: Context) -> Outcome:
     """In float64, with d = m = 32, n = 64 and a fractional S. For fixed S, each method runs in a
     sweep, and alone through saved states with a sparse S. Those that can then run with unobserved
     nodes, and MultiVAW-OHF (deep: all) in a sweep with a new S_t in each round; and `Leafwise`."""
-    return experiment("at_size.wide_and_tall")(ctx)
+    return at_size.wide_and_tall(ctx)
 
 
 @engine.check("adversarial", seconds=1)
 def long_games(ctx: Context) -> Outcome:
     """The same forms, over 1,000 rounds or more."""
-    return experiment("at_size.long")(ctx)
+    return at_size.long(ctx)
 
 
 @engine.check("adversarial")
 def sparse_projection(ctx: Context) -> Outcome:
     """MetaVAW on 260 leaves, where the engine projects by sparse constraints."""
-    return experiment("at_size.sparse_projection")(ctx)
+    return at_size.sparse_projection(ctx)
 
 
-def _add_data(name: str, title: str) -> None:
+def _add_data(name: str) -> None:
     def on_data(ctx: Context) -> Outcome:
-        return experiment("checks.engine")(name, ctx, name in CHANGING)
+        return outcomes.engine(name, ctx, name in CHANGING)
 
-    on_data.__doc__ = f"The runs of Section 5 on {title}; a case is one method at one λ."
+    on_data.__doc__ = f"The runs of Section 5 on {TITLES[name]}; a case is one method at one λ."
     engine.check("data", name=name, seconds=0.05)(on_data)
 
 
-for _name, _title in (PAPER | OTHERS).items():
-    _add_data(_name, _title)
+for _name in TITLES:
+    _add_data(_name)
 
 
 any_input = Claim(
@@ -119,24 +121,24 @@ any_input = Claim(
 @any_input.check("exact", seconds=0.2)
 def tiny_lambda(ctx: Context) -> Outcome:
     """Three kinds of collinear features beside rational arithmetic, as λ shrinks."""
-    return experiment("agreement.tiny_lambda")(ctx)
+    return agreement.tiny_lambda(ctx)
 
 
 @any_input.check("exact", seconds=0.6)
 def random_hard_inputs(ctx: Context) -> Outcome:
     """Every method and form beside rational arithmetic, on random features that are collinear,
     nearly so, late or spiked, with S of any condition and λ down to 1e-24."""
-    return experiment("agreement.random_hard_inputs")(ctx)
+    return agreement.random_hard_inputs(ctx)
 
 
 @any_input.check("exact", seconds=0.6)
 def random_hard_trees(ctx: Context) -> Outcome:
     """The same features and λ, for MultiVAW-OHF and FTRL with gaps in random trees."""
-    return experiment("agreement.random_hard_inputs")(ctx, on_trees=True)
+    return agreement.random_hard_inputs(ctx, on_trees=True)
 
 
 @any_input.check("adversarial", seconds=0.2)
 def no_needless_warning(ctx: Context) -> Outcome:
     """It is silent on the seven sets of features of the claim `engine`: at λ = 1e-6 for fixed S,
     and, on the three that are well scaled, at λ = 1 with a tenth of the values unobserved."""
-    return experiment("agreement.no_needless_warning")(ctx)
+    return agreement.no_needless_warning(ctx)

@@ -11,7 +11,7 @@ from ..coq.link_games import generate
 from ..coq.statements import listing
 from ..core.evidence import Context, Outcome
 from ..core.registry import Claim
-from ..display.tables import table
+from ..markdown import table
 from . import (
     appendices,
     coherent_data,

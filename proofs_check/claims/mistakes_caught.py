@@ -11,7 +11,7 @@ from ..core.evidence import Context, Failed, Outcome, Refuted
 from ..core.games import Case, Game, HierarchyGame
 from ..core.implementation import REFERENCE, Implementation
 from ..core.registry import Check, Claim, verify
-from ..display.tables import table
+from ..markdown import table
 from ..mistakes import MISTAKES, Mistake
 from .appendices import lemma_a_2
 from .hierarchies import proposition_4_2, proposition_4_3

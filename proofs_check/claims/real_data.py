@@ -8,8 +8,8 @@ from multivaw import bounds
 
 from ..core.evidence import Context, Outcome, require
 from ..core.registry import Claim
-from ..display.tables import table
-from ..experiments.observed import LAM, NAMES, Observation, observe
+from ..experiments.bounds_on_data import LAM, NAMES, Observation, observe
+from ..markdown import table
 from ..oracle.certificates import Certificate
 from .hierarchies import corollary_4_4_1, corollary_4_4_2, proposition_4_3
 from .regret_bounds import corollary_3_2, theorem_3_1, vaw

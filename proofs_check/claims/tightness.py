@@ -16,7 +16,7 @@ from ..core.evidence import Context, Outcome
 from ..core.games import Game, HierarchyGame
 from ..core.implementation import Implementation
 from ..core.registry import Claim
-from ..display.tables import table
+from ..markdown import table
 from ..oracle import certificates
 from ..oracle.certificates import Certificate, injective
 from ..oracle.exact import squared_norm

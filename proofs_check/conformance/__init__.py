@@ -25,11 +25,19 @@ def assert_conforms(
     paper.py does not attempt, as `--paper` does.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    from . import leaks, planning, reporting, running, serving  # every command imports this file
+    from . import (  # every command imports this file
+        examination,
+        leaks,
+        planning,
+        reporting,
+        serving,
+    )
 
     only, skip, lacks = ([v] if isinstance(v, str) else v for v in (only, skip, lacks))
     port = serving.PythonPort(learners, lacks=lacks)
-    outcome = running.run(port, planning.plan(seed, only, skip, exact=exact, paper=paper), exact)
+    outcome = examination.examine(
+        port, planning.plan(seed, only, skip, exact=exact, paper=paper), exact
+    )
     outcome.leak = leaks.find_leak(outcome, lambda: nullcontext(port))
     report = reporting.text(outcome)
     if not outcome.passed:

@@ -89,7 +89,7 @@ def _unwinding_on_signals() -> Iterator[None]:
 
 
 def _conform(args: argparse.Namespace) -> int:
-    from . import junit, leaks, planning, reporting, running
+    from . import examination, junit, leaks, planning, reporting
     from .process import Process
 
     plan = planning.plan(args.seed, args.only, args.skip, exact=args.exact, paper=args.paper)
@@ -105,7 +105,7 @@ def _conform(args: argparse.Namespace) -> int:
     fresh = partial(Process, args.port, args.timeout)
     with _unwinding_on_signals():
         with fresh() as port:
-            outcome = running.run(port, plan, args.exact)
+            outcome = examination.examine(port, plan, args.exact)
         outcome.leak = leaks.find_leak(outcome, fresh)
     try:
         print(reporting.text(outcome), flush=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .cases import FEATURES, Case
-from .running import Run
+from .examination import Examination
 
 SIZES = ("d", "m", "n", "rounds")
 _FRACTIONAL, _OVERFLOW = "fractional S", "overflow"
@@ -30,7 +30,7 @@ def _holds(case: Case) -> Iterator[str]:
             yield _FRACTIONAL
 
 
-def covered(run: Run) -> list[list[str]]:
+def covered(run: Examination) -> list[list[str]]:
     """A table with a row for each learner: the largest sizes passed, and what never failed."""
     rows = [["covered", *SIZES, "and"]]
     for learner in run.learners:

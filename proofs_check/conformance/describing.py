@@ -8,8 +8,8 @@ from ..mistakes import MISTAKES
 from .answers import has_singular_growth
 from .cases import DEMANDING, Case, Vector, compact
 from .coverage import sizes
+from .examination import Examination
 from .playing import START, Result, distance
-from .running import Run
 from .wire import excerpt, script
 
 ENTRIES = 6  # of a prediction, shown from the first wrong one
@@ -28,7 +28,7 @@ _REFUSALS = (
 _LACKS = 'a port without {} can say so, with "lacks" in its hello'
 
 
-def describe(result: Result, run: Run) -> str:
+def describe(result: Result, run: Examination) -> str:
     """Where a case failed, and what is known of why."""
     case, index, exact = result.case, result.step, run.exact
     assert index is not None
@@ -45,7 +45,7 @@ def describe(result: Result, run: Run) -> str:
     return lines[0] + "\n" + indent("\n".join(lines[1:]), "  ")
 
 
-def _diagnosis(result: Result, run: Run) -> list[str]:
+def _diagnosis(result: Result, run: Examination) -> list[str]:
     """A cause that fits the evidence, or else only what the case holds."""
     case, index = result.case, result.step
     assert index is not None

@@ -4,13 +4,13 @@ from xml.etree import ElementTree
 
 from .cases import TIERS
 from .describing import describe
+from .examination import Examination
 from .reporting import coverage
-from .running import Run
 
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 
 
-def xml(run: Run) -> bytes:
+def xml(run: Examination) -> bytes:
     """A suite for each tier. What was not run is absent; a missing learner is one skipped test."""
     root = ElementTree.Element("testsuites", name="proofs-check conform")
     suites = {name: ElementTree.Element("testsuite", name=name) for name in ("port", *TIERS)}

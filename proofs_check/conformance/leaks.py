@@ -4,15 +4,15 @@ from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
+from .examination import Examination, Leak
 from .planning import Match
 from .playing import Result, distance, play
-from .running import Leak, Run
 from .wire import BrokenPort, Conversation, Port
 
 FreshPort = Callable[[], AbstractContextManager[Port]]
 
 
-def find_leak(run: Run, fresh: FreshPort) -> Leak | None:
+def find_leak(run: Examination, fresh: FreshPort) -> Leak | None:
     """Play each learner's first failure again on a fresh port, until one goes differently."""
     played = {result.case.id: result for result in run.results}
     matches = [match for match in run.plan.matches if match[0].id in played]

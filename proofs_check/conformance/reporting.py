@@ -6,19 +6,19 @@ from textwrap import fill
 from .cases import TIERS
 from .coverage import covered
 from .describing import DESCRIPTIONS, describe
-from .running import Leak, Run
+from .examination import Examination, Leak
 
 SHOWN = {"core": 2, "invalid": 2, "games": 0, "opponents": 0}  # in full, for each learner; else 1
 _BEYOND_PAPER = "refusals, overflow, the hard tier, and VAW with a matrix or a schedule"
 
 
-def text(run: Run) -> str:
+def text(run: Examination) -> str:
     if run.stopped:
         return f"FAILED: {run.stopped}"
     return "\n\n".join([*_failures(run), _tally(run), coverage(run), "\n".join(_summary(run))])
 
 
-def _failures(run: Run) -> list[str]:
+def _failures(run: Examination) -> list[str]:
     """A few in full, and then every id."""
     blocks, seen = [], Counter[tuple[str, str]]()
     wrong = {learner for learner in run.learners if run.has_wrong_formula(learner)}
@@ -37,7 +37,7 @@ def _failures(run: Run) -> list[str]:
     return blocks
 
 
-def _tally(run: Run) -> str:
+def _tally(run: Examination) -> str:
     planned = {(case.learner, case.tier) for case, _ in run.plan.matches}
     skipped = Counter((case.learner, case.tier) for case in run.skipped)
     rows = [["passed", *TIERS]]
@@ -51,7 +51,7 @@ def _tally(run: Run) -> str:
     return _table(rows, left={0})
 
 
-def coverage(run: Run) -> str:
+def coverage(run: Examination) -> str:
     rows = covered(run)
     return _table(rows, left={0, len(rows[0]) - 1})
 
@@ -63,7 +63,7 @@ def _table(rows: list[list[str]], left: set[int]) -> str:
     return "\n".join(line.format(*row).rstrip() for row in rows)
 
 
-def _summary(run: Run) -> list[str]:
+def _summary(run: Examination) -> list[str]:
     lines = []
     verdicts = [(r.mistakes, r.case.learner) for r in run.failures if r.mistakes and not run.leak]
     for names in dict.fromkeys(names for names, _ in verdicts):
@@ -94,7 +94,7 @@ def _summary(run: Run) -> list[str]:
     return [*lines, f"FAILED: {len(run.failures)} of {len(run.results)} cases ({how})"]
 
 
-def _advice(run: Run) -> list[str]:
+def _advice(run: Examination) -> list[str]:
     if not run.failures:
         return []
     lines = []

@@ -16,7 +16,7 @@ from .sampling import for_all, sample
 Group = Literal["main", "paper", "experiments", "beyond", "false", "code"]
 Property = Callable[[Any, Implementation], Decision | None]
 Strategy = SearchStrategy[Any] | Callable[[Implementation], SearchStrategy[Any]]
-Run = TypeVar("Run", bound=Callable[[Context], Outcome])
+F = TypeVar("F", bound=Callable[[Context], Outcome])
 P = TypeVar("P", bound=Property)
 
 DEEP_FACTOR = 15  # the deep profile asks for this many times the cases, unless a check says more
@@ -72,10 +72,10 @@ class Claim:
         self.statement, self.proof = inspect.cleandoc(self.statement), inspect.cleandoc(self.proof)
         CLAIMS[self.id] = self
 
-    def check(self, kind: Kind, *, name: str = "", seconds: float = 0.1) -> Callable[[Run], Run]:
+    def check(self, kind: Kind, *, name: str = "", seconds: float = 0.1) -> Callable[[F], F]:
         """Add a function from a Context to an Outcome."""
 
-        def add(run: Run) -> Run:
+        def add(run: F) -> F:
             self.checks.append(Check(self, name or _name(run), kind, run, run, seconds))
             return run
 

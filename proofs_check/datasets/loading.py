@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from multivaw_forecast.employment import load_employment
 
-Floats = NDArray[np.float64]
+from ..core.arrays import Floats
+
 Dates = NDArray[np.datetime64]
 
 NAMES = ("employment", "labour", "m5", "tourismlarge")

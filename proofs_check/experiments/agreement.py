@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from multivaw_forecast.engine import backtest
-from multivaw_forecast.engine.inputs import Floats, Mask
 
+from ..core.arrays import Floats, Mask
 from ..core.evidence import Context, Failed, Outcome, require
-from ..display.tables import table
-from . import forms, hard_inputs, rational
-from .forms import Problem
+from ..markdown import table
+from . import hard_inputs, rational, routes
 from .hard_inputs import TREE as S
+from .routes import Problem
 from .study import METHODS
 
 TOLERANCE = 1e-9
@@ -45,7 +45,7 @@ def responses(T: int, rng: np.random.Generator) -> Floats:
 def error(problem: Problem) -> float:
     """The largest gap ÷ max |y|, with λ alone and as one of a sweep's many."""
     expected = rational.forecasts(problem)
-    found = [forms.watched(form, problem)[0] for form in (forms.alone, forms.in_a_sweep)]
+    found = [routes.watched(route, problem)[0] for route in (routes.alone, routes.in_a_sweep)]
     return float(np.abs(found - expected).max() / np.abs(problem.Y).max())
 
 
@@ -138,7 +138,7 @@ def tiny_lambda(ctx: Context) -> Outcome:
     lams, rows = (1.0, 1e-6, 1e-12), []
     for name, (X, method, seen) in cases.items():
         problems = (Problem(Y, S, X, method, lam, seen) for lam in lams)
-        trials = [_accurate_or_warns(problem, forms.alone, name) for problem in problems]
+        trials = [_accurate_or_warns(problem, routes.alone, name) for problem in problems]
         rows.append([name, *(f"{gap:.0e}" + ", warns" * warned for gap, warned in trials)])
     header = ["error ÷ max |y|", *(f"λ = {lam:g}" for lam in lams)]
     return Outcome(len(cases) * len(lams), markdown=table(header, rows))
@@ -149,8 +149,8 @@ def random_hard_inputs(ctx: Context, on_trees: bool = False) -> Outcome:
     count, rounds = (3000, 12) if ctx.deep else (30 if on_trees else 60, 10)
     trials = []
     for number in range(count):
-        problem, form = draw(np.random.default_rng([abs(ctx.seed), number]), rounds)
-        trials.append(_accurate_or_warns(problem, form, f"hard input {number}"))
+        problem, route = draw(np.random.default_rng([abs(ctx.seed), number]), rounds)
+        trials.append(_accurate_or_warns(problem, route, f"hard input {number}"))
     wrong, warned = sum(not gap <= TOLERANCE for gap, _ in trials), sum(w for _, w in trials)
     if not wrong:
         raise Failed("no input was hard enough to need a warning")
@@ -159,8 +159,8 @@ def random_hard_inputs(ctx: Context, on_trees: bool = False) -> Outcome:
     )
 
 
-def _accurate_or_warns(problem: Problem, form: forms.Form, name: str) -> tuple[float, bool]:
-    gap, warned = hard_inputs.trial(problem, form)
+def _accurate_or_warns(problem: Problem, route: routes.Route, name: str) -> tuple[float, bool]:
+    gap, warned = hard_inputs.trial(problem, route)
     where = f"{name}: {METHODS[problem.method]} at λ = {problem.lam:g}"
     require(gap <= TOLERANCE or warned, f"{where} is off by {gap:.1e} of max |y|, and is silent")
     return gap, warned
@@ -174,7 +174,7 @@ def no_needless_warning(ctx: Context) -> Outcome:
         if method != "metavaw" and np.abs(X).max() <= T:
             problems.append(Problem(Y, S, X, method, 1.0, observed))
         for problem in problems:
-            _, warned = forms.watched(forms.alone, problem)
+            _, warned = routes.watched(routes.alone, problem)
             require(not warned, f"{METHODS[method]} at λ = {problem.lam:g} warns of {name!r}")
             cases += 1
     return Outcome(cases)

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..core.evidence import Context, Outcome, require
-from . import direct, forms
+from . import direct, routes
 from .agreement import TOLERANCE
-from .forms import Form, Problem
+from .routes import Problem, Route
 from .study import METHODS
 
-FIXED = (forms.in_a_sweep, forms.through_states)
+FIXED = (routes.in_a_sweep, routes.through_states)
 
 
 def _game(rng: np.random.Generator, method: str, n: int, d: int, m: int, T: int) -> Problem:
@@ -26,7 +27,7 @@ def _game(rng: np.random.Generator, method: str, n: int, d: int, m: int, T: int)
 
 def _trials(
     ctx: Context, n: int, d: int, m: int, T: int, changing_T: int
-) -> Iterator[tuple[Problem, tuple[Form, ...]]]:
+) -> Iterator[tuple[Problem, tuple[Route, ...]]]:
     rng = np.random.default_rng(abs(ctx.seed))
     for method in METHODS:
         game = _game(rng, method, n, d, m, T)
@@ -34,19 +35,22 @@ def _trials(
         if method == "multivaw":
             patterns = rng.random((T, 4)) < 0.8
             gaps = patterns[:, np.arange(n) % 4]
-            yield replace(game, S=np.eye(n), observed=gaps), (forms.leafwise,)
+            yield replace(game, S=np.eye(n), observed=gaps), (routes.leafwise,)
         if method != "metavaw":
             game = _game(rng, method, n, d, m, changing_T)
             observed = rng.random(game.Y.shape) < 0.8
             observed[0] = observed[-1] = True  # a change of form, and a round for `predict`
-            yield replace(game, observed=observed), (forms.through_states,)
+            yield replace(game, observed=observed), (routes.through_states,)
             if ctx.deep or method == "multivaw":  # the same learners as with unobserved nodes
-                yield replace(game, S=game.S * rng.random((changing_T, n, d))), (forms.in_a_sweep,)
+                yield (
+                    replace(game, S=game.S * rng.random((changing_T, n, d))),
+                    (routes.in_a_sweep,),
+                )
 
 
-def _expected(p: Problem, form: Form) -> direct.Floats:
+def _expected(p: Problem, route: Route) -> Floats:
     lams = np.array([p.lam])
-    if form is not forms.leafwise:
+    if route is not routes.leafwise:
         return np.asarray(direct.forecasts(p.Y, p.S, p.X, p.method, lams, p.observed, p.radius)[0])
     assert p.observed is not None
     out = np.full(p.Y.shape, np.nan)  # VAW on the rounds in which a node is observed
@@ -57,18 +61,18 @@ def _expected(p: Problem, form: Form) -> direct.Floats:
     return out
 
 
-def compare(trials: Iterator[tuple[Problem, tuple[Form, ...]]]) -> Outcome:
+def compare(trials: Iterator[tuple[Problem, tuple[Route, ...]]]) -> Outcome:
     gaps, sizes = [], dict.fromkeys("dmnT", 0)
     for p, chosen in trials:
         expected = _expected(p, chosen[0])
-        compared = p.observed if chosen[0] is forms.leafwise else slice(None)
-        for form in chosen:
-            found, warned = forms.watched(form, p)
+        compared = p.observed if chosen[0] is routes.leafwise else slice(None)
+        for route in chosen:
+            found, warned = routes.watched(route, p)
             gaps.append(np.abs(found - expected)[compared].max() / np.abs(p.Y).max())
-            where = f"{METHODS[p.method]} ({form.__name__}) with Y of shape {p.Y.shape}"
+            where = f"{METHODS[p.method]} ({route.__name__}) with Y of shape {p.Y.shape}"
             require(gaps[-1] <= TOLERANCE, f"{where} is off by {gaps[-1]:.1e} of max |y|")
             require(not warned, f"{where} warns for no reason")
-        if chosen[0] is not forms.leafwise:
+        if chosen[0] is not routes.leafwise:
             played = p.S.shape[-1], p.X.shape[1], p.Y.shape[1], len(p.Y)
             sizes = {key: max(sizes[key], size) for key, size in zip(sizes, played, strict=True)}
     return Outcome(len(gaps), f"largest error {max(gaps):.0e} of max |y|", sizes=sizes)

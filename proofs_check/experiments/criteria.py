@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from multivaw_forecast.engine import backtest
-from multivaw_forecast.engine.inputs import Floats
 
+from ..core.arrays import Floats
 from ..core.evidence import Skipped
 from ..datasets import Dataset
+from ..markdown import in_a_list
 from .study import METHODS, Study
 
 SMALL_LAMBDA = 1e-4
@@ -28,8 +29,7 @@ class Judgement:
 
 def listed(values: Mapping[str, float], form: str = ".3g") -> str:
     """Such as "1 for FTRL and 2 for OGD"."""
-    *most, last = (f"{value:{form}} for {METHODS.get(key, key)}" for key, value in values.items())
-    return f"{', '.join(most)} and {last}" if most else last
+    return in_a_list([f"{value:{form}} for {METHODS[method]}" for method, value in values.items()])
 
 
 def rivals(name: str, values: Mapping[str, float]) -> list[float]:

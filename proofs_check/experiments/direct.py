@@ -6,13 +6,11 @@ It is quick enough for the real data, and accurate only on well-scaled input.
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import LinearOperator, cg
 
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
+from ..core.arrays import Floats, Mask
 
 
 def forecasts(

@@ -1,14 +1,17 @@
 """The four panels of the paper's figures. Each method has a line style as well as a colour."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.ticker import LogLocator
 
-from ..display.plotting import GREY, METHOD_COLOURS, figure, png
+from ..plot_style import GREY, METHOD_COLOURS, figure, png
 from .study import METHODS, TITLES, Study
+
+if TYPE_CHECKING:  # Matplotlib is slow to load, so only a run that draws imports it.
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 LINES = {"metavaw": "-", "multivaw": "--", "ftrl": "-.", "ogd": (0, (1, 1))}
 STYLES: dict[str, dict[str, Any]] = {
@@ -26,15 +29,9 @@ UNITS = {
 def four_panels(study: Study) -> bytes:
     drawing, data = figure(11, 7.6), study.data
     drawing.set_layout_engine(None)  # fixed margins: an automatic layout draws everything twice
-    margins = {
-        "left": 0.09,
-        "wspace": 0.24,
-        "right": 0.98,
-        "top": 0.91,
-        "bottom": 0.15,
-        "hspace": 0.32,
-    }
-    (by_lambda, over_time), (first, last) = drawing.subplots(2, 2, gridspec_kw=margins)
+    margins = {"left": 0.09, "right": 0.98, "top": 0.91, "bottom": 0.15}
+    gaps = {"wspace": 0.24, "hspace": 0.32}
+    (by_lambda, over_time), (first, last) = drawing.subplots(2, 2, gridspec_kw=margins | gaps)
     _regret_against_lambda(by_lambda, study)
     _average_regret(over_time, study)
     _forecasts(first, study, study.first, "First")
@@ -60,6 +57,7 @@ def _label(study: Study, method: str) -> str:
 
 def _label_decades(axis: Axis) -> None:
     """Powers of ten in plain text, which draws far faster than typeset maths."""
+    from matplotlib.ticker import LogLocator
 
     def label(value: float, _: object) -> str:
         if value == 0:

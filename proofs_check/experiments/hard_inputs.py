@@ -4,27 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from multivaw_forecast.engine.inputs import Floats
-
-from . import forms, rational
-from .forms import Form, Problem, watched
+from ..core.arrays import Floats
+from . import rational, routes
+from .routes import Problem, Route, watched
 
 TREE = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
 
 
-def trial(p: Problem, form: Form) -> tuple[float, bool]:
+def trial(p: Problem, route: Route) -> tuple[float, bool]:
     """The engine's largest error, and whether it warned.
 
     The error of a round is relative to max |y|, or to that round's forecast where it is larger.
     """
-    (found, warned), expected = watched(form, p), rational.forecasts(p)
-    if form is forms.leafwise and p.observed is not None:
+    (found, warned), expected = watched(route, p), rational.forecasts(p)
+    if route is routes.leafwise and p.observed is not None:
         found, expected = found * p.observed, expected * p.observed
     sizes = np.abs(expected).max(axis=1, keepdims=True, initial=np.abs(p.Y).max())
     return float((np.abs(found - expected) / sizes).max()), warned
 
 
-def draw(rng: np.random.Generator, rounds: int) -> tuple[Problem, Form]:
+def draw(rng: np.random.Generator, rounds: int) -> tuple[Problem, Route]:
     X, S = _features(rng, rounds), _summing(rng)
     Y = _responses(rng, rounds, len(S))
     method = str(rng.choice(["metavaw", "multivaw", "ftrl", "ogd"], p=[0.25, 0.3, 0.35, 0.1]))
@@ -39,20 +38,20 @@ def draw(rng: np.random.Generator, rounds: int) -> tuple[Problem, Form]:
         observed[: rng.integers(rounds // 2)] = True
         p = replace(p, observed=observed)
     if turn == 0 and method != "metavaw":
-        return replace(p, S=S * rng.integers(0, 3, (rounds, *S.shape))), forms.alone
+        return replace(p, S=S * rng.integers(0, 3, (rounds, *S.shape))), routes.alone
     if turn < 3 and method == "multivaw":
-        return replace(p, S=np.eye(len(S))), forms.leafwise
-    return p, (forms.alone, forms.in_a_sweep, forms.through_states)[turn % 3]
+        return replace(p, S=np.eye(len(S))), routes.leafwise
+    return p, (routes.alone, routes.in_a_sweep, routes.through_states)[turn % 3]
 
 
-def draw_on_a_tree(rng: np.random.Generator, rounds: int) -> tuple[Problem, Form]:
+def draw_on_a_tree(rng: np.random.Generator, rounds: int) -> tuple[Problem, Route]:
     X, S = _features(rng, rounds), forest(rng, int(rng.integers(1, 6)))
     Y = _responses(rng, rounds, len(S))
     observed = rng.random(Y.shape) < rng.choice([0.4, 0.9])
     observed[: rng.integers(rounds // 2)], observed[rounds // 2, 0] = True, False
     lam = 10.0 ** rng.integers(rng.choice([-24, -6]), 4)
     p = Problem(Y, S, X, str(rng.choice(["multivaw", "ftrl"])), lam, observed)
-    return p, (forms.alone, forms.in_a_sweep, forms.through_states)[rng.integers(3)]
+    return p, (routes.alone, routes.in_a_sweep, routes.through_states)[rng.integers(3)]
 
 
 def forest(rng: np.random.Generator, leaves: int) -> Floats:

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from multivaw import bounds
-from multivaw_forecast.engine.inputs import Floats, Mask
 
+from ..core.arrays import Floats, Mask
 from ..datasets import Dataset
 from .criteria import Judgement, end_over_start, falls, highest, listed, lowest, ratio, span
 from .study import METHODS, Study, Sweep, grid, loaded, run

@@ -5,10 +5,9 @@ from dataclasses import astuple
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from multivaw_forecast.engine.inputs import Floats
-
+from ..core.arrays import Floats
 from ..oracle.exact import projector, to_flint
-from .forms import Problem
+from .routes import Problem
 
 
 def forecasts(problem: Problem) -> Floats:

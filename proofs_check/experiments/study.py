@@ -6,10 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from multivaw_forecast.engine.inputs import Floats, Mask
-
+from ..core.arrays import Floats, Mask
 from ..datasets import Dataset, load
-from . import checked
+from . import confirmed
 
 METHODS = {"metavaw": "MetaVAW", "multivaw": "MultiVAW-OHF", "ftrl": "FTRL", "ogd": "OGD"}
 TITLES = {
@@ -94,7 +93,7 @@ def _losses(forecasts: Floats, Y: Floats, observed: Mask | None) -> Floats:
 
 
 def _sweep(data: Dataset, method: str, lams: Floats, observed: Mask | None) -> Sweep:
-    forecasts, gap = checked.forecasts(data, method, lams, observed)
+    forecasts, gap = confirmed.forecasts(data, method, lams, observed)
     losses = np.array([_losses(run, data.Y, observed) for run in forecasts])
     return Sweep(lams, losses, forecasts[..., 0].copy(), gap)
 
@@ -106,7 +105,7 @@ def run(data: Dataset, grids: dict[str, Floats], observed: Mask | None = None) -
             f"{data.name} has {len(data.Y)} rounds, but the experiments need more than "
             f"{SEASONS_SHOWN * data.season}"
         )
-    Theta = checked.best_linear(data, observed)
+    Theta = confirmed.best_linear(data, observed)
     linear = data.X @ (data.S @ Theta).T
     sweeps = {method: _sweep(data, method, lams, observed) for method, lams in grids.items()}
     return Study(data, sweeps, _losses(linear, data.Y, observed), linear[:, 0], Theta)

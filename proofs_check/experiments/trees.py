@@ -8,15 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from multivaw import paper
-from multivaw_forecast.engine.inputs import Floats
 from multivaw_forecast.engine.tree import find_tree
 
-from ..core.arrays import Array
+from ..core.arrays import Array, Floats
 from ..core.evidence import Context, Failed, Outcome, require, require_same
 from ..oracle.exact import inverse
-from . import direct, forms, hard_inputs
+from . import direct, hard_inputs, routes
 from .agreement import TOLERANCE, feature_sets
-from .forms import Problem
+from .routes import Problem
 from .study import METHODS
 
 _fractions = np.vectorize(Fraction, otypes=[object])
@@ -92,10 +91,10 @@ def identity(ctx: Context) -> Outcome:
 def _compare(p: Problem, expected: Floats) -> float:
     """The largest error ÷ max |y|, in one run and through states."""
     gaps = []
-    for form in forms.alone, forms.through_states:
-        found, _ = forms.watched(form, p)
+    for route in routes.alone, routes.through_states:
+        found, _ = routes.watched(route, p)
         gaps.append(np.abs(found - expected).max() / np.abs(p.Y).max())
-        where = f"{METHODS[p.method]} ({form.__name__}) on a tree of {p.S.shape[1]} leaves"
+        where = f"{METHODS[p.method]} ({route.__name__}) on a tree of {p.S.shape[1]} leaves"
         require(gaps[-1] <= TOLERANCE, f"{where} is off by {gaps[-1]:.1e} of max |y|")
     return float(max(gaps))
 

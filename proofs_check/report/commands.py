@@ -11,7 +11,7 @@ from . import console
 from .files import prepare, write
 from .provenance import provenance
 from .replay import replay
-from .verdicts import Run
+from .verdicts import AuditRun
 
 
 def replay_file(args: argparse.Namespace) -> int:
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         for result in run_checks(checks, ctx, all_claims):
             results.append(result)
             progress.add(result)
-    done = Run(gather(claims, results), all_claims(), ctx, args.out, made_by)
+    done = AuditRun(gather(claims, results), all_claims(), ctx, args.out, made_by)
     write(done)
     print(console.summary(done, time.perf_counter() - start, args.verbose))
     return int(bool(done.checks("failed")))

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from ..core.runner import Finding
-from .markdown import blocks, plain
+from ..markdown import blocks, in_a_list, plain
 from .pages import link
-from .verdicts import Run, Sort, counted, in_a_list, tally
+from .verdicts import AuditRun, Sort, counted, tally
 
 # What a referee might ask the authors to change, by the claim that has to bear it out.
 RESERVATIONS = {
@@ -19,7 +19,7 @@ RESERVATIONS = {
 NAMED = 5  # claims in one sentence
 
 
-def conclusion(run: Run) -> str:
+def conclusion(run: AuditRun) -> str:
     partial = f"This is a partial run: {len(run.findings)} of the {len(run.listed)} claims."
     return blocks(
         _failure(run),
@@ -37,7 +37,7 @@ def _named(findings: Sequence[Finding]) -> str:
     return in_a_list(names + [f"{len(findings) - NAMED} more"] * (len(findings) > NAMED))
 
 
-def _failure(run: Run) -> str:
+def _failure(run: AuditRun) -> str:
     failed = [finding for finding in run.findings if finding.failed]
     if not failed:
         return ""
@@ -48,7 +48,7 @@ def _failure(run: Run) -> str:
     )
 
 
-def _mathematics(run: Run) -> str:
+def _mathematics(run: AuditRun) -> str:
     findings = run.of(Sort.PAPER)
     if not findings:
         return ""
@@ -84,7 +84,7 @@ def _mathematics(run: Run) -> str:
     return f"**{lead}** {scope}, {'; '.join(parts)}."
 
 
-def _python(run: Run) -> str:
+def _python(run: AuditRun) -> str:
     proved = (
         "Coq also proves `paper.py`, the algorithms in Python, right in exact arithmetic. In "
         "float64 the library runs other code, which is tested and not proved."
@@ -92,7 +92,7 @@ def _python(run: Run) -> str:
     return proved * run.proves("proved-code")
 
 
-def _experiments(run: Run) -> str:
+def _experiments(run: AuditRun) -> str:
     findings = run.of(Sort.EXPERIMENT)
     if not findings:
         return ""
@@ -121,13 +121,13 @@ def _experiments(run: Run) -> str:
     )
 
 
-def _reservations(run: Run) -> str:
+def _reservations(run: AuditRun) -> str:
     clauses = [text for id, text in RESERVATIONS.items() if run.bears_out(id)]
     lead = "**What the paper does not say:**"
     return f"{lead} {'; '.join(clauses)}." if clauses else ""
 
 
-def _open_question(run: Run) -> str:
+def _open_question(run: AuditRun) -> str:
     answer = (
         "**The paper's closing question has an answer**, which Coq proves for coherent responses "
         "with leaves and weights in [−B, B]. On a fixed tree the best possible regret grows as "

@@ -9,7 +9,7 @@ from ..core.registry import Check, Claim
 from ..core.runner import Result
 from ..oracle.case_files import dumps
 from .pages import counterexample_path
-from .verdicts import Run, Sort, evidence_words, skipped_words, tally, verdict_words
+from .verdicts import AuditRun, Sort, evidence_words, skipped_words, tally, verdict_words
 
 
 def claims(listed: Sequence[Claim]) -> str:
@@ -55,7 +55,7 @@ class Progress:
             print(f"\r{line[:width]:<{width}}\r", end="", file=sys.stderr, flush=True)
 
 
-def summary(run: Run, seconds: float, verbose: bool) -> str:
+def summary(run: AuditRun, seconds: float, verbose: bool) -> str:
     """One screen, unless something failed. A few named claims get a row each."""
     few = len(run.findings) <= sum(claim.group in ("main", "paper") for claim in run.listed)
     certified = sum(result.outcome.cases for check, result in run.checks("passed") if check.cases)
@@ -73,7 +73,7 @@ def summary(run: Run, seconds: float, verbose: bool) -> str:
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
-def _listing(run: Run) -> list[str]:
+def _listing(run: AuditRun) -> list[str]:
     rows = [
         (
             _names(finding.claim),
@@ -85,7 +85,7 @@ def _listing(run: Run) -> list[str]:
     return ["", *_columns([("claim", "verdict", "evidence"), *rows])]
 
 
-def _rows(run: Run, sorts: list[Sort]) -> list[str]:
+def _rows(run: AuditRun, sorts: list[Sort]) -> list[str]:
     """With titles if they fit. Half a title may lose its conditions."""
     findings = run.of(*sorts)
     titled = _columns([(_names(f.claim), verdict_words(f), f.claim.title) for f in findings])
@@ -94,12 +94,12 @@ def _rows(run: Run, sorts: list[Sort]) -> list[str]:
     return _columns([(_names(f.claim), verdict_words(f), f.claim.source) for f in findings])
 
 
-def _counts(run: Run) -> list[str]:
+def _counts(run: AuditRun) -> list[str]:
     others = [sort for sort in Sort if sort != Sort.PAPER and run.of(sort)]
     return _columns([(sort.value, tally(run.of(sort))) for sort in others])
 
 
-def _failure(check: Check, result: Result, run: Run) -> list[str]:
+def _failure(check: Check, result: Result, run: AuditRun) -> list[str]:
     lines = [f"FAILED {check.id}: {result.outcome.summary}", result.outcome.markdown]
     if result.counterexample is not None:
         saved = shlex.quote(str(run.out / counterexample_path(check)))

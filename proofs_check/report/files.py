@@ -8,7 +8,7 @@ from typing import Any
 
 from ..oracle.case_files import dumps
 from . import overview, pages, webpage
-from .verdicts import Run
+from .verdicts import AuditRun
 
 FORMAT = 1
 
@@ -22,7 +22,7 @@ def prepare(out: Path) -> None:
         raise OSError(f"cannot write to the folder {out}: {error.strerror}") from None
 
 
-def write(run: Run) -> None:
+def write(run: AuditRun) -> None:
     files: dict[str, bytes] = {}
     timings = {}
     for check, result in run.checks():
@@ -45,7 +45,7 @@ def write(run: Run) -> None:
         (run.out / name).write_bytes(content)
 
 
-def _results(run: Run) -> dict[str, Any]:
+def _results(run: AuditRun) -> dict[str, Any]:
     claims = [
         {
             "id": finding.claim.id,

@@ -4,12 +4,11 @@ import re
 from collections.abc import Sequence
 
 from ..core.runner import Finding, Result
-from ..display.tables import table
+from ..markdown import blocks, plain, table
 from .conclusion import conclusion
-from .markdown import blocks, plain
 from .pages import link, page_of, size_words
 from .verdicts import (
-    Run,
+    AuditRun,
     Sort,
     evidence_words,
     is_borne_out,
@@ -36,7 +35,7 @@ _EVIDENCE = {
 }
 
 
-def render(run: Run) -> str:
+def render(run: AuditRun) -> str:
     text = blocks(
         f"# {TITLE}",
         "Hihat, Garrigos, Fermanian and Bussy, "
@@ -64,7 +63,7 @@ def _verdict(finding: Finding) -> str:
     return f"**{verdict_words(finding)}**" if against else verdict_words(finding)
 
 
-def _claims(run: Run) -> str:
+def _claims(run: AuditRun) -> str:
     findings = run.of(Sort.PAPER)
     if not findings:
         return ""
@@ -85,7 +84,7 @@ def _claims(run: Run) -> str:
     )
 
 
-def _findings(run: Run) -> str:
+def _findings(run: AuditRun) -> str:
     noes = {f.claim.id for f in run.findings if f.verdict == "refuted" and not f.failed}
     withheld = {id for id, other in ALSO_NEEDS_A_NO.items() if other not in noes}
     remarked = [f for f in run.findings if f.claim.remark and f.claim.id not in withheld]
@@ -124,7 +123,7 @@ def _figure(finding: Finding) -> list[str]:
     return []
 
 
-def _experiments(run: Run) -> str:
+def _experiments(run: AuditRun) -> str:
     findings = run.of(Sort.EXPERIMENT)
     rows = [(link(f.claim, f.claim.title), _verdict(f)) for f in findings]
     doubts = [
@@ -147,7 +146,7 @@ def _sentences(results: Sequence[Result]) -> str:
     return " ".join(f"{plain(summary)}." for summary in summaries if summary)
 
 
-def _questions(run: Run) -> str:
+def _questions(run: AuditRun) -> str:
     lines = []
     for finding in run.of(Sort.QUESTION):
         if finding.failed or finding.verdict == "not-checked":
@@ -160,7 +159,7 @@ def _questions(run: Run) -> str:
     return blocks(introduction, "\n".join(lines)) * bool(lines)
 
 
-def _limits(run: Run) -> str:
+def _limits(run: AuditRun) -> str:
     python = (
         "The proof of `paper.py` trusts our translator from Python to Coq, a few primitives such "
         "as `solve`, and NumPy's operators."
@@ -181,7 +180,7 @@ def _limits(run: Run) -> str:
     return "\n".join(f"- {limit.strip()}" for limit in limits)
 
 
-def _length_of_m5(run: Run) -> str:
+def _length_of_m5(run: AuditRun) -> str:
     """A case of an experiment is a round, so the cases give the length of this run's copy."""
     for check, result in run.checks("passed"):
         if check.claim.group == "experiments" and check.name == "m5":
@@ -189,7 +188,7 @@ def _length_of_m5(run: Run) -> str:
     return ""
 
 
-def _sizes(run: Run) -> str:
+def _sizes(run: AuditRun) -> str:
     generated: dict[str, int] = {}
     built: dict[str, int] = {}
     for check, result in run.checks("passed"):
@@ -204,7 +203,7 @@ def _sizes(run: Run) -> str:
     return f"Among this run's games, {', and '.join(parts)}, not all at once." * bool(parts)
 
 
-def _contents(run: Run) -> str:
+def _contents(run: AuditRun) -> str:
     lines = [
         f"- [{sort.value}]({page_of(sort).name}.md): {tally(run.of(sort))}."
         + " The page ends with the [misprints](paper.md#misprints)." * (sort == Sort.PAPER)

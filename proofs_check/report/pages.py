@@ -10,10 +10,22 @@ from urllib.parse import quote
 
 from ..core.registry import Check, Claim
 from ..core.runner import Finding, Result
-from ..display.tables import table
-from .markdown import blocks, plain, prose
+from ..markdown import blocks, plain, table
 from .paper_lines import PAPER, excerpts
-from .verdicts import Run, Sort, kind_words, skipped_words, sort_of, source_words, verdict_words
+from .verdicts import (
+    AuditRun,
+    Sort,
+    kind_words,
+    skipped_words,
+    sort_of,
+    source_words,
+    verdict_words,
+)
+
+
+def fixed_text(name: str) -> str:
+    """The content of a text file that lies beside this module."""
+    return Path(__file__).with_name(name).read_text(encoding="utf-8").strip()
 
 
 @dataclass(frozen=True)
@@ -26,7 +38,13 @@ class Page:
 
 
 PAGES = (
-    Page("paper", "The paper's claims", (Sort.PAPER,), prose("reading.md"), prose("misprints.md")),
+    Page(
+        "paper",
+        "The paper's claims",
+        (Sort.PAPER,),
+        fixed_text("reading.md"),
+        fixed_text("misprints.md"),
+    ),
     Page(
         "experiments",
         "Experiments",
@@ -70,7 +88,7 @@ def link(claim: Claim, text: str) -> str:
     return f"[{plain(text)}]({page_of(sort_of(claim)).name}.md#{anchor(claim)})"
 
 
-def render(page: Page, run: Run) -> str:
+def render(page: Page, run: AuditRun) -> str:
     terms = " [Its first page](paper.md) defines the terms." * (page != PAGES[0])
     parts = [f"# {page.title}", f"Part of [the report](REPORT.md).{terms}", page.introduction]
     if not run.of(*page.sorts):
@@ -82,7 +100,7 @@ def render(page: Page, run: Run) -> str:
     return blocks(*parts, page.ending) + "\n"
 
 
-def _section(finding: Finding, run: Run) -> str:
+def _section(finding: Finding, run: AuditRun) -> str:
     claim = finding.claim
     verdict = "; ".join(filter(None, [f"**{verdict_words(finding)}**", skipped_words(finding)]))
     code = ", ".join(
@@ -123,7 +141,7 @@ def formal_statement(claim: Claim) -> str:
         return plain(f"The statement could not be read: {error!r}")
 
 
-def evidence(finding: Finding, run: Run) -> str:
+def evidence(finding: Finding, run: AuditRun) -> str:
     """Each check's row, what the checks drew or tabulated, and the command that repeats them."""
     rows = [_evidence_row(check, result, run.out) for check, result in finding.evidence]
     return blocks(
@@ -133,7 +151,7 @@ def evidence(finding: Finding, run: Run) -> str:
     )
 
 
-def _command(finding: Finding, run: Run) -> str:
+def _command(finding: Finding, run: AuditRun) -> str:
     ctx, kinds = run.ctx, {check.kind for check, _ in finding.evidence}
     words = ["proofs-check", "run", finding.claim.id, "--seed", str(ctx.seed)]
     words += ["--profile", ctx.profile] * ctx.deep

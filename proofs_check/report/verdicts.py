@@ -10,6 +10,7 @@ from ..core.evidence import Context
 from ..core.registry import Check, Claim
 from ..core.runner import Finding, Result
 from ..datasets.loading import HOW_TO_FETCH
+from ..markdown import in_a_list
 from .provenance import Provenance
 
 _KINDS = {"coq": "Coq", "data": "observed"}
@@ -94,16 +95,14 @@ def tally(findings: Sequence[Finding]) -> str:
     return ", ".join(f"{count} {words}" for words, count in counts.most_common())
 
 
-def in_a_list(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 @dataclass(frozen=True)
-class Run:
+class AuditRun:
+    """All that one `proofs-check run` found, and how it was run."""
+
     findings: Sequence[Finding]
     listed: Sequence[Claim]  # all that there are, of which a run may take some
     ctx: Context

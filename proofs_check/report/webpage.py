@@ -8,18 +8,18 @@ from pathlib import PurePosixPath
 from urllib.parse import unquote
 
 from ..core.runner import Finding
+from ..markdown import blocks
 from . import overview, pages
-from .markdown import blocks, prose
 from .pages import PAGES, Page
 from .paper_lines import excerpts
 from .rendering import Renderer, code, words
-from .verdicts import Run, counted, evidence_words, skipped_words, source_words, verdict_words
+from .verdicts import AuditRun, counted, evidence_words, skipped_words, source_words, verdict_words
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _IMAGES = {".png": "image/png", ".jpg": "image/jpeg", ".svg": "image/svg+xml"}
 
 
-def render(run: Run, files: Mapping[str, bytes]) -> str:
+def render(run: AuditRun, files: Mapping[str, bytes]) -> str:
     """`files` are the run's figures and witnesses, which the page carries within it."""
     markdown = _renderer(files)
     shown = [page for page in PAGES if page == PAGES[0] or run.of(*page.sorts)]
@@ -31,7 +31,7 @@ def render(run: Run, files: Mapping[str, bytes]) -> str:
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
 <title>{overview.TITLE.replace("*", "")}</title>
-<style>{prose("style.css")}</style>
+<style>{pages.fixed_text("style.css")}</style>
 </head>
 <body>
 <nav><a href="#page:report">Summary</a>{contents}</nav>
@@ -64,7 +64,7 @@ def _renderer(files: Mapping[str, bytes]) -> Renderer:
     return Renderer(target, picture)
 
 
-def _page(page: Page, run: Run, markdown: Renderer) -> str:
+def _page(page: Page, run: AuditRun, markdown: Renderer) -> str:
     parts = [f'<div class="prose"><h1>{escape(page.title)}</h1>{markdown(page.introduction)}</div>']
     for sort in filter(run.of, page.sorts):
         parts += [f'<h2 class="prose">{escape(sort.value)}</h2>'] * (len(page.sorts) > 1)
@@ -74,7 +74,7 @@ def _page(page: Page, run: Run, markdown: Renderer) -> str:
     return f'<section id="page:{page.name}">\n{"".join(parts)}</section>\n'
 
 
-def _claim(finding: Finding, run: Run, markdown: Renderer) -> str:
+def _claim(finding: Finding, run: AuditRun, markdown: Renderer) -> str:
     claim = finding.claim
     columns = {"Statement": markdown(blocks(pages.statement(claim), pages.argument(claim)))}
     if claim.formal:

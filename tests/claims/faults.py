@@ -28,7 +28,7 @@ from proofs_check.claims import (
 )
 from proofs_check.coq import pins
 from proofs_check.core.implementation import Implementation
-from proofs_check.experiments import checked, criteria, trees
+from proofs_check.experiments import confirmed, criteria, trees
 from proofs_check.mistakes import MISTAKES
 from proofs_check.oracle import certificates, definitions, exact
 from proofs_check.oracle.rigorous import Interval
@@ -86,7 +86,7 @@ def results_against_the_paper(patch):
     def forecasts(data, method, lams, observed=None):
         return np.broadcast_to(shares[method] * data.Y, (len(lams), *data.Y.shape)), 0.0
 
-    patch.setattr(checked, "forecasts", forecasts)
+    patch.setattr(confirmed, "forecasts", forecasts)
 
 
 def metavaw_alone_takes_time(patch):

@@ -9,7 +9,7 @@ from test_rules import FAULTS, SOURCE, planted
 
 import multivaw
 from proofs_check.cli import main
-from proofs_check.conformance import assert_conforms, planning, reporting, running
+from proofs_check.conformance import assert_conforms, examination, planning, reporting
 
 SOME = ["core/VAW/mixed-[1-3]", "core/VAW/*-settings-scalar", "hard/VAW/tiny-lambda"]
 CLAIMS = ("float32", "rounded to", "those of the regulariser", "game passes", "unstable", "lacks")
@@ -20,7 +20,7 @@ def printing(formula):
 
 
 def report(replacements, only):
-    outcome = running.run(planted(*replacements), planning.plan(only=only), False)
+    outcome = examination.examine(planted(*replacements), planning.plan(only=only), False)
     assert outcome.failures
     return reporting.text(outcome)
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import multivaw
-from proofs_check.conformance import planning, playing, running
+from proofs_check.conformance import examination, planning, playing
 from proofs_check.conformance.cases import DEMANDING, LEARNERS, shipped
 from proofs_check.conformance.serving import PythonPort
 from proofs_check.conformance.wire import Conversation
@@ -21,7 +21,7 @@ FIRST = planning.plan(only=["core/*/mixed-[1-3]"])
 
 
 def run(mistake, plan, exact=False):
-    return running.run(PythonPort(mistake.on_valid_input), plan, exact)
+    return examination.examine(PythonPort(mistake.on_valid_input), plan, exact)
 
 
 def test_the_catalogue_covers_every_learner_with_every_kind_that_suits_it():
@@ -70,10 +70,10 @@ def test_a_mistake_is_not_named_if_it_would_fail_what_the_port_passes():
         return (multivaw.FTRL if is_heavy else multivaw.MultiVAW)(regularizer)
 
     port = PythonPort({"MultiVAW": ridge_if_heavy})
-    failures = running.run(port, MIXED, False).failures
+    failures = examination.examine(port, MIXED, False).failures
     assert failures
     assert not any(result.mistakes for result in failures)
-    alone = running.run(port, planning.plan(only=[failures[0].case.id]), False)
+    alone = examination.examine(port, planning.plan(only=[failures[0].case.id]), False)
     assert "ridge" in alone.failures[0].mistakes
 
 
@@ -95,7 +95,7 @@ def test_tiny_mistakes_are_invisible_in_float64(name):
 
 def test_a_mistake_outside_the_catalogue_gets_no_name():
     port = PythonPort({"MetaVAW": lambda S, lam: multivaw.MetaVAW(S, lam + 1 / 7)})
-    outcome = running.run(port, MIXED, False)
+    outcome = examination.examine(port, MIXED, False)
     assert outcome.failures
     assert not any(result.mistakes for result in outcome.failures)
 

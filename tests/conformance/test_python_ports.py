@@ -9,7 +9,7 @@ from textbook_ports import textbook
 
 import multivaw
 import proofs_check.conformance
-from proofs_check.conformance import assert_conforms, junit, planning, reporting, running
+from proofs_check.conformance import assert_conforms, examination, junit, planning, reporting
 from proofs_check.conformance.serving import PythonPort
 
 
@@ -35,7 +35,7 @@ def test_cholesky_grade_arithmetic_passes_all_but_the_hard_tier():
 
 def test_woodbury_fails_every_hard_case_and_no_other():
     port = PythonPort(textbook("woodbury", "float64"))
-    outcome = running.run(
+    outcome = examination.examine(
         port, planning.plan(skip=["invalid", "long/[MFO]*", "long/*/growing-*"]), False
     )
     for result in outcome.results:
@@ -106,7 +106,9 @@ def test_the_response_comes_only_after_the_prediction():
             requests.append(request)
             return super().ask(request)
 
-    assert running.run(Listening(multivaw), planning.plan(only=["core/VAW/example"]), False).passed
+    assert examination.examine(
+        Listening(multivaw), planning.plan(only=["core/VAW/example"]), False
+    ).passed
     assert [r["op"] for r in requests] == ["hello", "start", *["predict", "update"] * 3]
     assert all(("y" in request) == (request["op"] == "update") for request in requests)
 
@@ -150,7 +152,7 @@ def test_a_port_with_one_scalar_passes_if_it_says_so(capsys):
 def test_only_what_a_port_lacks_is_skipped(lacks, skipped):
     names = ["example", "singular-growth", "indefinite-regularizer", "long-x", "overflow-in-square"]
     port = PythonPort({"VAW": multivaw.VAW}, lacks=[lacks])
-    outcome = running.run(port, planning.plan(only=names), True)
+    outcome = examination.examine(port, planning.plan(only=names), True)
     assert {case.id.split("/")[2] for case in outcome.skipped} == skipped
     assert len(outcome.results) == 6 - len(skipped)
     suites = ElementTree.fromstring(junit.xml(outcome))
@@ -187,6 +189,8 @@ def test_another_refusal_does_not_get_that_hint():
 
 def test_every_failed_id_is_listed():
     port = PythonPort({"OGD": lambda step, radius: multivaw.OGD(step / 3, radius)})
-    outcome = running.run(port, planning.plan(only=["core/*/mixed-*", "tall", "lure"]), False)
+    outcome = examination.examine(
+        port, planning.plan(only=["core/*/mixed-*", "tall", "lure"]), False
+    )
     assert len(outcome.failures) > 10
     assert {result.case.id for result in outcome.failures} <= set(reporting.text(outcome).split())

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from multivaw_forecast.engine import AccuracyWarning, Engine, Leafwise, Projection, backtest, watch
-from proofs_check.experiments import forms, hard_inputs
-from proofs_check.experiments.forms import Problem
+from proofs_check.experiments import hard_inputs, routes
+from proofs_check.experiments.routes import Problem
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -27,7 +27,7 @@ def test_on_a_hard_input_it_is_accurate_or_warns(seed):
     assert warned or error <= 1e-9
 
 
-@pytest.mark.parametrize("form", [forms.alone, forms.in_a_sweep, forms.through_states])
+@pytest.mark.parametrize("form", [routes.alone, routes.in_a_sweep, routes.through_states])
 @pytest.mark.parametrize("method", ["metavaw", "multivaw", "ftrl"])
 @pytest.mark.parametrize("X", [np.c_[t, MONTHS], np.c_[SECONDS, t**0, MONTHS]], ids=["t", "Unix"])
 def test_it_is_silent_on_ordinary_features_at_a_small_lambda(X, method, form):

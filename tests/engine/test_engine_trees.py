@@ -21,7 +21,7 @@ from multivaw_forecast.engine import (
     stateful,
 )
 from multivaw_forecast.engine.tree import find_tree
-from proofs_check.experiments import direct, forms, hard_inputs, rational
+from proofs_check.experiments import direct, hard_inputs, rational, routes
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -177,7 +177,7 @@ def test_the_passes_are_accurate_and_silent_on_unix_seconds_and_collinear_column
     observed[0, -1] = False
     X = np.c_[1.7e9 + 86400 * t, t**0, t % 2, 1 - t % 2]
     Y = 100 + np.nan_to_num(Y)
-    error, warned = hard_inputs.trial(forms.Problem(Y, S, X, method, lam, observed), forms.alone)
+    error, warned = hard_inputs.trial(routes.Problem(Y, S, X, method, lam, observed), routes.alone)
     assert error < 1e-9
     assert not warned
 
@@ -197,11 +197,11 @@ def test_many_leaves_that_contradict_their_total_are_accurate_or_warn(size):
     d, rng = 3000, np.random.default_rng(1)
     X, Y, observed = size * rng.normal(size=(6, 3)), rng.random((6, 2)), np.ones((6, 2), dtype=bool)
     observed[1, 0], scale, copies = False, np.array([1, 1 / np.sqrt(d)]), [1, d]
-    small = forms.Problem(Y / scale, np.array([[d], [np.sqrt(d)]]), X, "ftrl", d, observed)
+    small = routes.Problem(Y / scale, np.array([[d], [np.sqrt(d)]]), X, "ftrl", d, observed)
     expected = np.repeat(rational.forecasts(small) * scale, copies, axis=1)
     S = sparse.vstack([np.ones((1, d)), sparse.eye_array(d)])
     Y, observed = np.repeat(Y, copies, axis=1), np.repeat(observed, copies, axis=1)
-    found, warned = forms.watched(forms.alone, forms.Problem(Y, S, X, "ftrl", 1.0, observed))
+    found, warned = routes.watched(routes.alone, routes.Problem(Y, S, X, "ftrl", 1.0, observed))
     errors = np.abs(found - expected) / np.abs(expected).max(axis=1, keepdims=True, initial=1)
     assert errors.max() <= 1e-9 or (warned and size > 1)
 
@@ -230,8 +230,8 @@ def test_where_the_passes_would_warn_the_dense_form_answers(rounds_before, monke
 def test_a_response_that_a_reflection_rounds_away_is_warned_of(weight):
     t = np.arange(1.0, 5)[:, None]
     X = np.hstack([1.7e9 + 86400 * t, 1e6 * t])
-    problem = forms.Problem(4 + t, np.full((1, 1), weight), X, "ftrl", 1e-21, t > 1)
-    error, warned = hard_inputs.trial(problem, forms.alone)
+    problem = routes.Problem(4 + t, np.full((1, 1), weight), X, "ftrl", 1e-21, t > 1)
+    error, warned = hard_inputs.trial(problem, routes.alone)
     assert warned or error <= 1e-9
 
 
@@ -239,7 +239,7 @@ def test_a_response_that_a_reflection_rounds_away_is_warned_of(weight):
 @pytest.mark.usefixtures("passes_alone")
 def test_values_at_the_limits_give_finite_forecasts_or_a_warning(size, lam):
     Y, X, observed = game(FOREST, T=9)
-    found, warned = forms.watched(
-        forms.through_states, forms.Problem(size * Y, FOREST, size * X, "ftrl", lam, observed)
+    found, warned = routes.watched(
+        routes.through_states, routes.Problem(size * Y, FOREST, size * X, "ftrl", lam, observed)
     )
     assert warned or np.isfinite(found).all()

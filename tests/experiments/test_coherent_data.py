@@ -12,7 +12,7 @@ from proofs_check.core.evidence import Context, Failed, Refuted, Skipped
 from proofs_check.core.games import HierarchyGame, Inapplicable
 from proofs_check.core.implementation import REFERENCE
 from proofs_check.datasets import load
-from proofs_check.experiments.observed import Observation
+from proofs_check.experiments.bounds_on_data import Observation
 
 S = rational([[1, 1], [1, 0], [0, 1]])
 

@@ -25,12 +25,12 @@ from proofs_check.datasets import load
 from proofs_check.experiments import (
     agreement,
     at_size,
-    checked,
-    checks,
+    confirmed,
     direct,
-    forms,
     omissions,
+    outcomes,
     rational,
+    routes,
     study,
     trees,
 )
@@ -106,10 +106,10 @@ def wrong_competitor(patch):
 @pytest.fixture
 def everywhere(monkeypatch):
     """Part of US employment stands in for every data set, on a coarse grid, with no cache."""
-    for module in study, checks, omissions:
+    for module in study, outcomes, omissions:
         monkeypatch.setattr(module, "loaded", lambda name, _: replace(JOBS, name=name))
         monkeypatch.setattr(module, "grid", lambda _: 10.0 ** np.arange(-6, 5, 3), raising=False)
-    monkeypatch.setattr(checks, "study", study.study.__wrapped__)
+    monkeypatch.setattr(outcomes, "study", study.study.__wrapped__)
     monkeypatch.setattr(omissions, "patchy_study", omissions.patchy_study.__wrapped__)
 
 
@@ -138,15 +138,15 @@ def test_nor_does_the_one_with_changing_S_and_the_engine_takes_the_blame(fault, 
     finding = alone(find_claim("section-5-changing"))
     assert (finding.failed, finding.verdict) == (True, "not-checked")
     with pytest.raises(Refuted, match="independent code differ"):
-        checks.engine("employment", Context(), patchy=True)
+        outcomes.engine("employment", Context(), patchy=True)
 
 
 def test_ogd_may_differ_only_once_it_has_diverged_on_both_sides(monkeypatch):
     lams = np.array([1e-7, 1.0])
-    assert np.abs(checked.forecasts(JOBS, "ogd", lams)[0]).max() > 10 * JOBS.Y.max()
+    assert np.abs(confirmed.forecasts(JOBS, "ogd", lams)[0]).max() > 10 * JOBS.Y.max()
     distort(monkeypatch, engine, "backtest", lambda found: found + 1e9)
-    with pytest.raises(checked.Disagreement):
-        checked.forecasts(JOBS, "ogd", lams)
+    with pytest.raises(confirmed.Disagreement):
+        confirmed.forecasts(JOBS, "ogd", lams)
 
 
 @pytest.mark.parametrize(
@@ -182,7 +182,7 @@ def test_the_checks_on_trees_reject_a_planted_fault(check, fault, monkeypatch):
 
 @pytest.mark.parametrize("check", [agreement.fixed, agreement.changing, agreement.descent])
 def test_the_engine_claim_rejects_an_error_in_the_eighth_digit(check, monkeypatch):
-    distort(monkeypatch, forms, "backtest", lambda found: found * (1 + 1e-8))
+    distort(monkeypatch, routes, "backtest", lambda found: found * (1 + 1e-8))
     with pytest.raises(Refuted, match="is off by"):
         check(Context())
 
@@ -217,7 +217,7 @@ def test_the_independent_code_agrees_with_rational_arithmetic(method, gaps):
     Y, X, S = (rng.integers(-8, 9, shape) / 4 for shape in [(9, 4), (9, 3), (4, 2)])
     observed = rng.random(Y.shape) < 0.7 if gaps and method != "metavaw" else None
     lam = 1e-7 if method == "ogd" else 0.5
-    expected = rational.forecasts(forms.Problem(Y, S, X, method, lam, observed, 0.05))
+    expected = rational.forecasts(routes.Problem(Y, S, X, method, lam, observed, 0.05))
     found = direct.forecasts(Y, S, X, method, np.array([lam]), observed, 0.05)
     assert_allclose(found[0], expected, atol=1e-12)
     if gaps and method in ("multivaw", "ftrl"):

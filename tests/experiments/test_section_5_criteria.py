@@ -9,7 +9,7 @@ import pytest
 from multivaw_forecast.engine import backtest
 from proofs_check.core.evidence import Context, Skipped
 from proofs_check.datasets import Dataset, load
-from proofs_check.experiments import checks, criteria, omissions
+from proofs_check.experiments import criteria, omissions, outcomes
 from proofs_check.experiments.study import Study, Sweep, grid, run
 
 T, LAMS = 80, np.array([1e-6, 1e-4, 1.0])
@@ -94,7 +94,7 @@ def test_with_changing_S_only_observed_nodes_count_and_a_poor_multivaw_is_reject
 
 def test_times_decide_the_speed_claim_but_stay_out_of_its_summary(monkeypatch):
     monkeypatch.setattr(criteria, "cpu_seconds", lambda data: {"metavaw": 0.25, "ogd": 0.125})
-    outcome = checks.speed("employment", Context())
+    outcome = outcomes.speed("employment", Context())
     assert (outcome.refutes, outcome.summary) == (
         True,
         "On US employment, MetaVAW is not the fastest.",
@@ -111,15 +111,15 @@ def test_a_coarse_clock_ranks_short_runs_but_not_a_near_tie(monkeypatch, ms, fas
     monkeypatch.setattr(criteria, "time", clock)
     if fastest is None:
         with pytest.raises(Skipped, match="too near"):
-            checks.speed("employment", Context())
+            outcomes.speed("employment", Context())
     else:
-        outcome = checks.speed("employment", Context())
+        outcome = outcomes.speed("employment", Context())
         assert outcome.refutes != fastest
         assert outcome.timings["metavaw"] == pytest.approx(ms / 1000, rel=0.125)
 
 
 def test_without_its_data_an_experiment_is_skipped_and_too_little_is_refused():
     with pytest.raises(Skipped, match="--download"):
-        checks.ranking("labour", Context())
+        outcomes.ranking("labour", Context())
     with pytest.raises(ValueError, match="more than 160"):
         run(replace(story().data, season=40), {"metavaw": grid(1)})

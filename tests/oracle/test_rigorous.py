@@ -11,7 +11,7 @@ from proofs_check.core.arrays import eye, rational
 from proofs_check.core.games import Game, HierarchyGame
 from proofs_check.core.implementation import REFERENCE
 from proofs_check.datasets import Dataset
-from proofs_check.experiments.observed import Observation
+from proofs_check.experiments.bounds_on_data import Observation
 from proofs_check.oracle import certificates, definitions
 from proofs_check.oracle.exact import is_definite, is_semidefinite, projector, squared_norm
 from proofs_check.oracle.rigorous import LogTerm, Undecided, approximately, at_most, exactly, total

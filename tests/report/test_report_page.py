@@ -13,7 +13,7 @@ from report_support import HOSTILE, staged, staged_with_hostile_text, text
 
 from proofs_check.claims import all_claims
 from proofs_check.core.evidence import STRICT, is_set
-from proofs_check.report.markdown import plain
+from proofs_check.markdown import plain
 from proofs_check.report.rendering import Renderer
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from multivaw_forecast import engine
-from multivaw_forecast.engine.inputs import Floats, Mask
 
+from ..core.arrays import Floats, Mask
 from ..core.evidence import Failed
 from ..datasets import Dataset
 from . import direct

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from multivaw_forecast.engine import AccuracyWarning, Engine, Leafwise, backtest
-from multivaw_forecast.engine.inputs import Floats, Mask
+
+from ..core.arrays import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,12 @@ def leafwise(p: Problem) -> Floats:
     return np.array(forecasts)
 
 
-Form = Callable[[Problem], Floats]
+Route = Callable[[Problem], Floats]
 
 
-def watched(form: Form, p: Problem) -> tuple[Floats, bool]:
+def watched(route: Route, p: Problem) -> tuple[Floats, bool]:
     """The forecasts, and whether the engine warned of them."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
-        found = form(p)
+        found = route(p)
     return found, any(warning.category is AccuracyWarning for warning in caught)

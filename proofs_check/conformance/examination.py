@@ -24,7 +24,7 @@ class Leak:
 
 
 @dataclass
-class Run:
+class Examination:
     plan: Plan
     exact: bool
     learners: tuple[str, ...] = ()
@@ -63,8 +63,8 @@ class Run:
         return not self.stopped and not self.failures
 
 
-def run(port: Port, plan: Plan, exact: bool) -> Run:
-    talk, outcome, began = Conversation(port, exact), Run(plan, exact), time.perf_counter()
+def examine(port: Port, plan: Plan, exact: bool) -> Examination:
+    talk, outcome, began = Conversation(port, exact), Examination(plan, exact), time.perf_counter()
     try:
         outcome.learners, outcome.lacks = talk.greet()
     except BrokenPort as error:
@@ -82,7 +82,7 @@ def run(port: Port, plan: Plan, exact: bool) -> Run:
         began = time.perf_counter()
         result = play(talk, case, opponent)
         seconds = time.perf_counter() - began
-        result = _examined(talk, result, outcome)
+        result = _investigated(talk, result, outcome)
         outcome.results.append(replace(result, seconds=seconds))
         if result.broken:
             break
@@ -95,7 +95,7 @@ def run(port: Port, plan: Plan, exact: bool) -> Run:
     return outcome
 
 
-def _examined(talk: Conversation, result: Result, run: Run) -> Result:
+def _investigated(talk: Conversation, result: Result, run: Examination) -> Result:
     """A failure, with what further games tell of it; or the game in which the port broke down."""
     learner, tier = result.case.learner, result.case.tier
     if result.miscalculated:

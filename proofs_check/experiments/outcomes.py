@@ -7,8 +7,8 @@ import numpy as np
 
 from ..core.evidence import Context, Outcome, Refuted, Skipped
 from ..datasets import DataMissing, Dataset
-from ..display.tables import table
-from . import checked, criteria, figures, omissions
+from ..markdown import table
+from . import confirmed, criteria, figures, omissions
 from .criteria import Judgement
 from .study import METHODS, TITLES, Study, loaded, study
 
@@ -32,9 +32,9 @@ def _outcome(data: Dataset, judgement: Judgement) -> Outcome:
     return Outcome(len(data.Y), sentence, refutes=not judgement.met)
 
 
-def judged(criterion: Callable[[Study], Judgement], name: str, ctx: Context) -> Outcome:
-    found = _study(name, ctx)
-    return _outcome(found.data, criterion(found))
+def judged(criterion: Callable[[Study], Judgement]) -> Callable[[str, Context], Outcome]:
+    """The experiment that applies this criterion to the study of a named data set."""
+    return lambda name, ctx: _outcome(_data(name, ctx), criterion(_study(name, ctx)))
 
 
 def ranking(name: str, ctx: Context) -> Outcome:
@@ -80,7 +80,7 @@ def _caption(found: Study) -> str:
 def speed(name: str, ctx: Context) -> Outcome:
     data = _data(name, ctx)
     for method in METHODS:  # one λ takes another form of the engine than a sweep does
-        checked.forecasts(data, method, np.ones(1))
+        confirmed.forecasts(data, method, np.ones(1))
     seconds = criteria.cpu_seconds(data)
     fastest = criteria.lowest("metavaw", seconds)
     judgement = Judgement(fastest, f"MetaVAW is {'' if fastest else 'not '}the fastest")
@@ -103,7 +103,7 @@ def engine(name: str, ctx: Context, patchy: bool) -> Outcome:
         studies = [_study(name, ctx)]
         if patchy:
             studies.append(omissions.patchy_study(name, ctx.data, ctx.seed, ctx.deep)[0])
-    except checked.Disagreement as difference:
+    except confirmed.Disagreement as difference:
         raise Refuted(str(difference)) from None
     sweeps = [sweep for found in studies for sweep in found.sweeps.values()]
     gap = max(sweep.gap for sweep in sweeps)

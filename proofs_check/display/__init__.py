@@ -1,1 +1,0 @@
-"""Tables and figures, in one look for every source of evidence."""
