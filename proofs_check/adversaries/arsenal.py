@@ -1,98 +1,177 @@
-"""Every game that the audit can bring against a conjecture, the small ones first."""
+"""The small games with which an attack begins, and how each is carried into a setting."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
+from ..core.arrays import Array
 from ..core.games import Game, HierarchyGame
 from ..core.sampling import sample
 from ..oracle.case_files import load
+from . import opponents
+from .answers import fractions
 from .arena import Arena
+from .conjecture import Opponent
+from .drafts import Draft, Round, Setting, plain, rounded
 from .families import alternating
-from .opponents import Opponent, fresh_opponents
 from .search import Effort, search
 from .strategies import games, hierarchy_games
 from .surrogate import Floats
-from .trials import Trial, from_game, rounded, trial
 
 WITNESSES = Path(__file__).with_name("witnesses")
-Match = tuple[Trial, Opponent | None]
+SMALLEST_TREE = np.array([[1.0, 1], [1, 0], [0, 1]])
+Match: TypeAlias = tuple[Draft, Opponent | None]
 
 
-def matches(seed: int) -> Iterator[Match]:
-    rng = np.random.default_rng(seed % 2**64)
-    for source in (_scalar(), _small_families(), stored(), _generated(seed), _searched(seed)):
-        yield from ((one, None) for one in source)
-    yield from _against_opponents(rng)
-    yield from ((one, None) for one in _large_families())
+def matches(setting: Setting, seed: int) -> Iterator[Match]:
+    """The smallest games come first."""
+    for one in chain(_scalar(), _small_families()):
+        yield from ((draft, None) for draft in _in_each_form(one, setting))
+    for case in chain(stored(), _generated(setting, seed), _searched(seed)):
+        yield from_case(case, setting), None
+    for one, opponent in _against_opponents(seed):
+        yield next(_in_each_form(one, setting)), opponent
 
 
-def stored() -> Iterator[Trial]:
+def single_rounds(setting: Setting) -> list[Draft]:
+    """The games of one round in which x = λ = 1 and ‖y‖ is 1 or a little less."""
+    return list(_in_each_form(plain([[[1]]], [[1]], 1), setting))
+
+
+def stored() -> Iterator[Game | HierarchyGame]:
     """The games that refuted a false statement of the audit, or came closest to a true one."""
     for path in sorted(WITNESSES.glob("*.json")):
         if isinstance(case := load(path).case, Game | HierarchyGame):
-            yield from_game(case)
+            yield case
 
 
-def _scalar() -> Iterator[Trial]:
+def from_case(case: Game | HierarchyGame, setting: Setting) -> Draft:
+    """The nearest draft in this setting. λ is the corner of Λ_1, and an empty round becomes a row
+    of zeros, which changes no loss and which any learner takes."""
+
+    def filled(part: Array) -> Floats:
+        return part.astype(float) if len(part) else np.zeros((1, *part.shape[1:]))
+
+    if isinstance(case, HierarchyGame):
+        if setting.is_hierarchy and setting.S is None:
+            parts = zip(case.xs, case.ys, case.Ss, strict=True)
+            rounds = tuple(Round(filled(x[None]), filled(y), filled(S)) for x, y, S in parts)
+            return Draft(rounds, float(case.lam), setting)
+        case = case.vectorised(case.lam)
+    draft = plain(map(filled, case.Xs), map(filled, case.ys), case.Lambda(1)[0, 0])
+    if not setting.is_growing or setting.is_hierarchy:
+        return next(_in_hierarchies(draft, setting))
+    Lambdas = [case.Lambda(t).astype(float) for t in range(1, case.T + 1)]
+    lam = float(rounded(np.linalg.eigvalsh(Lambdas[0])[0], 3))
+    if lam <= 0:  # a witness that Λ_1 must be positive definite
+        lam = 1.0
+    rises = map(_root, np.diff([lam * np.eye(case.d), *Lambdas], axis=0))
+    pairs = zip(draft.rounds, rises, strict=True)
+    return Draft(tuple(one._replace(rise=rise) for one, rise in pairs), lam, setting)
+
+
+def _root(step: Floats) -> Floats | None:
+    """A matrix C such that CᵀC is about the positive part of the step."""
+    values, vectors = np.linalg.eigh(step)
+    kept = values > 1e-9 * abs(values).max()
+    return rounded((vectors[:, kept] * np.sqrt(values[kept])).T, 3) if kept.any() else None
+
+
+def _in_each_form(one: Draft, setting: Setting) -> Iterator[Draft]:
+    """A plain draft in each hierarchy, and with a Λ that stays, rises steadily, or jumps."""
+    for draft in _in_hierarchies(one, setting):
+        yield draft
+        if setting.is_growing:
+            unit, T = rounded(draft.lam**0.5, 1) * np.eye(draft.columns), draft.T
+            yield draft.with_rounds(one._replace(rise=unit) for one in draft.rounds)
+            for t in sorted({1, T - 1} & set(range(1, T))):
+                rounds = list(draft.rounds)
+                rounds[t] = rounds[t]._replace(rise=3 * unit)
+                yield draft.with_rounds(rounds)
+
+
+def _in_hierarchies(one: Draft, setting: Setting) -> Iterator[Draft]:
+    """A plain draft as one or more in the setting. Only a scalar game takes every form."""
+    if not setting.is_hierarchy:
+        yield replace(one, setting=setting)
+        return
+    forms = []
+    if setting.S is None:
+        rounds = tuple(Round(np.ones((1, 1)), y, X) for X, y, _, _ in one.rounds)
+        yield Draft(rounds, one.lam, setting)
+        forms.append((np.ones((1, 1)), np.ones(1)))
+    S = SMALLEST_TREE if setting.S is None else setting.S.astype(float)
+    forms += [(S, u) for u in _directions(S)]
+    for S, u in forms[: 1 if one.T > 2 else 2 if setting.S is None else None]:
+        # Each row of X_t becomes a round, whose response lies along u.
+        rows = ((x, v) for X, y, _, _ in one.rounds for x, v in zip(X, y, strict=True))
+        yield Draft(tuple(Round(x[None], v * u, S) for x, v in rows), one.lam, setting)
+
+
+def _directions(S: Floats) -> list[Floats]:
+    """Responses of norm at most 1: near the directions that S stretches most and least, and at
+    the last node alone. Eighths and powers of 2 keep the first two exactly coherent."""
+    _, sizes, leaves = np.linalg.svd(S, full_matrices=False)
+    strong = leaves[sizes > 1e-9 * sizes[0]]
+    ends = [*strong[:1], *strong[1:][-1:]]
+    coherent = [S @ np.round(8 * v / v[np.argmax(abs(v))]) for v in ends]
+    scaled = [u / 2 ** np.ceil(np.log2(np.linalg.norm(u))) for u in coherent if u.any()]
+    return [*scaled, np.eye(len(S))[-1]]
+
+
+def _scalar() -> Iterator[Draft]:
     """One or two rounds, at sizes that show a wrong power of ȳ, X̄ or λ."""
     for y, lam, x in product((1, 100, 0.01), (1, 10, 1e3, 1e5, 1e11, 0.1, 1e-3), (1, 10, 0.1)):
-        yield trial([[[x]]], [[y]], lam)
+        yield plain([[[x]]], [[y]], lam)
     for lam, x, y in product((1, 10, 0.1), (1, 2, 10, 100, 0.1), (1, -1)):
-        yield trial([[[1]], [[x]]], [[1], [y]], lam)
+        yield plain([[[1]], [[x]]], [[1], [y]], lam)
 
 
-def _small_families() -> Iterator[Trial]:
+def _small_families() -> Iterator[Draft]:
     for d, cycles, log_term in product((1, 2, 3), (1, 2, 8), (0.1, 1, 4)):
-        yield from _also_at_lambda_one(from_game(alternating(Arena(d, d), d * cycles, log_term)))
+        one = from_case(alternating(Arena(d, d), d * cycles, log_term), Setting())
+        yield one
+        # The same game in other units, for conjectures that fix λ = 1.
+        Xs = (rounded(each.X / one.lam**0.5, 2) for each in one.rounds)
+        yield plain(Xs, (each.y for each in one.rounds), 1)
     for n, d, lam in product((1, 4), (1, 2, 4), (1, 30)):
-        yield trial([np.ones((n, d))] * 4, np.outer([1, -1, 1, -1], np.ones(n)), lam)
-        yield trial([np.eye(n, d)] * 6, np.ones((6, n)), lam)
+        yield plain([np.ones((n, d))] * 4, np.outer([1, -1, 1, -1], np.ones(n)), lam)
+        yield plain([np.eye(n, d)] * 6, np.ones((6, n)), lam)
     for base, T, sign in product((0.5, 2, 4), (4, 8), (1, -1)):  # each feature dwarfs the others
-        yield trial(base ** np.arange(T).reshape(T, 1, 1), sign ** np.arange(T).reshape(T, 1), 1)
+        yield plain(base ** np.arange(T).reshape(T, 1, 1), sign ** np.arange(T).reshape(T, 1), 1)
+    # Only the last row, or the last column, has anything to learn.
+    yield plain([np.eye(16)[:, -2:] / 2] * 4, [np.eye(16)[-1]] * 4, 0.25)
+    yield plain(np.eye(32)[[-1] * 16][:, None], np.ones((16, 1)), 1)
 
 
-def _also_at_lambda_one(one: Trial) -> Iterator[Trial]:
-    """The same game in other units, for conjectures that fix λ = 1."""
-    yield one
-    yield replace(one, Xs=tuple(rounded(X / one.lam**0.5, 2) for X in one.Xs), lam=1.0)
+def _generated(setting: Setting, seed: int) -> Iterator[Game | HierarchyGame]:
+    plain_games, hierarchies = (15, 80) if setting.is_hierarchy else (80, 15)
+    strategy = games("any" if setting.is_growing else "scalar")
+    yield from sample(strategy, plain_games, ("refute", seed))
+    yield from sample(hierarchy_games(), hierarchies, ("refute", seed))
 
 
-def _generated(seed: int) -> Iterator[Trial]:
-    yield from map(from_game, sample(games("scalar"), 80, ("refute", seed)))
-    yield from map(from_game, sample(hierarchy_games(), 15, ("refute", seed)))
-
-
-def _searched(seed: int) -> Iterator[Trial]:
+def _searched(seed: int) -> Iterator[Game | HierarchyGame]:
     """By gradient, so against the two learners whose gradient is known."""
     for arena in (Arena(2, 2), Arena(2, 2, learner="ftrl")):
-        yield from_game(search(arena, Effort(rounds=16, starts=1, steps=100, digits=2), seed).game)
+        yield search(arena, Effort(rounds=16, starts=1, steps=100, digits=2), seed).game
 
 
-def _against_opponents(rng: np.random.Generator) -> Iterator[Match]:
+def _against_opponents(seed: int) -> Iterator[Match]:
     features: list[tuple[Floats, float]] = [
         (np.ones((12, 1, 1)), 1),
         (np.ones((60, 1, 1)), 10),
         (np.tile(np.eye(2), (12, 1))[:, None], 1),
-        (rng.standard_normal((16, 2, 3)).round(1), 10),
+        (np.random.default_rng(seed % 2**64).standard_normal((16, 2, 3)).round(1), 10),
     ]
     for Xs, lam in features:
-        for opponent in fresh_opponents(len(Xs)):
-            yield trial(Xs, np.zeros(Xs.shape[:2]), lam), opponent
+        for opponent in opponents.fresh_opponents(len(Xs)):
+            yield plain(Xs, np.zeros(Xs.shape[:2]), lam), _in_floats(opponent)
 
 
-def _large_families() -> Iterator[Trial]:
-    """Tall, wide and long: for a missing n, d or T in a bound, and for faults that show late."""
-    yield trial([np.ones((64, 1))] * 8, np.outer([1, -1] * 4, np.ones(64)), 500)
-    yield trial([np.eye(64)[:, -2:] / 2] * 16, [np.eye(64)[-1]] * 16, 1)
-    t = np.arange(200)  # each round adds the same share to A_t, so Theorem 3.1 stays nearly tight
-    yield trial([rounded([[1.02**s]], 3) for s in t], (-1) ** t[:, None], 25)
-    for log_term in (8, 100):
-        yield from_game(alternating(Arena(1, 32), 64, log_term))
-    yield trial(np.eye(32)[[-1] * 16][:, None], np.ones((16, 1)), 1)
-    for d, T, log_term in ((1, 100, 1), (3, 360, 5), (1, 400, 1), (1, 1000, 9)):
-        yield from_game(alternating(Arena(1, d), T, log_term))
-    yield trial(np.ones((1200, 1, 1)), np.repeat([1, -1], [1000, 200])[:, None], 1)
+def _in_floats(opponent: opponents.Opponent) -> Opponent:
+    return lambda forecast, _: opponent(fractions(forecast)).astype(float)

@@ -13,14 +13,20 @@ from .surrogate import Floats
 
 Function = Callable[[Floats], float]
 
+MOST_UNKNOWNS = 32  # with more, reading a quadratic penalty off its values takes too many of them
 
-def hardest(X: Floats, y: Floats, lam: float, bound: Function) -> Floats:
-    """A θ with a small ‖Xθ − y‖² + bound(θ). X and y hold the rows of all rounds."""
-    G, b = X.T @ X, X.T @ y
-    ridge = np.linalg.lstsq(G + lam * np.eye(len(b)), b)[0]
 
-    def cost(theta: Floats) -> float:
-        return float(np.sum((X @ theta - y) ** 2)) + bound(theta)
+def hardest(G: Floats, b: Floats, Lambda: Floats, bound: Function) -> Floats:
+    """A θ with a small θᵀGθ − 2bᵀθ + bound(θ), where G = Σ X_tᵀX_t and b = Σ X_tᵀy_t."""
+    ridge = np.linalg.lstsq(G + Lambda, b)[0]
+
+    def path() -> list[Any]:
+        return [ridge, *(np.linalg.lstsq(G + k * Lambda, b)[0] for k in (0, 0.1, 10, 100))]
+
+    if len(b) > MOST_UNKNOWNS:  # search only the span of the ridge solutions
+        B = np.linalg.qr(np.column_stack(path()))[0]
+        z = hardest(B.T @ G @ B, B.T @ b, B.T @ Lambda @ B, lambda z: bound(B @ z))
+        return np.asarray(B @ z)
 
     fitted = _if_quadratic(G, b, bound, float(np.linalg.norm(ridge)) or 1.0)
     if fitted is not None:
@@ -28,9 +34,10 @@ def hardest(X: Floats, y: Floats, lam: float, bound: Function) -> Floats:
 
     from scipy.optimize import minimize
 
-    path = [np.linalg.lstsq(G + k * lam * np.eye(len(b)), b)[0] for k in (0, 0.1, 10, 100)]
-    starts: list[Any] = [ridge, *path, 0 * b]
-    start = min(starts, key=cost)
+    def cost(theta: Floats) -> float:
+        return float(theta @ (G @ theta - 2 * b)) + bound(theta)
+
+    start = min([*path(), 0 * b], key=cost)
     options = {"maxfev": min(40 * len(b), 160), "xatol": 0, "fatol": 0}
     return np.asarray(minimize(cost, start, method="Nelder-Mead", options=options).x)
 

@@ -1,63 +1,85 @@
-"""Somebody's learner and bound, judged on one game: quickly in floats, or rigorously."""
+"""Somebody's learner and bound, judged on one game: quickly in floats, or rigorously.
+
+Work is counted, not timed, so that the seed alone decides an answer. Its unit is what one small
+round costs `multivaw.MultiVAW` in float64.
+"""
 
 import math
-import numbers
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from functools import cache
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from multivaw.bounds import Bound
 
-from ..core.arrays import Array, equal, rational
-from ..core.games import Game, floats
-from ..oracle.exact import squared_distance, squared_norm
-from ..oracle.rigorous import PRECISIONS, LogTerm, exactly
+from ..core.arrays import Array, equal
+from ..oracle.exact import squared_distance
+from ..oracle.rigorous import PRECISIONS, LogTerm, exactly, total
+from .answers import (
+    FLOAT64,
+    Refused,
+    blamed,
+    checked_forecast,
+    epsilon,
+    first_of,
+    fraction,
+    fractions,
+    parts_of,
+    value_at,
+)
 from .competitor import hardest
 from .counterexample import Counterexample
-from .opponents import Opponent
+from .drafts import Draft, decimals, rounded
+from .rounding import allowance, is_mild, is_tame, shaken
 from .surrogate import Floats
-from .trials import Trial, decimals, from_game, rounded
 
-FLOAT64 = float(np.finfo(float).eps)
+# From the forecast and the response that the draft had planned, the response to give.
+Opponent: TypeAlias = Callable[[Array, Floats], Floats]
+
 HIDDEN_FLOAT = Fraction(1, 10**13)  # a Fraction may have been made from a float
-LONGEST_FORECAST = 50_000  # in bits; some learners double it in each round
-
-
-class Refused(ValueError):
-    """The learner or the bound has no answer on this game. It may have one on others."""
-
-
-class Excluded(Exception):
-    """The bound returned None: this game is outside its hypotheses."""
+EXACT_WORK = 16_000  # a game that would take more in Fractions is played in floats
+WORK_PER_GAME, WORK_PER_COMPETITOR = 3, 0.15
+LONGEST_EXACT_SUM = 400_000  # in bits. A longer sum of losses is enclosed instead
+REPEATED_ROUNDS = 200  # this many are played twice, to see that the learner repeats itself
 
 
 @dataclass(frozen=True)
 class Screened:
-    """A trial in float64. `score` is (regret − bound)/(|regret| + |bound|) at the hardest θ."""
+    """A draft as judged in float64, at the hardest θ that was found."""
 
-    trial: Trial
+    draft: Draft
+    forecasts: list[Array]  # as the learner gave them
     theta: Floats
-    score: float
-    is_clear: bool  # rounding in float64 cannot have changed the sign of the score
+    margin: float  # the regret less the bound
+    score: float  # the margin, as a share of the bound at θ = 0: the tightness less 1
+    size: float  # of the numbers that went into the margin
+    is_clear: bool  # rounding in float64 cannot have changed the sign of the margin
+    is_broken: bool  # the margin is positive by more than the learner's own rounding explains
 
 
-def is_tame(trial: Trial, eps: float = FLOAT64) -> bool:
-    """Solving with A_t then leaves a relative error of about ε^(2/3) at most."""
-    return trial.growth * math.cbrt(eps) <= 1
-
-
-def _allowance(eps: float) -> float:
-    return float(100 * eps ** (2 / 3))
+def price(draft: Draft, exact: bool = False) -> float:
+    """The work of playing a draft. The constants were fitted to the reference's learners."""
+    size, rises = draft.unknowns, sum(one.rise is not None for one in draft.rounds)
+    if exact:
+        return (draft.T + rises) * (1 + size**2 * (draft.tallest + 1) / 32)
+    each = 1 + (size / 120) ** 2.5 + draft.tallest * size / 4000
+    if draft.setting.S is None:  # a learner may solve an n_t × n_t system, as Woodbury's does
+        each += (draft.tallest / 150) ** 2.5
+    if draft.setting.is_hierarchy:
+        each += 0.8 if draft.setting.S is None else 0.3 + draft.columns / 20
+    return float(draft.T * each + rises * (1 + (size / 45) ** 2) + (size / 55) ** 3)
 
 
 class Conjecture:
     """That the learner's regret is at most the bound, on every game and for every θ."""
 
-    def __init__(self, learner: Callable[[Any], Any], bound: Callable[..., Any]) -> None:
+    def __init__(
+        self, learner: Callable[[Any], Any], bound: Callable[..., Any], effort: float = 1
+    ) -> None:
         if not callable(learner):
             raise ValueError(
                 "learner must be a function from λ to a new learner, such as multivaw.MultiVAW, "
@@ -69,77 +91,105 @@ class Conjecture:
                 f"multivaw.bounds.corollary_3_2, not an instance of {type(bound).__name__}"
             )
         self.learner, self.bound = learner, bound
+        self.work, self.exact_work = 0.0, EXACT_WORK * max(effort, 1)
+        self.screened_exactly: set[bool] = set()
 
-    def screen(self, trial: Trial, opponent: Opponent | None = None) -> Screened:
-        """With an opponent, its responses take the place of the trial's."""
-        forecasts, ys = _first_of(
-            lambda: self._play(trial.Xs, trial.ys, trial.lam, opponent),
-            lambda: self._play(*_parts(trial.exact()), opponent),
-        )
-        trial = replace(trial, ys=tuple(floats(ys)))
-        bound = _first_of(
-            lambda: self._bound_in_floats(trial.Xs, trial.ys, trial.lam, np.asarray),
-            lambda: self._bound_in_floats(*_parts(trial.exact()), decimals),
-        )
-        X, y = np.vstack(trial.Xs), np.concatenate(trial.ys)
-        with _blamed("the learner's forecast"):
-            y_hat = np.concatenate(floats(forecasts))
-        theta = hardest(X, y, trial.lam, bound)
-        regret, limit = np.sum((y_hat - y) ** 2) - np.sum((X @ theta - y) ** 2), bound(theta)
-        if limit == math.inf:
-            return Screened(trial, theta, -1, True)
-        size = y_hat @ y_hat + y @ y + np.sum(X**2) * (theta @ theta) + abs(limit)
-        is_clear = is_tame(trial) and abs(regret - limit) >= _allowance(FLOAT64) * size
-        score = (regret - limit) / (abs(regret) + abs(limit) or 1)
-        return Screened(trial, theta, float(np.nan_to_num(score)), bool(is_clear))
+    @property
+    def needs_fractions(self) -> bool:
+        """Whether every game so far was played or bounded in slow arithmetic."""
+        return self.screened_exactly == {True}
 
-    def certify(self, game: Game, theta: Floats) -> Counterexample | None:
+    def price(self, draft: Draft) -> float:
+        return price(draft, self.needs_fractions)
+
+    def screen(
+        self, draft: Draft, opponent: Opponent | None = None, theta: Floats | None = None
+    ) -> Screened:
+        """With an opponent, its responses take the place of the draft's."""
+        self.work += WORK_PER_GAME
+        played, forecasts = first_of(
+            lambda: self._play(draft, opponent), lambda: self._play(draft.exact(), opponent)
+        )
+        if opponent:
+            pairs = zip(draft.rounds, played.rounds, strict=True)
+            draft = draft.with_rounds(one._replace(y=new.y.astype(float)) for one, new in pairs)
+        bound, in_fractions = first_of(
+            lambda: (self._bound_in_floats(draft), played.is_exact),
+            lambda: (self._bound_in_floats(draft.exact()), True),
+        )
+        self.screened_exactly.add(in_fractions or forecasts[-1].dtype == object)
+        with blamed("the learner's forecast"):
+            y_hat = np.concatenate(forecasts).astype(float)
+        y, (G, b) = np.concatenate([one.y for one in draft.rounds]), draft.normal_equations()
+        if theta is None:
+            theta = hardest(G, b, draft.Lambdas[-1], bound)
+        regret, limit = y_hat @ (y_hat - 2 * y) + theta @ (2 * b - G @ theta), bound(theta)
+        if limit == math.inf or regret == limit == 0:  # such a game must not count as a close one
+            return Screened(draft, forecasts, theta, -math.inf, -math.inf, 0, True, False)
+        margin, log_term = float(regret - limit), abs(bound(0 * theta))
+        unit = log_term if 0 < log_term < math.inf else abs(regret) + abs(limit) or 1
+        size = float(y_hat @ y_hat + y @ y + G.trace() * (theta @ theta) + abs(limit))
+        if not math.isfinite(margin + size):
+            raise Refused("the regret overflows float64")
+        eps = max([FLOAT64, *map(epsilon, forecasts[-1][:1])])
+        is_clear = abs(margin) >= allowance(FLOAT64) * size and is_tame(draft)
+        is_broken = margin >= allowance(eps) * size and is_tame(draft, eps)
+        score = float(margin / unit)
+        return Screened(draft, forecasts, theta, margin, score, size, is_clear, is_broken)
+
+    def certify(self, screened: Screened, exact: Draft | None = None) -> Counterexample | None:
         """The regret is computed exactly from the forecasts, and the bound is enclosed.
 
         If either side answers in floats, rounding alone could break a true bound. The game must
         then be well conditioned, and the regret must pass the bound by more than rounding explains.
+        `exact` is the game in Fractions, if it is not the draft's own decimals.
         """
-        trial = from_game(game)
-        given, eps = _first_of(
-            lambda: self._forecasts(*_parts(game), only_exact=True),
-            lambda: self._forecasts(trial.Xs, trial.ys, trial.lam),
-            lambda: self._forecasts(*_parts(game)),
+        draft, theta = screened.draft, screened.theta
+        game = exact or draft.exact()
+        try:
+            given, forecast_eps = self._play(game, only_exact=True)[1], 0.0
+        except ValueError:
+            given = screened.forecasts
+            forecast_eps = max([FLOAT64, *(epsilon(v) for forecast in given for v in forecast)])
+        forecasts = tuple(map(fractions, given))
+        loss = _loss_from_below(np.concatenate(forecasts), game)
+        bound = first_of(
+            lambda: self._bound_from_above(game, decimals(theta)),
+            lambda: self._bound_from_above(draft, decimals(theta)),
         )
-        X, y, y_hat = np.vstack(game.Xs), np.concatenate(game.ys), np.concatenate(given)
-        loss = squared_distance(y_hat, y)
-        bounds = _first_of(
-            lambda: self._bound_from_above(*_parts(game), np.asarray, decimals(theta)),
-            lambda: self._bound_from_above(
-                trial.Xs, trial.ys, trial.lam, lambda v: v.astype(float), decimals(theta)
-            ),
-        )
+        is_trusted = cache(lambda eps: self._is_trusted(screened, eps))
 
         def at(competitor: Array) -> Counterexample | None:
-            limit, bound_eps = bounds(competitor)
-            worst = max(eps, bound_eps)
-            if limit is None or (worst and not is_tame(trial, worst)):
+            limit, bound_eps = bound(competitor)
+            if limit is None:
                 return None
-            regret = loss - squared_distance(X @ competitor, y)
-            size = squared_norm(y_hat) + squared_norm(y) + abs(limit)
-            size += squared_norm(X) * squared_norm(competitor)
-            room = Fraction(_allowance(worst)) * size + HIDDEN_FLOAT * (abs(regret) + abs(limit))
-            if regret <= limit + room:
+            regret, eps = loss - _loss_of(competitor, game), max(forecast_eps, bound_eps)
+            room = Fraction(allowance(eps) * screened.size)
+            room += HIDDEN_FLOAT * (abs(limit) + abs(regret))
+            if regret <= limit + room or (eps and not is_trusted(eps)):
                 return None
-            return Counterexample(game, given, competitor, regret, limit, exact=not worst)
+            competitor = game.competitor(competitor)
+            return Counterexample(game, forecasts, competitor, regret, limit, exact=not eps)
 
         if (found := at(decimals(theta))) is None:
             return None
+        self._require_repeatable(draft.with_rounds(draft.rounds[:REPEATED_ROUNDS]))
         plainer = (at(decimals(rounded(theta, digits))) for digits in range(1, 9))
-        found = next(filter(None, plainer), found)
-        self._require_repeatable(trial, game)
-        return found
+        return next(filter(None, plainer), found)
 
-    def _require_repeatable(self, trial: Trial, game: Game) -> None:
+    def _is_trusted(self, screened: Screened, eps: float) -> bool:
+        """Where features grow without limit, an update can amplify its errors from round to round
+        though every A_t is well conditioned. It then shows in a game that rounds otherwise."""
+        if not is_tame(screened.draft, eps):
+            return False
+        if is_mild(screened.draft, eps):
+            return True
+        again = self.screen(shaken(screened.draft), theta=screened.theta)
+        return abs(again.margin - screened.margin) <= allowance(eps) * screened.size / 100
+
+    def _require_repeatable(self, draft: Draft) -> None:
         first, second = (
-            _first_of(
-                lambda: self._forecasts(trial.Xs, trial.ys, trial.lam),
-                lambda: self._forecasts(*_parts(game)),
-            )[0]
+            first_of(lambda: self._play(draft), lambda: self._play(draft.exact()))[1]
             for _ in range(2)
         )
         if not all(map(equal, first, second)):
@@ -148,162 +198,111 @@ class Conjecture:
                 "return a new learner each time, with any randomness seeded"
             )
 
+    def _require_affordable(self, draft: Draft) -> None:
+        if draft.is_exact and not self.needs_fractions and price(draft, True) > self.exact_work:
+            raise Refused("the game is too large to play in Fractions")
+
     def _play(
-        self, Xs: Sequence[Array], ys: Sequence[Array], lam: Any, opponent: Opponent | None = None
-    ) -> tuple[list[Array], list[Array]]:
-        """The forecasts and the responses. The learner gets copies, which it may overwrite."""
-        with _blamed("learner(λ)"):
-            learner = self.learner(lam)
-        forecasts, responses = [], []
-        for t, (X, y) in enumerate(zip(Xs, ys, strict=True), 1):
-            place = f"in round {t}, with X of shape {X.shape}, the learner's"
-            with _blamed(f"{place} predict(X)"):
-                forecast = np.array(learner.predict(X.copy()))
-            forecasts.append(_checked(forecast, len(X), f"{place} forecast"))
-            if opponent:
-                y = opponent(_fractions(forecasts[-1])).astype(y.dtype)
-            responses.append(y)
-            with _blamed(f"{place} update(X, y)"):
-                learner.update(X.copy(), y.copy())
-        return forecasts, responses
-
-    def _forecasts(
-        self, Xs: Sequence[Array], ys: Sequence[Array], lam: Any, only_exact: bool = False
-    ) -> tuple[tuple[Array, ...], float]:
-        """As Fractions, with the ε of the number type in which they came."""
-        forecasts, _ = self._play(Xs, ys, lam)
-        eps = max(_epsilon(v) for forecast in forecasts for v in forecast)
-        if eps and only_exact:
-            raise Refused("the learner answers Fractions with floats")
-        return tuple(map(_fractions, forecasts)), eps
-
-    def _stated(self, Xs: Sequence[Array], ys: Sequence[Array], lam: Any) -> Any:
-        with _blamed("bound(Xs, ys, λ)"):
-            stated = self.bound([X.copy() for X in Xs], [y.copy() for y in ys], lam)
-        if stated is None:
-            raise Excluded
-        if not callable(stated):
-            raise ValueError(
-                f"bound(Xs, ys, λ) returned a {type(stated).__name__}, but must return a "
-                "multivaw.bounds.Bound or a function of θ, such as `lambda theta: value`"
+        self, draft: Draft, opponent: Opponent | None = None, only_exact: bool = False
+    ) -> tuple[Draft, list[Array]]:
+        """The game as it was played, and the forecasts. The learner may overwrite what it gets."""
+        self._require_affordable(draft)
+        with blamed("learner(λ)"):
+            learner = self.learner(draft.regularizer)
+        names = (
+            "X" if not draft.setting.is_hierarchy else "S, x" if draft.setting.S is None else "x"
+        )
+        each = price(draft, draft.is_exact or self.needs_fractions) / draft.T
+        end = self.work + each * draft.T + self.exact_work
+        rounds, forecasts = [], []
+        for t, one in enumerate(draft.rounds, 1):
+            self.work += each
+            inputs = draft.inputs(one)
+            place = f"in round {t}, with {names[0]} of shape {inputs[0].shape}, the learner's"
+            with blamed(f"{place} predict({names})"):
+                forecast = np.array(learner.predict(*inputs))
+            forecasts.append(
+                forecast := checked_forecast(forecast, len(one.y), f"{place} forecast")
             )
-        return stated
+            if only_exact and any(map(epsilon, forecast)):
+                raise Refused("the learner answers Fractions with floats")
+            if forecast.dtype == object:
+                # Fractions take time in the square of their length, which may grow in each round.
+                self.work += each * (max(map(_bits, forecast), default=0) / 3500) ** 2
+                if self.work > end:
+                    raise Refused(f"{place} forecast has too many digits")
+            if opponent:
+                y = opponent(forecast, one.y.astype(float))
+                one = one._replace(y=decimals(y) if draft.is_exact else y)
+            rounds.append(one)
+            with blamed(f"{place} update({names}, y)"):
+                learner.update(*draft.inputs(one), one.y.copy())
+        return draft.with_rounds(rounds), forecasts
 
-    def _bound_in_floats(
-        self, Xs: Sequence[Array], ys: Sequence[Array], lam: Any, convert: Callable[[Any], Array]
-    ) -> Callable[[Floats], float]:
-        penalty, factor, growth = _split(self._stated(Xs, ys, lam))
-        with _blamed("the bound's log term"):
+    def _stated(self, draft: Draft) -> tuple[Callable[[Array], Any], Any, list[Any]]:
+        self._require_affordable(draft)
+        features = map(list, zip(*map(draft.inputs, draft.rounds), strict=True))
+        setting = draft.setting
+        names = "Xs" if not setting.is_hierarchy else "Ss, xs" if setting.S is None else "xs"
+        with blamed(f"bound({names}, ys, λ)"):
+            stated = self.bound(
+                *features, [one.y.copy() for one in draft.rounds], draft.regularizer
+            )
+        return parts_of(stated)
+
+    def _bound_in_floats(self, draft: Draft) -> Callable[[Floats], float]:
+        penalty, factor, growth = self._stated(draft)
+        with blamed("the bound's log term"):
             log_term = float(factor) * sum(math.log1p(v) for v in growth)
 
         def value(theta: Floats) -> float:
-            part = _value(penalty, convert(theta.copy()))
-            with _blamed("the bound at θ"):
+            self.work += WORK_PER_COMPETITOR
+            part = value_at(penalty, draft.competitor(decimals(theta) if draft.is_exact else theta))
+            with blamed("the bound at θ"):
                 return float(part) + log_term
 
-        value(np.zeros(Xs[0].shape[1]))
+        value(np.zeros(draft.unknowns))
         return value
 
     def _bound_from_above(
-        self,
-        Xs: Sequence[Array],
-        ys: Sequence[Array],
-        lam: Any,
-        convert: Callable[[Any], Array],
-        example: Array,
+        self, draft: Draft, example: Array
     ) -> Callable[[Array], tuple[Fraction | None, float]]:
         """θ ↦ a Fraction that is at least the bound, or None for +∞, and the ε of its parts."""
-        penalty, factor, growth = _split(self._stated(Xs, ys, lam))
-        ratio = math.prod((1 + _fraction(v) for v in growth), start=Fraction(1))
-        log_term = LogTerm(abs(_fraction(factor)), exactly(ratio if factor >= 0 else 1 / ratio))
+        penalty, factor, growth = self._stated(draft)
+        ratio = math.prod((1 + fraction(v) for v in growth), start=Fraction(1))
+        log_term = LogTerm(abs(fraction(factor)), exactly(ratio if factor >= 0 else 1 / ratio))
         above = log_term(PRECISIONS[1]).high
-        eps = max(map(_epsilon, [factor, *growth, lam]))
+        eps = max(map(epsilon, [factor, *growth, draft.lam]))
 
         def value(theta: Array) -> tuple[Fraction | None, float]:
-            part = _value(penalty, convert(theta.copy()))
-            limit = None if part == math.inf else _fraction(part) + above
-            return limit, max(eps, _epsilon(part))
+            given = theta if draft.is_exact else theta.astype(float)
+            part = value_at(penalty, draft.competitor(given))
+            limit = None if part == math.inf else fraction(part) + above
+            return limit, max(eps, epsilon(part))
 
         value(example)
         return value
 
 
-def _parts(game: Game) -> tuple[Sequence[Array], Sequence[Array], Any]:
-    return game.Xs, game.ys, game.Lambdas[0]
+def _bits(value: Any) -> int:
+    return value.denominator.bit_length() if isinstance(value, Fraction) else 0
 
 
-def _split(stated: Any) -> tuple[Callable[[Array], Any], Any, list[Any]]:
-    """A function of θ counts as a penalty alone. So does a subclass, which may redefine Bound."""
-    if type(stated) is not Bound:
-        return stated, 0, []
-    factor = _real(stated.factor, "the bound's factor")
-    growth = [_real(v, "the bound's growth") for v in np.ravel(stated.growth)]
-    if math.inf in (factor, *growth) or min(growth, default=0) <= -1:
-        raise Refused("the bound's log term is not finite")
-    return stated.penalty, factor, growth
+def _loss_from_below(y_hat: Array, game: Draft) -> Fraction:
+    """The learner's loss: exact, unless its denominator could be longer than LONGEST_EXACT_SUM."""
+    y = np.concatenate([one.y for one in game.rounds])
+    if sum(v.bit_length() for v in {v.denominator for v in y_hat}) <= LONGEST_EXACT_SUM:
+        return squared_distance(y_hat, y)
+    return total((y_hat - y) ** 2)(PRECISIONS[2]).low
 
 
-def _value(penalty: Callable[[Array], Any], theta: Array) -> Any:
-    with _blamed("the bound at θ"):
-        value = penalty(theta)
-    return _real(value, "the bound at θ")
-
-
-def _real(value: Any, name: str) -> Any:
-    """A real number or +∞."""
-    if isinstance(value, np.ndarray) and value.size == 1:
-        value = value.flat[0]
-    if not isinstance(value, numbers.Real):
-        raise ValueError(f"{name} must be a real number, not {value!r:.60}")
-    if value != value or value == -math.inf:
-        raise Refused(f"{name} is {value}")
-    return value
-
-
-def _checked(forecast: Array, rows: int, name: str) -> Array:
-    if forecast.size != rows or forecast.ndim > 2:
-        raise ValueError(f"{name} has shape {forecast.shape}, but needs one entry for each row")
-    for v in forecast.flat:
-        if _real(v, name) == math.inf:
-            raise Refused(f"{name} is inf")
-        if isinstance(v, Fraction) and v.denominator.bit_length() > LONGEST_FORECAST:
-            raise Refused(f"{name} has too many digits")
-    return forecast.reshape(rows)
-
-
-def _epsilon(value: Any) -> float:
-    """0 for an exact number."""
-    if isinstance(value, numbers.Rational):
-        return 0.0
-    return max(FLOAT64, float(np.finfo(value.dtype).eps) if hasattr(value, "dtype") else 0)
-
-
-def _fraction(value: Any) -> Fraction:
-    if isinstance(value, numbers.Rational):
-        return Fraction(int(value.numerator), int(value.denominator))
-    return Fraction(float(value))
-
-
-def _fractions(values: Array) -> Array:
-    return rational([_fraction(v) for v in values])
-
-
-@contextmanager
-def _blamed(name: str) -> Iterator[None]:
-    """Name whose code raised. The usual ways to turn input down cost only this game."""
-    try:
-        yield
-    except Exception as error:
-        kind = Refused if isinstance(error, ValueError | ArithmeticError) else ValueError
-        raise kind(f"{name} raised {type(error).__name__}: {error}") from error
-
-
-def _first_of(first: Callable[[], Any], *others: Callable[[], Any]) -> Any:
-    """Code may take only floats, or only Fractions. If it takes neither, the first error stands."""
-    try:
-        return first()
-    except ValueError:
-        for other in others:
-            with suppress(ValueError):
-                return other()
-        raise
+def _loss_of(theta: Array, game: Draft) -> Fraction:
+    """The competitor's loss, exactly. A round that is repeated is computed once."""
+    competitor, loss = game.competitor(theta), Fraction(0)
+    rounds = {tuple(map(id, one)): one for one in game.rounds}
+    for key, count in Counter(tuple(map(id, one)) for one in game.rounds).items():
+        X, y, S, _ = rounds[key]
+        loss += count * squared_distance(
+            X @ competitor if S is None else S @ (competitor @ X[0]), y
+        )
+    return loss

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.games import Game
+from ..core.arrays import Array, kron
+from ..core.games import Game, HierarchyGame
 from ..oracle.case_files import dumps
 from ..oracle.rigorous import decimal
+from .drafts import Draft
 
 SHOWN_ROUNDS, SHOWN_ENTRIES = 12, 6
 
@@ -19,52 +22,87 @@ SHOWN_ROUNDS, SHOWN_ENTRIES = 12, 6
 class Counterexample:
     """On this game, the learner's regret against `theta` is above the bound.
 
-    All numbers are Fractions. `regret` is exact, and `bound` is rounded up.
+    All numbers are Fractions. `bound` is rounded up. `regret` is exact, unless it would have over
+    100,000 digits: it is then rounded down. In a hierarchy, `theta` is the d × m matrix Θ.
     """
 
-    game: Game
+    draft: Draft
     forecasts: tuple[Array, ...]
     theta: Array
     regret: Fraction
     bound: Fraction
     exact: bool  # False if the learner or the bound answered in floats
 
+    @cached_property
+    def game(self) -> Game | HierarchyGame:
+        return self.draft.game()
+
     @property
     def Xs(self) -> tuple[Array, ...]:
-        return self.game.Xs
+        """In a hierarchy, X_t = x_tᵀ ⊗ S_t."""
+        return tuple(X if S is None else kron(X, S) for X, _, S, _ in self.draft.rounds)
+
+    @property
+    def Ss(self) -> tuple[Array, ...] | None:
+        """None without a hierarchy."""
+        return tuple(one.S for one in self.draft.rounds if one.S is not None) or None
+
+    @property
+    def xs(self) -> tuple[Array, ...] | None:
+        """None without a hierarchy."""
+        return tuple(one.X[0] for one in self.draft.rounds if one.S is not None) or None
 
     @property
     def ys(self) -> tuple[Array, ...]:
-        return self.game.ys
+        return tuple(one.y for one in self.draft.rounds)
 
     @property
-    def lam(self) -> Fraction:
-        return self.game.lam
+    def lam(self) -> Any:
+        """What the learner and the bound were given: λ, or the function t ↦ Λ_t."""
+        return self.draft.regularizer
+
+    @property
+    def _symbol(self) -> str:
+        return "Θ" if self.draft.setting.is_hierarchy else "θ"
 
     def in_words(self) -> str:
         digits = next((k for k in range(4, 30) if _differ(self.regret, self.bound, k)), 30)
         regret, bound = (decimal(v, digits) for v in (self.regret, self.bound))
-        return f"regret {regret} > bound {bound} at θ = {_listed(self.theta)}"
+        return f"regret {regret} > bound {bound} at {self._symbol} = {_listed(self.theta)}"
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the game as docs/replay.md describes, with the verdict and θ in its note."""
-        note = f"{self.in_words()}; in full, θ = [{', '.join(map(str, self.theta))}]"
-        note = note if len(self.theta) > SHOWN_ENTRIES else self.in_words()
+        note = self.in_words()
+        if max(self.theta.shape) > SHOWN_ENTRIES:
+            note += f"; in full, {self._symbol} = {_listed(self.theta, most=self.theta.size)}"
         Path(path).write_text(dumps(self.game, note=note), encoding="utf-8")
 
     def __repr__(self) -> str:
-        T, half = self.game.T, SHOWN_ROUNDS // 2
-        rows = [("t", "X_t", "y_t", "forecast")]
-        for t, (X, y, forecast) in enumerate(zip(self.Xs, self.ys, self.forecasts, strict=True), 1):
+        draft, half = self.draft, SHOWN_ROUNDS // 2
+        setting, T = draft.setting, draft.T
+        columns: dict[str, Any] = {"x_t": self.xs} if self.xs else {"X_t": self.Xs}
+        heading = f"d = {draft.leaves}, m = " if setting.is_hierarchy else "d = "
+        heading += str(draft.columns)
+        if setting.S is not None:
+            heading += f", S = {_listed(setting.S)}"
+        elif setting.is_hierarchy:
+            columns = {"S_t": self.Ss} | columns
+        if setting.is_growing:
+            columns = {"Λ_t": draft.Lambdas} | columns
+        else:
+            heading += f", λ = {_listed(draft.lam)}"
+        columns["y_t"] = self.ys
+        rows = [("t", *columns, "forecast")]
+        for t, forecast in enumerate(self.forecasts, 1):
             if T <= SHOWN_ROUNDS or t <= half or t > T - half:
-                rows.append((str(t), _listed(X), _listed(y), _listed(forecast, digits=4)))
+                cells = (_listed(column[t - 1]) for column in columns.values())
+                rows.append((str(t), *cells, _listed(forecast, digits=4)))
             elif t == half + 1:
-                rows.append(("…", "", "", ""))
+                rows.append(("…", *[""] * (len(columns) + 1)))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return "\n".join(
             [
-                f"Counterexample: {T} round{'s' * (T > 1)}, d = {self.game.d}, "
-                f"λ = {_listed(self.lam)}",
+                f"Counterexample: {T} round{'s' * (T > 1)}, {heading}",
                 *(f"  {'  '.join(map(str.ljust, row, widths))}".rstrip() for row in rows),
                 self.in_words(),
                 "Certified." if self.exact else "Certified, allowing for the rounding of floats.",
@@ -76,8 +114,8 @@ def _differ(a: Fraction, b: Fraction, digits: int) -> bool:
     return Fraction(decimal(a, digits)) != Fraction(decimal(b, digits))
 
 
-def _listed(values: Array | Fraction, digits: int = 17) -> str:
+def _listed(values: Array | Fraction, digits: int = 17, most: int = SHOWN_ENTRIES) -> str:
     if isinstance(values, np.ndarray):
-        more = ["…"] * (len(values) > SHOWN_ENTRIES)
-        return f"[{', '.join([*(_listed(v, digits) for v in values[:SHOWN_ENTRIES]), *more])}]"
+        more = ["…"] * (len(values) > most)
+        return f"[{', '.join([*(_listed(v, digits, most) for v in values[:most]), *more])}]"
     return decimal(values, digits)

@@ -1,21 +1,22 @@
-"""Changing a trial, to make it harder or to make it smaller. Neither needs a gradient."""
+"""Changing a draft, to make it harder or to make it smaller. Neither needs a gradient."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from .conjecture import Screened
+from .drafts import Draft, Round, rounded
 from .surrogate import Floats
-from .trials import Trial, rounded, trial
 
 MOST_ROUNDS, MOST_COLUMNS = 32, 6
 
 
 class Population:
-    """The hardest trial of each kind so far.
+    """The hardest small draft of each kind so far.
 
-    A single best trial would not do. Most bounds look tight where λ is so large that nothing is
+    A single best one would not do. Most bounds look tight where λ is so large that nothing is
     learnt, and a search that follows only the best goes there and stays.
     """
 
@@ -24,66 +25,91 @@ class Population:
         self.best: dict[tuple[int, ...], Screened] = {}
 
     def consider(self, screened: Screened) -> None:
-        one = screened.trial
-        if one.T <= MOST_ROUNDS and one.d <= MOST_COLUMNS and screened.is_clear:
-            learning = np.searchsorted([0.5, 5, 200], one.growth)
-            kind = (min(one.d, 2), int(np.searchsorted([2, 8], one.T)), int(learning))
+        one = screened.draft
+        width = one.unknowns if one.setting.S is None else one.columns
+        if one.T <= MOST_ROUNDS and width <= MOST_COLUMNS and screened.is_clear:
+            learning = np.searchsorted([0.5, 5, 200], one.learning)
+            kind = (min(width, 2), int(np.searchsorted([2, 8], one.T)), int(learning))
             if kind not in self.best or screened.score >= self.best[kind].score:
                 self.best[kind] = screened
 
-    def offspring(self) -> Trial:
+    def closest(self) -> list[Draft]:
+        """The drafts in which something is learnt, the hardest first."""
+        ranked = sorted(self.best.values(), key=lambda screened: -screened.score)
+        return [screened.draft for screened in ranked if screened.draft.learning > 0.5]
+
+    def offspring(self) -> Draft:
         """Of the harder of two parents."""
         parents = list(self.best.values())
         two = (parents[i] for i in self.rng.integers(len(parents), size=2))
-        child: Trial = max(two, key=lambda parent: parent.score).trial
+        child: Draft = max(two, key=lambda parent: parent.score).draft
         for _ in range(self.rng.integers(1, 3)):
             child = _mutated(child, self.rng)
         return child
 
 
-def _mutated(one: Trial, rng: np.random.Generator) -> Trial:
-    Xs, ys, lam, t = list(one.Xs), list(one.ys), one.lam, int(rng.integers(one.T))
+def _mutated(one: Draft, rng: np.random.Generator) -> Draft:
+    rounds, lam, t = list(one.rounds), one.lam, int(rng.integers(one.T))
+    X, y, S, rise = rounds[t]
     spread = rng.choice([0.1, 0.5, 2])
     factor = np.exp(spread * rng.standard_normal())
 
-    def nudged(a: Floats, among: list[Floats]) -> Floats:
-        size = max(abs(other).max() for other in among) or 1
-        return np.asarray(a + spread * size * rng.standard_normal(a.shape) / 2)
+    def scaled(part: Floats) -> Floats:
+        return rounded(part * factor, 3)
 
-    match rng.integers(10):
-        case 0:
+    def nudged(part: Floats, size: float) -> Floats:
+        return np.asarray(part + spread * (size or 1) * rng.standard_normal(part.shape) / 2)
+
+    largest_X = max(abs(other.X).max() for other in rounds)
+    moves = ["λ", "units", "all y", "X", "flip", "nudge X", "nudge y", "repeat", "drop", "y"]
+    moves += ["nudge S", "S entry"] * (one.setting.is_hierarchy and one.setting.S is None)
+    moves += ["new rise", "rise", "no rise"] * one.setting.is_growing
+    match rng.choice(moves):
+        case "λ":
             lam *= factor
-        case 1:
-            Xs, lam = [X * factor for X in Xs], lam * factor**2
-        case 2:
-            ys = [y * factor for y in ys]
-        case 3:
-            Xs[t] = Xs[t] * factor
-        case 4:
-            ys[t] = -ys[t]
-        case 5:
-            Xs[t] = nudged(Xs[t], Xs)
-        case 6:  # at the largest norm, beyond which a bound's ȳ would grow
-            y = nudged(ys[t], ys)
-            ys[t] = y * (max(map(np.linalg.norm, ys)) or 1) / np.linalg.norm(y)
-        case 7:
-            Xs, ys = [*Xs, Xs[t]], [*ys, rng.choice([1, -1]) * ys[t]]
-        case 8 if one.T > 1:
-            del Xs[t], ys[t]
+        case "units":
+            rounds, lam = list(one.changed(X=scaled, rise=scaled).rounds), lam * factor**2
+        case "all y":
+            rounds = list(one.changed(y=scaled).rounds)
+        case "X":
+            rounds[t] = Round(scaled(X), y, S, rise)
+        case "flip":
+            rounds[t] = Round(X, -y, S, rise)
+        case "nudge X":
+            rounds[t] = Round(rounded(nudged(X, largest_X), 3), y, S, rise)
+        case "nudge y":  # at the largest norm, beyond which a bound's ȳ would grow
+            radius = max(float(np.linalg.norm(other.y)) for other in rounds) or 1
+            y = nudged(y, radius)
+            rounds[t] = Round(X, rounded(y * radius / np.linalg.norm(y), 3), S, rise)
+        case "repeat":
+            rounds.append(Round(X, rng.choice([1, -1]) * y, S, rise))
+        case "drop" if one.T > 1:
+            del rounds[t]
+        case "nudge S" if S is not None:
+            rounds[t] = Round(X, y, rounded(nudged(S, abs(S).max()), 3), rise)
+        case "S entry" if S is not None:  # a matrix of zeros and ones stays one
+            S, entry = S.copy(), rng.integers(S.size)
+            S.flat[entry] = not S.flat[entry]
+            rounds[t] = Round(X, y, S, rise)
+        case "rise" if rise is not None:
+            rounds[t] = Round(X, y, S, scaled(rise))
+        case "new rise" | "rise":
+            rounds[t] = Round(X, y, S, scaled(nudged(0 * X[:1], largest_X)))
+        case "no rise":
+            rounds[t] = Round(X, y, S)
         case _:
-            ys[t] = ys[t] * factor
-    return trial((rounded(X, 3) for X in Xs), (rounded(y, 3) for y in ys), rounded(lam, 3))
+            rounds[t] = Round(X, scaled(y), S, rise)
+    return Draft(tuple(rounds), float(rounded(lam, 3)), one.setting)
 
 
-def shrinking(one: Trial, still_fails: Callable[[Trial], bool]) -> Iterator[Trial]:
-    """Ever smaller trials that still fail, until no step leads to another."""
-    while True:
+def shrink(one: Draft, still_fails: Callable[[Draft], bool]) -> None:
+    """Put ever smaller drafts to `still_fails`, until no step leads to another that fails."""
+    before = None
+    while one is not before:
         before = one
         for step in (_fewer_rounds, _fewer_columns, _fewer_rows, _plainer):
             while smaller := next(filter(still_fails, step(one)), None):
-                yield (one := smaller)
-        if one is before:
-            return
+                one = smaller
 
 
 def _cuts(length: int) -> Iterator[list[int]]:
@@ -95,41 +121,58 @@ def _cuts(length: int) -> Iterator[list[int]]:
         run //= 2
 
 
-def _fewer_rounds(one: Trial) -> Iterator[Trial]:
+def _fewer_rounds(one: Draft) -> Iterator[Draft]:
     for kept in _cuts(one.T):
-        yield trial((one.Xs[t] for t in kept), (one.ys[t] for t in kept), one.lam)
+        yield one.with_rounds(one.rounds[t] for t in kept)
 
 
-def _fewer_columns(one: Trial) -> Iterator[Trial]:
-    for kept in _cuts(one.d):
-        yield trial((X[:, kept] for X in one.Xs), one.ys, one.lam)
+def _fewer_columns(one: Draft) -> Iterator[Draft]:
+    for kept in _cuts(one.columns):
+        columns = partial(np.take, indices=kept, axis=1)
+        yield one.changed(X=columns, rise=columns)
+    for kept in _cuts(one.leaves if one.setting.S is None else 0):
+        yield one.changed(S=partial(np.take, indices=kept, axis=1))
 
 
-def _fewer_rows(one: Trial) -> Iterator[Trial]:
-    """In all rounds at once. A round keeps at least one row."""
-    for kept in _cuts(max(map(len, one.ys))):
-        rows = [[i for i in kept if i < len(y)] or [0] for y in one.ys]
-        Xs, ys = ([a[r] for a, r in zip(part, rows, strict=True)] for part in (one.Xs, one.ys))
-        yield trial(Xs, ys, one.lam)
+def _fewer_rows(one: Draft) -> Iterator[Draft]:
+    """In all rounds at once. A round keeps at least one row, and a fixed S keeps all."""
+
+    def rows(kept: list[int], part: Floats) -> Floats:
+        return part[[i for i in kept if i < len(part)] or [0]]
+
+    for kept in _cuts(one.tallest if one.setting.S is None else 0):
+        parts = ("y", "S" if one.setting.is_hierarchy else "X")
+        yield one.changed(**dict.fromkeys(parts, partial(rows, kept)))
 
 
-def _plainer(one: Trial) -> Iterator[Trial]:
-    """Numbers with fewer digits."""
+def _plainer(one: Draft) -> Iterator[Draft]:
+    """Numbers with fewer digits, and fewer rises of Λ."""
 
-    def length(some: Trial) -> int:
-        entries = np.concatenate([*some.Xs, *some.ys, [some.lam]], axis=None)
-        return sum(len(f"{abs(v):.15g}") for v in entries.tolist())
+    def length(some: Draft) -> int:
+        parts = [part for each in some.rounds for part in each if part is not None]
+        values, counts = np.unique(
+            abs(np.concatenate([*parts, some.lam], None)), return_counts=True
+        )
+        return int(counts @ [len(f"{v:.15g}") for v in values.tolist()])
 
-    def candidates() -> Iterator[Trial]:
-        size = abs(np.vstack(one.Xs)).max() or 1
-        for digits in (1, 2, 3):
-            lam = rounded(one.lam / size**2, digits)
-            yield trial((rounded(X / size, digits) for X in one.Xs), one.ys, lam)
-        yield replace(one, ys=tuple(np.sign(y) for y in one.ys))
+    def in_units(size: float, digits: int) -> Draft:
+        def scaled(part: Floats) -> Floats:
+            return rounded(part / size, digits)
+
+        lam = float(rounded(one.lam / size**2, digits))
+        return replace(one.changed(X=scaled, rise=scaled), lam=lam)
+
+    def candidates() -> Iterator[Draft]:
+        for kept in map(set, _cuts(one.T if one.setting.is_growing else 0)):
+            numbered = enumerate(one.rounds)
+            yield one.with_rounds(r if t in kept else r._replace(rise=None) for t, r in numbered)
+        size = max(abs(each.X).max() for each in one.rounds) or 1
+        yield from (in_units(size, digits) for digits in (1, 2, 3))
+        yield one.changed(y=np.sign)
         yield replace(one, lam=1.0)
         for digits in (1, 2, 3):
-            yield replace(one, Xs=tuple(rounded(X, digits) for X in one.Xs))
-            yield replace(one, ys=tuple(rounded(y, digits) for y in one.ys))
+            for part in ("X", "y", "rise", "S")[: 4 if one.setting.S is None else 3]:
+                yield one.changed(**{part: partial(rounded, digits=digits)})
             yield replace(one, lam=float(rounded(one.lam, digits)))
 
     longest = length(one)

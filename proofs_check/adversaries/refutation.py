@@ -1,50 +1,99 @@
 """`refute`, and the same attack as a check of a claim. docs/conjectures.md describes both."""
 
+import math
 import numbers
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from ..core.evidence import Context, Outcome, Refuted
 from ..core.games import Game, Inapplicable
 from ..core.implementation import Implementation
-from ..core.registry import Claim, largest_of
-from .arsenal import matches
-from .conjecture import Conjecture, Excluded, Refused, Screened, is_tame
+from ..core.registry import Claim
+from ..oracle.case_files import MAX_UNKNOWNS
+from .answers import Excluded, fractions
+from .arsenal import from_case
+from .attack import Attack
+from .conjecture import Conjecture
 from .counterexample import Counterexample
-from .mutation import Population, shrinking
-from .opponents import Opponent
-from .trials import Trial, from_game
+from .drafts import PLAIN, Draft, Round, Setting
 
 B = TypeVar("B", bound=Callable[..., Any])
 
-# Effort is counted in rounds, not in seconds, so that the seed alone decides the answer.
-SEARCH_ROUNDS, SHRINK_ROUNDS = 6_000, 4_000
-ROUNDS_PER_GAME = 4  # what finding the competitor costs beside the play
-
 
 def refute(
-    learner: Callable[[Any], Any], bound: Callable[..., Any], *, seed: int = 0
+    learner: Callable[[Any], Any],
+    bound: Callable[..., Any],
+    *,
+    seed: int = 0,
+    effort: float = 1,
+    summing: Any = None,
+    regularizer: Literal["scalar", "growing"] = "scalar",
 ) -> Counterexample | None:
     """A small, certified game on which the learner's regret passes the bound, or None.
 
     None means that none was found, not that the bound is true.
 
-    `learner` takes λ and returns a new object with predict(X) and update(X, y), as
-    multivaw.MultiVAW does. `bound` takes (Xs, ys, λ) and returns a multivaw.bounds.Bound, as
-    multivaw.bounds.corollary_3_2 does. It may also return any function of θ, or None for a game
-    outside its hypotheses.
+    Parameters
+    ----------
+    learner
+        Takes λ and returns a new object with predict(X) and update(X, y), as multivaw.MultiVAW
+        does. X is n_t × d, and y has n_t entries.
+    bound
+        Takes (Xs, ys, λ) and returns a multivaw.bounds.Bound, as multivaw.bounds.corollary_3_2
+        does. It may also return any function of θ, or None for a game outside its hypotheses.
+    seed
+        The same seed gives the same answer, however busy the machine is.
+    effort
+        A positive number. 10 spends about ten times as long as 1, and grows the games further.
+    summing
+        With an n × d matrix S, the learner has predict(x) and update(x, y), and the bound takes
+        (xs, ys, λ). With "changing", they are predict(S, x), update(S, x, y) and (Ss, xs, ys, λ).
+        In both cases x has m entries, and the competitor is the d × m matrix Θ.
+    regularizer
+        With "growing", a non-decreasing function t ↦ Λ_t stands where λ did. Λ_t is a d × d
+        matrix, or dm × dm in a hierarchy.
+
+    Raises
+    ------
+    ValueError
+        If an argument is none of the above, if no game could be played, or if the learner or the
+        bound is at fault. The message names the cause.
     """
     if not isinstance(seed, numbers.Integral):
         raise ValueError(f"seed must be a whole number, not {seed!r}")
-    attack = _Attack(Conjecture(learner, bound))
+    if not (isinstance(effort, numbers.Real) and 0 < float(effort) < math.inf):
+        raise ValueError(f"effort must be a positive number, not {effort!r}")
+    attack = Attack(learner, bound, _setting(summing, regularizer), float(effort))
     found = attack.run(int(seed))
     if found is None and attack.refusals:
         warnings.warn(f"no counterexample was found, but {attack.gaps()}", stacklevel=2)
     return found
+
+
+def _setting(summing: Any, regularizer: str) -> Setting:
+    if not isinstance(regularizer, str) or regularizer not in ("scalar", "growing"):
+        raise ValueError(f'regularizer must be "scalar" or "growing", not {regularizer!r:.60}')
+    is_growing = regularizer == "growing"
+    if summing is None or (isinstance(summing, str) and summing == "changing"):
+        return Setting(summing is not None, None, is_growing)
+    try:
+        S = np.asarray(summing.toarray() if hasattr(summing, "toarray") else summing)
+        is_matrix = S.ndim == 2 and S.size > 0 and S.dtype.kind in "biufO"
+        exact = fractions(S.ravel()).reshape(S.shape) if is_matrix else None
+    except (TypeError, ValueError, OverflowError):
+        exact = None
+    if exact is None:
+        raise ValueError(
+            'summing must be None, "changing" or an n × d matrix of finite numbers, '
+            f"not {summing!r:.60}"
+        )
+    if (leaves := len(exact.T)) > MAX_UNKNOWNS:
+        raise ValueError(f"summing has {leaves:,} columns, and the limit is {MAX_UNKNOWNS}")
+    return Setting(True, exact, is_growing)
 
 
 def attacked(claim: Claim, learner: Callable[[Implementation], Any]) -> Callable[[B], B]:
@@ -57,17 +106,18 @@ def attacked(claim: Claim, learner: Callable[[Implementation], Any]) -> Callable
         name = bound.__name__.replace("_", "-")
 
         def check(ctx: Context) -> Outcome:
-            attack = _Attack(Conjecture(learner(ctx.implementation), bound))
-            if found := attack.run(ctx.seed, effort=10 if ctx.deep else 1):
+            attack = Attack(learner(ctx.implementation), bound, PLAIN, 10 if ctx.deep else 1)
+            if found := attack.run(ctx.seed):
                 return claim.refuted_by(found.game, found.in_words(), name=name, cases=attack.games)
             summary = "no counterexample was found"
             summary += f", but {attack.gaps()}" if attack.refusals else ""
             return Outcome(attack.games, summary, sizes=attack.sizes)
 
         def replayed(game: Game, impl: Implementation) -> None:
-            conjecture, _ = Conjecture(learner(impl), bound), game.lam
+            conjecture = Conjecture(learner(impl), bound)
+            exact = Draft(tuple(map(Round, game.Xs, game.ys)), game.lam)
             with suppress(Excluded):
-                if found := conjecture.certify(game, conjecture.screen(from_game(game)).theta):
+                if found := conjecture.certify(conjecture.screen(from_case(game, PLAIN)), exact):
                     raise Refuted(found.in_words())
             raise Inapplicable("no competitor was found that breaks the bound on this game")
 
@@ -77,80 +127,3 @@ def attacked(claim: Claim, learner: Callable[[Implementation], Any]) -> Callable
         return bound
 
     return add
-
-
-class _Attack:
-    def __init__(self, conjecture: Conjecture) -> None:
-        self.conjecture = conjecture
-        self.games = self.rounds = 0
-        self.sizes: dict[str, int] = {}
-        self.refusals: list[Refused] = []
-
-    def run(self, seed: int, effort: int = 1) -> Counterexample | None:
-        population = Population(seed)
-        with np.errstate(all="ignore"):
-            for one, opponent in matches(seed):
-                if found := self._try(one, opponent, population):
-                    return found
-            if not self.games and self.refusals:
-                raise ValueError(f"no game could be played: {self.refusals[0]}")
-            if not self.games:
-                raise ValueError("the bound returned None for every game")
-            end = self.rounds + SEARCH_ROUNDS * effort
-            while population.best and self.rounds < end:
-                if found := self._try(population.offspring(), None, population):
-                    return found
-        return None
-
-    def gaps(self) -> str:
-        refused = len(self.refusals)
-        return (
-            f"{refused} of {refused + self.games} games could not be played. "
-            f"The first: {self.refusals[0]}"
-        )
-
-    def _screen(self, one: Trial, opponent: Opponent | None = None) -> Screened:
-        self.rounds += one.T + ROUNDS_PER_GAME
-        return self.conjecture.screen(one, opponent)
-
-    def _certify(self, screened: Screened) -> Counterexample | None:
-        if screened.is_clear and screened.score <= 0:
-            return None
-        self.rounds += 3 * screened.trial.T
-        return self.conjecture.certify(screened.trial.exact(), screened.theta)
-
-    def _try(
-        self, one: Trial, opponent: Opponent | None, population: Population
-    ) -> Counterexample | None:
-        try:
-            screened = self._screen(one, opponent)
-            found = self._certify(screened)
-        except Excluded:
-            return None
-        except Refused as refusal:
-            if is_tame(one):  # code in floats may well break down on the others
-                self.refusals.append(refusal)
-            return None
-        self.games += 1
-        self.sizes = largest_of([self.sizes, {"d": one.d, "n": max(map(len, one.ys)), "T": one.T}])
-        population.consider(screened)
-        return found and self._smallest(screened.trial, found)
-
-    def _smallest(self, one: Trial, found: Counterexample) -> Counterexample:
-        """Floats guide the steps. The last one that can be certified is the answer."""
-        end = self.rounds + SHRINK_ROUNDS + 10 * one.T
-
-        def still_fails(other: Trial) -> bool:
-            with suppress(Excluded, Refused):
-                if self.rounds < end:
-                    screened = self._screen(other)
-                    return (
-                        screened.score > 0 if screened.is_clear else bool(self._certify(screened))
-                    )
-            return False
-
-        for smaller in reversed(list(shrinking(one, still_fails))):
-            with suppress(Excluded, Refused):
-                if certified := self._certify(self._screen(smaller)):
-                    return certified
-        return found

@@ -14,10 +14,10 @@ import pytest
 from multivaw import FTRL, MultiVAW, paper
 from multivaw.bounds import Bound, corollary_3_2, theorem_3_1
 from proofs_check import refute
-from proofs_check.adversaries import arsenal, refutation
+from proofs_check.adversaries import arsenal, attack
 from proofs_check.adversaries.competitor import hardest
 from proofs_check.adversaries.conjecture import Conjecture
-from proofs_check.adversaries.trials import trial
+from proofs_check.adversaries.drafts import PLAIN, plain
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import fingerprint, play
 from proofs_check.oracle.case_files import load
@@ -88,9 +88,11 @@ def in_floats(penalty=lambda theta: theta @ theta, columns=lambda d: d, norm=np.
 
 
 def limit_to(monkeypatch, matches, search=0):
-    every = arsenal.matches
-    monkeypatch.setattr(refutation, "matches", lambda seed: islice(every(seed), matches))
-    monkeypatch.setattr(refutation, "SEARCH_ROUNDS", search)
+    """Only the first games of the arsenal, and this much work on changing them."""
+    monkeypatch.setattr(attack, "matches", lambda *given: islice(arsenal.matches(*given), matches))
+    monkeypatch.setattr(attack, "ladders", lambda *_: [])
+    monkeypatch.setattr(attack, "SEARCH_WORK", search)
+    monkeypatch.setattr(attack, "USUAL_WORK", 0)
 
 
 @pytest.mark.parametrize(
@@ -144,22 +146,21 @@ def test_conjectures_in_floats(learner, bound, shows):
     [(MultiVAW, theorem_3_1), (InFloats, in_floats()), (InFloat32, in_floats())],
     ids=["exact", "float64", "float32"],
 )
-def test_a_true_bound_withstands_everything(learner, bound, monkeypatch):
-    monkeypatch.setattr(refutation, "SEARCH_ROUNDS", 1500)
-    assert refute(learner, bound, seed=1) is None
+def test_a_true_bound_withstands_everything(learner, bound):
+    assert refute(learner, bound, seed=1, effort=0.1) is None
 
 
 @pytest.mark.parametrize(
     ("learner", "bound", "game"),
     [
-        (MultiVAW, in_floats(), trial([[[1]]], [[1]], 1e17)),  # log(1 + 1e-17) is 0
-        (MultiVAW, scaled(Fraction(1 - 2**-53)), trial([[[1]]], [[1]], 1e30)),
-        (Noisy, corollary_3_2, trial([[[1e9]]], [[1]], 1)),
+        (MultiVAW, in_floats(), plain([[[1]]], [[1]], 1e17)),  # log(1 + 1e-17) is 0
+        (MultiVAW, scaled(Fraction(1 - 2**-53)), plain([[[1]]], [[1]], 1e30)),
+        (Noisy, corollary_3_2, plain([[[1e9]]], [[1]], 1)),
     ],
 )
 def test_rounding_alone_refutes_nothing(learner, bound, game):
-    theta = game.Xs[0][0] / (game.Xs[0][0] ** 2 + game.lam)
-    assert Conjecture(learner, bound).certify(game.exact(), theta) is None
+    conjecture, (x,) = Conjecture(learner, bound), game.rounds[0].X
+    assert conjecture.certify(conjecture.screen(game, theta=x / (x**2 + game.lam))) is None
 
 
 def test_the_search_finds_what_no_listed_game_shows(monkeypatch):
@@ -168,7 +169,7 @@ def test_the_search_finds_what_no_listed_game_shows(monkeypatch):
 
     limit_to(monkeypatch, 3)
     assert refute(InFloats, bound) is None
-    monkeypatch.setattr(refutation, "SEARCH_ROUNDS", 2000)
+    monkeypatch.setattr(attack, "SEARCH_WORK", 2000)
     first, again, other = (refute(InFloats, bound, seed=seed) for seed in (0, 0, -1))
     assert fingerprint(first.game) == fingerprint(again.game)
     assert 2 < other.lam < 8
@@ -176,8 +177,9 @@ def test_the_search_finds_what_no_listed_game_shows(monkeypatch):
 
 def test_the_stored_witnesses_are_in_the_package_and_bite():
     assert arsenal.WITNESSES.is_relative_to(sys.modules["proofs_check"].__path__[0])
-    screened = [Conjecture(InFloats, scaled(0.9)).screen(one) for one in arsenal.stored()]
-    assert any(one.score > 0 and one.trial.T >= 24 for one in screened)
+    drafts = (arsenal.from_case(case, PLAIN) for case in arsenal.stored())
+    screened = map(Conjecture(InFloats, scaled(0.9)).screen, drafts)
+    assert any(one.score > 0 and one.draft.T >= 24 for one in screened)
 
 
 def test_hypotheses_are_kept_while_shrinking():
@@ -204,7 +206,7 @@ def test_no_competitor_on_a_grid_is_much_harder(penalty):
         return np.sum((X @ theta - y) ** 2) + penalty(theta)
 
     grid = np.mgrid[-3:3:0.1, -3:3:0.1].reshape(2, -1).T
-    assert cost(hardest(X, y, 1, penalty)) <= 1.02 * min(map(cost, grid))
+    assert cost(hardest(X.T @ X, X.T @ y, np.eye(2), penalty)) <= 1.02 * min(map(cost, grid))
 
 
 def test_a_saved_counterexample_loads_and_replays(tmp_path):
@@ -215,9 +217,9 @@ def test_a_saved_counterexample_loads_and_replays(tmp_path):
 
 
 def test_a_long_wide_counterexample_prints_on_one_screen():
-    game = trial(np.ones((50, 1, 9)), np.ones((50, 1)), 1).exact()
+    game = plain(np.ones((50, 1, 9)), np.ones((50, 1)), 1).exact()
     found = refute(FTRL, corollary_3_2)
-    long = replace(found, game=game, forecasts=game.ys, theta=rational([1] * 9))
+    long = replace(found, draft=game, forecasts=game.game().ys, theta=rational([1] * 9))
     lines = str(long).splitlines()
     assert (len(lines), lines[-3].split()[0]) == (17, "50")
     assert max(map(len, lines)) < 80
@@ -255,9 +257,19 @@ def test_errors_name_their_cause(learner, bound, message, monkeypatch):
         refute(learner, bound)
 
 
-def test_a_bad_seed():
-    with pytest.raises(ValueError, match="seed must be a whole number"):
-        refute(MultiVAW, corollary_3_2, seed=0.5)
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("seed", 0.5),
+        *(("effort", value) for value in (0, -1, math.inf, math.nan, "10")),
+        *(("regularizer", value) for value in ("matrix", 1, np.eye(2))),
+        *(("summing", value) for value in ("fixed", True, [1, 1], [[]], [[1], [1, 1]])),
+        *(("summing", [[entry]]) for entry in (math.nan, math.inf, None, "1", 1j)),
+    ],
+)
+def test_a_bad_option(name, value):
+    with pytest.raises(ValueError, match=f"{name} must be"):
+        refute(MultiVAW, corollary_3_2, **{name: value})
 
 
 def test_games_that_were_set_aside_are_warned_of(monkeypatch):

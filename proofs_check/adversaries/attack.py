@@ -1,0 +1,155 @@
+"""The order in which games are brought against a conjecture, and the work that each stage gets."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..core.registry import largest_of
+from .answers import Excluded, Refused
+from .arsenal import matches, single_rounds
+from .conjecture import Conjecture, Opponent, Screened, price
+from .counterexample import Counterexample
+from .drafts import Draft, Setting
+from .growth import ladders
+from .mutation import Population, shrink
+from .rounding import is_in_range, is_mild
+
+# These are units of work (see conjecture.py) at an effort of 1.
+LISTED_WORK = 20_000  # the most that the arsenal may take
+SEARCH_WORK = 6_000  # for changing the closest games, before they are grown
+USUAL_WORK = 50_000  # in all. What the ladders leave of it goes to changing games again
+MOST_WORK = 72_000  # in all, if a ladder is still gaining at its top
+SHRINK_WORK = 4_000  # whatever the effort
+DOUBT_WORK = 300  # the most that is spent in Fractions on a game that floats cannot decide
+
+
+class Attack:
+    def __init__(
+        self,
+        learner: Callable[[Any], Any],
+        bound: Callable[..., Any],
+        setting: Setting,
+        effort: float,
+    ) -> None:
+        self.conjecture = Conjecture(learner, bound, effort)
+        self.setting, self.effort = setting, effort
+        self.games = 0
+        self.sizes: dict[str, int] = {}
+        self.refusals: list[ValueError] = []
+
+    def run(self, seed: int) -> Counterexample | None:
+        population = Population(seed)
+        with np.errstate(all="ignore"):
+            for screened in self._games(seed, population):
+                population.consider(screened)
+                if found := self._counterexample(screened):
+                    return found
+        if not self.games and self.refusals:
+            raise ValueError(f"no game could be played: {self.refusals[0]}")
+        if not self.games:
+            raise ValueError("the bound returned None for every game")
+        return None
+
+    def gaps(self) -> str:
+        refused = len(self.refusals)
+        return (
+            f"{refused} of {refused + self.games} games could not be played. "
+            f"The first: {self.refusals[0]}"
+        )
+
+    def _left(self, work: float) -> float:
+        return work * self.effort - self.conjecture.work
+
+    def _games(self, seed: int, population: Population) -> Iterator[Screened]:
+        for draft, opponent in matches(self.setting, seed):
+            if screened := self._judge(draft, opponent):
+                yield screened
+            if self._left(LISTED_WORK) <= 0:
+                break
+        yield from self._changed(population, self.conjecture.work / self.effort + SEARCH_WORK)
+        yield from self._grown(population)
+        yield from self._changed(population, USUAL_WORK)
+
+    def _changed(self, population: Population, until: float) -> Iterator[Screened]:
+        while population.best and self._left(until) > 0:
+            if screened := self._judge(population.offspring(), None):
+                yield screened
+
+    def _grown(self, population: Population) -> Iterator[Screened]:
+        """All ladders rise together, so that a small counterexample is found before a large one."""
+        conjecture = self.conjecture
+        every = ladders(single_rounds(self.setting), population.closest(), self.effort)
+        for ladder in every:
+            ladder.plan(conjecture)
+        for below_top in reversed(range(max((len(ladder.rungs) for ladder in every), default=0))):
+            for ladder in every:
+                if below_top < len(ladder.rungs):
+                    most = min(ladder.top_work, self._left(MOST_WORK))
+                    yield from ladder.climb(ladder.rungs[below_top], most, conjecture, self._probe)
+        while gaining := [ladder for ladder in every if ladder.is_gaining]:
+            ladder = max(gaining, key=lambda ladder: ladder.best.score + ladder.best.gain)
+            yield from ladder.go_on(self._left(MOST_WORK), conjecture, self._probe)
+
+    def _judge(
+        self, draft: Draft, opponent: Opponent | None, excused: type[ValueError] = Refused
+    ) -> Screened | None:
+        try:
+            screened = self.conjecture.screen(draft, opponent)
+        except Excluded:
+            return None
+        except excused as refusal:
+            self._set_aside(draft, refusal)
+            return None
+        self.games += 1
+        sizes = {"d": draft.unknowns, "n": draft.tallest, "T": draft.T}
+        self.sizes = largest_of([self.sizes, sizes])
+        return screened
+
+    def _probe(self, draft: Draft, opponent: Opponent | None) -> Screened | None:
+        """A grown game may pass a limit of the learner's own, such as the length of a buffer."""
+        return self._judge(draft, opponent, excused=ValueError)
+
+    def _set_aside(self, draft: Draft, refusal: ValueError) -> None:
+        if is_mild(draft) and is_in_range(draft, 1e9):  # floats may well break down on the others
+            self.refusals.append(refusal)
+
+    def _counterexample(self, screened: Screened) -> Counterexample | None:
+        """Floats guide the shrinking. The smallest step that can be certified is the answer."""
+        try:
+            if not self._fails(screened):
+                return None
+        except Excluded:
+            return None
+        except Refused as refusal:
+            self._set_aside(screened.draft, refusal)
+            return None
+        end, steps = self.conjecture.work + SHRINK_WORK, [screened]
+
+        def still_fails(draft: Draft) -> bool:
+            if self.conjecture.work + self.conjecture.price(draft) > end:
+                raise _OutOfWork
+            with suppress(Excluded, Refused):
+                if self._fails(smaller := self.conjecture.screen(draft)):
+                    steps.append(smaller)
+                    return True
+            return False
+
+        with suppress(_OutOfWork):
+            shrink(screened.draft, still_fails)
+        for step in [*steps[:0:-1][:3], screened]:
+            with suppress(Excluded, Refused):
+                if found := self.conjecture.certify(step):
+                    return found
+        return None
+
+    def _fails(self, screened: Screened) -> bool:
+        if screened.is_broken or (screened.is_clear and screened.margin < 0):
+            return screened.is_broken
+        is_worth_it = screened.margin > 0 or price(screened.draft, exact=True) <= DOUBT_WORK
+        return is_worth_it and self.conjecture.certify(screened) is not None
+
+
+class _OutOfWork(Exception):
+    """Shrinking has had its share."""

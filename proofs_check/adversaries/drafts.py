@@ -1,0 +1,174 @@
+"""A draft is a game that is still being changed, in any of the settings that `refute` takes.
+
+Its numbers are floats while it is searched for, and Fractions once it is to be certified.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array, eye, rational
+from ..core.games import Game, HierarchyGame
+from .surrogate import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """What the learner and the bound are given, beside the features and the responses."""
+
+    is_hierarchy: bool = False
+    S: Array | None = None  # in Fractions, if it is the same in every round
+    is_growing: bool = False
+
+
+PLAIN = Setting()
+
+
+class Round(NamedTuple):
+    """Rounds may be dropped, repeated or scaled at will: Λ_t still never decreases."""
+
+    X: Array  # in a hierarchy, x_t as one row
+    y: Array
+    S: Array | None = None
+    rise: Array | None = None  # a matrix C as wide as X. From this round on, CᵀC is added to Λ
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """Λ_t is λI plus the rises so far. In a hierarchy it is that m × m matrix ⊗ I_d."""
+
+    rounds: tuple[Round, ...]
+    lam: Any
+    setting: Setting = PLAIN
+
+    @property
+    def T(self) -> int:
+        return len(self.rounds)
+
+    @property
+    def columns(self) -> int:
+        """d, or in a hierarchy m."""
+        return int(self.rounds[0].X.shape[1])
+
+    @property
+    def leaves(self) -> int:
+        S = self.rounds[0].S
+        return 1 if S is None else int(S.shape[1])
+
+    @property
+    def unknowns(self) -> int:
+        return self.columns * self.leaves
+
+    @property
+    def is_exact(self) -> bool:
+        return isinstance(self.lam, Fraction)
+
+    @cached_property
+    def tallest(self) -> int:
+        return max(len(one.y) for one in self.rounds)
+
+    @cached_property
+    def learning(self) -> float:
+        """Σ‖X_t‖²_F / λ. Where it is small, the forecasts stay near 0 and any bound looks tight."""
+        return float(sum(np.vdot(one.X, one.X) for one in self.rounds) / self.lam)
+
+    @cached_property
+    def Lambdas(self) -> tuple[Array, ...]:
+        """Rounds with the same Λ_t share one array."""
+        identity = eye if self.is_exact else np.eye
+        Lambda, each = identity(self.unknowns) * self.lam, []
+        for one in self.rounds:
+            if one.rise is not None:
+                Lambda = Lambda + np.kron(one.rise.T @ one.rise, identity(self.leaves))
+            each.append(Lambda)
+        return tuple(each)
+
+    @property
+    def regularizer(self) -> Any:
+        """λ, or the function t ↦ Λ_t. Before round 1 it gives Λ_1, and after round T, Λ_T."""
+        if not self.setting.is_growing:
+            return self.lam
+        return lambda t: self.Lambdas[min(max(t, 1), self.T) - 1].copy()
+
+    def inputs(self, one: Round) -> tuple[Array, ...]:
+        """Copies of what `predict` takes: (X,), (x,) or (S, x)."""
+        if one.S is None:
+            return (one.X.copy(),)
+        return (one.X[0].copy(),) if self.setting.S is not None else (one.S.copy(), one.X[0].copy())
+
+    def competitor(self, theta: Array) -> Array:
+        """A copy of θ, or in a hierarchy the d × m matrix Θ with vec(Θ) = θ."""
+        return (theta.reshape(self.columns, -1).T if self.setting.is_hierarchy else theta).copy()
+
+    def normal_equations(self) -> tuple[Floats, Floats]:
+        """G = Σ X_tᵀX_t and b = Σ X_tᵀy_t, where a hierarchy has X_t = x_tᵀ ⊗ S_t."""
+        if not self.setting.is_hierarchy:
+            X = np.vstack([one.X for one in self.rounds])
+            return X.T @ X, X.T @ np.concatenate([one.y for one in self.rounds])
+        by_S: dict[int, list[Any]] = {}
+        for one in self.rounds:
+            by_S.setdefault(id(one.S), []).append(one)
+        G, b = np.zeros((self.unknowns, self.unknowns)), np.zeros(self.unknowns)
+        for group in by_S.values():
+            S, xs = group[0].S, np.vstack([one.X for one in group])
+            G += np.kron(xs.T @ xs, S.T @ S)
+            b += (xs.T @ np.vstack([one.y for one in group]) @ S).ravel()
+        return G, b
+
+    def with_rounds(self, rounds: Iterable[Round]) -> "Draft":
+        return replace(self, rounds=tuple(rounds))
+
+    def changed(self, **functions: Callable[[Array], Array]) -> "Draft":
+        """With a function applied to each named part of every round, as in changed(y=np.sign).
+
+        Equal arrays are changed once, and share the result. A long game has few that differ.
+        """
+        results: dict[Any, Array] = {}
+
+        def apply(name: str, part: Array | None) -> Any:
+            if part is None or name not in functions:
+                return part
+            key = name, part.shape, part.tobytes()
+            if key not in results:
+                results[key] = functions[name](part)
+            return results[key]
+
+        return self.with_rounds(Round(*map(apply, Round._fields, one)) for one in self.rounds)
+
+    def exact(self) -> "Draft":
+        """Each float as the shortest decimal that rounds to it. A fixed S is the user's own."""
+        fixed = self.setting.S
+        S = decimals if fixed is None else lambda _: fixed
+        draft = self.changed(X=decimals, y=decimals, S=S, rise=decimals)
+        return replace(draft, lam=Fraction(str(self.lam)))
+
+    def game(self) -> Game | HierarchyGame:
+        """An exact draft as the audit holds it. A HierarchyGame has no room for a growing Λ_t."""
+        Xs, ys, Ss, _ = zip(*self.rounds, strict=True)
+        Lambdas = self.Lambdas if self.setting.is_growing else (self.lam,) * self.T
+        if not self.setting.is_hierarchy:
+            return Game(Xs, ys, Lambdas)
+        game = HierarchyGame(Ss, tuple(X[0] for X in Xs), ys, self.lam)
+        return Game(game.vectorised(self.lam).Xs, ys, Lambdas) if self.setting.is_growing else game
+
+
+def plain(Xs: Iterable[Any], ys: Iterable[Any], lam: Any) -> Draft:
+    """A draft with no hierarchy and Λ_t = λI."""
+    pairs = zip(Xs, ys, strict=True)
+    return Draft(tuple(Round(np.array(X, float), np.array(y, float)) for X, y in pairs), float(lam))
+
+
+def decimals(values: Floats) -> Array:
+    return rational(values.astype(str))
+
+
+def rounded(values: Any, digits: int) -> Floats:
+    """To this many significant digits of the largest entry."""
+    values = np.asarray(values, dtype=float)
+    largest = abs(values).max(initial=0) or 1.0
+    places = digits - 1 - int(np.floor(np.log10(largest)))
+    return np.array([round(v, places) + 0.0 for v in values.ravel().tolist()]).reshape(values.shape)

@@ -1,0 +1,254 @@
+"""Growing the small games that came closest to a bound: longer, wider, taller, or in scale.
+
+A *line* is one small game and one way to grow it, as a function from a size to a game. A *ladder*
+holds the lines of one direction. Its lowest rung plays many of them at a small size. Each rung
+above is four times as large, and plays only those that came closest and gained most below.
+
+A ladder rises to its top even where nothing gains, since a bound may be right up to some size.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import count, cycle, islice, product
+from typing import TypeAlias
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..oracle.case_files import MAX_UNKNOWNS
+from .conjecture import Conjecture, Opponent, Screened
+from .drafts import Draft, rounded
+from .surrogate import Floats
+
+Grown: TypeAlias = Draft | None  # None if the game cannot be built at this size
+Judge: TypeAlias = Callable[[Draft, Opponent | None], Screened | None]
+
+LARGEST_FACTOR = 1e60  # float64 still holds the fourth power of such a number
+LARGEST_EXPONENT = 24  # of the power of ten by which a game is rescaled
+NOTABLE_GAIN = 0.02  # in tightness, from one rung to the next
+BISECTIONS, BISECTION_WORK = 5, 7_000
+
+
+@dataclass
+class Line:
+    grow: Callable[[int], Grown]
+    opponent: Opponent | None = None
+    size: int = 0  # the largest at which it was played
+    score: float = -math.inf
+    gain: float = 0
+
+
+@dataclass
+class Ladder:
+    lines: list[Line]
+    top_work: float  # what the game of the top rung may cost
+    rung_work: float  # what each rung may spend on further lines, once it has played the best
+    lowest: int  # the least size that is worth a rung
+    rungs: list[int] = field(default_factory=list)
+
+    def plan(self, conjecture: Conjecture) -> None:
+        """The top rung is the largest of 2, 3, 4, 6, 8, 12, … that the first line can afford."""
+        top = 0
+        for size in (step * 2**k for k in count() for step in (2, 3)):
+            draft = self.lines[0].grow(size)
+            if draft is None or conjecture.price(draft) > self.top_work:
+                break
+            top = size
+        self.rungs = [size for k in range(12) if (size := top // 4**k) >= self.lowest] or [top]
+
+    @property
+    def best(self) -> Line:
+        return self.lines[0]
+
+    @property
+    def is_gaining(self) -> bool:
+        """Whether the best line would break the bound if it gained twice more as it last did."""
+        return self.best.gain > NOTABLE_GAIN and self.best.score + 2 * self.best.gain > 0
+
+    def go_on(self, most_work: float, conjecture: Conjecture, judge: Judge) -> Iterator[Screened]:
+        """One more rung above the top, for the best line alone: twice as large, if affordable."""
+        self.lines, size = [self.best], self.best.size
+        self.best.gain = 0
+        for larger in (2 * size, 3 * size // 2, 5 * size // 4):
+            draft = self.best.grow(larger)
+            if draft and conjecture.price(draft) <= most_work:
+                yield from self.climb(larger, most_work, conjecture, judge)
+                return
+
+    def climb(
+        self, size: int, most_work: float, conjecture: Conjecture, judge: Judge
+    ) -> Iterator[Screened]:
+        """Play one rung, with no game that costs more than `most_work`."""
+        is_lowest = not any(line.size for line in self.lines)
+        end = conjecture.work + self.rung_work * (3 if is_lowest else 1)
+        for line in self.lines:
+            draft = line.grow(size) if size > line.size else None
+            if draft is None or conjecture.price(draft) > most_work:
+                continue
+            if screened := judge(draft, line.opponent):
+                if screened.is_broken:
+                    yield _bisected(line, size, screened, conjecture, judge)
+                yield screened
+                if screened.is_clear:
+                    line.gain = screened.score - line.score if line.score > -math.inf else 0
+                    line.size, line.score = size, screened.score
+            if conjecture.work >= end:
+                break
+        self.lines.sort(key=lambda line: (-line.size, -line.score - line.gain))
+
+
+def _bisected(
+    line: Line, size: int, broken: Screened, conjecture: Conjecture, judge: Judge
+) -> Screened:
+    """The game of this line at about the least size that breaks the bound."""
+    low, high, end = line.size, size, conjecture.work + BISECTION_WORK
+    for _ in range(BISECTIONS):
+        middle = round(math.sqrt(max(low, 1) * high))
+        draft = line.grow(middle) if low < middle < high else None
+        if draft and conjecture.work + conjecture.price(draft) > end:
+            break
+        if draft and (screened := judge(draft, line.opponent)) and screened.is_broken:
+            high, broken = middle, screened
+        else:
+            low = middle
+    return broken
+
+
+def ladders(single_rounds: list[Draft], closest: list[Draft], effort: float) -> list[Ladder]:
+    """A ladder for each direction, the cheap ones first.
+
+    The single rounds are always grown, since a game that breaks a bound when it is long need not
+    come close when it is short.
+    """
+    seeds, setting = [*single_rounds, *closest], single_rounds[0].setting
+    every = []
+
+    def add(lines: list[Line], top_work: float, rung_work: float, lowest: int) -> None:
+        every.append(Ladder(lines, top_work * effort, rung_work * effort, lowest))
+
+    # The closest games are mostly those with little to learn, on which a learner that fails to
+    # learn does well. So steady games, which repeat one response, have ladders of their own.
+    steady = [
+        one for one in single_rounds if (one.rounds[0].rise is not None) == setting.is_growing
+    ]
+    for rivals in (seeds, [slower(one, 16) for one in steady]):
+        for part, sign in product(("y", "X", "λ"), (1, -1)):
+            lines = [Line(partial(rescaled, seed, part, sign)) for seed in rivals]
+            add(lines, top_work=100, rung_work=20, lowest=1)
+        for axis in (0, 1) if setting.S is None else (1,):  # a fixed S keeps its rows
+            lines = [Line(partial(spread, seed, axis)) for seed in rivals]
+            add(lines, top_work=400, rung_work=40, lowest=4)
+
+    steep = product(seeds, (1.02, 2, 1.1, 1.4, 4), (contrary, None))
+    lines = [Line(partial(steeper, seed, ratio), opponent) for seed, ratio, opponent in steep]
+    add(lines, top_work=800, rung_work=500, lowest=12)
+
+    parts = ("X", "S") if setting.is_hierarchy and setting.S is None else ("X",)
+    for part in parts:
+        lines = [Line(partial(wider, seed, part)) for seed in seeds]
+        add(lines, top_work=900 / len(parts), rung_work=150, lowest=3)
+        # To come close to a bound that is not trivial, each column needs rounds of its own.
+        deep = (longer(seed, 16 * seed.columns, learning) for seed in seeds for learning in (1, 4))
+        lines = [Line(partial(wider, seed, part), contrary) for seed in deep]
+        add(lines, top_work=5000 / len(parts), rung_work=550 / len(parts), lowest=6)
+
+    first = single_rounds[0].rounds[0]
+    turning = single_rounds[0].with_rounds([first] * 5 + [first._replace(y=-first.y)])
+    lines = [Line(partial(slower, seed)) for seed in (turning, *closest)]
+    add(lines, top_work=1600, rung_work=300, lowest=24)
+    lines = [Line(partial(slower, seed)) for seed in steady]
+    add(lines, top_work=3100, rung_work=100, lowest=32)
+
+    lines = [Line(partial(way, seed), contrary) for seed in seeds for way in (gentler, longer)]
+    add(lines, top_work=12_500, rung_work=1600, lowest=32)
+    return every
+
+
+def contrary(forecast: Array, y: Floats) -> Floats:
+    """y or −y, whichever is further from the forecast. A tie always goes the same way, so that a
+    learner cannot escape by forecasting 0."""
+    agreement = float(forecast.astype(float) @ y) or -y[np.argmax(abs(y))]
+    return -y if agreement > 0 else y
+
+
+def longer(seed: Draft, T: int, learning: float | None = None) -> Draft:
+    """The game over and over. With `learning`, the features are scaled so that Σ‖X_t‖²_F / λ is
+    about that much for each column."""
+    if learning is not None:
+        factor = math.sqrt(learning * seed.columns * seed.T / (seed.learning * T))
+        scaled = partial(_times, float(rounded(factor, 2)))
+        seed = seed.changed(X=scaled, rise=scaled)
+    return seed.with_rounds(islice(cycle(seed.rounds), T))
+
+
+def gentler(seed: Draft, T: int) -> Draft:
+    """Longer, with features that shrink as T grows. The logarithm then still grows, while the
+    first rounds, which waste part of a bound, count for ever less."""
+    return longer(seed, T, math.sqrt(T / seed.columns))
+
+
+def slower(seed: Draft, T: int) -> Draft:
+    """Each round many times in a row."""
+    return seed.with_rounds(seed.rounds[t * seed.T // T] for t in range(T))
+
+
+def steeper(seed: Draft, ratio: float, T: int) -> Grown:
+    """Longer, with features that grow by this ratio in each round. They start at the size that
+    lets each round add the same share to A_t."""
+    if T * math.log(ratio) > math.log(LARGEST_FACTOR):
+        return None
+    start, rounds = min(1, math.sqrt(ratio**2 - 1)), []
+    for t, one in enumerate(longer(seed, T).rounds):
+        scaled = partial(_times, start * ratio**t)
+        rise = None if one.rise is None else scaled(one.rise)
+        rounds.append(one._replace(X=scaled(one.X), rise=rise))
+    return seed.with_rounds(rounds)
+
+
+def wider(seed: Draft, part: str, width: int) -> Grown:
+    """Copies of the game, each on columns of X or of S that are its own, which take turns."""
+    own = seed.columns if part == "X" else seed.leaves
+    copies = width // own
+    if copies < 2 or copies * seed.unknowns > MAX_UNKNOWNS:
+        return None
+    identity = np.eye(copies)
+    each = [seed.changed(**{part: partial(np.kron, unit)}).rounds for unit in identity]
+    rounds = []
+    for first, *others in zip(*each, strict=True):
+        if first.rise is not None and part == "X":
+            first = first._replace(rise=np.kron(identity, first.rise))
+        rounds += [first, *(one._replace(rise=None) for one in others)]
+    return seed.with_rounds(rounds)
+
+
+def spread(seed: Draft, axis: int, size: int) -> Grown:
+    """Each row (axis 0) or column (axis 1) as many equal ones, with the same norm in all."""
+    root = round(math.sqrt(size / (seed.columns if axis else seed.tallest)))
+    if axis and size * seed.leaves > MAX_UNKNOWNS:
+        return None
+
+    def repeated(part: Floats) -> Floats:
+        return np.repeat(_times(1 / max(root, 1), part), max(root, 1) ** 2, axis)
+
+    parts = ("X", "rise") if axis else ("y", "S" if seed.setting.is_hierarchy else "X")
+    return seed.changed(**dict.fromkeys(parts, repeated))
+
+
+def rescaled(seed: Draft, part: str, sign: int, exponent: int) -> Grown:
+    """y or λ times a power of ten; or X, with Λ in the same new units."""
+    if exponent > LARGEST_EXPONENT:
+        return None
+    factor = 10.0 ** (sign * exponent)
+    scaled = partial(_times, factor)
+    if part == "y":
+        return seed.changed(y=scaled)
+    if part == "X":
+        seed, factor = seed.changed(X=scaled, rise=scaled), factor**2
+    return replace(seed, lam=float(_times(factor, seed.lam)))
+
+
+def _times(factor: float, part: Floats) -> Floats:
+    """Rounded, so that a counterexample is short to write down and quick to play in Fractions."""
+    return rounded(factor * part, 6)
