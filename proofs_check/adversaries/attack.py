@@ -8,16 +8,16 @@ import numpy as np
 
 from ..core.registry import largest_of
 from .answers import Excluded, Refused
-from .arsenal import matches, single_rounds
 from .conjecture import Conjecture, Opponent, Screened, price
 from .counterexample import Counterexample
 from .drafts import Draft, Setting
 from .growth import ladders
 from .mutation import Population, shrink
 from .rounding import is_in_range, is_mild
+from .starting_games import matches, single_rounds
 
 # These are units of work (see conjecture.py) at an effort of 1.
-LISTED_WORK = 20_000  # the most that the arsenal may take
+LISTED_WORK = 20_000  # the most that the starting games may take
 SEARCH_WORK = 6_000  # for changing the closest games, before they are grown
 USUAL_WORK = 50_000  # in all. What the ladders leave of it goes to changing games again
 MOST_WORK = 72_000  # in all, if a ladder is still gaining at its top

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.arrays import Array, eye, rational
 from ..core.games import Game, HierarchyGame
-from .arena import Arena
+from .allowed_games import Arena
 
 
 def alternating(arena: Arena, T: int, log_term: float = 1) -> Game | HierarchyGame:

@@ -15,11 +15,11 @@ from ..core.implementation import Implementation
 from ..core.registry import Claim
 from ..oracle.case_files import MAX_UNKNOWNS
 from .answers import Excluded, fractions
-from .arsenal import from_case
 from .attack import Attack
 from .conjecture import Conjecture
 from .counterexample import Counterexample
 from .drafts import PLAIN, Draft, Round, Setting
+from .starting_games import from_case
 
 B = TypeVar("B", bound=Callable[..., Any])
 

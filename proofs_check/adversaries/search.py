@@ -12,7 +12,7 @@ import numpy as np
 from ..core.arrays import Array, eye, rational
 from ..core.games import Game, HierarchyGame
 from . import surrogate
-from .arena import Arena
+from .allowed_games import Arena
 from .surrogate import Floats, from_now_on, outer
 
 LOG_RATIO = 1.1  # where a free regulariser holds log(det A_T / det Λ_1), so that it stays above 1

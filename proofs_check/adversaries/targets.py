@@ -11,7 +11,7 @@ from ..core.games import Game, HierarchyGame
 from ..core.implementation import Implementation
 from ..oracle.certificates import Certificate, largest_square
 from ..oracle.rigorous import LogTerm, approximately, at_most
-from .arena import Arena
+from .allowed_games import Arena
 from .families import alternating
 from .search import Effort, Found, search
 

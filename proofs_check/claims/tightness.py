@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from ..adversaries import figure, surrogate
-from ..adversaries.arena import Arena
+from ..adversaries.allowed_games import Arena
 from ..adversaries.families import alternating
 from ..adversaries.strategies import hierarchy_games
 from ..adversaries.targets import SEARCH_GOAL, Target, built, divided, from_both_sides, searched

@@ -9,7 +9,7 @@ import pytest
 
 from multivaw import FTRL
 from proofs_check import claims
-from proofs_check.adversaries import arsenal, attack
+from proofs_check.adversaries import attack, starting_games
 from proofs_check.core.evidence import Context
 from proofs_check.core.implementation import REFERENCE
 from proofs_check.core.registry import CLAIMS
@@ -31,7 +31,9 @@ def test_the_example_prints_what_the_page_shows(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def paste(monkeypatch):
     before = {claim.id for claim in claims.all_claims()}
-    monkeypatch.setattr(attack, "matches", lambda *given: islice(arsenal.matches(*given), 80))
+    monkeypatch.setattr(
+        attack, "matches", lambda *given: islice(starting_games.matches(*given), 80)
+    )
     monkeypatch.setattr(attack, "ladders", lambda *_: [])
     monkeypatch.setattr(attack, "SEARCH_WORK", 0)
     monkeypatch.setattr(attack, "USUAL_WORK", 0)

@@ -14,7 +14,7 @@ import pytest
 from multivaw import FTRL, MultiVAW, paper
 from multivaw.bounds import Bound, corollary_3_2, theorem_3_1
 from proofs_check import refute
-from proofs_check.adversaries import arsenal, attack
+from proofs_check.adversaries import attack, starting_games
 from proofs_check.adversaries.competitor import hardest
 from proofs_check.adversaries.conjecture import Conjecture
 from proofs_check.adversaries.drafts import PLAIN, plain
@@ -88,8 +88,10 @@ def in_floats(penalty=lambda theta: theta @ theta, columns=lambda d: d, norm=np.
 
 
 def limit_to(monkeypatch, matches, search=0):
-    """Only the first games of the arsenal, and this much work on changing them."""
-    monkeypatch.setattr(attack, "matches", lambda *given: islice(arsenal.matches(*given), matches))
+    """Only the first of the starting games, and this much work on changing them."""
+    monkeypatch.setattr(
+        attack, "matches", lambda *given: islice(starting_games.matches(*given), matches)
+    )
     monkeypatch.setattr(attack, "ladders", lambda *_: [])
     monkeypatch.setattr(attack, "SEARCH_WORK", search)
     monkeypatch.setattr(attack, "USUAL_WORK", 0)
@@ -176,8 +178,8 @@ def test_the_search_finds_what_no_listed_game_shows(monkeypatch):
 
 
 def test_the_stored_witnesses_are_in_the_package_and_bite():
-    assert arsenal.WITNESSES.is_relative_to(sys.modules["proofs_check"].__path__[0])
-    drafts = (arsenal.from_case(case, PLAIN) for case in arsenal.stored())
+    assert starting_games.WITNESSES.is_relative_to(sys.modules["proofs_check"].__path__[0])
+    drafts = (starting_games.from_case(case, PLAIN) for case in starting_games.stored())
     screened = map(Conjecture(InFloats, scaled(0.9)).screen, drafts)
     assert any(one.score > 0 and one.draft.T >= 24 for one in screened)
 

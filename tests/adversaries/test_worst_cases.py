@@ -10,7 +10,7 @@ from scipy.optimize import check_grad
 
 import multivaw
 from proofs_check.adversaries import surrogate
-from proofs_check.adversaries.arena import Arena
+from proofs_check.adversaries.allowed_games import Arena
 from proofs_check.adversaries.families import alternating
 from proofs_check.adversaries.search import Effort, Space, search
 from proofs_check.adversaries.targets import EFFORT, divided, from_both_sides

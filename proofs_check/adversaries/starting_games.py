@@ -13,8 +13,8 @@ from ..core.games import Game, HierarchyGame
 from ..core.sampling import sample
 from ..oracle.case_files import load
 from . import opponents
+from .allowed_games import Arena
 from .answers import fractions
-from .arena import Arena
 from .conjecture import Opponent
 from .drafts import Draft, Round, Setting, plain, rounded
 from .families import alternating
