@@ -1,5 +1,6 @@
 """What `refute` returns."""
 
+import sys
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +17,7 @@ from ..oracle.rigorous import decimal
 from .drafts import Draft
 
 SHOWN_ROUNDS, SHOWN_ENTRIES = 12, 6
+IN_ASCII = str.maketrans({"λ": "lambda", "Λ": "Lambda", "θ": "theta", "Θ": "Theta", "…": "..."})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,15 +101,25 @@ class Counterexample:
                 rows.append((str(t), *cells, _listed(forecast, digits=4)))
             elif t == half + 1:
                 rows.append(("…", *[""] * (len(columns) + 1)))
+        rows = [tuple(map(_printable, row)) for row in rows]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return "\n".join(
             [
-                f"Counterexample: {T} round{'s' * (T > 1)}, {heading}",
+                _printable(f"Counterexample: {T} round{'s' * (T > 1)}, {heading}"),
                 *(f"  {'  '.join(map(str.ljust, row, widths))}".rstrip() for row in rows),
-                self.in_words(),
+                _printable(self.in_words()),
                 "Certified." if self.exact else "Certified, allowing for the rounding of floats.",
             ]
         )
+
+
+def _printable(text: str) -> str:
+    """The text, with its Greek letters spelt out if standard output cannot encode them."""
+    try:
+        text.encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+    except UnicodeEncodeError:
+        return text.translate(IN_ASCII)
+    return text
 
 
 def _differ(a: Fraction, b: Fraction, digits: int) -> bool:

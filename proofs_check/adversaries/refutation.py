@@ -48,7 +48,8 @@ def refute(
     seed
         The same seed gives the same answer, however busy the machine is.
     effort
-        A positive number. 10 spends about ten times as long as 1, and grows the games further.
+        A positive number. 1 takes up to about 20 s for a learner as quick as MultiVAW. 10 takes
+        about ten times as long, and grows the games further.
     summing
         With an n × d matrix S, the learner has predict(x) and update(x, y), and the bound takes
         (xs, ys, λ). With "changing", they are predict(S, x), update(S, x, y) and (Ss, xs, ys, λ).
@@ -57,11 +58,32 @@ def refute(
         With "growing", a non-decreasing function t ↦ Λ_t stands where λ did. Λ_t is a d × d
         matrix, or dm × dm in a hierarchy.
 
+    Returns
+    -------
+    Counterexample or None
+        It holds `Xs`, `ys`, `lam`, `theta`, `forecasts`, `regret` and `bound` in Fractions, and in
+        a hierarchy `Ss` and `xs`. `print` shows it, and `save(path)` writes the game to a file.
+
     Raises
     ------
     ValueError
         If an argument is none of the above, if no game could be played, or if the learner or the
         bound is at fault. The message names the cause.
+
+    Warns
+    -----
+    UserWarning
+        If none was found, and some games were set aside because the learner or the bound raised
+        ValueError or ArithmeticError, or gave NaN.
+
+    Examples
+    --------
+    Corollary 3.2 does not hold for ridge regression, which the paper calls FTRL:
+
+    >>> from multivaw import FTRL, bounds
+    >>> found = refute(FTRL, bounds.corollary_3_2)
+    >>> len(found.ys), found.regret > found.bound
+    (2, True)
     """
     if not isinstance(seed, numbers.Integral):
         raise ValueError(f"seed must be a whole number, not {seed!r}")

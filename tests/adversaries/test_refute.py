@@ -1,6 +1,8 @@
 """`refute` finds what is false, leaves what is true, and names what is wrong with its input."""
 
+import doctest
 import math
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -225,6 +227,26 @@ def test_a_long_wide_counterexample_prints_on_one_screen():
     lines = str(long).splitlines()
     assert (len(lines), lines[-3].split()[0]) == (17, "50")
     assert max(map(len, lines)) < 80
+
+
+def test_the_example_in_the_docstring():
+    (example,) = doctest.DocTestFinder().find(refute)
+    assert doctest.DocTestRunner().run(example) == (0, 3)
+
+
+def test_every_result_prints_on_a_console_without_greek():
+    program = """
+from multivaw import MultiVAW, MultiVAWOHF, bounds
+from proofs_check import refute
+zero = lambda *game: lambda theta: 0
+print(refute(MultiVAW, zero))
+print([refute(MultiVAWOHF, zero, summing="changing", regularizer="growing")])
+print(refute(MultiVAW, bounds.corollary_3_2, effort=0.001))
+"""
+    env = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    shown = subprocess.check_output([sys.executable, "-c", program], env=env, encoding="cp1252")
+    for words in ("lambda = 1", "at theta = ", "Lambda_t", "at Theta = ", "\nNone\n"):
+        assert words in shown
 
 
 def forecasting(forecast):
