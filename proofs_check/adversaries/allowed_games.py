@@ -1,4 +1,4 @@
-"""What an adversary may choose against a bound, and what is fixed."""
+"""The games from which an adversary may choose when it tries to come close to a bound."""
 
 import math
 from dataclasses import dataclass
@@ -12,19 +12,21 @@ from ..core.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Arena:
-    """Games with X_t (n × d), or with x_t (length m) and S_t (n × d) if m is given.
+    """An arena is a set of allowed games: their shapes, their learner and their regulariser.
 
-    Any bound looks tight when λ is so large that nothing is learnt: with one round, the
-    tightness tends to 1 as λ grows. So the log term is held at ȳ² or a little more.
+    The games have X_t (n × d), or x_t (length m) and S_t (n × d) if m is given. Any bound looks
+    tight when λ is so large that nothing is learnt: with one round, the tightness tends to 1 as λ
+    grows. So λ is chosen to hold the log term at ȳ² or a little more.
     """
 
     n: int
     d: int
     m: int | None = None
-    S: Array | None = None  # the same in every round, if given
+    S: Array | None = None  # If S is given, it is the same in every round.
     learner: Literal["multivaw", "metavaw", "ftrl"] = "multivaw"
-    # "ridge" is λI, and "known" is λ Σ X_tᵀX_t, for features known beforehand. Any Λ_1 ⪯ Λ_2 ⪯ …
-    # is allowed by "free", against Theorem 3.1, and by "growing", against its sharp form.
+    # With "ridge", Λ_t is λI. With "known", it is λ Σ X_tᵀX_t, for features that are known
+    # beforehand. The adversary chooses any Λ_1 ⪯ Λ_2 ⪯ … with "free", where it plays against
+    # Theorem 3.1, and with "growing", where it plays against the sharp form of that theorem.
     regularizer: Literal["ridge", "free", "growing", "known"] = "ridge"
 
     @property

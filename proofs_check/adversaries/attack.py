@@ -16,16 +16,19 @@ from .mutation import Population, shrink
 from .rounding import is_in_range, is_mild
 from .starting_games import matches, single_rounds
 
-# These are units of work (see conjecture.py) at an effort of 1.
-LISTED_WORK = 20_000  # the most that the starting games may take
-SEARCH_WORK = 6_000  # for changing the closest games, before they are grown
-USUAL_WORK = 50_000  # in all. What the ladders leave of it goes to changing games again
-MOST_WORK = 72_000  # in all, if a ladder is still gaining at its top
-SHRINK_WORK = 4_000  # whatever the effort
-DOUBT_WORK = 300  # the most that is spent in Fractions on a game that floats cannot decide
+# These budgets are in units of work, which conjecture.py defines. `effort` multiplies them.
+LISTED_WORK = 20_000  # The starting games may take this much.
+SEARCH_WORK = 6_000  # This much goes to changing the closest games before they are grown.
+USUAL_WORK = 50_000  # If growing leaves part of this total, it goes to changing games again.
+MOST_WORK = 72_000  # The total may rise to this while a grown game still gains on the bound.
+SHRINK_WORK = 4_000  # Shrinking a counterexample may take this much, whatever the effort.
+# A game that floats cannot decide is played in Fractions if that costs at most this much.
+DOUBT_WORK = 300
 
 
 class Attack:
+    """One run of `refute`, with the count and the largest sizes of the games that it played."""
+
     def __init__(
         self,
         learner: Callable[[Any], Any],
@@ -112,7 +115,8 @@ class Attack:
         return self._judge(draft, opponent, excused=ValueError)
 
     def _set_aside(self, draft: Draft, refusal: ValueError) -> None:
-        if is_mild(draft) and is_in_range(draft, 1e9):  # floats may well break down on the others
+        # Code in floats may well break down on an extreme game, so only the others are warned of.
+        if is_mild(draft) and is_in_range(draft, 1e9):
             self.refusals.append(refusal)
 
     def _counterexample(self, screened: Screened) -> Counterexample | None:

@@ -13,7 +13,8 @@ from .surrogate import Floats
 
 Function = Callable[[Floats], float]
 
-MOST_UNKNOWNS = 32  # with more, reading a quadratic penalty off its values takes too many of them
+# A quadratic penalty is read off about d²/2 of its values, which is too slow for a larger d.
+MOST_UNKNOWNS = 32
 
 
 def hardest(G: Floats, b: Floats, Lambda: Floats, bound: Function) -> Floats:
@@ -23,7 +24,7 @@ def hardest(G: Floats, b: Floats, Lambda: Floats, bound: Function) -> Floats:
     def path() -> list[Any]:
         return [ridge, *(np.linalg.lstsq(G + k * Lambda, b)[0] for k in (0, 0.1, 10, 100))]
 
-    if len(b) > MOST_UNKNOWNS:  # search only the span of the ridge solutions
+    if len(b) > MOST_UNKNOWNS:  # Only the span of the ridge solutions is searched.
         B = np.linalg.qr(np.column_stack(path()))[0]
         z = hardest(B.T @ G @ B, B.T @ b, B.T @ Lambda @ B, lambda z: bound(B @ z))
         return np.asarray(B @ z)
@@ -53,7 +54,8 @@ def _if_quadratic(G: Floats, b: Floats, bound: Function, step: float) -> Floats 
         value = bound(theta)
         return bool(abs(value - c - theta @ Q @ theta / step**2) <= 1e-9 * (abs(value) + abs(c)))
 
-    probe = step * np.cos(np.arange(1.0, d + 1))  # in no special direction
+    # This vector points in no special direction, so a wrong Q is unlikely to fit it.
+    probe = step * np.cos(np.arange(1.0, d + 1))
     if not np.isfinite(Q).all():
         return None
     if not explains(probe):
@@ -64,6 +66,7 @@ def _if_quadratic(G: Floats, b: Floats, bound: Function, step: float) -> Floats 
     A = G + Q / step**2
     curvatures, directions = np.linalg.eigh(A)
     theta = np.asarray(np.linalg.lstsq(A, b)[0], dtype=float)
-    if curvatures[0] < -1e-9 * abs(curvatures).max():  # no minimum: go far down the slope
+    # A cost that curves downwards has no minimum, so θ is taken far down the slope.
+    if curvatures[0] < -1e-9 * abs(curvatures).max():
         theta = directions[:, 0] * 1e3 * np.sqrt((abs(c) + abs(b @ theta) + 1) / -curvatures[0])
     return theta if explains(theta) else None

@@ -37,14 +37,16 @@ from .drafts import Draft, decimals, rounded
 from .rounding import allowance, is_mild, is_tame, shaken
 from .surrogate import Floats
 
-# From the forecast and the response that the draft had planned, the response to give.
+# An opponent sees the forecast and the planned response, and returns the response to give.
 Opponent: TypeAlias = Callable[[Array, Floats], Floats]
 
-HIDDEN_FLOAT = Fraction(1, 10**13)  # a Fraction may have been made from a float
-EXACT_WORK = 16_000  # a game that would take more in Fractions is played in floats
+# A Fraction may have been made from a float, so even an exact bound must fail by this share.
+HIDDEN_FLOAT = Fraction(1, 10**13)
+EXACT_WORK = 16_000  # A game that would take more work than this in Fractions is played in floats.
 WORK_PER_GAME, WORK_PER_COMPETITOR = 3, 0.15
-LONGEST_EXACT_SUM = 400_000  # in bits. A longer sum of losses is enclosed instead
-REPEATED_ROUNDS = 200  # this many are played twice, to see that the learner repeats itself
+# A sum of losses whose denominator could have more bits than this is rounded down instead.
+LONGEST_EXACT_SUM = 400_000
+REPEATED_ROUNDS = 200  # This many rounds are played twice, to see that the learner repeats itself.
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,13 @@ class Screened:
     """A draft as judged in float64, at the hardest θ that was found."""
 
     draft: Draft
-    forecasts: list[Array]  # as the learner gave them
+    forecasts: list[Array]  # These keep the number type that the learner gave them.
     theta: Floats
-    margin: float  # the regret less the bound
-    score: float  # the margin, as a share of the bound at θ = 0: the tightness less 1
-    size: float  # of the numbers that went into the margin
-    is_clear: bool  # rounding in float64 cannot have changed the sign of the margin
-    is_broken: bool  # the margin is positive by more than the learner's own rounding explains
+    margin: float  # This is the regret minus the bound.
+    score: float  # This is the margin as a share of the bound at θ = 0. It ranks the games.
+    size: float  # Rounding errors in the margin are proportional to this.
+    is_clear: bool  # Rounding in float64 cannot have changed the sign of the margin.
+    is_broken: bool  # The margin is positive by more than the learner's own rounding explains.
 
 
 def price(draft: Draft, exact: bool = False) -> float:
@@ -67,7 +69,8 @@ def price(draft: Draft, exact: bool = False) -> float:
     if exact:
         return (draft.T + rises) * (1 + size**2 * (draft.tallest + 1) / 32)
     each = 1 + (size / 120) ** 2.5 + draft.tallest * size / 4000
-    if draft.setting.S is None:  # a learner may solve an n_t × n_t system, as Woodbury's does
+    # A learner may solve an n_t × n_t system, as the Woodbury form does.
+    if draft.setting.S is None:
         each += (draft.tallest / 150) ** 2.5
     if draft.setting.is_hierarchy:
         each += 0.8 if draft.setting.S is None else 0.3 + draft.columns / 20
@@ -75,7 +78,7 @@ def price(draft: Draft, exact: bool = False) -> float:
 
 
 class Conjecture:
-    """That the learner's regret is at most the bound, on every game and for every θ."""
+    """The statement that the regret is at most the bound, on every game and for every θ."""
 
     def __init__(
         self, learner: Callable[[Any], Any], bound: Callable[..., Any], effort: float = 1
@@ -105,7 +108,7 @@ class Conjecture:
     def screen(
         self, draft: Draft, opponent: Opponent | None = None, theta: Floats | None = None
     ) -> Screened:
-        """With an opponent, its responses take the place of the draft's."""
+        """Play and judge a draft in floats. An opponent, if given, chooses the responses."""
         self.work += WORK_PER_GAME
         played, forecasts = first_of(
             lambda: self._play(draft, opponent), lambda: self._play(draft.exact(), opponent)
@@ -124,7 +127,8 @@ class Conjecture:
         if theta is None:
             theta = hardest(G, b, draft.Lambdas[-1], bound)
         regret, limit = y_hat @ (y_hat - 2 * y) + theta @ (2 * b - G @ theta), bound(theta)
-        if limit == math.inf or regret == limit == 0:  # such a game must not count as a close one
+        # A game with an infinite bound, or with 0 on both sides, must not count as a close one.
+        if limit == math.inf or regret == limit == 0:
             return Screened(draft, forecasts, theta, -math.inf, -math.inf, 0, True, False)
         margin, log_term = float(regret - limit), abs(bound(0 * theta))
         unit = log_term if 0 < log_term < math.inf else abs(regret) + abs(limit) or 1
@@ -138,7 +142,7 @@ class Conjecture:
         return Screened(draft, forecasts, theta, margin, score, size, is_clear, is_broken)
 
     def certify(self, screened: Screened, exact: Draft | None = None) -> Counterexample | None:
-        """The regret is computed exactly from the forecasts, and the bound is enclosed.
+        """A counterexample, if the exact regret is above an interval that holds the bound.
 
         If either side answers in floats, rounding alone could break a true bound. The game must
         then be well conditioned, and the regret must pass the bound by more than rounding explains.
@@ -178,8 +182,12 @@ class Conjecture:
         return next(filter(None, plainer), found)
 
     def _is_trusted(self, screened: Screened, eps: float) -> bool:
-        """Where features grow without limit, an update can amplify its errors from round to round
-        though every A_t is well conditioned. It then shows in a game that rounds otherwise."""
+        """Whether an answer in floats on this game is accurate enough to refute a bound.
+
+        Where features grow without limit, an update can amplify its errors from round to round
+        though every A_t is well conditioned. Such a game is played again with its last bits
+        changed, and the margin must stay the same.
+        """
         if not is_tame(screened.draft, eps):
             return False
         if is_mild(screened.draft, eps):
@@ -227,7 +235,8 @@ class Conjecture:
             if only_exact and any(map(epsilon, forecast)):
                 raise Refused("the learner answers Fractions with floats")
             if forecast.dtype == object:
-                # Fractions take time in the square of their length, which may grow in each round.
+                # The time that a Fraction takes is quadratic in its length, which may grow in each
+                # round.
                 self.work += each * (max(map(_bits, forecast), default=0) / 3500) ** 2
                 if self.work > end:
                     raise Refused(f"{place} forecast has too many digits")

@@ -33,7 +33,7 @@ class Counterexample:
     theta: Array
     regret: Fraction
     bound: Fraction
-    exact: bool  # False if the learner or the bound answered in floats
+    exact: bool  # This is false if the learner or the bound answered in floats.
 
     @cached_property
     def game(self) -> Game | HierarchyGame:

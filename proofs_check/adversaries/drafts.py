@@ -21,7 +21,7 @@ class Setting:
     """What the learner and the bound are given, beside the features and the responses."""
 
     is_hierarchy: bool = False
-    S: Array | None = None  # in Fractions, if it is the same in every round
+    S: Array | None = None  # A fixed S is held here in Fractions. It is None if S_t changes.
     is_growing: bool = False
 
 
@@ -29,12 +29,14 @@ PLAIN = Setting()
 
 
 class Round(NamedTuple):
-    """Rounds may be dropped, repeated or scaled at will: Λ_t still never decreases."""
+    """A round holds the rise of Λ and not Λ_t itself, so that Λ_t never decreases, however the
+    rounds are dropped, repeated or scaled."""
 
-    X: Array  # in a hierarchy, x_t as one row
+    X: Array  # In a hierarchy, this is x_t as one row.
     y: Array
     S: Array | None = None
-    rise: Array | None = None  # a matrix C as wide as X. From this round on, CᵀC is added to Λ
+    # This is a matrix C as wide as X. From this round on, CᵀC is added to Λ.
+    rise: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +125,8 @@ class Draft:
         return replace(self, rounds=tuple(rounds))
 
     def changed(self, **functions: Callable[[Array], Array]) -> "Draft":
-        """With a function applied to each named part of every round, as in changed(y=np.sign).
+        """The draft with a function applied to each named part of a round, as in
+        changed(y=np.sign).
 
         Equal arrays are changed once, and share the result. A long game has few that differ.
         """
@@ -167,7 +170,7 @@ def decimals(values: Floats) -> Array:
 
 
 def rounded(values: Any, digits: int) -> Floats:
-    """To this many significant digits of the largest entry."""
+    """The values, rounded to this many significant digits of the largest entry."""
     values = np.asarray(values, dtype=float)
     largest = abs(values).max(initial=0) or 1.0
     places = digits - 1 - int(np.floor(np.log10(largest)))

@@ -22,12 +22,14 @@ from .conjecture import Conjecture, Opponent, Screened
 from .drafts import Draft, rounded
 from .surrogate import Floats
 
-Grown: TypeAlias = Draft | None  # None if the game cannot be built at this size
+Grown: TypeAlias = Draft | None  # It is None if the game cannot be built at this size.
 Judge: TypeAlias = Callable[[Draft, Opponent | None], Screened | None]
 
-LARGEST_FACTOR = 1e60  # float64 still holds the fourth power of such a number
-LARGEST_EXPONENT = 24  # of the power of ten by which a game is rescaled
-NOTABLE_GAIN = 0.02  # in tightness, from one rung to the next
+# Features grow by at most this factor, whose fourth power float64 still holds.
+LARGEST_FACTOR = 1e60
+LARGEST_EXPONENT = 24  # A game is rescaled by at most this power of ten, up or down.
+# A line is gaining if its score rose by more than this from one rung to the next.
+NOTABLE_GAIN = 0.02
 BISECTIONS, BISECTION_WORK = 5, 7_000
 
 
@@ -35,7 +37,7 @@ BISECTIONS, BISECTION_WORK = 5, 7_000
 class Line:
     grow: Callable[[int], Grown]
     opponent: Opponent | None = None
-    size: int = 0  # the largest at which it was played
+    size: int = 0  # This is the largest size at which the line was played.
     score: float = -math.inf
     gain: float = 0
 
@@ -43,9 +45,9 @@ class Line:
 @dataclass
 class Ladder:
     lines: list[Line]
-    top_work: float  # what the game of the top rung may cost
-    rung_work: float  # what each rung may spend on further lines, once it has played the best
-    lowest: int  # the least size that is worth a rung
+    top_work: float  # The game of the top rung may cost this much.
+    rung_work: float  # A rung plays the lines, the best first, until it has spent this much.
+    lowest: int  # No rung is smaller than this.
     rungs: list[int] = field(default_factory=list)
 
     def plan(self, conjecture: Conjecture) -> None:
@@ -137,7 +139,7 @@ def ladders(single_rounds: list[Draft], closest: list[Draft], effort: float) -> 
         for part, sign in product(("y", "X", "λ"), (1, -1)):
             lines = [Line(partial(rescaled, seed, part, sign)) for seed in rivals]
             add(lines, top_work=100, rung_work=20, lowest=1)
-        for axis in (0, 1) if setting.S is None else (1,):  # a fixed S keeps its rows
+        for axis in (0, 1) if setting.S is None else (1,):  # A fixed S keeps its rows.
             lines = [Line(partial(spread, seed, axis)) for seed in rivals]
             add(lines, top_work=400, rung_work=40, lowest=4)
 
@@ -174,8 +176,8 @@ def contrary(forecast: Array, y: Floats) -> Floats:
 
 
 def longer(seed: Draft, T: int, learning: float | None = None) -> Draft:
-    """The game over and over. With `learning`, the features are scaled so that Σ‖X_t‖²_F / λ is
-    about that much for each column."""
+    """The game, repeated for T rounds. With `learning`, the features are scaled so that Σ‖X_t‖²_F /
+    λ is about that much for each column."""
     if learning is not None:
         factor = math.sqrt(learning * seed.columns * seed.T / (seed.learning * T))
         scaled = partial(_times, float(rounded(factor, 2)))
@@ -184,19 +186,19 @@ def longer(seed: Draft, T: int, learning: float | None = None) -> Draft:
 
 
 def gentler(seed: Draft, T: int) -> Draft:
-    """Longer, with features that shrink as T grows. The logarithm then still grows, while the
-    first rounds, which waste part of a bound, count for ever less."""
+    """A longer game, with features that shrink as T grows. The logarithm then still grows, while
+    the first rounds, which waste part of a bound, count for ever less."""
     return longer(seed, T, math.sqrt(T / seed.columns))
 
 
 def slower(seed: Draft, T: int) -> Draft:
-    """Each round many times in a row."""
+    """A longer game, in which each round is played many times in a row."""
     return seed.with_rounds(seed.rounds[t * seed.T // T] for t in range(T))
 
 
 def steeper(seed: Draft, ratio: float, T: int) -> Grown:
-    """Longer, with features that grow by this ratio in each round. They start at the size that
-    lets each round add the same share to A_t."""
+    """A longer game, with features that grow by this ratio in each round. They start at the size
+    that lets each round add the same share to A_t."""
     if T * math.log(ratio) > math.log(LARGEST_FACTOR):
         return None
     start, rounds = min(1, math.sqrt(ratio**2 - 1)), []
@@ -224,7 +226,7 @@ def wider(seed: Draft, part: str, width: int) -> Grown:
 
 
 def spread(seed: Draft, axis: int, size: int) -> Grown:
-    """Each row (axis 0) or column (axis 1) as many equal ones, with the same norm in all."""
+    """The game with each row (axis 0) or column (axis 1) split into many of the same total norm."""
     root = round(math.sqrt(size / (seed.columns if axis else seed.tallest)))
     if axis and size * seed.leaves > MAX_UNKNOWNS:
         return None
@@ -237,7 +239,7 @@ def spread(seed: Draft, axis: int, size: int) -> Grown:
 
 
 def rescaled(seed: Draft, part: str, sign: int, exponent: int) -> Grown:
-    """y or λ times a power of ten; or X, with Λ in the same new units."""
+    """The game with y, λ or X times a power of ten. With X, Λ changes to the same new units."""
     if exponent > LARGEST_EXPONENT:
         return None
     factor = 10.0 ** (sign * exponent)
@@ -250,5 +252,5 @@ def rescaled(seed: Draft, part: str, sign: int, exponent: int) -> Grown:
 
 
 def _times(factor: float, part: Floats) -> Floats:
-    """Rounded, so that a counterexample is short to write down and quick to play in Fractions."""
+    """The product is rounded, so that a counterexample is short to write and quick to certify."""
     return rounded(factor * part, 6)

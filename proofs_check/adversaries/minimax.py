@@ -18,7 +18,9 @@ from ..core.arrays import Array, eye
 from ..core.games import HierarchyGame
 from ..oracle.rigorous import Interval
 
-EXACT_UP_TO = 12  # c_1 has the denominator K^(2^(K−1)): 7,000 bits here, and twice that at 13
+# The weights are exact up to this K. The denominator of c_1 is K^(2^(K−1)), which has 7,000 bits at
+# K = 12 and twice as many at 13.
+EXACT_UP_TO = 12
 GRID = 2**96
 
 
@@ -70,7 +72,8 @@ def forced(
     games, rounds, Theta = ScalarGames(K), [], 0 * np.outer(blocks[0].b, blocks[0].x)
     for block in blocks:
         v, total = block.S @ block.b, 0
-        along = v / (v @ v)  # the rest of a forecast only adds to its loss
+        # Only the part of a forecast along v matters, since the rest only adds to its loss.
+        along = v / (v @ v)
         for _ in range(K):
             forecast = learner.predict(block.S, block.x)
             sign = games.sign(Fraction(forecast @ along))

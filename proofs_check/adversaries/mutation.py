@@ -39,7 +39,7 @@ class Population:
         return [screened.draft for screened in ranked if screened.draft.learning > 0.5]
 
     def offspring(self) -> Draft:
-        """Of the harder of two parents."""
+        """A changed copy of the harder of two drafts that are picked at random."""
         parents = list(self.best.values())
         two = (parents[i] for i in self.rng.integers(len(parents), size=2))
         child: Draft = max(two, key=lambda parent: parent.score).draft
@@ -77,7 +77,8 @@ def _mutated(one: Draft, rng: np.random.Generator) -> Draft:
             rounds[t] = Round(X, -y, S, rise)
         case "nudge X":
             rounds[t] = Round(rounded(nudged(X, largest_X), 3), y, S, rise)
-        case "nudge y":  # at the largest norm, beyond which a bound's ȳ would grow
+        # The new response has the largest norm so far, since more would raise ȳ in the bound.
+        case "nudge y":
             radius = max(float(np.linalg.norm(other.y)) for other in rounds) or 1
             y = nudged(y, radius)
             rounds[t] = Round(X, rounded(y * radius / np.linalg.norm(y), 3), S, rise)
@@ -87,7 +88,8 @@ def _mutated(one: Draft, rng: np.random.Generator) -> Draft:
             del rounds[t]
         case "nudge S" if S is not None:
             rounds[t] = Round(X, y, rounded(nudged(S, abs(S).max()), 3), rise)
-        case "S entry" if S is not None:  # a matrix of zeros and ones stays one
+        # This move keeps a matrix of zeros and ones such a matrix.
+        case "S entry" if S is not None:
             S, entry = S.copy(), rng.integers(S.size)
             S.flat[entry] = not S.flat[entry]
             rounds[t] = Round(X, y, S, rise)
@@ -135,7 +137,7 @@ def _fewer_columns(one: Draft) -> Iterator[Draft]:
 
 
 def _fewer_rows(one: Draft) -> Iterator[Draft]:
-    """In all rounds at once. A round keeps at least one row, and a fixed S keeps all."""
+    """Rows are dropped from all rounds at once. A round keeps one, and a fixed S keeps all."""
 
     def rows(kept: list[int], part: Floats) -> Floats:
         return part[[i for i in kept if i < len(part)] or [0]]

@@ -44,15 +44,16 @@ def signs(prediction: Array) -> Array:
 
 
 def lure(prediction: Array) -> Array:
-    """Agrees until the learner is half convinced, and then turns."""
+    """Agree with the learner until a prediction reaches ±1/2, and then contradict it."""
     return signs(prediction) * (1 if any(2 * abs(v) >= 1 for v in prediction) else -1)
 
 
-OPPONENTS: tuple[Opponent, ...] = (opposite, worst_coordinate, signs, lure)  # those with no memory
+# These opponents have no memory, so one of them serves any number of games.
+OPPONENTS: tuple[Opponent, ...] = (opposite, worst_coordinate, signs, lure)
 
 
 def fresh_opponents(rounds: int) -> tuple[Opponent, ...]:
-    """All of them, each good for one game of this length."""
+    """Every opponent, ready for one game of this length."""
     games = ScalarGames(rounds)
 
     def minimax(prediction: Array) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 from .answers import FLOAT64
 from .drafts import Draft
 
-MOST_ENTRIES = 4_000_000  # of all the A_t together, if their eigenvalues are to be computed
+# The eigenvalues of the A_t are computed only if they have at most this many entries in all.
+MOST_ENTRIES = 4_000_000
 
 
 def allowance(eps: float) -> float:
@@ -29,8 +30,9 @@ def is_tame(draft: Draft, eps: float = FLOAT64) -> bool:
     """Whether nothing overflows, and a solve with each A_t errs by about ε^(2/3) at most."""
     if not is_in_range(draft, 1e70 if eps <= FLOAT64 else 1e9):
         return False
+    # A bound may divide by det Λ_1, of which float64 holds few digits in this range.
     if -330 < np.linalg.slogdet(draft.Lambdas[0])[1] / math.log(10) < -300:
-        return False  # a bound may divide by det Λ_1, of which float64 then holds few digits
+        return False
     if is_mild(draft, eps):
         return True
     # MetaVAW solves with the features alone, and Algorithm 1 with x_tᵀ ⊗ S_t.
@@ -63,7 +65,8 @@ def _condition(draft: Draft, with_S: bool) -> float:
 
 
 def shaken(draft: Draft) -> Draft:
-    """With the last few bits of λ and of every feature changed, so that they round otherwise."""
+    """The draft with the last few bits of λ and of each feature changed, so that it rounds
+    otherwise."""
     rng = np.random.default_rng(0)
     rounds = (
         one._replace(X=one.X * (1 + 16 * FLOAT64 * rng.uniform(-1, 1, one.X.shape)))

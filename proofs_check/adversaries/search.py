@@ -15,7 +15,9 @@ from . import surrogate
 from .allowed_games import Arena
 from .surrogate import Floats, from_now_on, outer
 
-LOG_RATIO = 1.1  # where a free regulariser holds log(det A_T / det Λ_1), so that it stays above 1
+# When the search chooses Λ_t, it holds log(det A_T / det Λ_1) near this value. Below 1, so little
+# is learnt that any bound looks tight.
+LOG_RATIO = 1.1
 
 
 @dataclass(frozen=True)
@@ -23,13 +25,13 @@ class Effort:
     rounds: int
     starts: int
     steps: int
-    digits: int  # decimals that are kept of each number
+    digits: int  # This many decimals are kept of each number.
 
 
 @dataclass(frozen=True)
 class Found:
     game: Game | HierarchyGame
-    start: Game | HierarchyGame  # the random game from which it was reached
+    start: Game | HierarchyGame  # The search reached `game` from this random game.
 
 
 def search(arena: Arena, effort: Effort, seed: int) -> Found:
@@ -72,7 +74,8 @@ class Space:
         (y, to_y), (S, to_S), (x, to_x) = map(_into_ball, raw)
         S = S.reshape(-1, arena.n, arena.d) if self.fixed_S is None else self.fixed_S
         x = x if arena.m else np.ones((self.T, 1))
-        X = (x[:, None, :, None] * S[:, :, None, :]).reshape(self.T, arena.n, -1)  # x_tᵀ ⊗ S_t
+        # The features of round t are X_t = x_tᵀ ⊗ S_t.
+        X = (x[:, None, :, None] * S[:, :, None, :]).reshape(self.T, arena.n, -1)
 
         Lambda = self._regularizers(X, S[0], c)
         gain, d_X, d_y, d_Lambda = surrogate.excess(X, y, Lambda, ftrl=arena.learner == "ftrl")
@@ -80,7 +83,8 @@ class Space:
         if arena.regularizer == "known":
             total = d_Lambda.sum(axis=0)
             d_X = d_X + float(self.lam) * X @ (total + total.T)
-        if arena.chooses_regularizers:  # only here does the log term move
+        # With any other regulariser the log term is fixed, and needs no gradient.
+        if arena.chooses_regularizers:
             sharp = arena.regularizer == "growing"
             log = (surrogate.sharp_log_ratio if sharp else surrogate.log_ratio)(X, Lambda)
             ratio, drift = gain / log.value, log.value - LOG_RATIO
@@ -104,7 +108,8 @@ class Space:
             return HierarchyGame(features, tuple(xs), tuple(ys), self.lam)
         if not arena.chooses_regularizers:
             return Game(features, tuple(ys), (self.lam,) * T)
-        c = _rounded(c, digits - 1)  # rounding Λ_t itself could break the order
+        # The vectors are rounded, since rounding Λ_t itself could make it decrease.
+        c = _rounded(c, digits - 1)
         return Game(features, tuple(ys), tuple(self._growing(eye(arena.d), c)))
 
     def _growing(self, identity: Array, c: Array) -> Array:
@@ -122,7 +127,8 @@ class Space:
             return self._growing(shape, c)
         if arena.regularizer == "known":
             shape = (X.mT @ X).sum(axis=0)
-        if arena.learner == "metavaw":  # Proposition 4.3
+        # By Proposition 4.3, MetaVAW is MultiVAW with Λ = λ I ⊗ SᵀS.
+        if arena.learner == "metavaw":
             shape = np.kron(np.eye(arena.m or 1), S.T @ S)
         return np.tile(float(self.lam) * shape, (self.T, 1, 1))
 

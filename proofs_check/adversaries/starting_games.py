@@ -28,7 +28,7 @@ Match: TypeAlias = tuple[Draft, Opponent | None]
 
 
 def matches(setting: Setting, seed: int) -> Iterator[Match]:
-    """The smallest games come first."""
+    """Each starting game, with its opponent if it has one. The smallest games come first."""
     for one in chain(_scalar(), _small_families()):
         yield from ((draft, None) for draft in _in_each_form(one, setting))
     for case in chain(stored(), _generated(setting, seed), _searched(seed)):
@@ -67,7 +67,7 @@ def from_case(case: Game | HierarchyGame, setting: Setting) -> Draft:
         return next(_in_hierarchies(draft, setting))
     Lambdas = [case.Lambda(t).astype(float) for t in range(1, case.T + 1)]
     lam = float(rounded(np.linalg.eigvalsh(Lambdas[0])[0], 3))
-    if lam <= 0:  # a witness that Λ_1 must be positive definite
+    if lam <= 0:  # A stored game may have a singular Λ_1, which a draft must not have.
         lam = 1.0
     rises = map(_root, np.diff([lam * np.eye(case.d), *Lambdas], axis=0))
     pairs = zip(draft.rounds, rises, strict=True)
@@ -135,13 +135,14 @@ def _small_families() -> Iterator[Draft]:
     for d, cycles, log_term in product((1, 2, 3), (1, 2, 8), (0.1, 1, 4)):
         one = from_case(alternating(Arena(d, d), d * cycles, log_term), Setting())
         yield one
-        # The same game in other units, for conjectures that fix λ = 1.
+        # This is the same game in other units, for conjectures that fix λ = 1.
         Xs = (rounded(each.X / one.lam**0.5, 2) for each in one.rounds)
         yield plain(Xs, (each.y for each in one.rounds), 1)
     for n, d, lam in product((1, 4), (1, 2, 4), (1, 30)):
         yield plain([np.ones((n, d))] * 4, np.outer([1, -1, 1, -1], np.ones(n)), lam)
         yield plain([np.eye(n, d)] * 6, np.ones((6, n)), lam)
-    for base, T, sign in product((0.5, 2, 4), (4, 8), (1, -1)):  # each feature dwarfs the others
+    # In these games, the features shrink or grow geometrically.
+    for base, T, sign in product((0.5, 2, 4), (4, 8), (1, -1)):
         yield plain(base ** np.arange(T).reshape(T, 1, 1), sign ** np.arange(T).reshape(T, 1), 1)
     # Only the last row, or the last column, has anything to learn.
     yield plain([np.eye(16)[:, -2:] / 2] * 4, [np.eye(16)[-1]] * 4, 0.25)
@@ -156,7 +157,7 @@ def _generated(setting: Setting, seed: int) -> Iterator[Game | HierarchyGame]:
 
 
 def _searched(seed: int) -> Iterator[Game | HierarchyGame]:
-    """By gradient, so against the two learners whose gradient is known."""
+    """Games from a gradient search against MultiVAW and FTRL, whose gradients are known."""
     for arena in (Arena(2, 2), Arena(2, 2, learner="ftrl")):
         yield search(arena, Effort(rounds=16, starts=1, steps=100, digits=2), seed).game
 

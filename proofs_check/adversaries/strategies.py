@@ -22,10 +22,11 @@ from ..core.games import Game, HierarchyGame, Matrices, MatrixGame
 from ..oracle.exact import from_flint, rank, to_flint
 
 T = TypeVar("T")
-Rounds = tuple[int, int]  # the least and the most
+Rounds = tuple[int, int]  # These are the least and the greatest number of rounds.
 SHORT, LONG = (1, 12), (24, 60)
 
-# Hypothesis starts from the first choice and shrinks to it. A game of zeros would show nothing.
+# Hypothesis starts from the first entry and shrinks towards it. That entry is 1, because a game of
+# zeros would show nothing.
 _ENTRIES = rational([1, 0, -1, 2, -2, 3, "1/2", "-1/2", "1/3", "-2/3", 5, -7, 0, 10, "-1/10", -3])
 _EXTRA_ROUNDS = st.sampled_from([1, 2, 3, 0, 2, 3, 4])
 _SCALES = rational([Fraction(10) ** k for k in (0, 12, -12, 3, -3)])

@@ -29,7 +29,8 @@ def excess(X: Floats, y: Floats, Lambda: Floats, *, ftrl: bool = False) -> Slope
     prediction, best = _apply(X, theta), np.linalg.solve(Lambda[-1] + G[-1], b[-1])
     value = np.vdot(prediction, prediction - 2 * y) + best @ b[-1]
 
-    # Backwards through the same steps. d_v is the gradient with respect to v.
+    # The gradient is found by going backwards through the same steps. Each d_v is the gradient with
+    # respect to v.
     d_prediction = 2 * (prediction - y)
     d_b = _apply(inverse, _apply(X.mT, d_prediction))
     d_A, d_A_T = -outer(d_b, theta), -np.outer(best, best)
@@ -62,7 +63,7 @@ def sharp_log_ratio(X: Floats, Lambda: Floats) -> Slope:
 
 
 def tightness(X: Floats, y: Floats, lam: float, *, ftrl: bool = False) -> float:
-    """Of Theorem 3.1, with Λ_t = λI."""
+    """The excess as a share of the log term of Theorem 3.1, with Λ_t = λI."""
     Lambda = np.tile(lam * np.eye(X.shape[2]), (len(X), 1, 1))
     log_term = float((y * y).sum(axis=1).max()) * log_ratio(X, Lambda).value
     return excess(X, y, Lambda, ftrl=ftrl).value / log_term

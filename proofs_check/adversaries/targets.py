@@ -26,11 +26,11 @@ EFFORT = {
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    name: str  # of its checks and witnesses
+    name: str  # The target's checks and witnesses are named after this.
     title: str
     arena: Arena
     certify: Callable[[Any, Implementation], Certificate]
-    loose_by: int = 1  # no game of the arena has a tightness above 1 / loose_by
+    loose_by: int = 1  # No game of the arena has a tightness above 1 / loose_by.
 
 
 @dataclass(frozen=True)
