@@ -18,7 +18,7 @@ from proofs_check.oracle.case_files import dumps
 from proofs_check.report.replay import replay
 
 PAGE = (Path(__file__).parents[2] / "docs/conjectures.md").read_text(encoding="utf-8")
-EXAMPLE, RECIPE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+EXAMPLE, OPTIONS, RECIPE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 
 
 def test_the_example_prints_what_the_page_shows(tmp_path, monkeypatch, capsys):
@@ -26,6 +26,10 @@ def test_the_example_prints_what_the_page_shows(tmp_path, monkeypatch, capsys):
     exec(EXAMPLE, {})
     assert f"```text\n{capsys.readouterr().out}```" in PAGE
     assert (tmp_path / "counterexample.json").exists()
+
+
+def test_the_examples_of_the_options_are_refuted():
+    exec(OPTIONS, {})  # The page's own assertions do the checking.
 
 
 @pytest.fixture
