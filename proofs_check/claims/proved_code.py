@@ -3,8 +3,8 @@
 import random
 
 from ..coq.code import layer, running
+from ..coq.code.contracts import CONTRACTS, LEARNERS
 from ..coq.code.primitives import require_primitives
-from ..coq.code.translate import translate
 from ..coq.layers import prove
 from ..coq.statements import listing, read_statements
 from ..core.evidence import Context, Outcome
@@ -22,17 +22,21 @@ def _statements() -> str:
 
 proved_code = Claim(
     "proved-code",
-    "paper.py is right on all inputs, in exact arithmetic",
+    "paper.py is right on all arrays of Fractions or integers; rounding is not covered",
     "not in the paper",
     """
     For every learner in `multivaw/paper.py`, in all dimensions and for any number of rounds,
     calling `predict` and `update` in turn gives the forecasts that the paper defines, and `regret`
-    is equation (1). So Theorem 3.1, Corollary 3.2 and Proposition 4.3 hold of that very code.
+    is equation (1). So Theorem 3.1, its sharp form, Corollary 3.2 and Proposition 4.3 hold of that
+    very code.
+
+    The proof is in exact arithmetic, which is what the file does on Fractions and integers. It says
+    nothing of rounding in float64 or mpf, nor of a SymPy zero that does not look like one.
 
     Each run translates the installed file to Coq. Trusted, and not proved: the translator, the
-    file's seven primitives (such as `solve`), and NumPy's operators, whose meaning `Python.v`
-    states. `coq-link` tests these end to end. Rounding and the public classes' input checks are
-    outside the proof.
+    file's primitives (such as `solve`), and NumPy's operators, whose meaning `Python.v`
+    states. `coq-link` tests these end to end. The public classes' input checks are outside the
+    proof.
     """,
     group="code",
     lines=("MultiVAW", "regret"),
@@ -42,16 +46,15 @@ proved_code = Claim(
 
 @proved_code.check("coq", seconds=0.5)
 def translated_and_proved(ctx: Context) -> Outcome:
-    """Coq proves the statements of the translated file, with a theorem for each of its classes.
-    `Print Assumptions` finds only the classical axioms of MathComp-Analysis, and coqchk accepts
-    the files."""
-    learners = translate(layer.installed()).classes
-    results = ("theorem_3_1", "corollary_3_2", "proposition_4_3")
-    required = {f"Code.{name}_code" for name in [*learners, "regret"]}
+    """Coq proves the statements of the translated file, and derives from them a generated
+    statement for each class and function, which covers every method. `Print Assumptions` finds only
+    the classical axioms of MathComp-Analysis, and coqchk accepts the files."""
+    results = ("theorem_3_1", "sharp_theorem_3_1", "corollary_3_2", "proposition_4_3")
+    required = {f"Code.{name}_code" for name in CONTRACTS}
     required |= {f"Code.code_{name}{case}" for name in results for case in ("", "_instance")}
     proofs = prove(layer.CODE, ctx, sorted(required | set(layer.CODE.statements())))
-    summary = f"{len(learners)} learners and regret, proved in Coq {proofs.toolchain.version}"
-    return Outcome(len(learners) + 1, summary, all_inputs=True)
+    summary = f"{len(LEARNERS)} learners and regret, proved in Coq {proofs.toolchain.version}"
+    return Outcome(len(LEARNERS) + 1, summary, all_inputs=True)
 
 
 @proved_code.check("exact")
@@ -67,14 +70,25 @@ def primitives(ctx: Context) -> Outcome:
 
 
 @proved_code.check("exact")
+def integers_do_not_wrap(ctx: Context) -> Outcome:
+    """On int64 arrays with entries near 2⁶³, each learner and function of the file gives exactly
+    what it gives on the same numbers as Fractions."""
+    rng = random.Random(f"integers {ctx.seed}")
+    for name in CONTRACTS:
+        running.require_exact_on_integers(name, rng)
+    return Outcome(len(CONTRACTS))
+
+
+@proved_code.check("exact")
 def this_file_runs(ctx: Context) -> Outcome:
-    """The file is within the translator's subset, its primitives are as pinned, and the imported
-    module is that file. On rationals, each public class and `regret` hands on what the file
-    returns, which is what the file's learner answers when it plays alone."""
-    rng, source = random.Random(f"this file {ctx.seed}"), layer.installed()
-    learners, rounds = translate(source).classes, 12 if ctx.deep else 3
-    running.require_loaded(source)
-    for name in learners:
+    """The file is within the translator's subset, its primitives are as pinned, each other def has
+    the parameters for which it is proved, and the imported module is that file. On rationals, each
+    public class and `regret` hands on what the file returns, which is what the file's learner
+    answers when it plays alone."""
+    rng, rounds = random.Random(f"this file {ctx.seed}"), 12 if ctx.deep else 3
+    layer.translated()
+    running.require_loaded(layer.installed())
+    for name in LEARNERS:
         running.require_public_learner(name, rng, rounds)
     running.require_public_regret(rng, rounds)
-    return Outcome(len(learners) + 1)
+    return Outcome(len(LEARNERS) + 1)

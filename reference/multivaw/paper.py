@@ -1,12 +1,13 @@
 """The algorithms of Hihat et al., arXiv:2402.14578, as printed. This file needs only NumPy.
 
 In round t = 1, 2, … call `predict` with the features, then `update` with them and the response.
-Arguments are NumPy arrays of float64, Fraction, mpf or SymPy entries, and nothing checks them.
-`Lambda` is the function t ↦ Λ_t. Coq proves this very file right (the claim `proved-code`).
+Arguments are unchecked NumPy arrays of floats, integers, Fraction, mpf or SymPy entries. `Lambda`
+is t ↦ Λ_t, and `dot` is np.dot without overflow. Coq proves this very file (`proved-code`).
 """
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,13 @@ import numpy as np
 Scalar = Any
 Vector = Any
 Matrix = Any
+Rounds = Sequence[Any]
 
 
-def regret(
-    y_hats: Sequence[Vector], Xs: Sequence[Matrix], ys: Sequence[Vector], theta: Vector
-) -> Scalar:
+def regret(y_hats: Rounds, Xs: Rounds, ys: Rounds, theta: Vector) -> Scalar:
     """R_T(θ), Section 2.1. Each sequence has an entry for each round."""
-    ours = sum(squared_norm(y_hat - y) for y_hat, y in zip(y_hats, ys, strict=True))
-    theirs = sum(squared_norm(X @ theta - y) for X, y in zip(Xs, ys, strict=True))
+    ours = sum(squared_norm(minus(y_hat, y)) for y_hat, y in zip(y_hats, ys, strict=True))
+    theirs = sum(squared_norm(dot(X, theta) - y) for X, y in zip(Xs, ys, strict=True))
     return ours - theirs  # (1)
 
 
@@ -29,13 +29,13 @@ class VAW:
     """Section 2.2: d features x_t and a scalar response."""
 
     def __init__(self, lam: Scalar, d: int) -> None:
-        self.A, self.b = lam * eye(d), zeros(d)
+        self.A, self.b = dot(lam, eye(d)), zeros(d)
 
     def predict(self, x: Vector) -> Scalar:
-        return x @ solve(self.A + np.outer(x, x), self.b)  # (VAW), minimised as in (4)
+        return x @ solve(self.A + outer(x, x), self.b)  # (VAW), minimised as in (4)
 
     def update(self, x: Vector, y: Scalar) -> None:
-        self.A, self.b = self.A + np.outer(x, x), self.b + x * y
+        self.A, self.b = self.A + outer(x, x), self.b + dot(x, y)
 
 
 class MultiVAW:
@@ -46,14 +46,14 @@ class MultiVAW:
         self.G, self.b = zeros(d, d), zeros(d)  # Σ_{s<t} X_sᵀX_s and b_{t−1}
 
     def weights(self, X: Matrix) -> Vector:
-        A = self.Lambda(self.t) + self.G + X.T @ X  # (3). X_t is already in: this is not ridge
+        A = self.Lambda(self.t) + self.G + dot(X.T, X)  # (3). X_t is already in: this is not ridge
         return solve(A, self.b)  # (4): θ_t = A_t⁻¹ b_{t−1}
 
     def predict(self, X: Matrix) -> Vector:
-        return X @ self.weights(X)
+        return dot(X, self.weights(X))
 
     def update(self, X: Matrix, y: Vector) -> None:
-        self.G, self.b = self.G + X.T @ X, self.b + X.T @ y  # (3)
+        self.G, self.b = self.G + dot(X.T, X), self.b + dot(X.T, y)  # (3)
         self.t = self.t + 1
 
 
@@ -61,12 +61,12 @@ class MetaVAWByProjection:
     """MetaVAW as Section 4.3 defines it: a VAW run for each node, then projection onto Im S."""
 
     def __init__(self, S: Matrix, lam: Scalar, m: int) -> None:
-        self.S, self.S_dagger = S, pinv(S)
+        self.S, self.S_dagger = S, pinv(S, like=lam)
         self.runs = [VAW(lam, m) for _ in range(len(S))]
 
     def predict(self, x: Vector) -> Vector:
         base = np.array([run.predict(x) for run in self.runs])
-        return self.S @ (self.S_dagger @ base)  # P_S = SS†
+        return self.S @ dot(self.S_dagger, base)  # P_S = SS†
 
     def update(self, x: Vector, y: Vector) -> None:
         for run, y_i in zip(self.runs, y, strict=True):
@@ -77,14 +77,14 @@ class MetaVAW:
     """The same forecasts in closed form (Proposition 4.2)."""
 
     def __init__(self, S: Matrix, lam: Scalar, m: int) -> None:
-        self.S, self.S_dagger = S, pinv(S)
-        self.A, self.B = lam * eye(m), zeros(len(S), m)  # λI + Σ_{s<t} x_s x_sᵀ, Σ_{s<t} y_s x_sᵀ
+        self.S, self.S_dagger = S, pinv(S, like=lam)
+        self.A, self.B = dot(lam, eye(m)), zeros(len(S), m)  # λI + Σ x_s x_sᵀ and Σ y_s x_sᵀ, s < t
 
     def predict(self, x: Vector) -> Vector:
-        return self.S @ (self.S_dagger @ (self.B @ solve(self.A + np.outer(x, x), x)))  # (5)
+        return self.S @ dot(self.S_dagger, self.B @ solve(self.A + outer(x, x), x))  # (5)
 
     def update(self, x: Vector, y: Vector) -> None:
-        self.A, self.B = self.A + np.outer(x, x), self.B + np.outer(y, x)
+        self.A, self.B = self.A + outer(x, x), self.B + outer(y, x)
 
 
 class MultiVAWOHF:
@@ -95,13 +95,13 @@ class MultiVAWOHF:
         self.Lambda_before, self.A, self.b = Lambda(1), Lambda(1), zeros(dm)  # A_0 = Λ_0 = Λ_1
 
     def observe(self, S: Matrix, x: Vector) -> tuple[Matrix, Matrix]:
-        X = np.kron(x[None, :], S)  # X_t = x_tᵀ ⊗ S_t
+        X = kron(x[None, :], S)  # X_t = x_tᵀ ⊗ S_t
         A = self.A - self.Lambda_before + self.Lambda(self.t) + X.T @ X  # A_t, from A_{t−1}
         return X, A
 
     def predict(self, S: Matrix, x: Vector) -> Vector:
         X, A = self.observe(S, x)
-        return X @ solve(A, self.b)  # ŷ_t = X_t θ_t, with θ_t = A_t⁻¹ b_{t−1}
+        return dot(X, solve(A, self.b))  # ŷ_t = X_t θ_t, with θ_t = A_t⁻¹ b_{t−1}
 
     def update(self, S: Matrix, x: Vector, y: Vector) -> None:
         X, A = self.observe(S, x)
@@ -123,10 +123,10 @@ class OGD:
         self.eta, self.M, self.theta = eta, M, zeros(d)
 
     def predict(self, X: Matrix) -> Vector:
-        return X @ self.theta
+        return dot(X, self.theta)
 
     def update(self, X: Matrix, y: Vector) -> None:
-        self.theta = clip(self.theta - self.eta * 2 * (X.T @ (X @ self.theta - y)), self.M)
+        self.theta = clip(self.theta - self.eta * 2 * (X.T @ (dot(X, self.theta) - y)), self.M)
 
 
 class MatrixVAW:
@@ -136,11 +136,11 @@ class MatrixVAW:
         self.learner = MultiVAW(Lambda, dm)
 
     def predict(self, V: Matrix, W: Matrix) -> Matrix:
-        Theta = unvec(self.learner.weights(np.kron(W.T, V)), V.shape[1], len(W))
+        Theta = unvec(self.learner.weights(kron(W.T, V)), V.shape[1], len(W))
         return V @ Theta @ W
 
     def update(self, V: Matrix, W: Matrix, Y: Matrix) -> None:
-        self.learner.update(np.kron(W.T, V), vec(Y))
+        self.learner.update(kron(W.T, V), vec(Y))
 
 
 class WoodburyVAW:
@@ -151,34 +151,34 @@ class WoodburyVAW:
 
     def observe(self, X: Matrix) -> Matrix:
         P = self.A_inv  # A_{t−1}⁻¹
-        return P - P @ X.T @ solve(eye(len(X)) + X @ P @ X.T, X @ P)  # A_t⁻¹
+        return P - P @ X.T @ solve(eye(len(X)) + dot(X @ P, X.T), X @ P)  # A_t⁻¹
 
     def predict(self, X: Matrix) -> Vector:
-        return X @ (self.observe(X) @ self.b)
+        return dot(X, self.observe(X) @ self.b)
 
     def update(self, X: Matrix, y: Vector) -> None:
-        self.A_inv, self.b = self.observe(X), self.b + X.T @ y
+        self.A_inv, self.b = self.observe(X), self.b + dot(X.T, y)
 
 
 class KroneckerVAW:
     """Proposition B.1: MatrixVAW for a fixed injective V and Λ_t = Λ̃ ⊗ VᵀV."""
 
     def __init__(self, V: Matrix, Lambda_tilde: Matrix) -> None:
-        self.V, self.V_dagger = V, solve(V.T @ V, V.T)  # (VᵀV)⁻¹Vᵀ
+        self.V, self.V_dagger = V, solve(dot(V.T, V), V.T)  # (VᵀV)⁻¹Vᵀ
         self.A, self.B = Lambda_tilde, zeros(len(V), len(Lambda_tilde))  # Ã_{t−1} and b̃_{t−1}
 
     def weights(self, W: Matrix) -> Matrix:
-        return self.V_dagger @ self.B @ inv(self.A + W @ W.T)  # (8)
+        return dot(self.V_dagger @ self.B, inv(self.A + dot(W, W.T)))  # (8)
 
     def predict(self, W: Matrix) -> Matrix:
         return self.V @ self.weights(W) @ W
 
     def update(self, W: Matrix, Y: Matrix) -> None:
-        self.A, self.B = self.A + W @ W.T, self.B + Y @ W.T
+        self.A, self.B = self.A + dot(W, W.T), self.B + dot(Y, W.T)
 
 
 def squared_norm(v: Vector) -> Scalar:
-    return v @ v
+    return dot(v, v)
 
 
 def inv(A: Matrix) -> Matrix:
@@ -196,8 +196,14 @@ def eye(d: int) -> Matrix:
     return np.eye(d, dtype=int)
 
 
-def vec(M: Matrix) -> Vector:
-    return M.ravel(order="F")  # stacks columns, which is not NumPy's default
+def exactly(operation: Any, A: Matrix, B: Matrix) -> Matrix:
+    """NumPy's operation, but on Python's integers, since NumPy's own wrap round at 2⁶³."""
+    C = operation(A if np.asarray(A).dtype == float else np.asarray(A, object), np.asarray(B))
+    return np.asarray(C, dtype=float)[()] if isinstance(np.sum(C), float) else C
+
+
+dot, outer, kron, minus = (partial(exactly, f) for f in (np.dot, np.outer, np.kron, np.subtract))
+vec = partial(np.ravel, order="F")  # stacks columns, which is not NumPy's default
 
 
 def unvec(v: Vector, rows: int, columns: int) -> Matrix:
@@ -205,21 +211,19 @@ def unvec(v: Vector, rows: int, columns: int) -> Matrix:
 
 
 def clip(v: Vector, M: Scalar) -> Vector:
-    try:
-        return np.maximum(np.minimum(v, M), -M)
-    except TypeError:  # symbols have no order
+    if hasattr(v.sum() + M, "free_symbols"):  # symbols have no order
         return (abs(v + M) - abs(v - M)) / 2
+    return np.maximum(np.minimum(v, M), -M)
 
 
 def solve(A: Matrix, B: Matrix) -> Matrix:
     """A⁻¹B for A ≻ 0. Unless in float64, also some solution of AZ = B for A ⪰ 0."""
-    if np.result_type(A, B) != np.dtype(object):
-        return np.linalg.solve(A, B)
+    if isinstance(np.column_stack([A.diagonal(), B]).sum(), float | np.floating):
+        return np.linalg.solve(A.astype(float), B.astype(float))
     d, U = len(A), eliminate(np.column_stack([A, B]))
-    Z = U[:, d:]
     for j in reversed(range(d)):
-        Z[j] = (Z[j] - U[j, j + 1 : d] @ Z[j + 1 :]) / U[j, j] if U[j, j] != 0 else 0 * Z[j]
-    return Z.reshape(B.shape)
+        U[j, d:] = (U[j, d:] - U[j, j + 1 : d] @ U[j + 1 :, d:]) / U[j, j] if U[j, j] != 0 else 0
+    return U[:, d:].reshape(B.shape)
 
 
 def eliminate(M: Matrix) -> Matrix:
@@ -236,11 +240,11 @@ def eliminate(M: Matrix) -> Matrix:
     return U
 
 
-def pinv(S: Matrix) -> Matrix:
-    """S†, for S of any rank."""
-    if S.dtype != np.dtype(object):
-        return np.linalg.pinv(S, max(S.shape) * np.finfo(float).eps)
-    Z = solve(S.T @ S, S.T)
+def pinv(S: Matrix, like: Scalar = 0) -> Matrix:
+    """S†, for S of any rank. It is in float64 if S or the number `like` is."""
+    if isinstance(S.astype(object).sum() * like, float):
+        return np.linalg.pinv(S.astype(float), max(S.shape) * np.finfo(float).eps)
+    Z = solve(dot(S.T, S), S.T)
     free = (Z == 0).all(axis=1)  # the columns of S that depend on earlier ones
     K = eye(len(Z))[:, free] - Z @ S[:, free]  # a basis of the kernel of S
     return Z - K @ solve(K.T @ K, K.T @ Z)

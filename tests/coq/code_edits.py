@@ -25,3 +25,15 @@ def flipped_signs():
                 node.op = other()
                 yield top.name, ast.unparse(tree)
                 node.op = sign
+
+
+def swapped(path, one, other):
+    """Two names exchanged throughout the def at this path, such as "OGD.__init__"."""
+    tree = place = ast.parse(SOURCE)
+    for part in path.split("."):
+        (place,) = (node for node in place.body if getattr(node, "name", "") == part)
+    for node in ast.walk(place):
+        for field in "arg", "id":
+            if (name := getattr(node, field, None)) in (one, other):
+                setattr(node, field, other if name == one else one)
+    return ast.unparse(tree)

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from code_edits import LAST_OF_UPDATE, SOURCE, edited, flipped_signs
+from code_edits import LAST_OF_UPDATE, SOURCE, edited, flipped_signs, swapped
 
 import multivaw
 from multivaw import paper
@@ -39,6 +39,9 @@ def assert_refused(source):
         "if True: #!\n def f(v): return v",
         "def inv(A): return A #!",
         "def solve(A, B): return B #!",
+        "def dot(A, B): return B #!",
+        "def vec(M): return M #!",
+        "class New: 'No methods.' #!",
         "def abs(v): return v #!",
         "def np(v): return v #!",
         "def Fraction(v): return v #!",
@@ -105,6 +108,13 @@ def test_an_addition_outside_the_subset_is_refused_with_its_line(addition):
         "z = np.outer(y, y, self.G)",
         "z = np.outer(y, y, out=self.G)",
         "z = np.linalg.inv(X)",
+        "z = 1000 * eye(1)",
+        "z = eye(1)",
+        "z = eye(1) + zeros(1, 1)",
+        "z = dot(X, eye(1) + eye(1))",
+        "z = inv(eye(1))",
+        "z = np.array([w for w in y])",
+        "z = np.outer(y, y)",
         "z = eval(y)",
         "z = inv(*X)",
         "z = inv(X, X)",
@@ -166,20 +176,21 @@ def test_a_primitive_that_fails_in_its_ten_millionth_call_fails_the_claim(name, 
             check(Context())
 
 
-def test_swapping_two_locals_of_a_primitive_is_not_renaming_them():
-    with pytest.raises(Refused, match="this primitive has changed"):
-        translate(edited("def solve(A: Matrix, B: Matrix)", "def solve(B: Matrix, A: Matrix)"))
+def test_the_parameters_of_a_primitive_are_pinned():
+    for source in (
+        edited("def solve(A: Matrix, B: Matrix)", "def solve(B: Matrix, A: Matrix)"),
+        swapped("unvec", "rows", "columns"),
+    ):
+        with pytest.raises(Refused, match="this primitive has changed"):
+            translate(source)
 
 
 def test_layout_comments_and_the_names_of_locals_change_nothing():
     tree = ast.parse(SOURCE)
     for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
         function.body[: bool(ast.get_docstring(function))] = ast.parse("'Other words.'").body
-        parameters = [n for n in ast.walk(function) if isinstance(n, ast.arg) and n.arg != "self"]
         names = [n for n in ast.walk(function) if isinstance(n, ast.Name)]
-        bound = {p.arg for p in parameters} | {n.id for n in names if type(n.ctx) is ast.Store}
-        for parameter in parameters:
-            parameter.arg = f"θ_{parameter.arg[::-1]}"
+        bound = {name.id for name in names if type(name.ctx) is ast.Store}
         for name in names:
             name.id = f"θ_{name.id[::-1]}" if name.id in bound else name.id
     rewritten = re.sub(r"(?m)$", "  # a comment\n", ast.unparse(tree).replace("    ", "\t"))
@@ -203,6 +214,8 @@ def in_place(v, M):
         ("zeros", lambda *shape: np.zeros(shape)),
         ("eye", lambda d: np.eye(d, dtype=int)[::-1]),
         ("vec", np.ravel),
+        ("dot", lambda A, B: np.dot(A, B) * 1.0),
+        ("outer", lambda u, v: np.outer(v, u)),
         ("unvec", lambda v, rows, columns: v.reshape(rows, columns)),
         ("clip", np.minimum),
         ("clip", in_place),
@@ -217,7 +230,7 @@ def test_a_wrong_primitive_is_refuted(name, wrong, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("owner", "name"), [(paper, "solve"), (paper, "np"), (paper.FTRL, "update")]
+    ("owner", "name"), [(paper, "solve"), (paper, "dot"), (paper, "np"), (paper.FTRL, "update")]
 )
 def test_a_patched_module_is_not_the_file(owner, name, monkeypatch):
     monkeypatch.setattr(owner, name, lambda *args: None, raising=False)

@@ -19,6 +19,7 @@ from reference_support import (
 )
 
 from multivaw import paper
+from proofs_check.coq.code.contracts import LEARNERS
 from proofs_check.core.arrays import kron, rational, unvec
 from proofs_check.core.games import Game, HierarchyGame, MatrixGame, play
 from proofs_check.oracle import definitions
@@ -121,3 +122,45 @@ def test_an_mpf_pivot_below_8_d_roundings_counts_as_zero(roundings, rank):
     one = mpmath.mpf(1)
     A = np.array([[one, one], [one, one + roundings * mpmath.eps]])
     assert np.count_nonzero(paper.eliminate(A).diagonal()) == rank
+
+
+def test_unix_times_as_integers():
+    learner, x = paper.MultiVAW(lambda t: np.eye(1, dtype=int), 1), 1577836800
+    forecasts = play(learner, [np.array([[x]])] * 7, [np.array([1])] * 7)
+    assert forecasts[6].tolist() == [Fraction(6 * x**2, 1 + 7 * x**2)]
+
+
+def test_an_integer_summing_matrix_does_not_round():
+    learner = paper.MetaVAW(S.astype(int), Fraction(1), 1)
+    forecasts = play(learner, [rational([1])] * 2, [rational([10, 3, 4])] * 2)
+    assert forecasts[1].tolist() == [3, Fraction(4, 3), Fraction(5, 3)]
+
+
+def forecasts_of(name, setting, number, feature, response):
+    """A short game in whole numbers, with each sort of argument converted by its own function."""
+    V, L = setting([[1, 1], [1, 0], [0, 1]]), setting([[1, 0], [0, 1]])
+    X, x, y = feature([[90, 120], [0, 100], [110, 1]]), feature([120, 100]), response([125, 0, 99])
+    settings, arguments = {
+        "VAW": ([number, 2], [x, y[0]]),
+        "MultiVAW": ([lambda t: L, 2], [X, y]),
+        "FTRL": ([lambda t: L, 2], [X, y]),
+        "MetaVAW": ([V, number, 2], [x, y]),
+        "MetaVAWByProjection": ([V, number, 2], [x, y]),
+        "MultiVAWOHF": ([lambda t: np.kron(L, L), 4], [X, x, y]),
+        "OGD": ([number, number * 10**9, 2], [X, y]),
+        "MatrixVAW": ([lambda t: np.kron(L, L), 4], [X, x[:, None], y[:, None]]),
+        "WoodburyVAW": ([L], [X, y]),
+        "KroneckerVAW": ([V, L], [x[:, None], y[:, None]]),
+    }[name]
+    return play(getattr(paper, name)(*settings), *([a] * 3 for a in arguments))
+
+
+@pytest.mark.parametrize("name", LEARNERS)
+def test_small_integer_types_are_exact_and_a_float_among_them_means_float64(name):
+    exact = forecasts_of(name, rational, Fraction(1), rational, rational)
+    for whole in np.int8, np.uint8:
+        assert np.array_equal(forecasts_of(name, whole, 1, whole, whole), exact)
+    for types in [(np.int8, 1, np.float64, np.int8), (np.float64, 1.0, np.int8, np.int8)]:
+        forecast = forecasts_of(name, *types)[-1]
+        assert forecast.dtype == np.float64
+        assert forecast == pytest.approx(np.array(exact[-1], float), rel=1e-6)

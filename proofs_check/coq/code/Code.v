@@ -3,11 +3,12 @@
 (* VAW'predict is the translation of VAW.predict, VAW'init of VAW.__init__,   *)
 (* and regret' of regret. Scalar, Vector and Matrix make Python values, so an *)
 (* equation with one of them also says that nothing was raised. The right     *)
-(* sides, and the notation, are those of Paper.v.                             *)
-From mathcomp Require Import all_ssreflect all_algebra mxtens reals exp.
+(* sides, and the notation, are those of Paper.v. Each NAME_code must imply   *)
+(* the statement that is generated for NAME from contracts.py.                *)
+From MultiVAW Require Import Compat.
+From mathcomp Require Import mxtens reals exp.
 From MultiVAW Require Import Euclid PosDef Eigenvalues Kronecker Learners RegretIdentity.
-From MultiVAW Require Import Paper Instances Python Translated Forecasts.
-Import Order.TTheory GRing.Theory Num.Theory.
+From MultiVAW Require Import Paper Instances Python Baselines Translated Forecasts.
 Local Open Scope ring_scope.
 
 Section Code.
@@ -18,6 +19,12 @@ Fact def_calls (start : value R) update t d (Λ : nat -> 'M[R]_d) (f : nat -> va
   [/\ after start update 0 = start, after start update t.+1 = update (after start update t) t.+1,
       call (schedule Λ) (Int t) = Matrix (Λ t) & rounds 3 f = List [:: f 1%N; f 2%N; f 3%N]].
 Proof. by []. Qed.
+
+Theorem squared_norm_code d (v : 'cV[R]_d) : squared_norm' (Vector v) = Scalar ‖v‖².
+Proof. exact: squared_norm_ok. Qed.
+
+Theorem inv_code d (A : 'M[R]_d) : pd A -> inv' (Matrix A) = Matrix (invmx A).
+Proof. exact: inv_ok. Qed.
 
 Section Regression.
 Variables (d T : nat) (n : nat -> nat) (X : forall t, 'M[R]_(n t, d)) (y : forall t, 'cV[R]_(n t)).
@@ -52,6 +59,18 @@ move=> y_le T1 pdΛ leΛ; eexists; last exact: (theorem_3_1 R d T n X y).
 by apply: regret_ok => t tT; apply: (MultiVAW_code Λ t (andP tT).1 (nondecreasing_pd pdΛ leΛ tT)).2.
 Qed.
 
+(* Paper.v shows that this log term is at most the printed one. *)
+Theorem code_sharp_theorem_3_1 Λ (θ : 'cV_d) (G := fun t => \sum_(1 <= s <= t) (X s)^T *m X s) :
+  (forall t, (1 <= t <= T)%N -> ‖y t‖² <= ybar ^+ 2) ->
+  (1 <= T)%N -> pd (Λ 1%N) -> (forall t, (1 <= t < T)%N -> Λ t ⪯ Λ t.+1) ->
+  exists2 r, regret_of (fun t => forecast Λ t) θ = Scalar r &
+  r <= ‖θ‖²_[Λ T] + ybar ^+ 2 * \sum_(1 <= t <= T) ln (\det (Λ t + G t) / \det (Λ t + G t.-1)).
+Proof.
+move=> y_le T1 pdΛ leΛ; have [bound _ _ _] := sharp_theorem_3_1 R d T n X y Λ ybar θ y_le T1 pdΛ leΛ.
+eexists; last exact: bound.
+by apply: regret_ok => t tT; apply: (MultiVAW_code Λ t (andP tT).1 (nondecreasing_pd pdΛ leΛ tT)).2.
+Qed.
+
 Theorem code_corollary_3_2 (θ : 'cV_d) : (forall t, (1 <= t <= T)%N -> ‖y t‖² <= ybar ^+ 2) ->
   0 < λ -> (forall t, (1 <= t <= T)%N -> ‖X t‖² <= Xbar ^+ 2) ->
   exists2 r, regret_of (fun t => forecast (fun=> λ%:M : 'M_d) t) θ = Scalar r &
@@ -61,36 +80,41 @@ move=> y_le λ0 X_le; eexists; last exact: (corollary_3_2 R d T n X y).
 by apply: regret_ok => t /andP[t1 _]; apply: (MultiVAW_code (fun=> _) t t1 (pd_scalar d λ0)).2.
 Qed.
 
-Theorem WoodburyVAW_code L t : (1 <= t)%N -> pd L ->
-  WoodburyVAW'predict (before t (WoodburyVAW'init (Matrix L)) WoodburyVAW'update) (Matrix (X t)) =
-  Vector (multivaw X y (fun=> L) t).
+Theorem WoodburyVAW_code (L : 'M[R]_d) t
+    (self := before t (WoodburyVAW'init (Matrix L)) WoodburyVAW'update) : (1 <= t)%N -> pd L ->
+  WoodburyVAW'observe self (Matrix (X t)) = Matrix (invmx (covar X (fun=> L) t)) /\
+  WoodburyVAW'predict self (Matrix (X t)) = Vector (multivaw X y (fun=> L) t).
 Proof.
-move=> + pdL; rewrite (afterE (WoodburyVAW_start X y pdL) (WoodburyVAW_step X y pdL)).
-by case: t => // t _; apply: WoodburyVAW_forecast.
+move=> + pdL; rewrite {}/self (afterE (WoodburyVAW_start X y pdL) (WoodburyVAW_step X y pdL)).
+by case: t => // t _; split; [apply: WoodburyVAW_observe | apply: WoodburyVAW_forecast].
 Qed.
 
 (* Section 5.1, which has Λ_t = λI. *)
+Fact def_ftrl Λ t : (1 <= t)%N -> pd (Λ t) ->
+  is_argmin (fun θ : 'cV[R]_d => \sum_(1 <= s < t) ‖X s *m θ - y s‖² + ‖θ‖²_[Λ t]) (ftrl X y Λ t).
+Proof. by case: t => // t _; apply: ftrl_argmin. Qed.
+
 Theorem FTRL_code Λ t (self := before t (FTRL'init (schedule Λ) (Int d)) FTRL'update) :
-  (1 <= t)%N -> pd (Λ t) -> exists θ,
-  [/\ is_argmin (fun θ => \sum_(1 <= s < t) ‖X s *m θ - y s‖² + ‖θ‖²_[Λ t]) θ,
-      FTRL'weights self (Matrix (X t)) = Vector θ
-    & FTRL'predict self (Matrix (X t)) = Vector (X t *m θ)].
+  (1 <= t)%N -> pd (Λ t) ->
+  FTRL'weights self (Matrix (X t)) = Vector (ftrl X y Λ t) /\
+  FTRL'predict self (Matrix (X t)) = Vector (X t *m ftrl X y Λ t).
 Proof.
 rewrite {}/self (afterE (FTRL_start X y Λ) (FTRL_step X y Λ)).
 by case: t => // t _; apply: FTRL_forecast.
 Qed.
 
 (* Section 5.1. θ_(t+1) is the point of the box that is nearest to the gradient step. *)
-Theorem OGD_code η M (in_box := fun u : 'cV[R]_d => forall i, `|u i 0| <= M) : 0 <= M ->
-  exists2 θ : nat -> 'cV_d, θ 1%N = 0 & forall t, (1 <= t)%N ->
-  let step := θ t - (η * 2%:R) *: ((X t)^T *m (X t *m θ t - y t)) in
-  [/\ in_box (θ t.+1), forall u, in_box u -> ‖θ t.+1 - step‖² <= ‖u - step‖²
-    & OGD'predict (before t (OGD'init (Scalar η) (Scalar M) (Int d)) OGD'update) (Matrix (X t)) =
-      Vector (X t *m θ t)].
+Fact def_ogd (η M : R) t (θ := ogd X y η M) (in_box := fun u : 'cV[R]_d => forall i, `|u i 0| <= M)
+    (step := θ t - (η * 2%:R) *: ((X t)^T *m (X t *m θ t - y t))) : (1 <= t)%N -> 0 <= M ->
+  [/\ θ 1%N = 0, in_box (θ t.+1) & forall u, in_box u -> ‖θ t.+1 - step‖² <= ‖u - step‖²].
+Proof. by case: t @step => // t step _ M0; have [box nearest] := clamp_nearest M0 step. Qed.
+
+Theorem OGD_code (η M : R) t : (1 <= t)%N -> 0 <= M ->
+  OGD'predict (before t (OGD'init (Scalar η) (Scalar M) (Int d)) OGD'update) (Matrix (X t)) =
+  Vector (X t *m ogd X y η M t).
 Proof.
-move=> M0; exists (fun t => descent X y η M t.-1) => // -[|t] // _ step.
-rewrite (afterE (OGD_start X y η M) (OGD_step X y η M0)) OGD_forecast.
-by have [box nearest] := clamp_nearest M0 step.
+move=> + M0; rewrite (afterE (OGD_start X y η M) (OGD_step X y η M0)).
+by case: t => // t _; apply: OGD_forecast.
 Qed.
 End Regression.
 
@@ -98,10 +122,10 @@ Section Hierarchies.
 Variables (d m : nat) (x : nat -> 'cV[R]_m) (λ : R).
 Local Notation forecast predict start update y t :=
   (predict (after start (fun self s => update self (Vector (x s)) (y s)) t.-1) (Vector (x t))).
-Local Notation OHF_forecast S y Λ t := (MultiVAWOHF'predict
-  (after (MultiVAWOHF'init (schedule Λ) (Int (m * d)))
-     (fun self s => MultiVAWOHF'update self (Matrix (S s)) (Vector (x s)) (Vector (y s))) t.-1)
-  (Matrix (S t)) (Vector (x t))).
+Local Notation OHF_before S y Λ t := (after (MultiVAWOHF'init (schedule Λ) (Int (m * d)))
+  (fun self s => MultiVAWOHF'update self (Matrix (S s)) (Vector (x s)) (Vector (y s))) t.-1).
+Local Notation OHF_forecast S y Λ t :=
+  (MultiVAWOHF'predict (OHF_before S y Λ t) (Matrix (S t)) (Vector (x t))).
 
 Theorem VAW_code (y : nat -> R) t : (1 <= t)%N -> 0 < λ ->
   forecast VAW'predict (VAW'init (Scalar λ) (Int m)) VAW'update (fun s => Scalar (y s)) t =
@@ -111,11 +135,14 @@ rewrite (afterE (VAW_start x y λ) (VAW_step x y λ)).
 by case: t => // t _; apply: VAW_forecast.
 Qed.
 
-Theorem MultiVAWOHF_code (n : nat -> nat) (S : forall t, 'M[R]_(n t, d)) y Λ t :
-  (1 <= t)%N -> pd (Λ t) -> OHF_forecast S y Λ t = Vector (multivaw_ohf S x y Λ t).
+Theorem MultiVAWOHF_code (n : nat -> nat) (S : forall t, 'M[R]_(n t, d)) y Λ t
+    (X := fun s => (x s)^T *t S s) : (1 <= t)%N -> pd (Λ t) ->
+  MultiVAWOHF'observe (OHF_before S y Λ t) (Matrix (S t)) (Vector (x t)) =
+    List [:: Matrix (X t); Matrix (covar X Λ t)] /\
+  OHF_forecast S y Λ t = Vector (multivaw_ohf S x y Λ t).
 Proof.
 rewrite (afterE (MultiVAWOHF_start S x y Λ) (MultiVAWOHF_step S x y Λ)).
-by case: t => // t _; apply: MultiVAWOHF_forecast.
+by case: t => // t _; split; [apply: MultiVAWOHF_observe | apply: MultiVAWOHF_forecast].
 Qed.
 
 Variables (n : nat) (S : 'M[R]_(n, d)) (y : nat -> 'cV[R]_n).
@@ -145,7 +172,8 @@ Theorem code_proposition_4_3 t : (1 <= t)%N -> injmx S -> 0 < λ -> exists p : '
 Proof.
 move=> t1 injS λ0; exists (metavaw S x y λ t).
 split; [|exact: MetaVAW_code | exact: MetaVAWByProjection_code].
-by rewrite proposition_4_3 //; apply/(MultiVAWOHF_code (fun=> n) (fun=> S))/pd_metavaw.
+rewrite proposition_4_3 //.
+exact: (MultiVAWOHF_code (fun=> n) (fun=> S) y (fun=> _) t t1 (pd_metavaw m injS λ0)).2.
 Qed.
 End Hierarchies.
 
@@ -183,6 +211,8 @@ End Appendices.
 (* The games of Instances.v meet every hypothesis: no premise is left in these types. *)
 Example code_theorem_3_1_instance θ : exists2 r, _ & _ :=
   code_theorem_3_1 2 3 id (fun t => ones R t 2) _ _ _ θ (y_le R) isT (Λ_pd R 1 isT) (Λ_le R).
+Example code_sharp_theorem_3_1_instance θ : exists2 r, _ & _ :=
+  code_sharp_theorem_3_1 2 3 id (fun t => ones R t 2) _ _ _ θ (y_le R) isT (Λ_pd R 1 isT) (Λ_le R).
 Example code_corollary_3_2_instance θ : exists2 r, _ & _ :=
   code_corollary_3_2 2 3 id _ _ 1 _ _ θ (y_le R) ltr01 (X_le R).
 Example code_proposition_4_3_instance : exists p, _ :=

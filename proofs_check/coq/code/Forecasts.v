@@ -5,7 +5,7 @@ From Coq Require Import String.
 From MultiVAW Require Import Compat.
 From mathcomp Require Import mxtens boolp.
 From MultiVAW Require Import Euclid PosDef Projection Kronecker Learners ClosedForm.
-From MultiVAW Require Import MatrixModel Hierarchies Python Translated.
+From MultiVAW Require Import MatrixModel Hierarchies Python Baselines Translated.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -18,6 +18,7 @@ Arguments add R !a !b /.
 Arguments subtract R !a !b /.
 Arguments multiply R !a !b /.
 Arguments matmul R !a !b /.
+Arguments np_dot R !a !b /.
 Arguments solve R !a !b /.
 Arguments getattr R !self name /.
 Arguments setattr R !self name !a /.
@@ -121,6 +122,16 @@ End Evaluation.
 
 (* It stops at a solve whose matrix no hypothesis shows to be positive definite. *)
 Ltac run := simpl; repeat (first [rewrite shapedE | rewrite with_inverseE; last assumption]; simpl).
+
+Section Helpers.
+Variables (R : realFieldType) (d : nat).
+
+Lemma squared_norm_ok (v : 'cV[R]_d) : squared_norm' (Vector v) = Scalar ‖v‖².
+Proof. by run; rewrite sqnormE. Qed.
+
+Lemma inv_ok (A : 'M[R]_d) : pd A -> inv' (Matrix A) = Matrix (invmx A).
+Proof. by move=> pdA; run; rewrite mulmx1. Qed.
+End Helpers.
 
 Section Regret.
 Variables (R : realFieldType) (d : nat) (n : nat -> nat) (X : forall t, 'M[R]_(n t, d)).
@@ -255,6 +266,11 @@ rewrite -(Vector_vec (y t.+1)); run.
 by rewrite A_step /MultiVAWOHF_state /A momentS addn1 (maxn_idPl (ltn0Sn t)).
 Qed.
 
+Lemma MultiVAWOHF_observe t :
+  MultiVAWOHF'observe (MultiVAWOHF_state t) (Matrix (S t.+1)) (Vector (x t.+1)) =
+  List [:: Matrix (X t.+1); Matrix (covar X Λ t.+1)].
+Proof. by run; rewrite A_step. Qed.
+
 Lemma MultiVAWOHF_forecast t : pd (Λ t.+1) ->
   MultiVAWOHF'predict (MultiVAWOHF_state t) (Matrix (S t.+1)) (Vector (x t.+1)) =
   Vector (multivaw_ohf S x y Λ t.+1).
@@ -272,18 +288,10 @@ Proof. exact: MultiVAW_start. Qed.
 Lemma FTRL_step t : FTRL'update (state t) (Matrix (X t.+1)) (Vector (y t.+1)) = state t.+1.
 Proof. exact: MultiVAW_step. Qed.
 
-Lemma FTRL_forecast t : pd (Λ t.+1) -> exists θ,
-  [/\ is_argmin (fun θ => \sum_(1 <= s <= t) ‖X s *m θ - y s‖² + ‖θ‖²_[Λ t.+1]) θ,
-      FTRL'weights (state t) (Matrix (X t.+1)) = Vector θ
-    & FTRL'predict (state t) (Matrix (X t.+1)) = Vector (X t.+1 *m θ)].
-Proof.
-move=> /(@covar_pd _ _ _ X (fun=> Λ t.+1) t) pdA; pose θ := ridge X y (fun=> Λ t.+1) t.
-exists θ; split; [|by run..]; set f := fun v => _.
-have fE v : f v = ‖v - θ‖²_[covar X (fun=> Λ t.+1) t] - ‖θ‖²_[covar X (fun=> Λ t.+1) t]
-    + \sum_(1 <= s <= t) ‖y s‖².
-  by rewrite -complete_square // /f loss_expand qform_covar addrC !addrA.
-by move=> w wθ; rewrite !fE !ltrD2r subrr qform0 pdA.2 // subr_eq0.
-Qed.
+Lemma FTRL_forecast t : pd (Λ t.+1) ->
+  FTRL'weights (state t) (Matrix (X t.+1)) = Vector (ftrl X y Λ t.+1) /\
+  FTRL'predict (state t) (Matrix (X t.+1)) = Vector (X t.+1 *m ftrl X y Λ t.+1).
+Proof. by move=> /(@covar_pd _ _ _ X (fun=> Λ t.+1) t) pdA; run. Qed.
 End FTRL.
 
 Section OGD.
@@ -291,25 +299,8 @@ Variables (R : realFieldType) (d : nat) (n : nat -> nat) (X : forall t, 'M[R]_(n
 Variables (y : forall t, 'cV[R]_(n t)) (η M : R).
 Hypothesis M0 : 0 <= M.
 
-Lemma clamp_nearest (v : 'cV[R]_d) : (forall i, `|clamp M v i 0| <= M) /\
-  forall u : 'cV_d, (forall i, `|u i 0| <= M) -> ‖clamp M v - v‖² <= ‖u - v‖².
-Proof.
-have MM : - M <= M by rewrite (le_trans _ M0) ?oppr_le0.
-split=> [i|u box]; first by rewrite mxE ler_norml le_max ge_max ge_min MM !lexx !orbT.
-apply: ler_sum => i _; rewrite !big_ord1 !mxE; have /ler_normlP[] := box i.
-rewrite lerNl; move: (u i 0) (v i 0) => a b low high; have [bM|Mb] := leP b M; last first.
-  rewrite max_l // -sqrrN -[X in _ <= X]sqrrN !opprB ler_sqr ?lerB // nnegrE subr_ge0 ltW //.
-  exact: le_lt_trans Mb.
-have [bM'|_] := leP b (- M); last by rewrite subrr expr0n sqr_ge0.
-by rewrite ler_sqr ?lerB // nnegrE subr_ge0 // (le_trans bM').
-Qed.
-
-(* θ_(t+1) *)
-Fixpoint descent t : 'cV[R]_d := if t is s.+1 then
-  clamp M (descent s - (η * 2%:R) *: ((X t)^T *m (X t *m descent s - y t))) else 0.
-
 Definition OGD_state t := Object [:: ("eta"%string, Scalar η); ("M"%string, Scalar M);
-  ("theta"%string, Vector (descent t))].
+  ("theta"%string, Vector (descent X y η M t))].
 
 Lemma OGD_start : OGD'init (Scalar η) (Scalar M) (Int d) = OGD_state 0.
 Proof. by run. Qed.
@@ -317,7 +308,8 @@ Proof. by run. Qed.
 Lemma OGD_step t : OGD'update (OGD_state t) (Matrix (X t.+1)) (Vector (y t.+1)) = OGD_state t.+1.
 Proof. by run; rewrite M0. Qed.
 
-Lemma OGD_forecast t : OGD'predict (OGD_state t) (Matrix (X t.+1)) = Vector (X t.+1 *m descent t).
+Lemma OGD_forecast t :
+  OGD'predict (OGD_state t) (Matrix (X t.+1)) = Vector (X t.+1 *m ogd X y η M t.+1).
 Proof. by run. Qed.
 End OGD.
 
@@ -365,6 +357,10 @@ Lemma WoodburyVAW_step t :
 Proof.
 by have pdK := pd_inner t; run; rewrite /WoodburyVAW_state momentS covar_woodbury // !mulmxA.
 Qed.
+
+Lemma WoodburyVAW_observe t :
+  WoodburyVAW'observe (WoodburyVAW_state t) (Matrix (X t.+1)) = Matrix (P t.+1).
+Proof. by have pdK := pd_inner t; run; rewrite covar_woodbury // !mulmxA. Qed.
 
 Lemma WoodburyVAW_forecast t :
   WoodburyVAW'predict (WoodburyVAW_state t) (Matrix (X t.+1)) =

@@ -73,12 +73,16 @@ Definition transpose a := if a is Matrix _ _ A then Matrix A^T else Error. (* a.
 Definition as_row a := if a is Vector _ v then Matrix v^T else Error. (* a[None, :] *)
 Definition width a : value := if a is Matrix _ n _ then Int n else Error. (* a.shape[1] *)
 Definition len a : value := match a with Vector n _ | Matrix n _ _ => Int n | _ => Error end.
+
+(* The primitives of paper.py. *)
+
+(* dot, outer and kron. minus is subtract. *)
+Definition np_dot a b :=
+  match a, b with Scalar _, _ | _, Scalar _ => multiply a b | _, _ => matmul a b end.
 Definition np_outer a b :=
   match a, b with Vector _ u, Vector _ v => Matrix (u *m v^T) | _, _ => Error end.
 Definition np_kron a b :=
   match a, b with Matrix _ _ A, Matrix _ _ B => Matrix (A *t B) | _, _ => Error end.
-
-(* The primitives of paper.py. *)
 
 Definition zeros1 a := if a is Int n then Vector (0 : 'cV[R]_n) else Error.
 Definition zeros2 a b :=
@@ -88,7 +92,8 @@ Definition to_vec a := if a is Matrix _ _ A then Vector (vec A) else Error.
 Definition from_vec a rows columns := match a, rows : value, columns : value with
   | Vector _ v, Int m, Int n => shaped (n * m) 1 v (fun v => Matrix (unvec v))
   | _, _, _ => Error end.
-Definition pseudoinverse a := if a is Matrix _ _ A then Matrix (pinv A) else Error.
+Definition pseudoinverse a like :=
+  if a is Matrix _ _ A then number like (fun=> Matrix (pinv A)) else Error.
 
 Definition clamp n (M : R) (v : 'cV[R]_n) := \col_i Num.max (Num.min (v i 0) M) (- M).
 Definition clip a b := if a is Vector _ v then

@@ -5,6 +5,8 @@ from pathlib import Path
 from multivaw import paper
 
 from ..layers import PAPER, Layer
+from .contracts import CONTRACTS, require_covered
+from .obligations import obligations
 from .translate import translate
 
 HERE = Path(__file__).parent
@@ -15,9 +17,20 @@ def installed() -> bytes:
     return Path(paper.__file__).read_bytes()
 
 
+def translated() -> str:
+    """Raise Failed unless the file is within the subset, and each of its defs has a contract."""
+    translation = translate(installed())
+    require_covered(translation.defs)
+    return translation.coq
+
+
 def sources() -> dict[str, str]:
     written = {file.stem: file.read_text(encoding="utf-8") for file in sorted(HERE.glob("*.v"))}
-    return {**written, "Translated": translate(installed()).coq}
+    return {
+        **written,
+        "Translated": translated(),
+        "Contracts": obligations(CONTRACTS),
+    }
 
 
 CODE = Layer(sources, ("Code",), HERE / "pinned.json", base=PAPER, generated=("Translated",))

@@ -47,12 +47,18 @@ def require_primitives(rng: random.Random, n: int, d: int, k: int) -> None:
         (np.matmul, [X, Y], _product(X, Y)),
         (np.matmul, [X, v], _product(X, column)[:, 0]),
         (np.matmul, [v, v], exact.squared_norm(v)),
-        (np.outer, [u, v], _product(u.reshape(n, 1), column.T)),
-        (np.kron, [X, Y], arrays.kron(X, Y)),
+        (paper.dot, [X, Y], _product(X, Y)),
+        (paper.dot, [X, v], _product(X, column)[:, 0]),
+        (paper.dot, [v, v], exact.squared_norm(v)),
+        (paper.dot, [v, M], [entry * M for entry in v]),
+        (paper.dot, [M, paper.eye(d)], M * arrays.eye(d)),
+        (paper.minus, [v, -2 * v], [3 * entry for entry in v]),
+        (paper.outer, [u, v], _product(u.reshape(n, 1), column.T)),
+        (paper.kron, [X, Y], arrays.kron(X, Y)),
     ]
     for function, arguments, expected in cases:
         result = _exactly(function, *arguments)
-        require(arrays.equal(result, expected), f"{function.__name__} is wrong on {arguments}")
+        require(arrays.equal(result, expected), f"{_name(function)} is wrong on {arguments}")
     S = _product(X, Y)  # of rank at most d
     P = _exactly(paper.pinv, S)
     require(P.shape == (k, n), f"pinv has the wrong shape on {S}")
@@ -62,11 +68,15 @@ def require_primitives(rng: random.Random, n: int, d: int, k: int) -> None:
 
 
 def _exactly(function: Callable[..., Any], *arguments: Any) -> Array:
-    before, name = deepcopy(arguments), function.__name__
+    before, name = deepcopy(arguments), _name(function)
     result = np.asarray(function(*arguments))
     require(all(map(arrays.equal, arguments, before)), f"{name} changes its arguments")
     require(all(type(v) in (int, Fraction) for v in result.ravel().tolist()), f"{name} rounds")
     return result
+
+
+def _name(function: Callable[..., Any]) -> str:
+    return next((name for name, item in vars(paper).items() if item is function), "matmul")
 
 
 def _product(A: Array, B: Array) -> Array:

@@ -14,14 +14,15 @@ from .trusted import PRIMITIVES, Refused, without_docstring, without_trusted
 
 _OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.MatMult: "matmul"}
 _CALLS = {  # by name and number of arguments
-    **{("len", 1): "len", ("range", 1): "range", ("np.array", 1): "np_array"},
-    **{("np.outer", 2): "np_outer", ("np.kron", 2): "np_kron"},
-    **{("zeros", 1): "zeros1", ("zeros", 2): "zeros2", ("eye", 1): "eye", ("clip", 2): "clip"},
+    **{("len", 1): "len", ("range", 1): "range", ("minus", 2): "subtract"},
+    **{("dot", 2): "np_dot", ("outer", 2): "np_outer", ("kron", 2): "np_kron"},
+    **{("zeros", 1): "zeros1", ("zeros", 2): "zeros2", ("clip", 2): "clip"},
     **{("vec", 1): "to_vec", ("unvec", 3): "from_vec", ("solve", 2): "solve"},
-    ("pinv", 1): "pseudoinverse",
 }
-_TYPES = {"Scalar", "Vector", "Matrix", "Callable", "Sequence", "int", "tuple"}
-_RESERVED = {"self", "np", "Fraction", "Any", "sum", "zip", "len", "range", *_TYPES, *PRIMITIVES}
+_WIDENING = {"np_dot", "np_kron", "solve"}  # these never return NumPy's integers
+_TYPES = {"Scalar", "Vector", "Matrix", "Rounds", "Callable", "Sequence", "int", "tuple"}
+_RESERVED = {"self", "np", "Fraction", "partial", "Any", "sum", "zip", *_TYPES, *PRIMITIVES}
+_RESERVED |= {name for name, _ in _CALLS}
 _CHANGING = ("__init__", "update")
 _HEADER = """(* Translated from paper.py. Locals are numbered in order of appearance. *)
 From Coq Require Import String.
@@ -33,7 +34,7 @@ From MultiVAW Require Import Python.
 @dataclass(frozen=True)
 class Translation:
     coq: str
-    classes: list[str]
+    defs: dict[str, list[str]]  # the parameters of each, by a name such as "OGD.update"
 
 
 def translate(source: str | bytes) -> Translation:
@@ -43,16 +44,20 @@ def translate(source: str | bytes) -> Translation:
     for owner, methods in module.classes.items():
         parts: dict[str, tuple[str, bool]] = {}  # filled by __init__, which must come first
         for name in sorted(methods, key=lambda name: name != "__init__"):
-            scopes[_coq_name(owner, name)] = _Scope(module, owner, name, parts), methods[name]
+            scopes[coq_name(owner, name)] = _Scope(module, owner, name, parts), methods[name]
     texts = {name: scope.definition(name, node) for name, (scope, node) in scopes.items()}
     try:
         order = list(TopologicalSorter({n: s.calls for n, (s, _) in scopes.items()}).static_order())
     except CycleError as cycle:
         raise Refused(scopes[cycle.args[1][0]][1], "recursion") from None
-    return Translation("\n".join([_HEADER, *map(texts.__getitem__, order)]), list(module.classes))
+    defs = {
+        f"{scope.owner}.{node.name}".lstrip("."): [p.arg for p in node.args.args if p.arg != "self"]
+        for scope, node in scopes.values()
+    }
+    return Translation("\n".join([_HEADER, *map(texts.__getitem__, order)]), defs)
 
 
-def _coq_name(owner: str, method: str) -> str:
+def coq_name(owner: str, method: str) -> str:
     """No Python name holds a prime, so none can hide an operation of Python.v."""
     return f"{owner}'{'init' if method == '__init__' else method}"
 
@@ -84,6 +89,8 @@ class _Module:
         extras = [node.keywords, node.decorator_list, getattr(node, "type_params", []), bases[1:]]
         if any(extras) or not set(bases) <= set(self.classes):
             raise Refused(node, "a class may extend one earlier class, and have no decorator")
+        if not (own or bases):
+            raise Refused(node, "a class needs methods")
         return {**self.classes[bases[0]], **own} if bases else own
 
 
@@ -225,13 +232,21 @@ class _Scope:
         if method not in self.module.classes[owner]:
             raise Refused(node, f"{owner} has no method {method}")
         wanted = len(self.module.classes[owner][method].args.args) - 1
-        self.calls.append(_coq_name(owner, method))
+        self.calls.append(coq_name(owner, method))
         return self.apply(node, f"{self.calls[-1]} {receiver}".strip(), wanted)
 
     def apply(self, node: ast.Call, function: str, wanted: int) -> str:
         if node.keywords or len(node.args) != wanted:
             raise Refused(node, f"this call takes {wanted} arguments, by position")
-        return f"({' '.join([function, *map(self.value, node.args)])})"
+        argument = self.value_or_eye if function in _WIDENING else self.value
+        return f"({' '.join([function, *map(argument, node.args)])})"
+
+    def value_or_eye(self, node: ast.expr) -> str:
+        """eye is int64, which wraps round. It may stand only where it is widened at once."""
+        match node:
+            case ast.Call(ast.Name("eye")):
+                return self.apply(node, "eye", 1)
+        return self.value(node)
 
     def comprehension(self, node: ast.ListComp | ast.GeneratorExp) -> tuple["_Scope", str]:
         match node.generators:
@@ -277,8 +292,12 @@ class _Scope:
                 return f"(width {self.value(array)})"
             case ast.Subscript(array, ast.Tuple([ast.Constant(None), ast.Slice(None, None, None)])):
                 return f"(as_row {self.value(array)})"
+            case ast.Call(ast.Name("eye")):
+                raise Refused(node, "int64 could wrap round here; pass it to dot or solve")
             case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:
-                return f"({_OPERATORS[type(operator)]} {self.value(left)} {self.value(right)})"
+                is_widened = isinstance(right, ast.Call) and ast.unparse(right.func) == "dot"
+                first = self.value_or_eye(left) if is_widened else self.value(left)
+                return f"({_OPERATORS[type(operator)]} {first} {self.value(right)})"
             case ast.Tuple(elts=parts):
                 return f"(pack [:: {'; '.join(map(self.value, parts))}])"
             case ast.ListComp(elt=element):
@@ -287,6 +306,12 @@ class _Scope:
             case ast.Call(ast.Name("sum"), [ast.GeneratorExp(elt=element) as terms], []):
                 inner, loop = self.comprehension(terms)
                 return f"(sum {loop.format(inner.value(element))})"
+            case ast.Call(function, [ast.ListComp(ast.Call(ast.Attribute(_, "predict")))]) if (
+                ast.unparse(function) == "np.array"  # of other numbers it could make int64
+            ):
+                return self.apply(node, "np_array", 1)
+            case ast.Call(ast.Name("pinv"), [S], [ast.keyword("like", like)]):
+                return f"(pseudoinverse {self.value(S)} {self.value(like)})"
             case ast.Call(function, arguments):
                 return self.call(node, function, len(arguments))
         raise Refused(node, "not an expression of the subset")

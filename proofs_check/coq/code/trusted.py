@@ -1,7 +1,7 @@
 """The part of paper.py that is not translated: its imports, type aliases and primitives.
 
 A test cannot see a fault that waits for the ten-millionth call. So these must be, up to layout,
-comments, docstrings and the names of locals, exactly what the digests below were taken from.
+comments, docstrings and the names of locals other than parameters, exactly what is recorded below.
 """
 
 import ast
@@ -13,21 +13,26 @@ from ...core.evidence import Failed
 PREAMBLE = (
     "from collections.abc import Callable, Sequence",
     "from fractions import Fraction",
+    "from functools import partial",
     "from typing import Any",
     "import numpy as np",
     "Scalar = Any",
     "Vector = Any",
     "Matrix = Any",
+    "Rounds = Sequence[Any]",
+    "dot, outer, kron, minus = "
+    "(partial(exactly, f) for f in (np.dot, np.outer, np.kron, np.subtract))",
+    "vec = partial(np.ravel, order='F')",
 )
 PRIMITIVES = {
-    "zeros": "5b8e7e57ae5848883de1c3fc566f4af4",
-    "eye": "7826f91685b00ad8a097f99a2b1c0081",
-    "vec": "33efe9a09a139c696beb79468f747ed8",
-    "unvec": "c3e44e3078adb86388f5ce6a7f9e7645",
-    "clip": "c71eefe0cf15ee22725d0df09fdcaff8",
-    "solve": "3486e93aaf8cd70a3e0f9aec427d2cbb",
-    "eliminate": "8622be2fcec986361141cf5597556f39",
-    "pinv": "f9f7da94afb53de618d16ff600803fdb",
+    "zeros": "a3ab165ec9ca86c179b124f7cd85eb3e",
+    "eye": "3b7ed5b59fb6c42f8a3aea3320ba819f",
+    "exactly": "946a1ce2939e0c099355790f2aa26a40",
+    "unvec": "044923be479b8dce25d46cba3e7a4c69",
+    "clip": "8932e00de35da78a58ef894f5564e1f4",
+    "solve": "ba1a0489c1d53497ba3527427574a0e4",
+    "eliminate": "f0e48e3e593e40911e98842db3908437",
+    "pinv": "ff3876bdb8cd50ca9c0b4d069b2a3466",
 }
 
 
@@ -72,12 +77,10 @@ def digest(function: ast.FunctionDef) -> str:
     function = copy.deepcopy(function)
     function.body = without_docstring(function.body)
     inside = [node for statement in function.body for node in ast.walk(statement)]
-    parameters = [node for node in ast.walk(function.args) if isinstance(node, ast.arg)]
+    parameters = {node.arg for node in ast.walk(function.args) if isinstance(node, ast.arg)}
     names = [node for node in inside if isinstance(node, ast.Name)]
-    bound = [p.arg for p in parameters] + [n.id for n in names if isinstance(n.ctx, ast.Store)]
+    bound = [n.id for n in names if isinstance(n.ctx, ast.Store) and n.id not in parameters]
     numbers = {name: str(i) for i, name in enumerate(dict.fromkeys(bound))}
-    for parameter in parameters:
-        parameter.arg = numbers[parameter.arg]
     for name in names:
         name.id = numbers.get(name.id, name.id)
     return hashlib.sha256(_spelt(function).encode()).hexdigest()[:32]
