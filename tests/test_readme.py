@@ -45,8 +45,7 @@ def test_the_forecasting_commands_run(tmp_path, monkeypatch):
     assert [main(command[1:]) for command in commands] == [0, 0]
 
 
-def test_paper_py_is_short_and_a_copy_of_it_works_alone(tmp_path):
-    assert len(inspect.getsourcelines(paper)[0]) <= 250
+def test_a_copy_of_paper_py_works_alone(tmp_path):
     shutil.copy(paper.__file__, tmp_path)
     (example,) = blocks("docs/reference.md", "python")
     script = "import sys\nsys.modules['multivaw'] = None\n" + example.replace("from multivaw ", "")

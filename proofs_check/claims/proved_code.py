@@ -2,7 +2,7 @@
 
 import random
 
-from ..coq.code import layer, running
+from ..coq.code import layer, runtime_checks
 from ..coq.code.contracts import CONTRACTS, LEARNERS
 from ..coq.code.primitives import require_primitives
 from ..coq.layers import prove
@@ -16,7 +16,7 @@ def _statements() -> str:
     theorems = [s for s in stated.values() if not s.text.startswith("Example")]
     return (
         f"{listing(theorems)}\n\nFrom `Code.v`, where `VAW'predict` is the translation of "
-        "`VAW.predict`. Each of the paper's three results also has a concrete case there."
+        "`VAW.predict`. The three bounds and Proposition 4.3 each have an instance there."
     )
 
 
@@ -75,7 +75,7 @@ def integers_do_not_wrap(ctx: Context) -> Outcome:
     what it gives on the same numbers as Fractions."""
     rng = random.Random(f"integers {ctx.seed}")
     for name in CONTRACTS:
-        running.require_exact_on_integers(name, rng)
+        runtime_checks.require_exact_on_integers(name, rng)
     return Outcome(len(CONTRACTS))
 
 
@@ -87,8 +87,8 @@ def this_file_runs(ctx: Context) -> Outcome:
     answers when it plays alone."""
     rng, rounds = random.Random(f"this file {ctx.seed}"), 12 if ctx.deep else 3
     layer.translated()
-    running.require_loaded(layer.installed())
+    runtime_checks.require_loaded(layer.installed())
     for name in LEARNERS:
-        running.require_public_learner(name, rng, rounds)
-    running.require_public_regret(rng, rounds)
+        runtime_checks.require_public_learner(name, rng, rounds)
+    runtime_checks.require_public_regret(rng, rounds)
     return Outcome(len(LEARNERS) + 1)

@@ -9,7 +9,7 @@ import pytest
 from code_edits import SOURCE, edited, swapped
 
 from proofs_check.claims import proved_code
-from proofs_check.coq.code import contracts, layer, running
+from proofs_check.coq.code import contracts, layer, runtime_checks
 from proofs_check.coq.code.translate import translate
 from proofs_check.core.evidence import Context, Failed
 
@@ -83,6 +83,6 @@ NARROW = {"dot": "np.dot", "outer": "np.outer", "kron": "np.kron", "minus": "np.
 def test_an_operation_that_wraps_round_fails(name, call, monkeypatch):
     module = types.ModuleType("paper")
     exec(edited(call, re.sub(r"^\w+", lambda word: NARROW[word[0]], call)), vars(module))
-    monkeypatch.setattr(running, "paper", module)
+    monkeypatch.setattr(runtime_checks, "paper", module)
     with pytest.raises(Failed, match=f"{name} is wrong on integer arrays"):
-        running.require_exact_on_integers(name, random.Random(0))
+        runtime_checks.require_exact_on_integers(name, random.Random(0))
