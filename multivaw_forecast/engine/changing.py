@@ -64,10 +64,11 @@ class Changing:
                 leaves[run] = self._apply(R, z, x)
             if self.vaw or y is not None:
                 R = R.copy("F") if y is None else R
+                both = np.array([z, z]).T
                 if self.noise:
-                    z = self.noise.swamp_responses(R, z, rows, response)
+                    both[:, 1] = self.noise.swamp_responses(R, z, rows, response)
                     R = self.noise.swamp(R, rows)
-                R, both = absorb(R, np.array([z, z]).T, rows, responses)
+                R, both = absorb(R, both, rows, responses)
                 if self.vaw:
                     leaves[run] = self._apply(R, both[:, 0], x)
                 if y is not None:

@@ -243,3 +243,14 @@ def test_values_at_the_limits_give_finite_forecasts_or_a_warning(size, lam):
         routes.through_states, routes.Problem(size * Y, FOREST, size * X, "ftrl", lam, observed)
     )
     assert warned or np.isfinite(found).all()
+
+
+def test_a_response_that_is_yet_to_be_learnt_gives_the_dense_form_no_cause_to_warn():
+    # Only the total is seen at first. That round's forecast is exactly 0, whatever its response.
+    t, observed = np.arange(1.0, 5)[:, None], np.ones((4, 3), dtype=bool)
+    observed[0, 1:] = False
+    X, S = 1.7e12 + 1e9 * t, 2 * hard_inputs.TREE
+    problem = forms.Problem(t + np.array([9, 3, 5]), S, X, "multivaw", 1e-8, observed)
+    error, warned = hard_inputs.trial(problem, forms.alone)
+    assert error < 1e-9
+    assert not warned
