@@ -1,4 +1,4 @@
-"""Measure the engine and the reference against their targets, for the table of docs/engine.md.
+"""Measure the engine and the reference against their targets, for the table of docs/timings.md.
 
     MULTIVAW_DATA=DIR python benchmarks/speed.py [PART ...]
 

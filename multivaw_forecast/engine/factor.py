@@ -13,27 +13,31 @@ from scipy.linalg import blas, lapack
 
 from multivaw_forecast.engine.inputs import Floats
 
-# Rounds in a block: longer ones cost more arithmetic, shorter ones more calls.
+# The most rounds that are learnt together, as one block. Longer blocks cost more arithmetic, and
+# shorter ones more calls to NumPy. With more than SLAB responses the arithmetic matters more, so
+# the second, shorter length is used.
 BLOCK, WIDE_BLOCK = 48, 16
 
-# Responses in a slab that stays in the cache. With more than this, arithmetic outweighs calls.
+# This many responses are worked on at a time, so that they stay in the processor's cache.
 SLAB = 2048
 
-# A block works with I + WWᵀ and I + WᵀW, whose condition is at most 1 + Σ‖w‖². It ends before
-# that sum passes this bound, so it loses at most four digits.
+# A round's leverage, ‖w‖², says how far its features lie outside the past. A block works with
+# I + WWᵀ and I + WᵀW, whose condition is at most 1 + Σ‖w‖². It ends before that sum passes this
+# bound, so it loses at most four digits.
 MAX_LEVERAGE = 1e4
 
-# SciPy's wrapper for stacks of matrices costs more than the rotations do.
+# SciPy wraps this function so that it takes stacks of matrices. That wrapper costs more than the
+# rotations themselves, so it is taken off.
 _qr_insert = inspect.unwrap(linalg.qr_insert)
 
 
 def whiten(R: Floats, X: Floats) -> Floats:
-    """W = X R⁻¹."""
+    """W = XR⁻¹, which has the w of each round as a row."""
     return np.asarray(blas.dtrsm(1.0, R, X, side=1))
 
 
 def add_row(R: Floats, x: Floats) -> tuple[Floats, Floats]:
-    """Q and R' with [R; xᵀ] = Q [R'; 0], by Givens rotations, which no scale of x upsets."""
+    """Q and R' with [R; xᵀ] = Q [R'; 0]. Givens rotations keep this accurate for any size of x."""
     m = len(R)
     Q, stacked = _qr_insert(np.eye(m), R, x, m, "row", check_finite=False)
     return Q, stacked[:m]
@@ -61,6 +65,7 @@ def advance(
             R, Z = _advance_block(R, Z, W[:size], Y[block], vaw, out[block])
             t += size
         else:
+            # The leverage leaves no room for a block, so one round is learnt by rotations.
             out[t] = (W[0] / (1 + leverage[0]) if vaw else W[0]) @ Z
             Q, R = add_row(R, X[t])
             Z = Q[:m, :m].T @ Z + Q[m, :m, None] * Y[t]
@@ -71,7 +76,7 @@ def advance(
 def _advance_block(
     R: Floats, Z: Floats, W: Floats, Y: Floats, vaw: bool, out: Floats
 ) -> tuple[Floats, Floats]:
-    """One block, in matrix products.
+    """Forecast and learn one block of rounds, by a few matrix products.
 
     With I + WWᵀ = L D² Lᵀ and L unit lower triangular, the errors of ridge are L⁻¹(Y − WZ), and
     VAW divides the forecast of round t by D_t². The forecasts are thus L⁻¹WZ + (I − L⁻¹)Y, where

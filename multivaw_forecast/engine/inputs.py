@@ -9,15 +9,15 @@ from scipy import sparse
 
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
-Summing: TypeAlias = Any  # a dense array or a SciPy sparse matrix, which has no common type
+Summing: TypeAlias = Any  # S is a dense array or a SciPy sparse matrix, which share no type.
 
-# With λ and all values within these, no square of a value divided by λ leaves float64.
+# If λ and all values are within these bounds, no square of a value divided by λ overflows float64.
 LARGEST = 1e100
 SMALLEST_LAM = 1e-100
 
 
 def chunks(rounds: int, width: int, numbers: int = 2**20, first: int = 0) -> Iterator[slice]:
-    """Cut the rounds so that an array of `width` columns holds about `numbers` entries."""
+    """Cut range(first, rounds) into slices of rows, of about `numbers` entries at this `width`."""
     step = max(1, numbers // max(1, width))
     for start in range(first, rounds, step):
         yield slice(start, min(start + step, rounds))
@@ -47,12 +47,12 @@ def as_matrix(
 
 
 def check_values(name: str, array: Floats, observed: Mask | None = None) -> None:
-    """Refuse NaN, infinities and huge values, without a temporary of the array's size."""
+    """Refuse NaN, infinities and huge values where `observed`. No copy of the array is made."""
     if array.size == 0:
         return
     for rows in chunks(len(array), array[0].size, 2**16):
         part = array[rows] if observed is None else np.where(observed[rows], array[rows], 0.0)
-        if np.vdot(part, part) < LARGEST**2:  # one pass clears nearly every chunk
+        if np.vdot(part, part) < LARGEST**2:  # This quick test clears nearly every chunk.
             continue
         for place in np.argwhere(~(np.abs(part) <= LARGEST))[:1]:
             place[0] += rows.start
@@ -85,7 +85,7 @@ def as_summing(S: Summing) -> Summing:
     return S
 
 
-def dense(S: Summing) -> Floats:
+def to_dense(S: Summing) -> Floats:
     return np.asarray(S.toarray() if sparse.issparse(S) else S)
 
 

@@ -15,9 +15,24 @@ from multivaw_forecast.engine.stored import State, Stored
 
 
 class Leafwise:
-    """Starts with no columns, m features and L values of λ. `state` is what `state()` returned.
+    """One scalar VAW for each of k series with gaps, a round at a time. It starts with k = 0.
 
-    It warns, once, if rounding may have moved a forecast by more than `accuracy` of max |y|.
+    Args:
+        m: the number of features, which all series share.
+        lam: the regulariser λ > 0, or a sequence of L values of it. One number counts as L = 1.
+        state: what `state()` returned for the same m and λ, to go on from.
+        accuracy: it gives one `AccuracyWarning` in its life if rounding may have moved a forecast
+            by more than this share of max |y|. It must be at least 10⁻⁹.
+
+    Raises:
+        ValueError: for a bad argument, or a state that is damaged or was made with other ones.
+
+    Example:
+        >>> learner = Leafwise(m=1)
+        >>> learner.insert([0, 0])
+        >>> learner.update(x=[1], y=[6, float("nan")])
+        >>> learner.predict(x=[1]).round(2)
+        array([[2., 0.]])
     """
 
     def __init__(
@@ -31,20 +46,21 @@ class Leafwise:
         if not accuracy >= rounding.ACCURACY:
             raise ValueError(f"accuracy must be at least {rounding.ACCURACY:g}, not {accuracy!r}")
         self._m, self._lams = inputs.as_feature_count(m), inputs.as_lams(lam)
-        # Run 0 has no regulariser and serves the regret. Runs and groups are the last axes.
+        # There are L + 1 runs: one for each λ, after a run 0 with no regulariser, which `factor`
+        # and `z` show. R is m × m × runs × groups, and Z is m × runs × columns.
         self._roots = np.sqrt(np.r_[0.0, self._lams])
         self._R = np.zeros((m, m, len(self._roots), 0))
         self._Z = np.zeros((m, len(self._roots), 0))
         self._group = np.zeros(0, dtype=np.intp)
         if state is not None:
             self._restore(state)
-        # For each feature, at least the Σ x² of any group.
+        # For each feature, this is an upper bound on the Σ x² of every group.
         self._squares = np.square(self._R[:, :, 0]).sum(axis=0).max(axis=1, initial=0.0)
         self._accuracy, self._warned = accuracy, False
 
     @property
     def group(self) -> NDArray[np.intp]:
-        """The group of each column, (k,)."""
+        """The group of each of the k series. Those observed in the same rounds share one of g."""
         return self._group.copy()
 
     @property
@@ -54,11 +70,15 @@ class Leafwise:
 
     @property
     def z(self) -> Floats:
-        """For each column, the z with Rᵀz = Σ y x, k × m."""
+        """For each series, the z with Rᵀz = Σ y x, where R is its group's `factor`, k × m."""
         return self._Z[:, 0].T.copy()
 
     def insert(self, positions: ArrayLike) -> None:
-        """Add columns that have learnt nothing, where `numpy.insert` would place them."""
+        """Add a series that has learnt nothing before each of `positions`, as `numpy.insert` does.
+
+        Raises `ValueError` unless these are whole numbers from 0 to k, and `SizeError` if the state
+        would be too large.
+        """
         places, columns = np.ravel(positions), len(self._group)
         if places.size == 0:
             return
@@ -72,7 +92,10 @@ class Leafwise:
         self._group = np.insert(self._group, places, groups)
 
     def predict(self, x: ArrayLike) -> Floats:
-        """The forecast of each column, were it observed this round, L × k. Changes nothing."""
+        """The forecast of each series from the m features x, as if it were observed, L × k.
+
+        Learns nothing. Raises `ValueError` unless x is m finite numbers.
+        """
         x = self._features(x)
         w = rotations.whiten(self._R[:, :, 1:], x)
         if not self._warned and self._may_be_collinear(x):
@@ -84,7 +107,11 @@ class Leafwise:
         return out
 
     def update(self, x: ArrayLike, y: ArrayLike) -> None:
-        """Learn one round; NaN in y means not observed. A refused call changes nothing."""
+        """Learn one round of m features x and k responses y. NaN in y means not observed.
+
+        Raises `ValueError` for a wrong shape or any other value that is not finite, and `SizeError`
+        if the patterns of gaps are too many. A refused call changes nothing.
+        """
         x, y = self._features(x), inputs.as_floats("y", y)
         if y.shape != self._group.shape:
             raise ValueError(f"y has shape {y.shape}, but there are {len(self._group)} columns")
@@ -106,12 +133,12 @@ class Leafwise:
                 response -= carried
 
     def state(self) -> State:
-        """All that was learnt, as fresh numeric arrays that `numpy.savez` stores without pickle."""
+        """All that was learnt, as a dictionary of new arrays that `numpy.savez` can store."""
         learnt: State = {"R": self._R.copy(), "Z": self._Z.copy(), "group": self.group}
         return stored.header(self._settings()) | learnt
 
     def _may_be_collinear(self, x: Floats) -> bool:
-        """It takes two features that dwarf λ to inflate a variance."""
+        """Whether the inflation may be unsafe. That takes two features that are large beside λ."""
         second = np.sort(np.r_[0.0, self._squares + np.square(x)])[-2]
         return bool(second > rounding.SAFE_INFLATION_OF_VAW * self._lams.min())
 
@@ -133,10 +160,11 @@ class Leafwise:
         return np.asarray(rounding.BLUR * (moves / stretch).max(axis=1, initial=0.0))
 
     def _slabs(self) -> Iterator[slice]:
-        """As many columns at a time as stay in the cache."""
+        """Cut the columns into slices that fit in the processor's cache."""
         return inputs.chunks(len(self._group), len(self._roots), 2**14)
 
     def _by_column(self, by_group: Floats, slab: slice) -> Floats:
+        """Give each column of the slab the values of its group. One group is left to broadcast."""
         return by_group if by_group.shape[-1] == 1 else by_group.take(self._group[slab], axis=-1)
 
     def _split_groups(self, seen: inputs.Mask) -> inputs.Mask:

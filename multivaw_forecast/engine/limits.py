@@ -29,11 +29,20 @@ def check_size(
     changing: bool = False,
     tree: bool = False,
 ) -> None:
-    """Raise `SizeError` if `method` cannot take S (nodes × leaves) and so many features and λ.
+    """Refuse a problem that is too large for `method`, from its shape alone.
 
-    `changing` means that S_t changes, and `tree` that each S_t is some rows of one S of zeros and
-    ones, any two rows of which are nested or disjoint. An unknown method, or MetaVAW with a
-    changing S_t, raises `ValueError`.
+    Args:
+        method: "metavaw", "multivaw", "ftrl" or "ogd".
+        nodes, leaves: the shape of S.
+        features: the number of features, m.
+        lams: the number of values of λ.
+        changing: whether S_t changes from round to round, as it does with gaps.
+        tree: whether each S_t is some rows of one tree: a matrix of zeros and ones, any two rows of
+            which are nested or disjoint.
+
+    Raises:
+        SizeError: if the shape is past a limit. The message names a method that fits.
+        ValueError: for an unknown method, or for MetaVAW with a changing S_t.
     """
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
@@ -43,6 +52,7 @@ def check_size(
         )
     if method in ("multivaw", "ftrl") and tree:
         if changing or not svd_fits(nodes, leaves):
+            # The passes keep a node for each leaf and each distinct larger row: 2d − 1 at most.
             _check_tree(method, min(nodes + leaves, 2 * leaves - 1), features, lams)
     elif method in ("multivaw", "ftrl"):
         if changing:
@@ -98,7 +108,7 @@ def check_leafwise(features: int, runs: int, groups: int, columns: int) -> None:
 
 
 def dense_fits(nodes: int, leaves: int, features: int, lams: int) -> bool:
-    """Whether one factor for all the weights is within the limits."""
+    """Whether the dense form, with its one factor for all the weights, is within the limits."""
     weights = leaves * features
     small = weights <= MAX_CHANGING_WEIGHTS and lams * weights**2 <= MAX_STATE_NUMBERS
     return small and svd_fits(nodes, leaves)

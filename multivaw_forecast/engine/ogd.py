@@ -11,14 +11,14 @@ STEP_AT_LAMBDA_ONE = 1e-9
 
 
 class Descent:
-    """All λ take each step together. S_t may be sparse, and may change at no extra cost."""
+    """OGD for all λ at once: `theta` is m × d × L. S_t may be sparse, and may change."""
 
     def __init__(self, leaves: int, features: int, lams: Floats, radius: float) -> None:
         self.twice_step, self.radius = 2 * STEP_AT_LAMBDA_ONE / lams, radius
         self.theta = np.zeros((features, leaves, len(lams)))
 
     def run(self, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats) -> None:
-        transposed = S.T  # slow to make for a sparse S
+        transposed = S.T  # This is made only once, as it is slow for a sparse S.
         for t, (x, y) in enumerate(zip(X, Y, strict=True)):
             forecast = self._forecast(S, x)
             out[:, t], errors = forecast.T, forecast - y[:, None]
@@ -39,11 +39,11 @@ class Descent:
     def may_overshoot(self, S: Summing, X: Floats) -> bool:
         """Whether a step can magnify an error, as it does only if η ‖x‖² ‖S‖² > 1."""
         size = abs(S)
-        norm = (size.T @ size.sum(axis=1)).max()  # at least ‖S‖², by Gershgorin's theorem
+        norm = (size.T @ size.sum(axis=1)).max()  # By Gershgorin's theorem this is at least ‖S‖².
         return bool(self.twice_step.max() * np.einsum("ti,ti->t", X, X).max() * norm > 2)
 
-    def blurred(self, noise: Noise) -> "Descent":
-        """A copy that rounding might have left instead."""
+    def twin(self, noise: Noise) -> "Descent":
+        """A copy with the state that other roundings might have left."""
         twin = copy(self)
         twin.theta = noise.blur(self.theta)
         return twin

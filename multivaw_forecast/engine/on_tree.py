@@ -11,40 +11,44 @@ import numpy as np
 from scipy import linalg
 
 from multivaw_forecast.engine import roots
-from multivaw_forecast.engine.changing import Changing, absorb
+from multivaw_forecast.engine.dense import Dense, absorb
 from multivaw_forecast.engine.fixed import Spectral
 from multivaw_forecast.engine.inputs import Floats, Mask, chunks
 from multivaw_forecast.engine.passes import TILE, Block, Passes
 from multivaw_forecast.engine.rounding import BLUR, Noise
 from multivaw_forecast.engine.tree import Tree
 
-# A block of rounds is long enough to give an average layer of the tree this many matrices, as
-# longer blocks cost more arithmetic and shorter ones more calls.
+# Rounds are solved in blocks. Longer blocks cost more arithmetic, and shorter ones more calls to
+# NumPy. A block has enough rounds to give an average layer of the tree LAYER_MATRICES matrices, one
+# for each node and round, within the two bounds on its length.
 LAYER_MATRICES, SHORTEST_BLOCK, LONGEST_BLOCK = 512, 24, 128
 
-# It is cut shorter if its matrices would hold more numbers than this.
+# A block is cut shorter still if its matrices would hold more numbers than this.
 BLOCK_NUMBERS = 2**25
 
 
 class OnTree:
     """`losses[l, i]` is the m × (m + 1) matrix [R, r] of node i for the l-th λ.
 
-    That array is replaced and never changed, so a shallow copy of a learner keeps its state.
+    That array is replaced and never changed, so a shallow copy of a learner keeps its state. Only
+    a twin has a `noise`.
     """
 
     def __init__(self, tree: Tree, features: int, lams: Floats, vaw: bool) -> None:
         self.tree, self.m, self.lams, self.vaw = tree, features, lams, vaw
-        self.copies = tree.rows.sum(axis=0)  # how many rows of S each node has
+        self.copies = tree.rows.sum(axis=0)  # This counts the rows of S at each node.
         self.losses = np.zeros((len(lams), tree.nodes, features, features + 1))
         self.losses[:, : tree.leaves] = np.sqrt(lams)[:, None, None, None] * np.eye(
             features, features + 1
         )
-        self.noise: Noise | None = None  # a twin's
+        self.noise: Noise | None = None
 
     def continue_from(self, fixed: Spectral) -> None:
         """Take over the rounds learnt with a fixed S, in which every row saw the same features.
 
-        Up to a constant, the whole loss is that of responses which the best Θ so far fits exactly.
+        Those rounds did not keep each node's own responses. But up to a constant, their loss is
+        the same as if the responses had been the fitted values of the best Θ so far. So each node
+        gets the factor R of the features, and r = Rz for its weights z under that Θ.
         """
         m, spectrum, runs, losses = self.m, fixed.spectrum, fixed.runs, self.losses.copy()
         if not runs.groups:  # S is zero
@@ -56,16 +60,19 @@ class OnTree:
             z[: self.tree.leaves] = spectrum.V / spectrum.sigma @ weights
             for first, children in self.tree.layers[1:]:
                 z[first : first + len(children)] = z[children].sum(axis=1)
-            seen = np.sqrt(self.copies)[:, None, None] * _without(runs.mus[run, 0], parts[0][0])
+            seen = np.sqrt(self.copies)[:, None, None] * _without_regulariser(
+                runs.mus[run, 0], parts[0][0]
+            )
             R = roots.triangle(np.concatenate([own[..., :m], seen], axis=1), m, None)
             own[..., :m], own[..., m:] = R, R @ z[..., None]
         self.losses = losses
 
-    def as_dense(self, S: Floats) -> Changing:
-        """The learner with one factor for all weights that has learnt the same rounds."""
+    def as_dense(self, S: Floats) -> Dense:
+        """A learner in the dense form that has learnt the same rounds."""
         m, d = self.m, self.tree.leaves
-        dense = Changing(d, m, self.lams, self.vaw)
+        dense = Dense(d, m, self.lams, self.vaw)
         dense.noise = self.noise
+        # Each node above the leaves has its row of S, which the product gives once for each copy.
         sets = (self.tree.rows.T @ S)[d:] / self.copies[d:, None]
         for run, own in enumerate(self.losses):
             R = np.einsum("lij,lk->iljk", own[:d, :, :m], np.eye(d)).reshape(m * d, m * d)
@@ -78,7 +85,7 @@ class OnTree:
         return dense
 
     def run(self, X: Floats, Y: Floats, observed: Mask, out: Floats) -> Floats:
-        """Write the forecasts and learn the rounds. Return the variance inflation of each round."""
+        """Write the forecasts and learn the rounds. Return the inflation of each round."""
         inflation = np.empty(len(X))
         for rounds, passes in self._blocks(len(X)):
             seen, rows = observed[rounds], self.tree.rows
@@ -90,7 +97,7 @@ class OnTree:
         return inflation
 
     def predict(self, X: Floats, out: Floats) -> Floats:
-        """The same for each row of X as if it were the next round, but learn nothing."""
+        """Write the forecast for each row of X as the next round, and return its inflation."""
         inflation = np.empty(len(X))
         for rounds, passes in self._blocks(len(X)):
             own = np.eye(len(X[rounds]))
@@ -100,20 +107,26 @@ class OnTree:
         return inflation
 
     def _blocks(self, rounds: int) -> Iterator[tuple[slice, Passes]]:
+        """Cut the rounds into blocks of about equal length, which share their working arrays."""
         nodes, layers = self.tree.nodes, len(self.tree.layers)
         best = min(max(LAYER_MATRICES * layers // nodes, SHORTEST_BLOCK), LONGEST_BLOCK)
         longest = max(1, min(best, BLOCK_NUMBERS // (nodes * self.m**2)))
         blocks = -(-rounds // longest)
-        length = -(-rounds // blocks) if rounds else 1  # equal blocks leave no short one at the end
+        length = -(-rounds // blocks) if rounds else 1
         passes = Passes(self.tree, self.m, length, self.noise)
         return ((some, passes) for some in chunks(rounds, 1, length))
 
     def _forecast(self, passes: Passes, block: Block, out: Floats) -> Floats:
-        """The inflation is a feature's largest Σ x² times its largest variance, over the nodes."""
+        """Write the forecasts of a block, and return the inflation of each round.
+
+        A feature's inflation is taken as its largest Σ x² at any node times its largest variance at
+        any node, because the passes carry one node's rounding to the others.
+        """
         squares = np.square(block.X) * self.copies.max()
         squares += block.responses_known.T @ squares + self._squares().max(axis=0)
         inflation = np.zeros(len(block.X))
-        with np.errstate(all="ignore"):  # `roots` sees a factorisation fail, and takes another way
+        # Cholesky's method may fail with NaN or overflow. The passes notice that, and turn to QR.
+        with np.errstate(all="ignore"):
             for own, forecasts in zip(self.losses, out, strict=True):
                 by_node, variances = passes.forecasts(own, block)
                 forecasts[:] = by_node @ self.tree.rows.T
@@ -131,6 +144,7 @@ class OnTree:
 
     @property
     def z(self) -> Floats:
+        """The right-hand side r of each node's loss, L × nodes × m."""
         return self.losses[..., -1]
 
     def _squares(self) -> Floats:
@@ -140,10 +154,10 @@ class OnTree:
         squares[: self.tree.leaves] -= self.lams.min()
         return squares
 
-    def blurred(self, noise: Noise) -> "OnTree":
-        """A copy that rounding might have left instead."""
+    def twin(self, noise: Noise) -> "OnTree":
+        """A copy with the state that other roundings might have left."""
         twin = copy(self)
-        x, y = noise.residue(self._squares().ravel(), self.z, self.tree.nodes)
+        x, y = noise.row_of_past_errors(self._squares().ravel(), self.z, self.tree.nodes)
         row = np.column_stack([x.reshape(-1, self.m), y])[:, None]
         stacks = (np.concatenate([noise.blur(own), row], axis=1) for own in self.losses)
         twin.losses = np.array([roots.triangle(stack, self.m, None) for stack in stacks])
@@ -157,7 +171,7 @@ class OnTree:
         self.losses = np.concatenate([state["R"], state["Z"][..., None]], axis=3)
 
 
-def _without(mu: float, R: Floats) -> Floats:
+def _without_regulariser(mu: float, R: Floats) -> Floats:
     """F with FᵀF = RᵀR − μI. A few roundings of μ stay in, so that this is positive definite."""
     K = np.sqrt(mu) * linalg.solve_triangular(R, np.eye(len(R)))
     share = K.T @ K  # of RᵀR that is due to μ

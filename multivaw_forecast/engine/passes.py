@@ -23,7 +23,8 @@ from multivaw_forecast.engine.inputs import Floats, chunks
 from multivaw_forecast.engine.rounding import Noise
 from multivaw_forecast.engine.tree import Indices, Tree
 
-# The numbers in the matrices that are worked on together, so that they stay in the cache.
+# A tile is a part of a layer that is worked on at once. Its matrices hold about this many numbers,
+# so that they stay in the processor's cache.
 TILE = 2**17
 
 
@@ -51,7 +52,10 @@ class Block:
         return rows
 
     def normal_equations(self, losses: Floats, nodes: slice) -> tuple[Floats, Floats]:
-        """Each node's own Σ x xᵀ and Σ y x for each round, laid out as `roots` is fastest."""
+        """Each node's own Σ x xᵀ and Σ y x, as each round knows them.
+
+        In memory the rounds and nodes vary fastest, which is the order that `roots` is fastest in.
+        """
         rounds, m = self.X.shape
         own = losses[nodes]
         past = np.ascontiguousarray((own[..., :m].mT @ own).transpose(1, 2, 0))[:, :, None]
@@ -78,13 +82,14 @@ class Below(NamedTuple):
 
 
 class Passes:
-    """The working arrays for blocks of up to `rounds` rounds. `noise` is a twin's."""
+    """The working arrays for blocks of up to `rounds` rounds. Only a twin has a `noise`."""
 
     def __init__(self, tree: Tree, m: int, rounds: int, noise: Noise | None) -> None:
         self.tree, self.m, self.noise = tree, m, noise
         self.W = np.empty((rounds, tree.nodes, m, m))
-        self.z = np.empty((rounds, tree.nodes, m, 1))  # μ′ on the way up
-        # Odd, because strides that are multiples of a large power of two defeat the cache.
+        self.z = np.empty((rounds, tree.nodes, m, 1))  # It holds μ′ until the pass down.
+        # A tile has this many nodes. The number is odd, because strides that are multiples of a
+        # large power of two defeat the cache.
         self.width = TILE // (rounds * m * m) | 1
         # Children's matrices are only read, so a tile may have four times as many of them.
         self.tiles = [
@@ -94,9 +99,9 @@ class Passes:
         ]
 
     def forecasts(self, losses: Floats, block: Block) -> tuple[Floats, Floats]:
-        """z_iᵀx_t (rounds × nodes), and the largest diagonal of any node's WᵀW (rounds × m).
+        """The forecasts z_iᵀx_t (rounds × nodes), and the largest variances (rounds × m).
 
-        `losses` holds each node's [R, r] before the block.
+        `losses` holds each node's [R, r] before the block. Its variances are the diagonal of WᵀW.
         """
         rounds = len(block.X)
         W, z = self.W[:rounds], self.z[:rounds]
@@ -113,7 +118,8 @@ class Passes:
         """Fill in W and μ′. Return what is below each tile, and the largest variances."""
         subtrees, largest, ready = [], np.zeros(block.X.shape), slice(0)
         for nodes, children in self.tiles:
-            if nodes.stop > ready.stop:  # narrow layers get their normal equations together
+            if nodes.stop > ready.stop:
+                # To save calls, a narrow tile also forms the normal equations of the next ones.
                 stop = nodes.stop if 2 * len(children) > self.width else nodes.start + self.width
                 ready = slice(nodes.start, stop)
                 A, b = block.normal_equations(losses, ready)
@@ -138,7 +144,7 @@ class Passes:
         """Turn μ′ into z, in place."""
         rounds, tree = len(z), self.tree
         eta = np.empty((rounds, tree.nodes + 1, self.m, 1))
-        eta[:, -1] = 0.0  # for the roots, whose parent is −1
+        eta[:, -1] = 0.0  # The roots read this extra entry, as their parent is −1.
         for (nodes, _), below in zip(self.tiles[::-1], subtrees[::-1], strict=True):
             pull = self._gram_times(W[:, nodes], eta.take(tree.parents[nodes], 1))
             z[:, nodes] += pull
@@ -148,14 +154,21 @@ class Passes:
                 eta[:, nodes] = self._gram_times(below.K, z[:, nodes] - below.mu)
 
     def _gram_times(self, M: Floats, v: Floats) -> Floats:
-        """MᵀMv. A sum that cancels is rounded to a coarse grid, often to the same point in both
-        runs, so a twin adds the rounding of the terms afterwards."""
+        """MᵀMv.
+
+        A sum that cancels is rounded to a coarse grid, and often to the same point of it in a
+        learner and its twin. So a twin adds noise after each product, at the size of the terms.
+        """
         for factor in M, M.mT:
             v = factor @ v + self.noise.rounding(abs(factor) @ abs(v)) if self.noise else factor @ v
         return v
 
     def _merge(self, W: Floats) -> Floats:
-        """K from the children's W. With the features in reverse order, K is a root like W."""
+        """The K of each node, with (KᵀK)⁻¹ = Σ WᵀW over its children.
+
+        K must be upper triangular, and `roots` gives lower triangles. So the features are put in
+        reverse order for that step.
+        """
         stacked = W.reshape(*W.shape[:2], -1, self.m)
         K, _, redo = roots.from_gram((stacked.mT @ stacked)[..., ::-1, ::-1])
         if redo:
@@ -180,7 +193,7 @@ class Passes:
 def _by_normal_equations(
     below: Below | None, A: Floats, b: Floats
 ) -> tuple[Floats, Floats, Floats, int]:
-    """W, μ′, the diagonal of WᵀW, and how many of the first rounds need a more accurate way."""
+    """W, μ′, the diagonal of WᵀW, and how many of the first rounds must be done again by QR."""
     if below:
         P = below.K.mT @ below.K
         A, b = A + P, b + P @ below.mu

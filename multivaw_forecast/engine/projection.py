@@ -16,7 +16,7 @@ from multivaw_forecast.engine.inputs import (
     as_summing,
     check_values,
     chunks,
-    dense,
+    to_dense,
 )
 from multivaw_forecast.engine.spectrum import Spectrum
 
@@ -26,12 +26,30 @@ SMALL = 2**16
 # A round whose sums miss by less than this share of its largest value is coherent but for rounding.
 COHERENT = 1e-13
 
-# Enough for the sparse products to be vectorised, and few enough to stay in the cache.
+# This many rounds are enough for the sparse products to be vectorised, and still fit in the cache.
 ROUNDS_AT_ONCE = 8
 
 
 class Projection:
-    """`Projection(S)(Y)` is the coherent vector nearest to each row of Y."""
+    """OLS reconciliation: `Projection(S)(Y)` gives the nearest vectors to Y that add up under S.
+
+    Args:
+        S: the summing matrix, n × d and of any rank, dense or `scipy.sparse`.
+
+    Raises:
+        ValueError: unless S is a matrix of finite numbers, of at most 10¹⁰⁰ in size.
+        SizeError: if S is too large for an SVD, and some leaf has no row of its own.
+
+    Warns:
+        AccuracyWarning: if S is so nearly singular that the results may be inaccurate.
+
+    Example:
+        >>> project = Projection([[1, 1], [1, 0], [0, 1]])
+        >>> project([[10, 3, 4]]).round(2)
+        array([[9., 4., 5.]])
+        >>> project.leaves([[10, 3, 4]]).round(2)
+        array([[4., 5.]])
+    """
 
     def __init__(self, S: Summing) -> None:
         S = as_summing(S)
@@ -39,6 +57,7 @@ class Projection:
         self._form = _choose_form(S)
 
     def __call__(self, Y: ArrayLike) -> Floats:
+        """SS⁺y for each row y of Y, T × n. Raises `ValueError` if Y is misshapen or not finite."""
         Y = self._checked(Y)
         out = np.empty(Y.shape)
         for rows in chunks(len(Y), self._nodes):
@@ -46,7 +65,10 @@ class Projection:
         return out
 
     def leaves(self, Y: ArrayLike) -> Floats:
-        """S⁺y for each row y: the values of the leaves whose sums are nearest to it."""
+        """S⁺y for each row y of Y: the leaves whose sums are nearest to it, T × d.
+
+        Y is refused as in a call of the projection itself.
+        """
         Y = self._checked(Y)
         out = np.empty((len(Y), self._leaves))
         for rows in chunks(len(Y), self._nodes):
@@ -60,7 +82,7 @@ class Projection:
 
 
 class _BySvd:
-    """For any S small enough to be dense."""
+    """The projection for any S that is small enough to be decomposed."""
 
     def __init__(self, S: Floats) -> None:
         self.spectrum = Spectrum.of(S)
@@ -73,7 +95,7 @@ class _BySvd:
 
 
 class _ByConstraints:
-    """For S = [A; I] up to the order of its rows, of any size.
+    """The projection for an S of any size that is [A; I], up to the order of its rows.
 
     Coherent means Cy = 0, where a row of C is an aggregate less its parts. Then
     P_S y = y − Cᵀ(CCᵀ)⁻¹Cy. Unlike SᵀS, which the total makes dense, CCᵀ is sparse.
@@ -85,25 +107,28 @@ class _ByConstraints:
         A = S[aggregates]
         C = identity[aggregates] - A @ identity[leaf_rows]
         self.leaf_rows, self.C = leaf_rows, sparse.csr_array(C - _parts(A) @ C)
-        # A solve loses as many digits as ‖A‖² has. Large weights need it repeated on what is left.
+        # A solve loses as many digits as ‖A‖² has. So if S has weights above 1, the result is
+        # projected twice more, which removes what the earlier solves left.
         weighted = np.abs(A.data).max(initial=0.0) > 1
         self.solves = 3 if weighted else 1
         if weighted:
             rounding.warn_of_condition(float(np.linalg.norm(A.data)))
-        # The nodes with the most leaves give a round's scale. Too low a scale only costs time.
+        # The size of a round is read from the nodes with the most leaves. If that is too low, a
+        # coherent round is merely solved without need.
         self.widest = np.argsort(np.diff(S.indptr), kind="stable")[-64:]
-        # Freivalds' test: four random mixtures of the constraints cost far less than all of them.
-        # A gap of 1000 times the tolerance escapes all four with probability below 10⁻¹².
+        # A round is tested for coherence on four random mixtures of the constraints, which costs
+        # far less than testing them all (Freivalds' test). A gap of 1000 times the tolerance
+        # escapes all four with probability below 10⁻¹².
         self.probes = np.random.default_rng(0).standard_normal((4, len(aggregates))) @ self.C
 
     @cached_property
     def solver(self) -> Any:
-        """Factored at the first incoherent round: coherent data never needs it."""
+        """The factors of CCᵀ. They are made on demand, as coherent data never needs them."""
         gram = sparse.csc_array(self.C @ self.C.T)
         return splu(gram, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
 
     def project(self, Y: Floats) -> Floats:
-        """Coherent Y is returned as it is, not copied."""
+        """P_S y for each row y. If all are coherent, Y itself is returned and not a copy."""
         projected = Y
         for rows in chunks(len(Y), 1, ROUNDS_AT_ONCE):
             part = Y[rows]
@@ -114,7 +139,8 @@ class _ByConstraints:
                     projected = Y.copy()
                 for _ in range(self.solves):
                     gaps = self.C @ projected[rows].T
-                    gaps[:, coherent] = 0.0  # so that a round does not depend on its neighbours
+                    # A coherent round stays as it is, whichever rounds share its chunk.
+                    gaps[:, coherent] = 0.0
                     projected[rows] -= (self.C.T @ self.solver.solve(gaps)).T
         return projected
 
@@ -134,7 +160,7 @@ def _parts(A: Summing) -> Summing:
     shared = (A @ A.T).tocoo()
     within = (shared.data == size[shared.col]) & (size[shared.col] < size[shared.row])
     whole, part = shared.row[within], shared.col[within]
-    order = np.lexsort((-size[part], whole))  # for each whole, its largest parts first
+    order = np.lexsort((-size[part], whole))  # Each whole takes its largest parts first.
     whole, part, chosen = whole[order], part[order], np.zeros(len(order), dtype=bool)
     leaves, starts = A.indices.tolist(), A.indptr.tolist()
     current, uncovered = -1, set[int]()
@@ -150,15 +176,16 @@ def _parts(A: Summing) -> Summing:
 def _choose_form(S: Summing) -> _BySvd | _ByConstraints:
     nodes, leaves = S.shape
     if nodes * leaves <= SMALL:
-        return _BySvd(dense(S))
+        return _BySvd(to_dense(S))
     S = sparse.csr_array(S)
     rows = np.flatnonzero(np.diff(S.indptr) == 1)
-    rows = rows[S.data[S.indptr[rows]] == 1.0][::-1]  # of an only child and its parent, the later
+    # An only child and its parent have the same row. The later of the two counts as the leaf's.
+    rows = rows[S.data[S.indptr[rows]] == 1.0][::-1]
     found, first = np.unique(S.indices[S.indptr[rows]], return_index=True)
     if len(found) == leaves:
         return _ByConstraints(S, rows[first])
     if limits.svd_fits(nodes, leaves):
-        return _BySvd(dense(S))
+        return _BySvd(to_dense(S))
     missing = np.setdiff1d(np.arange(leaves), found)[0]
     raise limits.SizeError(
         f"S is {nodes:,} × {leaves:,}, too large to decompose, so each leaf needs a row of its own "

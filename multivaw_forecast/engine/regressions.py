@@ -1,6 +1,7 @@
 """Scalar VAW or ridge runs on shared features: one for each response and each regulariser.
 
-The responses come in groups of adjacent columns, and `mus[l, g]` regularises group g in run l.
+The responses come in groups of adjacent columns that share their regularisers: `mus[l, g]` is the μ
+of group g for the l-th λ. `Blocked` and `Swept` give the same forecasts, and `start` picks one.
 """
 
 from dataclasses import dataclass, replace
@@ -17,7 +18,7 @@ from multivaw_forecast.engine.rounding import Noise
 
 @dataclass
 class Blocked:
-    """One factor for each regulariser, advanced in blocks of rounds. Best for few of them."""
+    """One factor for each regulariser, advanced in blocks of rounds. This suits a few of them."""
 
     groups: list[slice]
     vaw: bool
@@ -42,6 +43,7 @@ class Blocked:
         return self.R[run, group], self.Z[run, :, self.groups[group]]
 
     def least_regularised(self) -> Floats:
+        """The factor R of the least μ."""
         return np.asarray(self.R[np.unravel_index(self.mus.argmin(), self.mus.shape)])
 
     def squares(self) -> Floats:
@@ -51,7 +53,7 @@ class Blocked:
 
 @dataclass
 class Swept:
-    """One factor without a regulariser, and one SVD a round that serves all of them.
+    """For a sweep over many regularisers: one factor without any, and an SVD in each round.
 
     Let [R; xᵀ] have singular values s_i and a full basis of left singular vectors u_i, the last
     one with s = 0. With p_i the last entry of u_i, z_i = u_iᵀ[Z; 0] and c_i = μ / (s_i² + μ),
@@ -83,6 +85,7 @@ class Swept:
         if not self.vaw:
             divisor = -p @ weights
             weights /= np.maximum(divisor, 1 / factor.MAX_LEVERAGE)[:, None]
+            # A small divisor would magnify rounding, so those forecasts are found another way.
             group, run = np.nonzero(divisor < 1 / factor.MAX_LEVERAGE)
             for some in chunks(len(run), R.size):
                 gains = self._ridge_gains(x, self.mus[run[some], group[some]])
@@ -92,10 +95,7 @@ class Swept:
         return R, Q[-1], rotated
 
     def _ridge_gains(self, x: Floats, mus: Floats) -> Floats:
-        """For each μ, the g with which ridge forecasts gᵀZ.
-
-        This slower way is for an x far outside the past, where the divisor would magnify rounding.
-        """
+        """For each μ, the g with which ridge forecasts gᵀZ. This builds a factor for each μ."""
         R, M = rotations.regularise(self.R, mus)
         return np.asarray(np.einsum("ik,ijk->kj", rotations.whiten(R, x), M))
 
@@ -105,6 +105,7 @@ class Swept:
         return R[:, :, 0], M[:, :, 0] @ self.Z[:, self.groups[group]]
 
     def least_regularised(self) -> Floats:
+        """The factor R of the least μ."""
         stacked = np.vstack([self.R, np.sqrt(self.mus.min()) * np.eye(len(self.R))])
         return np.asarray(np.linalg.qr(stacked, mode="r"))
 
@@ -114,11 +115,15 @@ class Swept:
 
 
 def _left_singular_vectors(R: Floats) -> tuple[Floats, Floats]:
-    """U and s of [R; 0]. Jacobi's method keeps small s accurate beside columns of any scale."""
+    """The left singular vectors U and the singular values s of [R; 0].
+
+    Jacobi's method keeps a small s accurate even if the features differ hugely in scale.
+    """
     U, s = np.eye(len(R) + 1), np.zeros(len(R) + 1)
-    rows = np.flatnonzero(R.any(axis=1))  # a zero row keeps its exact s = 0
+    rows = np.flatnonzero(R.any(axis=1))  # A row of zeros is left out, so its s stays exactly 0.
     if rows.size:
-        # Options: pivot rows and columns, return only the right vectors of Rᵀ, perturb nothing.
+        # The options ask LAPACK to pivot rows and columns, to return only the right vectors of Rᵀ,
+        # and to neither drop nor perturb tiny entries.
         values, _, vectors, scale, _, info = lapack.dgejsv(
             R[rows].T, joba=2, jobu=3, jobv=0, jobr=0, jobp=0
         )
@@ -131,10 +136,10 @@ def _left_singular_vectors(R: Floats) -> tuple[Floats, Floats]:
 Regressions: TypeAlias = Blocked | Swept
 
 
-def blurred(runs: Regressions, noise: Noise) -> Regressions:
-    """A copy that rounding might have left instead."""
+def twin(runs: Regressions, noise: Noise) -> Regressions:
+    """A copy with the state that other roundings might have left."""
     twin = replace(runs, R=noise.blur(runs.R), Z=noise.blur(runs.Z))
-    x, y = noise.residue(runs.squares(), runs.Z, runs.Z.shape[-1])
+    x, y = noise.row_of_past_errors(runs.squares(), runs.Z, runs.Z.shape[-1])
     twin.run(x[None], y[None], np.empty((len(runs.mus), 1, len(y))))
     return twin
 

@@ -11,17 +11,19 @@ import numpy as np
 from multivaw_forecast.engine.inputs import Floats
 from multivaw_forecast.engine.rounding import EPS, Noise
 
-# Forming A costs about as many digits as its variance inflation factors, A_jj (A⁻¹)_jj, have.
+# Working from A itself loses about as many digits as its inflation has. Past this inflation, the
+# root is found again by a QR of the rows that make up A, which loses half as many.
 MAX_INFLATION = 1e4
 
-# With this many matrices, a NumPy operation across them all beats a LAPACK call for each.
+# From this many matrices on, a NumPy operation across them all beats a LAPACK call for each.
 MANY = 128
 
 
 def from_gram(A: Floats) -> tuple[Floats, Floats, int]:
-    """The roots by Cholesky's method, which may overwrite A, and their `variances`.
+    """The roots by Cholesky's method, their `variances`, and how many rounds must be done again.
 
-    The third result counts the rounds up to the last one in which a root is inaccurate.
+    Those are the first rounds, up to the last in which an inflation is too high or NaN. A may be
+    overwritten.
     """
     inflation = A.diagonal(0, 2, 3).copy(order="K")
     W = _across(A) if A.shape[0] * A.shape[1] >= MANY else _one_by_one(A)
@@ -38,8 +40,11 @@ def variances(W: Floats) -> Floats:
 
 
 def _across(A: Floats) -> Floats:
-    """Row j of `work` is a row of Cholesky's factor to the right of the diagonal, and a row of W
-    up to it. Both come from the earlier rows by the same elimination."""
+    """The roots, by one elimination that runs across all the matrices at once.
+
+    Row j of `work` becomes a row of Cholesky's factor to the right of the diagonal, and a row of W
+    up to the diagonal. Both parts come from the earlier rows by the same step.
+    """
     m = A.shape[-1]
     work = np.ascontiguousarray(A.transpose(2, 3, 0, 1)).reshape(m, m, -1)
     for j, row in enumerate(work):
@@ -52,8 +57,11 @@ def _across(A: Floats) -> Floats:
 
 
 def _one_by_one(A: Floats) -> Floats:
-    """NumPy has no triangular solve for stacks. But the Cholesky factor of [[A, I], [I, D]] holds
-    Wᵀ below that of A, for any D that is large enough."""
+    """The roots, by a LAPACK call for each matrix. All are NaN if any A is not definite.
+
+    NumPy has no triangular solve for stacks. But the Cholesky factor of [[A, I], [I, D]] holds Wᵀ
+    below the factor of A, for any D that is large enough.
+    """
     m = A.shape[-1]
     bordered = np.empty((*A.shape[:2], 2 * m, 2 * m))
     bordered[:] = _border(m)
@@ -72,8 +80,8 @@ def _border(m: int) -> Floats:
 def triangle(rows: Floats, m: int, noise: Noise | None) -> Floats:
     """The first m rows of the triangular form of `rows`, whose own first m rows are triangular.
 
-    No diagonal entry shrinks. A reflection can round away all that a small pivot row holds, alike
-    in a learner and its twin. So a twin's `noise` first moves it by the rounding of the other rows.
+    No diagonal entry shrinks. The added rows can swamp the first ones, in a learner and its twin
+    alike. So a twin's `noise` first moves those by the rounding of the added rows.
     """
     if noise:
         top, added = rows[..., :m, :], rows[..., m:, :]
@@ -84,7 +92,7 @@ def triangle(rows: Floats, m: int, noise: Noise | None) -> Floats:
 
 
 def blur_columns(R: Floats, noise: Noise | None) -> Floats:
-    """A twin's R, with each entry but the zeros moved by the rounding of its column's largest."""
+    """For a twin, R with each nonzero entry moved by a rounding of the largest in its column."""
     if noise is None:
         return R
     sizes = np.abs(R).max(axis=-2, keepdims=True)

@@ -1,7 +1,7 @@
 """Givens rotations on many triangular factors at once, which LAPACK has no routine for.
 
-The first two axes of R are its rows and columns. The others count the factors, so that each step
-is one operation over all of them.
+The first two axes of R are its rows and columns. The other axes run over the factors, so that each
+step is one NumPy operation on all of them.
 """
 
 import numpy as np
@@ -19,7 +19,7 @@ def eliminate(top: Floats, row: Floats) -> tuple[Floats, Floats]:
 
 
 def whiten(R: Floats, x: Floats) -> Floats:
-    """w = R⁻ᵀx for each factor, by forward substitution. x may differ along the last axes."""
+    """w = R⁻ᵀx for each factor, by forward substitution. x is shared, or one for each factor."""
     w = np.empty(R.shape[1:])
     w.T[:] = x.T
     for i in range(len(R)):

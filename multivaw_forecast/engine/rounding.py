@@ -1,4 +1,17 @@
-"""The warning that rounding may have cost accuracy, and the noise with which that is tested."""
+"""The warning that rounding may have spoilt a forecast, and the noise with which that is tested.
+
+The engine estimates its error by experiment. These words are used for it everywhere:
+
+- The *inflation* of a system Aθ = b is its largest variance inflation factor, A_jj (A⁻¹)_jj. It is
+  1 for orthogonal features and grows as they near collinearity, whatever the scale of each. A
+  round is *doubtful* if its inflation is so high that rounding could matter.
+- To *blur* numbers is to move each at random by a few roundings of its own size.
+- Large rows *swamp* a small factor when they are added to it: it is then rounded at their size and
+  not at its own, and can lose all that it held.
+- A *twin* is a copy of a learner whose state and input are blurred. It plays the doubtful rounds
+  too, and the gap between the two forecasts estimates the error. It never changes a forecast.
+- A *watch* runs a learner, keeps a twin for it while rounds are doubtful, and gives the warning.
+"""
 
 import warnings
 
@@ -9,22 +22,28 @@ from multivaw_forecast.engine.inputs import Floats, Mask
 
 EPS = float(np.finfo(float).eps)
 
-# The promised error, of max |y|. An estimate can fall short, so a share of it is warned of.
-ACCURACY, SHARE = 1e-9, 0.2
+# The engine promises an error of at most this share of max |y|, or else a warning.
+ACCURACY = 1e-9
 
-# The relative size of the noise: several roundings, as each number goes through several.
+# An estimate can fall short of the true error, so it warns from this share of the promise on.
+SHARE = 0.2
+
+# The relative size of a blur. It is several roundings, as each number goes through several.
 BLUR = 4 * EPS
 
-# Variance inflation factors up to which rounding is harmless. An error can grow with the factor
-# itself. VAW's grows only with its root while the factor is far from 1/ε, if it learns the very
-# features that it forecasts from.
+# A round is not doubtful up to this inflation, as an error grows at worst in proportion to it. VAW
+# has a higher limit if it learns the very features that it forecasts from: its error then grows
+# only with the root of the inflation, as long as that is far below 1/ε.
 SAFE_INFLATION, SAFE_INFLATION_OF_VAW = 1e5, 1e8
 
 COLLINEAR = "raise λ, or drop features that are nearly collinear"
 
 
 class AccuracyWarning(RuntimeWarning):
-    """Rounding may have moved a forecast by more than 1e-9 of the largest response."""
+    """Rounding may have moved a forecast by more than 10⁻⁹ of the largest response.
+
+    The call still returns its forecasts and learns its rounds. The message suggests a remedy.
+    """
 
 
 def warn(cause: str) -> None:
@@ -32,6 +51,7 @@ def warn(cause: str) -> None:
 
 
 def warn_of_condition(condition: float) -> None:
+    """Warn if S has so large a condition number that rounding it could break the promise."""
     if EPS * condition > SHARE * ACCURACY:
         warn(f"S has a condition number of about {condition:.0e}; rescale it")
 
@@ -54,7 +74,7 @@ def warn_of_errors(
 
 
 class Noise:
-    """Seeded, so that the same calls give the same warnings."""
+    """The random moves that set a twin apart. They are seeded, so a call always warns alike."""
 
     def __init__(self, seed: int) -> None:
         self.normal = np.random.default_rng(seed).standard_normal
@@ -63,30 +83,35 @@ class Noise:
         return values + self.rounding(values)
 
     def rounding(self, values: Floats) -> Floats:
+        """Random errors, each of a few roundings of its value."""
         return values * (BLUR * self.normal(values.shape))
 
     def swamp(self, R: Floats, rows: Floats) -> Floats:
-        """R, moved in place by the rounding of the rows that a reflection is about to add to it.
+        """R, moved in place by the rounding of the rows that are about to be added to it.
 
-        Large rows round a small R in the same way in both runs, so `blur` would not show that.
-        Only the upper triangle of the result has a meaning.
+        If those rows swamp R, a learner and its twin lose the same digits, so a blur alone would
+        not show the loss. Only the upper triangle of the result has a meaning.
         """
         sizes = np.abs(rows).max(axis=0, initial=0.0)
         return np.asarray(blas.dger(EPS, self.normal(len(R)), sizes, a=R, overwrite_a=1))
 
     def swamp_responses(self, R: Floats, z: Floats, rows: Floats, responses: Floats) -> Floats:
-        """z, moved by the rounding of the responses wherever the rows leave nothing of R's pivot.
+        """z, moved by the rounding of the responses wherever the rows wholly swamp R's diagonal.
 
-        Such a reflection may round what is left of a response to exactly zero in both runs.
+        The reflection that adds such rows may round what is left of a response to exactly zero, in
+        a learner and its twin alike.
         """
         lost = np.abs(R.diagonal()) < EPS * np.abs(rows).max(axis=0, initial=0.0)
         return np.asarray(z + lost * EPS * np.abs(responses).max(initial=0.0))
 
-    def residue(self, squares: Floats, Z: Floats, responses: int) -> tuple[Floats, Floats]:
-        """One more row (x, y), which does to a factor what rounding may have done to its past.
+    def row_of_past_errors(
+        self, squares: Floats, Z: Floats, responses: int
+    ) -> tuple[Floats, Floats]:
+        """A round (x, y) whose learning does to a factor what rounding may have done in its past.
 
-        Rounding moved each feature by a share of its norm, the root of `squares`, and those moves
-        met the residuals, whose size is taken from Z.
+        A new twin learns this in place of the rounds that it missed. Rounding moved each feature by
+        a share of its norm, which is the root of `squares`. Those moves were multiplied by the
+        residuals, whose size is guessed from the factor's right-hand side Z.
         """
         x = BLUR * np.sqrt(np.maximum(squares, 0.0)) * self.normal(len(squares))
         return x, np.abs(Z).max() * self.normal(responses)

@@ -8,15 +8,16 @@ import numpy as np
 from multivaw_forecast.engine import rounding
 from multivaw_forecast.engine.inputs import Floats
 
-# Singular values this close, relatively, are one value blurred by rounding.
+# Singular values within this share of each other are taken for one value, split by rounding.
 SAME = 1e-12
 
-PRIME = 2_147_483_629  # below 2³¹, so that the product of two residues fits an int64
+# This prime is below 2³¹, so that the product of two residues fits in an int64.
+PRIME = 2_147_483_629
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """S = U diag(sigma) Vᵀ without its null directions; sigma falls."""
+    """S = U diag(sigma) Vᵀ, with the singular values in falling order and the zeros left out."""
 
     U: Floats
     sigma: Floats
@@ -24,6 +25,7 @@ class Spectrum:
 
     @classmethod
     def of(cls, S: Floats) -> "Spectrum":
+        """Decompose S. Warn if it is ill-conditioned, or singular only up to rounding."""
         U, sigma, Vt = np.linalg.svd(S, full_matrices=False)
         rank = int(np.count_nonzero(sigma > max(S.shape) * np.finfo(float).eps * sigma[0]))
         if rank < len(sigma) and _exact_rank(S) > rank:
@@ -33,7 +35,7 @@ class Spectrum:
         return cls(U[:, :rank], sigma[:rank], Vt[:rank].T)
 
     def groups(self) -> list[slice]:
-        """The runs of equal singular values."""
+        """A slice of `sigma` for each distinct singular value."""
         starts: list[int] = []
         for j, value in enumerate(self.sigma):
             if not starts or value < (1 - SAME) * self.sigma[starts[-1]]:
@@ -42,12 +44,17 @@ class Spectrum:
 
 
 def _exact_rank(S: Floats) -> int:
-    """The rank of the floats as they are, modulo a prime. That is never above their true rank."""
+    """The rank of S with its floats taken as exact numbers.
+
+    It is computed modulo a prime, which is fast, and can only err by giving too low a rank.
+    """
     S = S[np.ix_(S.any(axis=1), S.any(axis=0))]
     if S.size == 0:
         return 0
-    from flint import nmod_mat  # slow to load, and most S are injective
+    # FLINT is slow to load, and only an S that seems singular needs it.
+    from flint import nmod_mat
 
+    # Each float is a 53-bit integer times a power of two. A common power does not alter the rank.
     fractions, exponents = np.frexp(S)
     exponents -= exponents.min()
     powers = np.array([pow(2, k, PRIME) for k in range(exponents.max() + 1)])

@@ -1,4 +1,4 @@
-"""Read a state back: a mapping of numeric arrays, which may be damaged or made for another run."""
+"""The parts of a state that `Engine` and `Leafwise` share, and the checks on reading one."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -20,6 +20,7 @@ def header(settings: State, version: int = FORMAT) -> State:
 
 
 def text(word: str) -> NDArray[np.uint8]:
+    """A word as an array of bytes, since a state holds only numbers."""
     return np.array(list(word.encode()), dtype=np.uint8)
 
 
@@ -35,7 +36,7 @@ def check_header(state: Stored, settings: State, newest: int = FORMAT) -> int:
 
 
 def entry(state: Stored, name: str, shape: tuple[int, ...] | None = None) -> Floats:
-    """A private, finite copy of one array."""
+    """A copy of one array of the state, which must be there, finite and of this `shape`."""
     if name not in state:
         raise damaged(f"it has no {name!r}")
     array = as_floats(f"the state's {name!r}", state[name]).copy()

@@ -19,12 +19,15 @@ class Tree:
 
     The leaves come first, in the order of S's columns. The other nodes follow by height, then by
     their number of children, then by their first row in S. Stored states depend on this order.
+
+    A *layer* is a run of nodes with the same height and the same number of children, so that one
+    NumPy call can serve them all. The first layer is the leaves.
     """
 
     leaves: int
-    rows: Summing  # n × nodes, sparse: a 1 at the node of each row of S that is not zero
-    parents: Indices  # −1 for a root
-    layers: list[tuple[int, Indices]]  # nodes of one height and width: the first, and all children
+    rows: Summing  # Sparse, n × nodes. Each row of S that is not zero has a 1 at its node.
+    parents: Indices  # The parent of each node, or −1 for a root.
+    layers: list[tuple[int, Indices]]  # A layer's first node, and a row of children for each node.
 
     @property
     def nodes(self) -> int:
@@ -37,7 +40,8 @@ def find_tree(S: Summing) -> Tree | None:
     if (S.data != 1).any():
         return None
     n, d = S.shape
-    single = np.arange(d, dtype=S.indices.dtype)  # a set for each leaf goes before the rows
+    # Each row is a set of leaves. A set for each single leaf goes first, as S may have none for it.
+    single = np.arange(d, dtype=S.indices.dtype)
     members, starts = np.concatenate([single, S.indices]), np.concatenate([single, d + S.indptr])
     sets = sparse.csr_array((np.ones(len(members), dtype=bool), members, starts), shape=(d + n, d))
     sizes = np.diff(sets.indptr)
@@ -57,6 +61,7 @@ def find_tree(S: Summing) -> Tree | None:
     links = rising[~repeats[rising]]
     widths = np.bincount(above[links], minlength=d + n)
 
+    # The distinct sets that are not empty become the nodes, in the order that `Tree` describes.
     kept = np.unique(stands_for[sizes > 0])
     kept = kept[np.lexsort((widths[kept], height[kept]))]
     node = np.empty(d + n, dtype=np.intp)
@@ -73,8 +78,8 @@ def find_tree(S: Summing) -> Tree | None:
 def _next_larger(sets: Summing, sizes: Indices) -> Indices | None:
     """For each set, the next one by size that holds it, or −1. None if two sets cross.
 
-    List the sets that hold a leaf by size. No two sets cross exactly if each set is followed by
-    the same one in the lists of all its leaves.
+    Two sets cross if they are neither nested nor disjoint. For each leaf, list the sets that hold
+    it by size. No two cross exactly if each set is followed by the same one in all its lists.
     """
     rising = np.argsort(sizes, kind="stable")
     lists = sets[rising].tocsc()

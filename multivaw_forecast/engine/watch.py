@@ -1,7 +1,7 @@
-"""Running a learner, and noticing when rounding may have cost its forecasts their accuracy.
+"""Run a learner, and notice when rounding may have spoilt its forecasts.
 
-A cheap test on the features clears most rounds. The others are played a second time, by a twin
-whose state and input are moved by a few roundings. How far the two part estimates the error.
+Before rounds are played, a cheap bound on their inflation clears most of them. The others are also
+played by a twin. `rounding` defines these words.
 """
 
 from typing import TypeAlias
@@ -10,46 +10,50 @@ import numpy as np
 from scipy.linalg import lapack
 
 from multivaw_forecast.engine import rounding
-from multivaw_forecast.engine.changing import Changing
+from multivaw_forecast.engine.dense import Dense
 from multivaw_forecast.engine.fixed import Fixed, Projected, Spectral
-from multivaw_forecast.engine.inputs import Floats, Mask, Summing, dense
+from multivaw_forecast.engine.inputs import Floats, Mask, Summing, to_dense
 from multivaw_forecast.engine.ogd import Descent
 from multivaw_forecast.engine.rounding import Noise
 
-Factored: TypeAlias = Projected | Spectral | Changing
+Factored: TypeAlias = Projected | Spectral | Dense
 Learner: TypeAlias = Factored | Descent
 
-# Rounds that are cleared, or played twice, together.
+# This many rounds are judged together: either all of them are played twice, or none is.
 STRETCH = 48
 
+# Past this inflation, a blur of the features weighs about as much as λ does. A learner and its twin
+# may then be wrong alike, so the engine warns without comparing them.
 SINGULAR = (0.1 / rounding.BLUR) ** 2
 
 
 class Inflation:
-    """The largest variance inflation factor A_jj (A⁻¹)_jj, for the A = RᵀR of the least λ.
+    """An upper bound on a learner's inflation, for the least λ, which has the largest.
 
-    It measures the squared condition of R, whatever the scale of each feature. A only grows, so an
-    earlier A⁻¹ bounds it, and a new one is needed only when that bound fails.
+    The inflation is the largest of `squares` × `variances`. The first is the diagonal of A without
+    λ, and is kept up to date. The second is the diagonal of A⁻¹ as it was `age` rounds ago. A only
+    grows, so old variances are a bound, and they are renewed only when that bound is too high.
     """
 
     def __init__(self, learner: Factored, rounds: int) -> None:
         self.learner, self.squares, self.age = learner, learner.squares(), STRETCH if rounds else 0
-        if isinstance(learner, Changing):  # it also forecasts nodes that it does not learn
+        if isinstance(learner, Dense):
+            # It also forecasts nodes that it does not learn, so VAW's higher limit does not apply.
             least, vaw = learner.lams.min(), False
         else:
             least, vaw = learner.runs.mus.min(), learner.runs.vaw
-        self.variances = np.full(len(self.squares), 1 / least)  # (A⁻¹)_jj, `age` rounds ago
+        self.variances = np.full(len(self.squares), 1 / least)
         self.limit = rounding.SAFE_INFLATION_OF_VAW if vaw else rounding.SAFE_INFLATION
 
     def may_pass_limit(self, S: Summing, X: Floats) -> bool:
-        """At any time while these rounds are learnt."""
+        """Whether the inflation may pass the safe limit while these rounds are learnt."""
         squares = self._squares_after(S, X)
         if self.age >= STRETCH and not (squares * self.variances <= self.limit).all():
             self._renew()
         return not (squares * self.variances <= self.limit).all()
 
     def singular(self) -> bool:
-        """Whether rounding outweighs λ. A learner and its twin may then be wrong alike."""
+        """Whether the present inflation is past `SINGULAR`."""
         if not (self.squares * self.variances <= SINGULAR).all():
             self._renew()
         return not (self.squares * self.variances <= SINGULAR).all()
@@ -63,53 +67,71 @@ class Inflation:
 
     def _squares_after(self, S: Summing, X: Floats) -> Floats:
         added = np.einsum("ti,ti->i", X, X)
-        if isinstance(self.learner, Changing):
+        if isinstance(self.learner, Dense):
             added = np.outer(added, np.square(S).sum(axis=0)).ravel()
         return np.asarray(self.squares + added)
 
 
 class Estimate:
-    """The error of each λ, estimated from the forecasts of a learner and of its twin."""
+    """What both kinds of watch share: the count of rounds learnt, and the estimated errors.
+
+    `errors` holds for each λ the largest gap between learner and twin since the last `warn`, as a
+    share of `largest_response`.
+    """
 
     def __init__(self, lams: Floats, rounds: int) -> None:
-        self.lams, self.rounds, self.errors, self.largest = lams, rounds, np.zeros(len(lams)), 0.0
+        self.lams, self.rounds, self.errors = lams, rounds, np.zeros(len(lams))
+        self.largest_response, self.remedy = 0.0, rounding.COLLINEAR
 
     def warn(self) -> None:
-        """Of the forecasts since the last call."""
+        """Warn if a forecast since the last call of this method may be inaccurate."""
         errors, self.errors = self.errors, np.zeros(len(self.lams))
-        rounding.warn_of_errors(errors, self.lams)
+        rounding.warn_of_errors(errors, self.lams, remedy=self.remedy)
 
     def _recall_size(self, Z: Floats) -> None:
-        """Of past responses: no entry of a factor's right-hand side Z exceeds their norm."""
+        """Guess the size of past responses, which are not kept, from a factor's right-hand side.
+
+        No entry of Z exceeds the norm of the responses that it has learnt.
+        """
         if self.rounds:
-            self.largest = max(self.largest, np.abs(Z).max() / np.sqrt(self.rounds))
+            self.largest_response = max(
+                self.largest_response, np.abs(Z).max() / np.sqrt(self.rounds)
+            )
 
     def _compare(self, forecasts: Floats, again: Floats) -> Floats:
-        """Note and return the errors. A forecast above every response is measured by its size."""
+        """Record and return each λ's relative gap to the twin's forecasts, `again`.
+
+        A round whose forecast is larger than every response is measured by that forecast. `again`
+        is overwritten.
+        """
         again -= forecasts
         gaps = np.abs(again, out=again).max(axis=2)
-        sizes = np.abs(forecasts, out=again).max(axis=2, initial=self.largest)
+        sizes = np.abs(forecasts, out=again).max(axis=2, initial=self.largest_response)
         errors: Floats = np.divide(gaps, sizes, out=gaps, where=sizes > 0).max(axis=1)
         self.errors = np.maximum(self.errors, errors)
         return errors
 
 
 class Watch(Estimate):
-    """A learner, its twin while it needs one, and the estimated error of each λ."""
+    """The watch of any learner but the one on a tree."""
 
     def __init__(self, learner: Learner, lams: Floats, rounds: int = 0) -> None:
         super().__init__(lams, rounds)
         self.follow(learner)
+        if isinstance(learner, Descent):
+            self.remedy = "OGD's step is too long: raise λ"
 
     def follow(self, learner: Learner) -> None:
-        self.learner, self.largest = learner, 0.0
+        """Watch this learner from now on. The errors found so far are kept."""
+        self.learner, self.largest_response = learner, 0.0
         self.twin: Learner | None = None
         self.inflation = None
-        if isinstance(learner, Changing) or (isinstance(learner, Fixed) and learner.runs.groups):
+        if isinstance(learner, Dense) or (isinstance(learner, Fixed) and learner.runs.groups):
             self.inflation = Inflation(learner, self.rounds)
 
     def run(self, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats) -> None:
-        S, first = dense(S) if isinstance(self.learner, Changing) else S, 0
+        """Play all the remaining rounds at once if none is doubtful, and else one stretch."""
+        S, first = to_dense(S) if isinstance(self.learner, Dense) else S, 0
         while first < len(X):
             rows = slice(first, len(X))
             if doubtful := self._doubtful(S, X[rows]):
@@ -120,23 +142,18 @@ class Watch(Estimate):
             first = rows.stop
 
     def predict(self, S: Summing, X: Floats, out: Floats) -> None:
-        S = dense(S) if isinstance(self.learner, Changing) else S
-        _predict(self.learner, S, X, out)
+        S = to_dense(S) if isinstance(self.learner, Dense) else S
+        self.learner.predict(S, X, out)
         if len(X) and self._doubtful(S, np.abs(X).max(axis=0, keepdims=True)):
             noise, again = Noise(self.rounds), np.empty(out.shape)
-            _predict(self.twin or self._new_twin(noise), self._blur(S, noise), noise.blur(X), again)
+            twin = self.twin or self._new_twin(noise)
+            twin.predict(self._blur(S, noise), noise.blur(X), again)
             self._compare(out, again)
-
-    def warn(self) -> None:
-        if isinstance(self.learner, Descent):
-            errors, self.errors = self.errors, np.zeros(len(self.lams))
-            rounding.warn_of_errors(errors, self.lams, remedy="OGD's step is too long: raise λ")
-        else:
-            super().warn()
 
     def _doubtful(self, S: Summing, X: Floats) -> bool:
         with np.errstate(over="ignore"):
-            if isinstance(self.learner, Descent):  # OGD need not forget an error, so a twin stays
+            if isinstance(self.learner, Descent):
+                # An error in OGD's weights need not fade, so a twin once made is kept for good.
                 return self.twin is not None or self.learner.may_overshoot(S, X)
             return self.inflation is not None and self.inflation.may_pass_limit(S, X)
 
@@ -146,14 +163,14 @@ class Watch(Estimate):
         if twice:
             noise, again = Noise(self.rounds), np.empty(out.shape)
             self.twin = self.twin or self._new_twin(noise)
-            _run(self.twin, self._blur(S, noise), noise.blur(X), Y, observed, again)
-            _run(self.learner, S, X, Y, observed, out)
+            self.twin.run(self._blur(S, noise), noise.blur(X), Y, observed, again)
+            self.learner.run(S, X, Y, observed, out)
             known = Y if observed is None else Y[observed]
-            self.largest = max(self.largest, np.abs(known).max(initial=0.0))
+            self.largest_response = max(self.largest_response, np.abs(known).max(initial=0.0))
             self._compare(out, again)
         else:
             self.twin = None
-            _run(self.learner, S, X, Y, observed, out)
+            self.learner.run(S, X, Y, observed, out)
         self.rounds += len(X)
         if self.inflation:
             self.inflation.learn(S, X)
@@ -162,26 +179,10 @@ class Watch(Estimate):
 
     def _new_twin(self, noise: Noise) -> Learner:
         if not isinstance(self.learner, Descent):
-            Z = self.learner.z if isinstance(self.learner, Changing) else self.learner.runs.Z
+            Z = self.learner.z if isinstance(self.learner, Dense) else self.learner.runs.Z
             self._recall_size(Z)
-        return self.learner.blurred(noise)
+        return self.learner.twin(noise)
 
     def _blur(self, S: Summing, noise: Noise) -> Summing:
-        """A fixed S is judged once, by its condition number."""
-        return noise.blur(S) if isinstance(self.learner, Changing) else S
-
-
-def _run(
-    learner: Learner, S: Summing, X: Floats, Y: Floats, observed: Mask | None, out: Floats
-) -> None:
-    if isinstance(learner, Fixed):
-        learner.run(X, Y, out)
-    else:
-        learner.run(S, X, Y, observed, out)
-
-
-def _predict(learner: Learner, S: Summing, X: Floats, out: Floats) -> None:
-    if isinstance(learner, Fixed):
-        learner.predict(X, out)
-    else:
-        learner.predict(S, X, out)
+        """The S for the twin. A fixed S is not blurred, as its condition number was judged."""
+        return noise.blur(S) if isinstance(self.learner, Dense) else S

@@ -14,11 +14,11 @@ from multivaw_forecast.engine import (
     AccuracyWarning,
     Engine,
     backtest,
+    fixed,
     limits,
     on_tree,
     passes,
     roots,
-    stateful,
 )
 from multivaw_forecast.engine.tree import find_tree
 from proofs_check.experiments import direct, hard_inputs, rational, routes
@@ -161,7 +161,7 @@ def test_few_leaves_with_many_features_keep_the_dense_form(leaves, m, version):
 
 
 def test_gaps_in_a_tree_need_no_decomposition_of_S(monkeypatch):
-    monkeypatch.setattr(stateful.Spectral, "__init__", lambda *_: pytest.fail("S was decomposed"))
+    monkeypatch.setattr(fixed.Spectral, "__init__", lambda *_: pytest.fail("S was decomposed"))
     (Y, X, observed), engine = game(CHAIN), Engine(CHAIN, 3, "ftrl")
     engine.predict(X)
     engine.run(Y, X, observed)
@@ -250,7 +250,7 @@ def test_a_response_that_is_yet_to_be_learnt_gives_the_dense_form_no_cause_to_wa
     t, observed = np.arange(1.0, 5)[:, None], np.ones((4, 3), dtype=bool)
     observed[0, 1:] = False
     X, S = 1.7e12 + 1e9 * t, 2 * hard_inputs.TREE
-    problem = forms.Problem(t + np.array([9, 3, 5]), S, X, "multivaw", 1e-8, observed)
-    error, warned = hard_inputs.trial(problem, forms.alone)
+    problem = routes.Problem(t + np.array([9, 3, 5]), S, X, "multivaw", 1e-8, observed)
+    error, warned = hard_inputs.trial(problem, routes.alone)
     assert error < 1e-9
     assert not warned

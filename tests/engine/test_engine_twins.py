@@ -29,7 +29,7 @@ def learner_of(form):
     method, lams, observed = FORMS[form]
     engine = Engine(S, 3, method, lams)
     engine.run(Y, X, observed)
-    return engine._watch.learner
+    return engine._runner.watch.learner
 
 
 @pytest.mark.parametrize("form", ["blocked", "swept", "changing"])
@@ -54,7 +54,7 @@ def test_the_inflation_is_that_of_the_least_regularised_system(form):
 def test_a_twin_differs_by_rounding_and_leaves_the_learner_alone(form):
     learner = learner_of(form)
     before = deepcopy(learner.state())
-    twin = learner.blurred(Noise(0)).state()
+    twin = learner.twin(Noise(0)).state()
     np.testing.assert_equal(learner.state(), before)
     for name, array in before.items():
         assert_allclose(np.abs(twin[name]), np.abs(array), rtol=0, atol=1e-12)
@@ -80,7 +80,7 @@ def test_leafwise_estimates_the_first_order_error_of_its_worst_group():
 
 def test_the_noise_is_a_few_roundings_of_what_it_moves():
     noise, threes = Noise(0), np.full(4000, 3.0)
-    x, y = noise.residue(threes**2, threes, len(threes))
+    x, y = noise.row_of_past_errors(threes**2, threes, len(threes))
     spreads = np.std([noise.blur(threes) - threes, x, BLUR * y], axis=1)
     assert_allclose(spreads, 3 * BLUR, rtol=0.05)
 

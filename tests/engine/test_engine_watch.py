@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-from multivaw_forecast.engine import AccuracyWarning, Engine, backtest, rounding, stateful, watch
+from multivaw_forecast.engine import AccuracyWarning, Engine, backtest, rounding, setting, watch
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -26,7 +26,7 @@ def doubt_every_round(monkeypatch):
 @pytest.fixture(params=["tree", "dense"])
 def _either_form(request, monkeypatch):
     if request.param == "dense":
-        monkeypatch.setattr(stateful, "find_tree", lambda _: None)
+        monkeypatch.setattr(setting, "find_tree", lambda _: None)
 
 
 def run_and_predict(method, observed, Y=Y, X=X, lam=1.0):
@@ -51,7 +51,9 @@ def test_a_twin_changes_no_forecast_and_finds_no_fault_in_ordinary_rounds(
 def test_the_estimate_is_the_same_each_time_and_in_any_units(method, observed, unit, monkeypatch):
     estimates = []
     doubt_every_round(monkeypatch)
-    monkeypatch.setattr(rounding, "warn_of_errors", lambda errors, _: estimates.append(errors[0]))
+    monkeypatch.setattr(
+        rounding, "warn_of_errors", lambda errors, *_, **__: estimates.append(errors[0])
+    )
     run_and_predict(method, observed)
     run_and_predict(method, observed, Y=unit * Y)
     run_and_predict(method, observed, X=unit * X, lam=unit**2)
@@ -70,7 +72,7 @@ def test_the_size_of_past_responses_is_recalled_from_a_state(monkeypatch):
     doubt_every_round(monkeypatch)
     resumed = Engine([[1]], 1, lam=1e-6, state=engine.state())
     resumed.predict([[1]])
-    assert_allclose(resumed._watch.largest, 7)
+    assert_allclose(resumed._runner.watch.largest_response, 7)
 
 
 @pytest.mark.parametrize(
@@ -82,15 +84,15 @@ def test_a_round_is_played_twice_past_the_documented_inflation(method, observed,
     for share in 0.9, 1.1:
         engine = Engine(np.eye(2), 1, method, 1 / (share * limit))
         engine.run([[1, 1]], [[1]], observed)
-        assert (engine._watch.twin is not None) == (share > 1)
+        assert (engine._runner.watch.twin is not None) == (share > 1)
 
 
 def test_the_twin_is_dropped_once_the_features_have_filled_every_direction():
     engine = Engine(S, 2, "ftrl", 1e-6)
     engine.run(Y, X)
-    assert engine._watch.twin is not None
+    assert engine._runner.watch.twin is not None
     engine.run(np.tile(Y, (12, 1)), np.tile(X, (12, 1)))
-    assert engine._watch.twin is None
+    assert engine._runner.watch.twin is None
 
 
 @pytest.mark.usefixtures("_either_form")

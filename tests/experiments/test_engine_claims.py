@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from multivaw_forecast import engine
 from multivaw_forecast.engine import (
     backtest,
-    changing,
+    dense,
     fixed,
     ogd,
     on_tree,
@@ -54,7 +54,7 @@ def ftrl_when_wide(patch, leaves=6):
 
 
 def changing_is_ftrl(patch):
-    for learner in changing.Changing, on_tree.OnTree:
+    for learner in dense.Dense, on_tree.OnTree:
         start = learner.__init__
         patch.setattr(learner, "__init__", lambda *args, start=start: start(*args[:-1], False))
 

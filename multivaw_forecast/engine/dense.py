@@ -1,7 +1,8 @@
-"""MultiVAW-OHF and FTRL when S_t changes: Algorithm 1 in square-root form.
+"""MultiVAW-OHF and FTRL for any changing S_t: Algorithm 1 with one factor for all the weights.
 
-With p = dm weights and θ = vec Θ, each λ keeps an upper triangular F = [[R, z], [0, 0]] with
-RᵀR = A_t and Rᵀz = b_t. A round costs about 2 d p² operations for each λ.
+This is the *dense form*. With p = dm weights and θ = vec Θ, each λ keeps an upper triangular p × p
+matrix R and a vector z, with RᵀR = A_t and Rᵀz = b_t. So θ = R⁻¹z, and A_t is never formed. A round
+costs about 2dp² operations for each λ.
 """
 
 from copy import copy
@@ -15,19 +16,23 @@ from multivaw_forecast.engine.inputs import Floats, Mask
 from multivaw_forecast.engine.rounding import Noise
 
 
-class Changing:
+class Dense:
+    """`R[l]` and `z[l]` belong to the l-th λ. Only a twin has a `noise`."""
+
     def __init__(self, leaves: int, features: int, lams: Floats, vaw: bool) -> None:
         self.shape, self.lams, self.vaw = (features, leaves), lams, vaw
         p = leaves * features
         self.R = [np.sqrt(lam) * np.eye(p, order="F") for lam in lams]
         self.z = np.zeros((len(lams), p))
-        self.noise: Noise | None = None  # a twin's
+        self.noise: Noise | None = None
 
     def continue_from(self, fixed: Spectral) -> None:
         """Take over the rounds learnt with a fixed S.
 
-        Direction j holds ‖σ_j R_j Θᵀv_j − z_j‖², and each null direction v holds λ‖Θᵀv‖². The
-        rows for one feature involve only that feature and later ones, so each is one small QR.
+        With S = U diag(σ) Vᵀ, the loss so far has a term ‖σ_j R_j Θᵀv_j − z_j‖² for each singular
+        direction j, and λ‖Θᵀv‖² for each direction v that S maps to zero. Row i of each R_j
+        involves only feature i and later ones, so a small QR for each feature makes the whole
+        triangular.
         """
         m, d = self.shape
         sigma, V = fixed.spectrum.sigma, fixed.spectrum.V
@@ -56,7 +61,8 @@ class Changing:
         """Θ_t x for each λ (L × d). Learns y, unless it is None."""
         S, response = _fewest_rows(S, np.zeros(len(S)) if y is None else y)
         rows = (x[:, None, None] * S.T).reshape(self.z.shape[1], len(S)).T  # X_t = xᵀ ⊗ S_t
-        # VAW's weights are those of ridge after a response of zero: column 0 carries that case.
+        # VAW's weights are those of ridge after it has learnt this round with responses of zero.
+        # So two right-hand sides are updated together: one to forecast from, and one to keep.
         responses = np.column_stack([np.zeros(len(rows)), response])
         leaves = np.empty((len(self.lams), self.shape[1]))
         for run, (R, z) in enumerate(zip(self.R, self.z, strict=True)):
@@ -76,10 +82,12 @@ class Changing:
         return leaves
 
     def _apply(self, R: Floats, z: Floats, x: Floats) -> Floats:
+        """Θx, for the weights that solve Rθ = z."""
         theta: Floats = lapack.dtrtrs(R, z)[0]
         return x @ theta.reshape(self.shape)
 
     def least_regularised(self) -> Floats:
+        """The factor of the least λ."""
         return np.asarray(self.R[int(self.lams.argmin())])
 
     def squares(self) -> Floats:
@@ -87,11 +95,11 @@ class Changing:
         R = self.least_regularised()
         return np.asarray(np.einsum("ij,ij->j", R, R) - self.lams.min())
 
-    def blurred(self, noise: Noise) -> "Changing":
-        """A copy that rounding might have left instead."""
+    def twin(self, noise: Noise) -> "Dense":
+        """A copy with the state that other roundings might have left."""
         twin = copy(self)
         twin.R, twin.z, twin.noise = [], noise.blur(self.z), noise
-        x, y = noise.residue(self.squares(), self.z, 1)
+        x, y = noise.row_of_past_errors(self.squares(), self.z, 1)
         for R, z in zip(self.R, twin.z, strict=True):
             R, z[:, None] = absorb(noise.blur(R), z[:, None], x[None], y[None])
             twin.R.append(R)
@@ -105,7 +113,10 @@ class Changing:
 
 
 def absorb(R: Floats, Z: Floats, rows: Floats, responses: Floats) -> tuple[Floats, Floats]:
-    """The triangular form of [[R, Z], [rows, responses]]. May overwrite R."""
+    """The new (R, Z): the top of the triangular form of [[R, Z], [rows, responses]].
+
+    R may be overwritten.
+    """
     if len(rows) == 0:
         return R, Z
     R, reflectors, T, _ = lapack.dtpqrt(0, min(len(R), 16), R, rows, overwrite_a=1)
@@ -113,7 +124,10 @@ def absorb(R: Floats, Z: Floats, rows: Floats, responses: Floats) -> tuple[Float
 
 
 def _fewest_rows(S: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """At most 1.5 d rows with the same SᵀS and Sᵀy. Below that, a QR costs more than it saves."""
+    """An S and a y with the same SᵀS and Sᵀy, and at most 1.5 d rows.
+
+    A taller S is reduced to d rows by a QR. For a shorter one, that would cost more than it saves.
+    """
     if len(S) <= 1.5 * S.shape[1]:
         return S, y
     Q, triangle = np.linalg.qr(S)

@@ -1,0 +1,181 @@
+"""`backtest` and `Engine`, which check the caller's input and pass it to a `Runner`."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from multivaw_forecast.engine import engine_state, inputs, limits
+from multivaw_forecast.engine.inputs import Floats, Summing
+from multivaw_forecast.engine.projection import Projection
+from multivaw_forecast.engine.runner import Runner
+from multivaw_forecast.engine.setting import Setting
+from multivaw_forecast.engine.stored import State, Stored
+
+DEFAULT_RADIUS = 1e6
+
+
+def backtest(
+    Y: ArrayLike,
+    S: Summing,
+    X: ArrayLike,
+    method: str = "metavaw",
+    lam: ArrayLike = 1.0,
+    *,
+    observed: ArrayLike | None = None,
+    radius: float = DEFAULT_RADIUS,
+) -> Floats:
+    """The one-step forecasts that a method of the paper makes over T rounds.
+
+    Args:
+        Y: the responses of the n nodes, T × n. They need not add up.
+        S: the summing matrix, n × d for d leaves, dense or `scipy.sparse`. Or T × n × d, which
+            gives each round its own.
+        X: the m features that all nodes share, T × m.
+        method: "metavaw", "multivaw" (MultiVAW-OHF), "ftrl" or "ogd".
+        lam: the regulariser λ > 0, or a sequence of L values of it. OGD's step is 10⁻⁹ / λ.
+        observed: T × n booleans. Where one is False, that row is left out of the round's S, and
+            Y is not read and may be NaN. The node still gets a forecast.
+        radius: OGD keeps each weight within ± this, the paper's M.
+
+    Returns:
+        T × n forecasts for one λ, or L × T × n for a sequence. Row t depends on the features up
+        to round t, and on the responses before it.
+
+    Raises:
+        ValueError: if shapes do not match, a value is not finite or is above 10¹⁰⁰, the method is
+            unknown, or MetaVAW is given gaps or an S for each round.
+        SizeError: if the problem is too large for the method. The message names one that fits.
+
+    Warns:
+        AccuracyWarning: if rounding may have moved a forecast by more than 10⁻⁹ of max |y|.
+
+    Example:
+        A total and its two parts, with a constant feature. One part is missing in round 2.
+
+        >>> import numpy as np
+        >>> from multivaw_forecast import backtest
+        >>> S = [[1, 1], [1, 0], [0, 1]]
+        >>> Y = np.array([[10, 4, 6], [12, np.nan, 7], [11, 5, 6]])
+        >>> X = np.ones((3, 1))
+        >>> backtest(Y, S, X, "multivaw", observed=~np.isnan(Y)).round(3)
+        array([[0.   , 0.   , 0.   ],
+               [4.625, 2.375, 2.25 ],
+               [6.333, 2.333, 4.   ]])
+    """
+    X = inputs.as_matrix("X", X)
+    if not sparse.issparse(S):
+        S = inputs.as_floats("S", S)
+    if S.ndim == 3:
+        out = _backtest_each_own_S(Y, S, X, method, lam, observed, radius)
+    else:
+        out = Engine(S, X.shape[1], method, lam, radius=radius).run(Y, X, observed)
+    return out if np.ndim(lam) else out[0]
+
+
+class Engine:
+    """A `backtest` that takes its rounds in several calls, and can be saved in between.
+
+    Args:
+        S: the summing matrix, n × d, dense or `scipy.sparse`.
+        m: the number of features.
+        method: "metavaw", "multivaw" (MultiVAW-OHF), "ftrl" or "ogd".
+        lam: the regulariser λ > 0, or a sequence of L values of it. One number counts as L = 1.
+        state: what `state()` returned for the same S, m, method, λ and radius, to go on from.
+        radius: OGD keeps each weight within ± this, the paper's M.
+
+    Raises:
+        ValueError: for a bad argument, or a state that is damaged or was made with other ones.
+        SizeError: if the problem is too large for the method.
+
+    Example:
+        >>> S = [[1, 1], [1, 0], [0, 1]]
+        >>> engine = Engine(S, m=1)
+        >>> engine.run(Y=[[9, 3, 6]], X=[[1]]).shape
+        (1, 1, 3)
+        >>> Engine(S, m=1, state=engine.state()).predict(X=[[1]]).round(2)
+        array([[[3., 1., 2.]]])
+    """
+
+    def __init__(
+        self,
+        S: Summing,
+        m: int,
+        method: str = "metavaw",
+        lam: ArrayLike = 1.0,
+        state: Stored | None = None,
+        *,
+        radius: float = DEFAULT_RADIUS,
+    ) -> None:
+        self._setting = Setting(S, m, method, lam, radius)
+        self._runner = Runner(self._setting)
+        if state is not None:
+            engine_state.restore(self._runner, state)
+        elif self._setting.tree is None:
+            self._runner.start(self._setting.first_learner())
+
+    @property
+    def rounds(self) -> int:
+        """How many rounds have been learnt."""
+        return self._runner.rounds
+
+    @property
+    def projection(self) -> Projection:
+        """The `Projection` on the vectors that add up under S."""
+        return self._setting.projection
+
+    def run(self, Y: ArrayLike, X: ArrayLike, observed: ArrayLike | None = None) -> Floats:
+        """Forecast and then learn each of T rounds in turn, and return the L × T × n forecasts.
+
+        Y (T × n), X (T × m) and `observed` (T × n) are as in `backtest`, and so are the refusals
+        and the warning. A refused call changes nothing. A call that warns still learns its rounds.
+        """
+        Y, X, mask = inputs.as_rounds(Y, X, observed, self._setting.n, self._setting.m)
+        self._setting.check_size(changing=mask is not None)
+        out = _new_output(self._setting, len(Y))
+        self._runner.run(X, Y, mask, out)
+        return out
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """Forecast each row of X (h × m) as if it were the next round, with every node observed.
+
+        Returns L × h × n forecasts, and learns nothing. Refuses X, and warns, as `run` does.
+        """
+        X = inputs.as_features(X, self._setting.m)
+        out = _new_output(self._setting, len(X))
+        self._runner.predict(X, out)
+        return out
+
+    def state(self) -> State:
+        """All that was learnt, as a dictionary of new arrays that `numpy.savez` can store."""
+        return engine_state.write(self._runner)
+
+
+def _new_output(setting: Setting, rounds: int) -> Floats:
+    limits.check_output(len(setting.lams), rounds, setting.n)
+    return np.empty((len(setting.lams), rounds, setting.n))
+
+
+def _backtest_each_own_S(
+    Y: ArrayLike,
+    S: Floats,
+    X: Floats,
+    method: str,
+    lam: ArrayLike,
+    observed: ArrayLike | None,
+    radius: float,
+) -> Floats:
+    rounds, n, d = S.shape
+    lams, m = inputs.as_lams(lam), X.shape[1]
+    limits.check_size(method, nodes=n, leaves=d, features=m, lams=len(lams), changing=True)
+    Y, X, mask = inputs.as_rounds(Y, X, observed, n, m)
+    if rounds != len(Y):
+        raise ValueError(f"Y has {len(Y)} rounds (rows), but S has {rounds} matrices")
+    inputs.check_values("S", S)
+    # The setting's own S only gives the shape, as each round brings its matrix.
+    runner = Runner(Setting(np.zeros((n, d)), m, method, lams, radius))
+    out = _new_output(runner.setting, rounds)
+    for t, S_t in enumerate(S):
+        row = slice(t, t + 1)
+        runner.run_changing(S_t, X[row], Y[row], None if mask is None else mask[row], out[:, row])
+    runner.watch.warn()
+    return out
