@@ -1,1 +1,1 @@
-"""How far each float64 form is from mpmath, on inputs that are hard to compute with."""
+"""How far each float64 form is from the exact forecasts, on inputs that are hard for float64."""

@@ -12,15 +12,17 @@ from multivaw import paper
 
 from ..core.arrays import Array, Floats
 from ..core.implementation import REFERENCE, Implementation
-from .oracle import Oracle
+from . import truths
 from .problems import Problem, S
 
 
 @dataclass(frozen=True)
 class Form:
+    """One way to compute a learner's forecasts in float64."""
+
     name: str
     run: Callable[[Problem], Any]  # the forecasts at the problem's `rounds`
-    truth: Callable[[Oracle, int], Array]
+    truth: Callable[[Problem], Array]  # what those forecasts are in exact arithmetic
     nodes: int = 3  # 1 if it forecasts the total alone
 
 
@@ -65,23 +67,23 @@ def default_forms(impl: Implementation = REFERENCE) -> list[Form]:
         return _play(multivaw.KroneckerVAW(S, p.lam), p.rounds, p.X[..., None], p.Y[..., None])
 
     return [
-        Form("VAW", lambda p: _play(impl.VAW(p.lam), p.rounds, p.X, p.Y[:, 0]), Oracle.vaw, 1),
-        Form("MultiVAW", lambda p: _in_pairs(impl.MultiVAW(p.lam), p), Oracle.vaw_in_pairs, 1),
-        Form("FTRL", lambda p: _by_rows(impl.FTRL(p.lam), p), Oracle.ftrl, 1),
-        Form("MultiVAWOHF", ohf, Oracle.multivaw_ohf),
-        Form("MetaVAW", by_nodes(impl.MetaVAW), Oracle.metavaw),
-        Form("MetaVAWByProjection", by_nodes(multivaw.MetaVAWByProjection), Oracle.metavaw),
-        Form("KroneckerVAW", kronecker, Oracle.metavaw),
-        Form("backtest, metavaw", lambda p: _backtest("metavaw", p), Oracle.metavaw),
-        Form("backtest, multivaw", lambda p: _backtest("multivaw", p), Oracle.multivaw_ohf),
-        Form("backtest, ftrl", lambda p: _backtest("ftrl", p), Oracle.ftrl_ohf),
+        Form("VAW", lambda p: _play(impl.VAW(p.lam), p.rounds, p.X, p.Y[:, 0]), truths.vaw, 1),
+        Form("MultiVAW", lambda p: _in_pairs(impl.MultiVAW(p.lam), p), truths.vaw_in_pairs, 1),
+        Form("FTRL", lambda p: _by_rows(impl.FTRL(p.lam), p), truths.ftrl, 1),
+        Form("MultiVAWOHF", ohf, truths.multivaw_ohf),
+        Form("MetaVAW", by_nodes(impl.MetaVAW), truths.metavaw),
+        Form("MetaVAWByProjection", by_nodes(multivaw.MetaVAWByProjection), truths.metavaw),
+        Form("KroneckerVAW", kronecker, truths.metavaw),
+        Form("backtest, metavaw", lambda p: _backtest("metavaw", p), truths.metavaw),
+        Form("backtest, multivaw", lambda p: _backtest("multivaw", p), truths.multivaw_ohf),
+        Form("backtest, ftrl", lambda p: _backtest("ftrl", p), truths.ftrl_ohf),
     ]
 
 
-WOODBURY = Form("WoodburyVAW", lambda p: _by_rows(multivaw.WoodburyVAW(p.lam), p), Oracle.vaw, 1)
+WOODBURY = Form("WoodburyVAW", lambda p: _by_rows(multivaw.WoodburyVAW(p.lam), p), truths.vaw, 1)
 NORMAL_EQUATIONS = Form(  # paper.py, run in float64 as it stands
     "normal equations",
     lambda p: _play(paper.VAW(p.lam, p.X.shape[1]), p.rounds, p.X, p.Y[:, 0]),
-    Oracle.vaw,
+    truths.vaw,
     1,
 )

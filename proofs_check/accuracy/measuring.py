@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
+from ..oracle.exact import to_flint, to_fmpq
 from .forms import Form
-from .oracle import Oracle
 from .problems import Problem
 
 TOLERANCE = 1e-9  # of max |y|
@@ -44,17 +44,19 @@ class Measurement:
 def measure(
     forms: Sequence[Form], problem: Problem, rng: np.random.Generator, nudges: int = 2
 ) -> list[Measurement]:
-    """The sensitivity comes from the oracle alone, so a form's error cannot excuse itself."""
-    oracle = Oracle(problem)
-    neighbours = [Oracle(problem.nudged(rng)) for _ in range(nudges)]
-    rounds, measurements = problem.rounds, []
+    """Each form's error on the problem, beside the problem's sensitivity.
 
-    def truth(form: Form, oracle: Oracle) -> Array:
-        return np.array([form.truth(oracle, t)[: form.nodes] for t in rounds])
-
+    The sensitivity is the largest change in the exact forecasts over `nudges` random neighbours of
+    the problem. No form takes part in it, so a form's error cannot excuse itself.
+    """
+    neighbours = [problem.nudged(rng) for _ in range(nudges)]
+    truths = dict.fromkeys(form.truth for form in forms)  # Several forms share one.
+    exact = {truth: [truth(p) for p in (problem, *neighbours)] for truth in truths}
+    measurements = []
     for form in forms:
-        expected, size = truth(form, oracle), abs(problem.Y[:, : form.nodes]).max()
-        sensitivity = max((_gap(expected, truth(form, o), size) for o in neighbours), default=0)
+        expected, *moved = (forecasts[:, : form.nodes] for forecasts in exact[form.truth])
+        size = abs(problem.Y[:, : form.nodes]).max()
+        sensitivity = max((_gap(expected, other, size) for other in moved), default=0)
         try:
             with np.errstate(all="ignore"):
                 forecasts = form.run(problem)
@@ -66,4 +68,7 @@ def measure(
 
 
 def _gap(expected: Array, actual: Array, size: float) -> float:
-    return float(abs(expected - actual.reshape(expected.shape)).max() / size)
+    """The largest difference ÷ size. The difference is exact, so that it cannot overflow."""
+    differences = to_flint(expected) - to_flint(actual.reshape(expected.shape))
+    gap = max(map(abs, differences.entries())) / to_fmpq(size)
+    return int(gap.p) / int(gap.q) if gap < 10**308 else math.inf

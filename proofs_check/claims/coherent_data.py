@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..adversaries.strategies import hierarchy_games
-from ..core.arrays import Array
 from ..core.evidence import Context, Outcome, Skipped, require_same
-from ..core.games import Game, HierarchyGame, Inapplicable, play
+from ..core.games import HierarchyGame, Inapplicable, play
 from ..core.implementation import Implementation
 from ..core.registry import Claim
 from ..experiments.bounds_on_data import LAM, TOLERANCE, observe
-from ..oracle import definitions
+from ..oracle.definitions import independent_runs
 from ..oracle.exact import projector, rank
 
 coherent_data = Claim(
@@ -38,16 +37,6 @@ coherent_data = Claim(
     importance=70,
     lines=("MetaVAW",),
 )
-
-
-def independent_runs(game: HierarchyGame) -> list[Array]:
-    """For each round, the forecasts of a VAW run on each node alone."""
-    Xs, lams = tuple(x[None] for x in game.xs), (game.lam,) * game.T
-    runs = [
-        definitions.multivaw(Game(Xs, tuple(y[[node]] for y in game.ys), lams))
-        for node in range(len(game.S))
-    ]
-    return [np.concatenate(forecasts) for forecasts in zip(*runs, strict=True)]
 
 
 def require_independent_runs(game: HierarchyGame, impl: Implementation) -> None:

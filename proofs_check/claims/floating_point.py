@@ -22,8 +22,8 @@ floating_point = Claim(
     "On the hard problems tried, all but the Woodbury form are accurate in float64",
     "not in the paper",
     r"""
-    The *error* of a form is its largest distance from mpmath's forecast, as a share of
-    $`\max \lvert y \rvert`$. The *sensitivity* of a problem is how far mpmath's own forecasts move
+    The *error* of a form is its largest distance from the exact forecast, as a share of
+    $`\max \lvert y \rvert`$. The *sensitivity* of a problem is how far the exact forecasts move
     when each feature and response moves by one unit in the last place. A problem is *well
     determined* if its sensitivity is at most $`10^{-11}`$.
 
@@ -105,8 +105,8 @@ woodbury_in_float64 = Claim(
 
 @woodbury_in_float64.check("adversarial", seconds=3)
 def error_against_lambda(ctx: Context) -> Outcome:
-    """Scalar VAW in three forms against mpmath, for λ from ‖x₁‖² down to 1e-21 of it. A failure
-    counts only if the problem is well determined and the reference's VAW solves it."""
+    """Scalar VAW in three forms against the exact forecasts, for λ from ‖x₁‖² down to 1e-21 of it.
+    A failure counts only if the problem is well determined and the reference's VAW solves it."""
     rng, stable = _generator(ctx), default_forms(ctx.implementation)[0]
     T, step = (24, 1) if ctx.deep else (12, 3)
     Y = problems.responses(T, rng)

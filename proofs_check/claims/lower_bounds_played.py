@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-import multivaw
 from multivaw import paper
 
 from ..adversaries import figure, minimax
@@ -17,6 +17,7 @@ from ..core.arrays import Array, kron, rational
 from ..core.evidence import Context, Outcome, require
 from ..core.games import floats
 from ..core.implementation import Implementation
+from ..core.learners import LEARNERS, Inputs, Learner
 from ..core.registry import Claim
 from ..mistakes import MISTAKES
 from ..oracle.exact import squared_distance, squared_norm
@@ -54,8 +55,8 @@ SETTINGS = {
 }
 
 
-class Seated:
-    """Any learner as one of (S, x). `inputs` says what it takes in their place."""
+class AsHierarchical:
+    """Lets any learner play on S_t and x_t. `inputs` turns those into what its `predict` takes."""
 
     def __init__(self, learner: Any, inputs: Callable[[Array, Array], Sequence[Array]]) -> None:
         self.learner, self.inputs = learner, inputs
@@ -99,30 +100,31 @@ class MinimaxForecast:
         self.past[*S.flat, *x] = seen + 1, total + y
 
 
-def _vectorised(S: Array, x: Array) -> list[Array]:
-    return [kron(x[None], S)]
+def _adapted(learner: Learner, impl: Implementation, S: Array) -> AsHierarchical:
+    """A new learner of this kind, for a game that starts with the summing matrix S."""
+    settings = (S, *learner.settings) if learner.inputs.is_fixed else learner.settings
+    new = partial(learner.constructor(impl), *settings)
+    player = RowByRow([new() for _ in S]) if learner.inputs == Inputs.ONE_ROW else new()
+    return AsHierarchical(player, _INPUTS[learner.inputs])
+
+
+_INPUTS: dict[Inputs, Callable[[Array, Array], list[Array]]] = {
+    Inputs.ROWS: lambda S, x: [kron(x[None], S)],
+    Inputs.ONE_ROW: lambda S, x: [kron(x[None], S)],
+    Inputs.HIERARCHY: lambda S, x: [S, x],
+    Inputs.FIXED_HIERARCHY: lambda S, x: [x],
+    Inputs.MATRICES: lambda S, x: [S, x[:, None]],
+    Inputs.FIXED_MATRICES: lambda S, x: [x[:, None]],
+}
 
 
 def players(impl: Implementation, setting: Setting) -> dict[str, Callable[[], Any]]:
-    """Every learner that can play this game, at λ = 1."""
-    S = setting.blocks[0].S
-    for_any_S: dict[str, Callable[[], Any]] = {
-        "MultiVAW": lambda: Seated(impl.MultiVAW(ONE), _vectorised),
-        "MultiVAWOHF": lambda: impl.MultiVAWOHF(ONE),
-        "FTRL": lambda: Seated(impl.FTRL(ONE), _vectorised),
-        "OGD": lambda: Seated(impl.OGD(ONE / 8, Y_BAR), _vectorised),
-        "VAW": lambda: Seated(RowByRow([impl.VAW(ONE) for _ in S]), _vectorised),
-        "WoodburyVAW": lambda: Seated(multivaw.WoodburyVAW(ONE), _vectorised),
-        "MatrixVAW": lambda: Seated(multivaw.MatrixVAW(ONE), lambda S, x: [S, x[:, None]]),
+    """For each listed learner that can play this game, a function that makes a new one."""
+    return {
+        learner.name: partial(_adapted, learner, impl, setting.blocks[0].S)
+        for learner in LEARNERS
+        if setting.is_fixed or not learner.inputs.is_fixed
     }
-    for_fixed_S: dict[str, Callable[[], Any]] = {
-        "MetaVAW": lambda: Seated(impl.MetaVAW(S, ONE), lambda S, x: [x]),
-        "MetaVAWByProjection": lambda: Seated(
-            multivaw.MetaVAWByProjection(S, ONE), lambda S, x: [x]
-        ),
-        "KroneckerVAW": lambda: Seated(multivaw.KroneckerVAW(S, ONE), lambda S, x: [x[:, None]]),
-    }
-    return for_any_S | for_fixed_S if setting.is_fixed else for_any_S
 
 
 def regret(learner: Any, setting: Setting, K: int) -> Fraction:
@@ -249,12 +251,12 @@ def _curves(exact: list[Block], horizons: list[int]) -> dict[str, list[float]]:
     for K in (T // len(blocks) for T in horizons):
         step = 1 / (2 * K**0.5 * np.sum(S**2))
         learners = {
-            "MultiVAW-OHF": Seated(paper.MultiVAW(lambda t: identity, d), lambda S, x: [S]),
-            "FTRL": Seated(paper.FTRL(lambda t: identity, d), lambda S, x: [S]),
-            "OGD": Seated(paper.OGD(step, 1.0, d), lambda S, x: [S]),
+            "MultiVAW-OHF": AsHierarchical(paper.MultiVAW(lambda t: identity, d), lambda S, x: [S]),
+            "FTRL": AsHierarchical(paper.FTRL(lambda t: identity, d), lambda S, x: [S]),
+            "OGD": AsHierarchical(paper.OGD(step, 1.0, d), lambda S, x: [S]),
         }
         if is_fixed:
-            learners["MetaVAW"] = Seated(paper.MetaVAW(S, 1.0, 1), lambda S, x: [x])
+            learners["MetaVAW"] = AsHierarchical(paper.MetaVAW(S, 1.0, 1), lambda S, x: [x])
         point = {}
         for name, learner in learners.items():
             game, forecasts, Theta = forced(learner, blocks, K)

@@ -17,9 +17,9 @@ from ..core.games import Game, HierarchyGame, Inapplicable, play
 from ..core.implementation import Implementation
 from ..core.registry import Claim
 from ..oracle import certificates
+from ..oracle.definitions import independent_runs
 from ..oracle.exact import is_semidefinite, projector, rank, squared_norm
 from ..oracle.symbolic import Identities, generic, over_shapes
-from .coherent_data import independent_runs
 
 examples = Claim(
     "examples",

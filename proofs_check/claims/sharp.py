@@ -172,12 +172,9 @@ def splits_by_singular_value(game: HierarchyGame, impl: Implementation) -> None:
     vaw, ridge = zeros(game.T, n), zeros(game.T, n)
     for value in _squared_singular_values(S):
         P = eye(n) - projector(S @ S.T - eye(n) * value)
-        A, B = eye(game.m) * (game.lam / value), zeros(n, game.m)
-        for t, (x, y) in enumerate(zip(game.xs, game.ys, strict=True)):
-            ridge[t] += B @ solve(A, x)
-            A = A + np.outer(x, x)
-            vaw[t] += B @ solve(A, x)
-            B = B + np.outer(P @ y, x)
+        along = replace(game, ys=tuple(P @ y for y in game.ys), lam=game.lam / value)
+        vaw += definitions.independent_runs(along)
+        ridge += definitions.independent_runs(along, sees_features=False)
     require_same(play(impl.MultiVAWOHF(game.lam), game.Ss, game.xs, game.ys), list(vaw))
     require_same(play(impl.FTRL(game.lam), game.vectorised(game.lam).Xs, game.ys), list(ridge))
 

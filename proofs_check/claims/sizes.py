@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-import multivaw
-
 from ..core.arrays import Array, rational
 from ..core.evidence import Context, Outcome, require
 from ..core.implementation import Implementation
+from ..core.learners import LEARNERS, Definition, Inputs
 from ..core.registry import Claim
+from ..oracle.definitions import Descent, forecasts
 from ..oracle.large_games import Shape, large_game, stage, tridiagonal
 
 large_games = Claim(
@@ -20,9 +20,9 @@ large_games = Claim(
     "Every learner follows its definition on wide, tall and long games",
     "not in the paper",
     r"""
-    Each learner of `multivaw` gives the forecasts that the paper defines: exactly on rationals, and
-    to $`10^{-11} \max |y|`$ in float64. The games are wide ($`d`$ or $`m`$ is 32), tall ($`n`$ is
-    64) or long (1,000 rounds); in float64, one more has $`d = m = 32`$ and $`n = 64`$ at once.
+    Each learner that the paper defines gives the forecasts that it should: exactly on rationals,
+    and to $`10^{-11} \max |y|`$ in float64. The games are wide ($`d`$ or $`m`$ is 32), tall ($`n`$
+    is 64) or long (1,000 rounds); in float64, one more has $`d = m = 32`$ and $`n = 64`$ at once.
     $`S`$ is fractional. The regulariser is a matrix, and grows, where the learner allows it.
     """,
     group="code",
@@ -36,10 +36,9 @@ SHAPES = {
     "long": (Shape(d=2, m=1, n=2, k=1, T=1000),),
 }
 ALL_AT_ONCE = Shape(d=32, m=32, n=64, k=1, T=3)
-LEARNERS = (
-    *("MultiVAW", "FTRL", "OGD", "WoodburyVAW", "VAW"),
-    *("MultiVAWOHF", "MatrixVAW", "MetaVAW", "MetaVAWByProjection", "KroneckerVAW"),
-)
+DEFINED = {learner.name: learner for learner in LEARNERS if learner.follows}
+VECTOR_MODEL = (Inputs.ROWS, Inputs.ONE_ROW)
+MATRIX_MODEL = (Inputs.MATRICES, Inputs.FIXED_MATRICES)
 Convert = Callable[[Any], Any]
 
 
@@ -53,47 +52,48 @@ class Match:
     expected: dict[int, Array]  # by round
 
 
-def _fitted(shape: Shape, name: str) -> Shape:
-    """The nearest shape that the learner takes."""
-    if name in LEARNERS[:5]:
-        d = max(shape.d, shape.m)
-        return replace(shape, d=d, m=1, k=1, n=1 if name == "VAW" else shape.n)
-    n = max(shape.n, shape.d + 1) if name in LEARNERS[7:] else shape.n
-    return replace(shape, n=n, k=shape.k if name in ("MatrixVAW", "KroneckerVAW") else 1)
+def _fitted(shape: Shape, inputs: Inputs) -> Shape:
+    """The nearest shape that a learner with these inputs takes."""
+    if inputs in VECTOR_MODEL:
+        n = 1 if inputs == Inputs.ONE_ROW else shape.n
+        return replace(shape, d=max(shape.d, shape.m), m=1, k=1, n=n)
+    n = max(shape.n, shape.d + 1) if inputs.is_fixed else shape.n
+    return replace(shape, n=n, k=shape.k if inputs in MATRIX_MODEL else 1)
 
 
 @cache
-def _match(name: str, shape: Shape, seed: int) -> Match:
-    game = large_game(shape, seed, fixed=name in LEARNERS[7:], unit_W=name in LEARNERS[:5])
-    Vs, Ws, Ys, V, size = game.Vs, game.Ws, game.Ys, game.Vs[0], shape.d * shape.m
-    xs, ys, L = Ws[:, :, 0], game.ys, tridiagonal(1, shape.m)
-    rounds = range(shape.T, 1, -41)[::-1]
-
-    def at_stage(stage: int) -> Array:
-        return tridiagonal(stage, size)
-
-    def under(Lambda: Callable[[int], Array], sees_features: bool = True) -> dict[int, Array]:
-        return {t: game.forecast(t, Lambda(t), sees_features=sees_features) for t in rounds}
-
-    if name == "OGD":
-        step = 1 / (4 * shape.n * shape.d)
-        radius = 2 * step * shape.n  # it binds at times: a box that always did would hide the step
-        forecasts = game.descent(step, radius)
-        return Match(shape, (step, radius), (Vs, ys), {t: forecasts[t - 1] for t in rounds})
-    if name == "WoodburyVAW":
-        return Match(shape, (at_stage(1),), (Vs, ys), under(lambda t: at_stage(1)))
-    if name == "KroneckerVAW":  # Proposition B.1
-        return Match(shape, (V, L), (Ws, Ys), under(lambda t: np.kron(L, V.T @ V)))
-    if name.startswith("MetaVAW"):  # Proposition 4.3
-        Lambda = np.kron(LAM * np.eye(shape.m), V.T @ V)
-        return Match(shape, (V, LAM), (xs, ys), under(lambda t: Lambda))
+def _match(inputs: Inputs, follows: Definition, shape: Shape, seed: int) -> Match:
+    game = large_game(shape, seed, fixed=inputs.is_fixed, unit_W=inputs in VECTOR_MODEL)
+    Vs, Ws, Ys, V, xs, ys = game.Vs, game.Ws, game.Ys, game.Vs[0], game.Ws[:, :, 0], game.ys
     columns = {
-        "VAW": (Vs[:, 0], ys[:, 0]),
-        "MultiVAWOHF": (Vs, xs, ys),
-        "MatrixVAW": (Vs, Ws, Ys),
-    }.get(name, (Vs, ys))
-    expected = under(lambda t: at_stage(stage(t)), sees_features=name != "FTRL")
-    return Match(shape, (at_stage,), columns, expected)
+        Inputs.ROWS: (Vs, ys),
+        Inputs.ONE_ROW: (Vs[:, 0], ys[:, 0]),
+        Inputs.HIERARCHY: (Vs, xs, ys),
+        Inputs.FIXED_HIERARCHY: (xs, ys),
+        Inputs.MATRICES: (Vs, Ws, Ys),
+        Inputs.FIXED_MATRICES: (Ws, Ys),
+    }[inputs]
+    rounds, size = range(shape.T, 1, -41)[::-1], shape.d * shape.m
+    at_stage = partial(tridiagonal, size=size)
+    settings: tuple[Any, ...]
+    match follows:
+        case Definition.MULTIVAW | Definition.FTRL:
+            settings, sees = (at_stage,), follows == Definition.MULTIVAW
+            expected = game.forecasts(rounds, lambda t: at_stage(stage(t)), sees_features=sees)
+        case Definition.CONSTANT_MULTIVAW:
+            settings, expected = (at_stage(1),), game.forecasts(rounds, lambda t: at_stage(1))
+        case Definition.METAVAW:  # By Proposition 4.3, it is MultiVAW under λI ⊗ SᵀS.
+            Lambda = np.kron(LAM * np.eye(shape.m), V.T @ V)
+            settings, expected = (V, LAM), game.forecasts(rounds, lambda t: Lambda)
+        case Definition.KRONECKER:  # By Proposition B.1, it is MultiVAW under Λ̃ ⊗ VᵀV.
+            L = tridiagonal(1, shape.m)
+            settings, expected = (V, L), game.forecasts(rounds, lambda t: np.kron(L, V.T @ V))
+        case Definition.OGD:
+            # This box binds only at times. One that always did would hide the length of the step.
+            step = 1 / (4 * shape.n * shape.d)
+            settings = step, 2 * step * shape.n
+            expected = forecasts(Descent(size, *settings), game.Xs, ys, rounds)
+    return Match(shape, settings, columns, dict(zip(rounds, expected, strict=True)))
 
 
 def _forecasts(make: Callable[..., Any], match: Match, convert: Convert) -> Iterator[Array]:
@@ -115,11 +115,11 @@ def _forecasts(make: Callable[..., Any], match: Match, convert: Convert) -> Iter
 
 def play_large(name: str, shape: Shape, impl: Implementation, seed: int, *, exact: bool) -> Shape:
     """Raise Refuted unless this learner follows its definition. Return the shape that it played."""
-    match = _match(name, _fitted(shape, name), seed)
-    make = getattr(impl if hasattr(impl, name) else multivaw, name)
-    forecasts = _forecasts(make, match, rational if exact else np.asarray)
+    learner = DEFINED[name]
+    match = _match(learner.inputs, learner.follows, _fitted(shape, learner.inputs), seed)
+    found = _forecasts(learner.constructor(impl), match, rational if exact else np.asarray)
     allowed = 0 if exact else TOLERANCE * abs(match.columns[-1]).max()
-    for (t, expected), actual in zip(match.expected.items(), forecasts, strict=True):
+    for (t, expected), actual in zip(match.expected.items(), found, strict=True):
         require(
             actual.shape == expected.shape and (abs(actual - expected) <= allowed).all(),
             f"{name} leaves its definition in round {t} of a game of {match.shape}",
@@ -131,12 +131,12 @@ def _add(kind: str, shapes: tuple[Shape, ...], *, exact: bool, seconds: float) -
     def run(ctx: Context) -> Outcome:
         played = [
             play_large(name, shape, ctx.implementation, ctx.seed, exact=exact)
-            for name in LEARNERS
-            for shape in dict.fromkeys(_fitted(shape, name) for shape in shapes)
+            for name, learner in DEFINED.items()
+            for shape in dict.fromkeys(_fitted(shape, learner.inputs) for shape in shapes)
         ]
         sizes = {size: max(getattr(shape, size) for shape in played) for size in "dmnT"}
         reached = ", ".join(f"{size} = {value:,}" for size, value in sizes.items())
-        return Outcome(len(played), f"{len(LEARNERS)} learners, up to {reached}", sizes=sizes)
+        return Outcome(len(played), f"{len(DEFINED)} learners, up to {reached}", sizes=sizes)
 
     run.__doc__ = (
         f"Every learner on {kind} games, {'on rationals' if exact else 'in float64'}, beside the "

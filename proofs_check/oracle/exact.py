@@ -27,9 +27,13 @@ def to_flint(M: Array) -> fmpq_mat:
     return fmpq_mat(rows, columns, _flint_entries(M))
 
 
+def to_fmpq(value: Fraction | float) -> fmpq:
+    """A float counts as the rational number that it is."""
+    return fmpq(*value.as_integer_ratio())
+
+
 def _flint_entries(a: Array) -> list[fmpq]:
-    """A float counts as the rational that it is."""
-    return [fmpq(*v.as_integer_ratio()) for v in np.ravel(a).tolist()]
+    return list(map(to_fmpq, np.ravel(a).tolist()))
 
 
 def from_flint(M: fmpq_mat) -> Array:

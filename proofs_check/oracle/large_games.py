@@ -4,14 +4,16 @@ Every entry is a small multiple of ½. So float64 holds the games, and the sums 
 All are in the matrix model Ŷ_t = V_t Θ_t W_t of Appendix A, of which the others are cases.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from flint import fmpq
+from scipy.linalg import cho_factor, cho_solve
 
 from ..core.arrays import Array
-from .exact import from_flint, solve, to_flint
+from .definitions import LeastSquares, forecasts
+from .exact import to_flint
 
 EXACT_UNKNOWNS = 64  # a larger system is solved in float64, by SciPy
 
@@ -43,27 +45,20 @@ class LargeGame:
     def ys(self) -> Array:
         return self.Ys.transpose(0, 2, 1).reshape(len(self.Ys), -1)
 
-    def forecast(self, t: int, Lambda: Array, *, sees_features: bool = True) -> Array:
-        """vec Ŷ_t of MultiVAW, or else of FTRL."""
-        past = self.Xs[: t - 1].reshape(-1, len(Lambda))
-        X, b = self.Xs[t - 1], past.T @ self.ys[: t - 1].ravel()
-        A = Lambda + past.T @ past + sees_features * (X.T @ X)
-        if len(A) <= EXACT_UNKNOWNS:
-            return from_flint(to_flint(X) * to_flint(solve(A, b)))[:, 0]
-        from scipy.linalg import cho_factor, cho_solve
-
-        return np.asarray(X @ cho_solve(cho_factor(A), b))
-
-    def descent(self, step: float, radius: float) -> list[Array]:
-        """OGD's forecast in every round."""
-        rate, M = (fmpq(*v.as_integer_ratio()) for v in (2 * step, radius))
-        theta, forecasts = to_flint(np.zeros(self.Xs.shape[2])), []
-        for X, y in zip(map(to_flint, self.Xs), map(to_flint, self.ys), strict=True):
-            forecasts.append(X * theta)
-            theta -= X.transpose() * (forecasts[-1] - y) * rate
-            for i in range(theta.nrows()):
-                theta[i, 0] = sorted([-M, theta[i, 0], M])[1]
-        return [from_flint(forecast)[:, 0] for forecast in forecasts]
+    def forecasts(
+        self, rounds: Sequence[int], Lambda: Callable[[int], Array], *, sees_features: bool = True
+    ) -> list[Array]:
+        """vec Ŷ_t of MultiVAW, or else of FTRL, in these rounds."""
+        size = self.Xs.shape[2]
+        if size <= EXACT_UNKNOWNS:
+            exact = LeastSquares(size, lambda t: to_flint(Lambda(t)), sees_features=sees_features)
+            return forecasts(exact, self.Xs, self.ys, rounds)
+        found = []
+        for t in rounds:
+            X, past = self.Xs[t - 1], self.Xs[: t - 1].reshape(-1, size)
+            A = Lambda(t) + past.T @ past + sees_features * (X.T @ X)
+            found.append(X @ cho_solve(cho_factor(A), past.T @ self.ys[: t - 1].ravel()))
+        return found
 
 
 @cache

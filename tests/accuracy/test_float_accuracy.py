@@ -1,4 +1,4 @@
-"""The oracle, the criterion, and that the floating-point checks can fail."""
+"""The exact forecasts, the criterion, and that the floating-point checks can fail."""
 
 import math
 from dataclasses import replace
@@ -8,19 +8,17 @@ import numpy as np
 import pytest
 
 import multivaw
-from proofs_check.accuracy import problems
+from proofs_check.accuracy import problems, truths
 from proofs_check.accuracy.forms import NORMAL_EQUATIONS, WOODBURY, Form, default_forms
 from proofs_check.accuracy.measuring import Measurement, measure
-from proofs_check.accuracy.oracle import Oracle
 from proofs_check.accuracy.problems import Problem, S
 from proofs_check.accuracy.reporting import worst_errors
 from proofs_check.claims import floating_point
-from proofs_check.core.arrays import rational
+from proofs_check.core.arrays import equal, rational
 from proofs_check.core.evidence import Context
-from proofs_check.core.games import Game, HierarchyGame, play
+from proofs_check.core.games import play
 from proofs_check.core.implementation import Implementation
 from proofs_check.core.runner import run_check
-from proofs_check.oracle import definitions
 
 VAW = default_forms()[0]
 
@@ -34,29 +32,22 @@ def named(start, rng, lam=1.0):
     return next(p for p in problems.short_runs(10, rng, (lam,)) if p.name.startswith(start))
 
 
-def test_the_oracle_agrees_with_exact_arithmetic(rng):
+def test_the_truths_are_what_the_reference_gives_on_fractions(rng):
     for p in [*problems.short_runs(4, rng, (1e-40,)), *problems.extremes(4, rng)]:
-        X, Y, lam, oracle = rational(p.X), rational(p.Y), Fraction(p.lam), Oracle(p)
-        game = HierarchyGame((rational(S),) * 4, tuple(X), tuple(Y), lam)
-        joint = game.vectorised(lam)
-        pairs = Game((X[:2], X[2:]), (Y[:2, 0], Y[2:, 0]), (lam, lam))
-        for truth, exact in [
-            (oracle.metavaw, definitions.metavaw(game)),
-            (oracle.multivaw_ohf, definitions.multivaw(joint)),
-            (oracle.ftrl_ohf, play(multivaw.FTRL(lam), joint.Xs, joint.ys)),
-            (oracle.vaw_in_pairs, np.concatenate(definitions.multivaw(pairs))[:, None]),
-        ]:
-            for t, row in enumerate(exact):
-                for a, b in zip(truth(t), row, strict=False):
-                    gap = abs(a - oracle.mp.mpf(b.numerator) / b.denominator)
-                    assert gap / abs(p.Y).max() < 1e-30, (p.name, truth.__name__, t)
+        X, Y, lam, Ss = rational(p.X), rational(p.Y), Fraction(p.lam), [rational(S)] * 4
+        joint = list(map(multivaw.ohf_features, Ss, X))
+        pairs = play(multivaw.MultiVAW(lam), (X[:2], X[2:]), (Y[:2, 0], Y[2:, 0]))
+        assert equal(truths.metavaw(p), play(multivaw.MetaVAW(Ss[0], lam), X, Y)), p.name
+        assert equal(truths.multivaw_ohf(p), play(multivaw.MultiVAWOHF(lam), Ss, X, Y)), p.name
+        assert equal(truths.ftrl_ohf(p), play(multivaw.FTRL(lam), joint, Y)), p.name
+        assert equal(truths.vaw_in_pairs(p)[:, 0], np.concatenate(pairs)), p.name
 
 
-def test_the_oracle_may_skip_rounds(rng):
+def test_the_truths_may_skip_rounds(rng):
     p = problems.long_run(120, rng)
-    stepping = Oracle(p)
-    last = [stepping.vaw(t) for t in range(120)][-1]
-    assert abs(Oracle(p).vaw(119) - last).max() < 1e-50
+    every_round = play(multivaw.VAW(Fraction(p.lam)), rational(p.X), rational(p.Y[:, 0]))
+    assert len(p.rounds) < 30
+    assert equal(truths.vaw(p)[:, 0], [every_round[t] for t in p.rounds])
 
 
 @pytest.mark.parametrize("T", [102, 200, 2000, 100_000])
@@ -97,7 +88,7 @@ def test_nan_is_never_acceptable_and_refusal_only_near_overflow(rng):
     def refuse(p):
         raise ValueError("no")
 
-    silent = Form("silent", lambda p: np.full((len(p.X), 1), np.nan), Oracle.vaw, 1)
+    silent = Form("silent", lambda p: np.full((len(p.X), 1), np.nan), truths.vaw, 1)
     forms = [silent, replace(silent, name="loud", run=refuse)]
     ordinary = measure(forms, named("time", rng), rng)
     extreme = measure(forms, next(problems.extremes(4, rng)), rng)

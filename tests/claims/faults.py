@@ -27,18 +27,17 @@ from proofs_check.claims import (
     setting,
 )
 from proofs_check.coq import pins
-from proofs_check.core.implementation import Implementation
+from proofs_check.core.implementation import REFERENCE, Implementation
+from proofs_check.core.learners import LEARNERS
 from proofs_check.experiments import confirmed, criteria, trees
 from proofs_check.mistakes import MISTAKES
 from proofs_check.oracle import certificates, definitions, exact
 from proofs_check.oracle.rigorous import Interval
 
-LEARNERS = [value for value in vars(multivaw).values() if hasattr(value, "predict")]
-
 
 def _change_learners(patch, change):
     """`change` takes a result and the learner's number, so that no two are wrong alike."""
-    for k, learner in enumerate(LEARNERS, 1):
+    for k, learner in enumerate((listed.constructor(REFERENCE) for listed in LEARNERS), 1):
         for method in filter(partial(hasattr, learner), ("predict", "weights")):
             distort(patch, learner, method, partial(change, k=k))
 

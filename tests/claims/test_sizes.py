@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-import multivaw
 from proofs_check.claims import sizes
 from proofs_check.core.arrays import equal, rational
 from proofs_check.core.evidence import Refuted
@@ -40,22 +39,22 @@ def test_each_learner_of_a_hidden_mistake_is_refuted(mistake, name):
 
 
 @pytest.mark.parametrize("exact", [False, True])
-@pytest.mark.parametrize("name", sizes.LEARNERS)
+@pytest.mark.parametrize("name", sizes.DEFINED)
 def test_every_learner_is_really_played(name, exact, monkeypatch):
-    learner = getattr(multivaw, name)
+    learner = sizes.DEFINED[name].constructor(REFERENCE)
     predict, factor = learner.predict, rational(1 + 1e-15)[()] if exact else 1 + 1e-6
     monkeypatch.setattr(learner, "predict", lambda *inputs: predict(*inputs) * factor)
     with pytest.raises(Refuted, match=f"^{name} leaves its definition in round 3"):
         sizes.play_large(name, Shape(2, 2, 3, 2, 3), REFERENCE, 0, exact=exact)
 
 
-def test_the_oracle_agrees_with_the_definitions(monkeypatch):
+@pytest.mark.parametrize("sees_features", [True, False])
+def test_the_float_solver_of_the_largest_games_agrees_with_flint(sees_features, monkeypatch):
     game, Lambda = large_game(Shape(2, 3, 4, 2, 3), 0, fixed=False, unit_W=False), tridiagonal(1, 6)
     parts = (tuple(rational(part)) for part in (game.Vs, game.Ws, game.Ys))
     vectorised = MatrixGame(*parts, None).vectorised(rational(Lambda))
-    expected = definitions.multivaw(vectorised)[2]
-    assert equal(game.forecast(3, Lambda), expected)
-    assert equal(game.forecast(3, Lambda, sees_features=False), definitions.ftrl(vectorised)[2])
-    assert equal(game.descent(0.125, 0.75), definitions.ogd(vectorised, *rational([0.125, 0.75])))
+    expected = (definitions.multivaw if sees_features else definitions.ftrl)(vectorised)[1:]
+    assert equal(game.forecasts([2, 3], lambda t: Lambda, sees_features=sees_features), expected)
     monkeypatch.setattr(large_games, "EXACT_UNKNOWNS", 0)
-    assert np.allclose(game.forecast(3, Lambda), expected.astype(float), rtol=1e-13)
+    found = game.forecasts([2, 3], lambda t: Lambda, sees_features=sees_features)
+    assert np.allclose(found, np.array(expected, dtype=float), rtol=1e-13)
