@@ -45,7 +45,7 @@ def test_rounded_weights_enclose_the_true_ones():
 def test_it_is_among_the_adaptive_opponents():
     Xs = [rational([[1]])] * 20
     opponent = fresh_opponents(20)[-1]
-    learner = played.Seated(MultiVAW(1), lambda S, x: [S])
+    learner = played.AsHierarchical(MultiVAW(1), lambda S, x: [S])
     game, _, _ = minimax.forced(learner, minimax.fixed(Xs[0], 1, rational([1])), 20)
     for _ in range(2):  # after a whole game it starts afresh
         assert confront(MultiVAW(1), opponent, Xs) == game.ys
