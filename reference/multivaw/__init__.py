@@ -1,4 +1,12 @@
-"""The algorithms and bounds of Hihat et al., arXiv:2402.14578. Start reading at `paper.py`."""
+"""The algorithms and regret bounds of Hihat et al., arXiv:2402.14578.
+
+Start reading at `paper.py`, which has the formulas as printed. The learners exported here check
+their input and then run those formulas. In each round, call `predict` with the features, and then
+`update` with the features and the responses.
+
+Integers and floats run in float64. One Fraction, mpmath number or SymPy expression among the input
+makes the run go on in that type.
+"""
 
 from . import bounds
 from .appendix import KroneckerVAW, MatrixVAW, WoodburyVAW

@@ -1,98 +1,191 @@
-"""The matrix model and the cheaper forms (Appendices A and B): `paper.py`, its input checked."""
+"""The matrix model and the cheaper formulas (Appendices A and B), with their input checked.
 
-from typing import Any
+The formulas are in the class that each learner names as `_in_paper`. While every number is a
+float, the class `_in_float64` stands in for it.
+"""
+
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
 from . import float64, paper
-from ._checks import Regularizer, array, as_matrix, features, fits, positive_definite
-from ._names import axes
-from ._numbers import Array, alike, is_injective
-from ._rounds import Learner, Regularized
+from ._axes import Axes
+from ._checks import checked_finite, refuse_too_large
+from ._learner import Learner, ScheduledLearner
+from ._linear_algebra import is_injective
+from ._mpf import rounded
+from ._numbers import Array, in_one_type
+from ._regularizers import Regularizer, as_matrix, checked_regularizer
 from .learners import Regression
 
 
-def _columns(W: ArrayLike, m: int | None, t: int) -> Array:
-    """W_t, with m ≥ 1 rows."""
-    return features(array(W, "W", (m, None), t).T, "W", None, t).T
+class MatrixVAW(ScheduledLearner):
+    """MultiVAW for a matrix of responses, forecast as Ŷ_t = V_t Θ_t W_t (Proposition A.1).
 
+    The weights Θ_t have the shape (d, m). It runs on X_t = W_tᵀ ⊗ V_t and y_t = vec Y_t, where vec
+    stacks the columns of a matrix.
 
-class MatrixVAW(Regularized):
-    """MultiVAW for Ŷ_t = V_t Θ_t W_t, through X_t = W_tᵀ ⊗ V_t and y_t = vec Y_t (Proposition A.1).
+    Parameters
+    ----------
+    regularizer
+        Λ_t, which penalises vec Θ: a number λ for λI, a matrix of shape (dm, dm), or a function
+        from t = 1, 2, … to either.
+    allow_decreasing
+        Whether to accept a function whose Λ_t decreases. Theorem 3.1 then does not apply.
 
-    V_t is n_t × d, W_t is m × k_t, and the regulariser is dm × dm.
+    Raises
+    ------
+    ValueError
+        If Λ_t is not symmetric positive definite, or decreases.
+
+    Examples
+    --------
+    >>> V, W = [[1], [2]], [[1, 1]]
+    >>> learner = MatrixVAW(5)
+    >>> learner.update(V, W, [[5, 4], [9, 7]])
+    >>> learner.predict(V, W)
+    array([[1.64, 1.64],
+           [3.28, 3.28]])
     """
 
-    _exact, _float = paper.MatrixVAW, float64.MatrixVAW
-    _d: int | None = None
-    _m: int | None = None
+    _in_paper, _in_float64 = paper.MatrixVAW, float64.MatrixVAW
+    _argument_axes: ClassVar = {
+        "V": "rows_t leaves",
+        "W": "features columns_t",
+        "Y": "rows_t columns_t",
+    }
 
-    @axes(V="rows_t leaves", W="features columns_t")
     def predict(self, V: ArrayLike, W: ArrayLike) -> Array:
-        V, W = self._features(V, W)
-        return self._ask("predict", V.shape[1] * len(W), V, W)
+        """Return the forecast Ŷ_t, of shape (n_t, k_t), for `V` (n_t, d) and `W` (m, k_t).
 
-    @axes(V="rows_t leaves", W="features columns_t", Y="rows_t columns_t")
+        The learner does not change. Raises ValueError on bad input, as `update` does.
+        """
+        with self._round(V=V, W=W) as (algorithm, V, W):
+            forecast = algorithm.predict(V, W)
+        return checked_finite(rounded(forecast), self.t)
+
     def update(self, V: ArrayLike, W: ArrayLike, Y: ArrayLike) -> None:
-        V, W = self._features(V, W)
-        self._learn(V.shape[1] * len(W), V, W, array(Y, "Y", (len(V), W.shape[1]), self.t))
-        self._d, self._m = V.shape[1], len(W)
+        """End the round: learn from `V`, `W` and `Y`, of shapes (n_t, d), (m, k_t) and (n_t, k_t).
 
-    def _features(self, V: ArrayLike, W: ArrayLike) -> tuple[Array, Array]:
-        V, W = features(V, "V", self._d, self.t), _columns(W, self._m, self.t)
-        (n, d), (m, k) = V.shape, W.shape
-        fits("Wᵀ ⊗ V", max(n * k, d * m) * d * m, self.t)
-        return V, W
+        n_t and k_t may differ in each round. The first update fixes d and m.
+
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
+        order than before, numbers that leave the range of float64, or dm above 11,585.
+        """
+        with self._round(V=V, W=W, Y=Y, keep=True) as (algorithm, V, W, Y):
+            algorithm.update(V, W, Y)
+
+    def _size(self, lengths: dict[str, int]) -> int:
+        dm, nk = lengths["leaves"] * lengths["features"], lengths["rows_t"] * lengths["columns_t"]
+        refuse_too_large("Wᵀ ⊗ V", max(nk, dm) * dm, self.t)
+        return dm
 
 
 class WoodburyVAW(Regression):
     """MultiVAW with a fixed Λ, by the recursion for A_t⁻¹ of Appendix B.1.
 
-    It is here to be audited. In float64 it can lose every digit: use MultiVAW.
+    It is here to be audited. In float64 it can lose every digit, so use `MultiVAW` instead.
+
+    Parameters
+    ----------
+    regularizer
+        Λ: a number λ for λI, or a matrix of shape (d, d).
+
+    Raises
+    ------
+    ValueError
+        If Λ is not symmetric positive definite.
+
+    Examples
+    --------
+    >>> learner = WoodburyVAW(2)
+    >>> learner.update([[1, 0], [0, 1]], [4, 8])
+    >>> learner.predict([[1, 0], [0, 1]])
+    array([1., 2.])
     """
 
-    _exact, _float = paper.WoodburyVAW, float64.WoodburyVAW
+    _in_paper, _in_float64 = paper.WoodburyVAW, float64.WoodburyVAW
 
-    @axes(regularizer="features features")
     def __init__(self, regularizer: Regularizer) -> None:
-        super().__init__(positive_definite(regularizer, 1))
+        axes = Axes()
+        axes.match_names(regularizer, "regularizer", "features features", 1)
+        super().__init__(axes, checked_regularizer(regularizer, 1))
 
-    def _arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
-        return (as_matrix(settings[0], size, self.t),)
+    def _constructor_arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
+        (Lambda,) = settings
+        return (as_matrix(Lambda, size, self.t),)
 
 
 class KroneckerVAW(Learner):
-    """MatrixVAW for a fixed injective V and Λ = Λ̃ ⊗ VᵀV, in closed form (Proposition B.1).
+    """MatrixVAW for a fixed V and Λ = Λ̃ ⊗ VᵀV, in closed form (Proposition B.1).
 
-    `regularizer` is Λ̃: λ or an m × m matrix.
+    It forecasts V Θ_t W_t, where Θ_t = (VᵀV)⁻¹Vᵀ (Σ_{s<t} Y_s W_sᵀ)(Λ̃ + Σ_{s≤t} W_s W_sᵀ)⁻¹. That
+    is equation (8), which forms no Kronecker product.
+
+    Parameters
+    ----------
+    V
+        A matrix of shape (n, d), with independent columns.
+    regularizer
+        Λ̃: a number λ for λI, or a matrix of shape (m, m).
+
+    Raises
+    ------
+    ValueError
+        Unless `V` is a finite and injective matrix, and Λ̃ is symmetric positive definite.
+
+    Examples
+    --------
+    >>> learner = KroneckerVAW([[1], [2]], 1)
+    >>> learner.update([[1, 1]], [[5, 4], [9, 7]])
+    >>> learner.weights([[1, 1]])
+    array([[1.64]])
+    >>> learner.predict([[1, 1]])
+    array([[1.64, 1.64],
+           [3.28, 3.28]])
     """
 
-    _exact, _float = paper.KroneckerVAW, float64.KroneckerVAW
+    _in_paper, _in_float64 = paper.KroneckerVAW, float64.KroneckerVAW
+    _argument_axes: ClassVar = {"W": "features columns_t", "Y": "rows columns_t"}
 
-    @axes(V="rows leaves", regularizer="features features")
     def __init__(self, V: ArrayLike, regularizer: Regularizer) -> None:
-        V, Lambda = alike(features(V, "V", None, 1), positive_definite(regularizer, 1))
+        axes = Axes()
+        V = axes.checked(V, "V", "rows leaves", 1)
+        axes.match_names(regularizer, "regularizer", "features features", 1)
+        V, Lambda = in_one_type(V, checked_regularizer(regularizer, 1))
         if not is_injective(V):
             raise ValueError("round 1: V must be injective")
-        super().__init__(V, Lambda)
-        self._n = len(V)
+        super().__init__(axes, V, Lambda)
 
-    @axes(W="features columns_t")
     def weights(self, W: ArrayLike) -> Array:
-        """Θ_t = (VᵀV)⁻¹Vᵀ (Σ_{s<t} Y_s W_sᵀ)(Λ̃ + Σ_{s≤t} W_s W_sᵀ)⁻¹, equation (8)."""
-        W = _columns(W, self._state.size, self.t)
-        return self._ask("weights", len(W), W)
+        """Return Θ_t, of shape (d, m), for this round's `W` of shape (m, k_t).
 
-    @axes(W="features columns_t")
+        The learner does not change. Raises ValueError on bad input, as `update` does.
+        """
+        with self._round(W=W) as (algorithm, W):
+            Theta = algorithm.weights(W)
+        return checked_finite(rounded(Theta), self.t)
+
     def predict(self, W: ArrayLike) -> Array:
-        """V Θ_t W_t."""
-        W = _columns(W, self._state.size, self.t)
-        return self._ask("predict", len(W), W)
+        """Return the forecast V Θ_t W_t, of shape (n, k_t), for `W` of shape (m, k_t).
 
-    @axes(W="features columns_t", Y="rows columns_t")
+        The learner does not change. Raises ValueError on bad input, as `update` does.
+        """
+        with self._round(W=W) as (algorithm, W):
+            forecast = algorithm.predict(W)
+        return checked_finite(rounded(forecast), self.t)
+
     def update(self, W: ArrayLike, Y: ArrayLike) -> None:
-        W = _columns(W, self._state.size, self.t)
-        self._learn(len(W), W, array(Y, "Y", (self._n, W.shape[1]), self.t))
+        """End the round: learn from `W`, of shape (m, k_t), and `Y`, of shape (n, k_t).
 
-    def _arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
-        return settings[0], as_matrix(settings[1], size, self.t)
+        k_t may differ in each round. The first update fixes m.
+
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
+        order than before, or numbers that leave the range of float64.
+        """
+        with self._round(W=W, Y=Y, keep=True) as (algorithm, W, Y):
+            algorithm.update(W, Y)
+
+    def _constructor_arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
+        V, Lambda = settings
+        return V, as_matrix(Lambda, size, self.t)

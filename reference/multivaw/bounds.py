@@ -1,6 +1,18 @@
-"""The regret bounds. Xs, Ss, xs and ys hold one entry for each round.
+"""The regret bounds. Each function takes the rounds of a game, and returns a `Bound`.
 
-For a hierarchy the competitor is Θ (d × m); otherwise it is θ (length d).
+T is the number of rounds. ȳ, x̄, X̄ and S̄ are the largest Euclidean or Frobenius norms of y_t, x_t,
+X_t and S_t. λ_i(M) is the i-th largest eigenvalue of M. The competitor is a vector θ of shape (d,),
+or for a hierarchy a matrix Θ of shape (d, m).
+
+>>> from multivaw import MultiVAW, best_competitor, regret
+>>> Xs, ys = [[[1]], [[1]]], [[3], [3]]
+>>> learner, forecasts = MultiVAW(1), []
+>>> for X, y in zip(Xs, ys):
+...     forecasts.append(learner.predict(X))
+...     learner.update(X, y)
+>>> theta, bound = best_competitor(Xs, ys), theorem_3_1(Xs, ys, 1)
+>>> print(f"{regret(forecasts, Xs, ys, theta):.2f} ≤ {bound(theta):.2f}")
+13.00 ≤ 18.89
 """
 
 from collections.abc import Callable, Iterable
@@ -10,10 +22,13 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Regularizer, Schedule, array, features, matrices, positive, vectors
-from ._numbers import Array, Scalar, alike, is_float, is_injective, log1p, maximum, times
-from .float64.triangles import pivots, reflect
-from .paper import eliminate
+from . import paper
+from ._axes import checked_matrices, checked_matrix, checked_vectors, refuse_other_count
+from ._checks import checked_array, checked_positive
+from ._linear_algebra import is_injective
+from ._numbers import Array, Scalar, in_one_type, is_float, log1p, maximum
+from ._regularizers import Regularizer, Schedule
+from .float64 import triangles
 
 __all__ = [
     "Bound",
@@ -32,7 +47,20 @@ Rounds = Iterable[ArrayLike]
 
 @dataclass(frozen=True)
 class Bound:
-    """R_T(θ) ≤ penalty(θ) + factor · Σ_i log(1 + growth_i). The parts are exact on exact input."""
+    """A bound of the form R_T(θ) ≤ penalty(θ) + factor · Σ_i log(1 + growth_i).
+
+    Call it with a competitor to get its value. The logarithms are left for last, so that on exact
+    input the three parts are exact.
+
+    Attributes
+    ----------
+    penalty
+        The function that gives the term that depends on the competitor, such as λ‖θ‖².
+    factor
+        The number before the logarithms, such as ȳ².
+    growth
+        A number for each logarithm.
+    """
 
     penalty: Callable[[ArrayLike], Scalar]
     factor: Scalar
@@ -40,28 +68,42 @@ class Bound:
 
     @property
     def log_term(self) -> Scalar:
+        """The part that is the same for every competitor: factor · Σ_i log(1 + growth_i)."""
         return self.factor * sum(map(log1p, self.growth))
 
     def __call__(self, theta: ArrayLike) -> Scalar:
+        """Return the bound on the regret against `theta`: θ of shape (d,), or Θ of shape (d, m).
+
+        Raises ValueError on NaN or infinity. A wrong shape is refused too, except where the
+        penalty is a plain sum of squares, which takes any shape.
+        """
         return self.penalty(theta) + self.log_term
 
 
 def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
-    """‖θ‖²_{Λ_T} + ȳ² Σ_i log(λ_i(A_T) / λ_i(Λ_1)). The sum is log(det A_T / det Λ_1)."""
-    Xs, ys, Lambdas = _game(Xs, ys, regularizer)
-    X, first, last = alike(np.vstack(Xs), Lambdas[0], Lambdas[-1])
+    """Theorem 3.1, for MultiVAW: ‖θ‖²_{Λ_T} + ȳ² Σ_i log(λ_i(A_T) / λ_i(Λ_1)).
+
+    `Xs` and `ys` hold X_t (n_t, d) and y_t (n_t,) for each round. `regularizer` is the learner's:
+    λ, a (d, d) matrix, or a function of t. The sum is computed as log(det A_T / det Λ_1).
+
+    Raises ValueError if there is no round, if shapes or numbers of rounds disagree, on NaN or
+    infinity, or if Λ_t is not symmetric positive definite or decreases.
+    """
+    Xs, ys, Lambdas = _checked_game(Xs, ys, regularizer)
+    X, first, last = in_one_type(np.vstack(Xs), Lambdas[0], Lambdas[-1])
     return _weighted_bound(last, ys, _pivots(X, last) / _pivots(X[:0], first) - 1)
 
 
 def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
-    """Not in the paper: ‖θ‖²_{Λ_T} + ȳ² Σ_t log(det(Λ_t + G_t) / det(Λ_t + G_{t−1})).
+    """Not in the paper. For MultiVAW: ‖θ‖²_{Λ_T} + ȳ² Σ_t log(det(Λ_t + G_t) / det(Λ_t + G_{t−1})).
 
     Here G_t = Σ_{s≤t} X_sᵀX_s. It is never above `theorem_3_1`, and equals it for a constant Λ.
-    X_t is n_t × d and y_t has length n_t. `regularizer` is λ, a matrix, or a function of t that
-    gives either; ValueError is raised unless it is positive definite and never decreases.
+
+    `Xs` and `ys` hold X_t (n_t, d) and y_t (n_t,) for each round. `regularizer` is the learner's:
+    λ, a (d, d) matrix, or a function of t. Raises ValueError on what `theorem_3_1` refuses.
     """
-    Xs, ys, Lambdas = _game(Xs, ys, regularizer)
-    arrays = alike(*Xs, *Lambdas)
+    Xs, ys, Lambdas = _checked_game(Xs, ys, regularizer)
+    arrays = in_one_type(*Xs, *Lambdas)
     Xs, Lambdas = arrays[: len(Xs)], arrays[len(Xs) :]
     # G_{t−1} = rootᵀ root + gram. Floats keep their digits in the first; exact numbers, which
     # have no square roots, use the second.
@@ -71,29 +113,43 @@ def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound
         rows = np.vstack([root, X])
         growth.extend(_pivots(rows, Lambda + gram) / _pivots(root, Lambda + gram) - 1)
         if is_float(X):
-            root = reflect(rows, len(Lambda))
+            root = triangles.triangularized(rows, len(Lambda))
         else:
             gram = gram + X.T @ X
     return _weighted_bound(Lambdas[-1], ys, growth)
 
 
 def corollary_3_2(Xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
-    """λ‖θ‖² + d ȳ² log(1 + T X̄² / (dλ))."""
-    Xs = matrices(Xs, "X")
-    return _ridge_bound(Xs[0].shape[1], _largest_square(Xs), vectors(ys, "y", map(len, Xs)), lam)
+    """Corollary 3.2, for MultiVAW(λ): λ‖θ‖² + d ȳ² log(1 + T X̄² / (dλ)).
+
+    `Xs` and `ys` hold X_t (n_t, d) and y_t (n_t,) for each round, and `lam` is λ.
+
+    Raises ValueError if there is no round, if shapes or numbers of rounds disagree, on NaN or
+    infinity, or if λ is not positive.
+    """
+    Xs = checked_matrices(Xs, "X")
+    return _ridge_bound(Xs[0].shape[1], _largest_square(Xs), checked_vectors(ys, "y", Xs), lam)
 
 
 def vaw(xs: Rounds, ys: Iterable[Scalar], lam: Scalar) -> Bound:
-    """Equation (2): Corollary 3.2 with n_t = 1."""
-    return corollary_3_2(_rows(xs), [[y] for y in ys], lam)
+    """Equation (2), for VAW(λ): λ‖θ‖² + d ȳ² log(1 + T x̄² / (dλ)).
+
+    `xs` and `ys` hold x_t (d,) and the number y_t for each round, and `lam` is λ.
+    Raises ValueError on what `corollary_3_2` refuses.
+    """
+    return corollary_3_2(_checked_rows(xs), [[y] for y in ys], lam)
 
 
 def corollary_4_4_1(Ss: Rounds, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
-    """Equation (6), for MultiVAWOHF(λ): λ‖Θ‖²_F + dm ȳ² log(1 + T x̄² S̄² / (dmλ))."""
-    Ss, xs = matrices(Ss, "S"), _rows(xs)
-    vectors((x[0] for x in xs), "x", [xs[0].size] * len(Ss))
-    size = _product(_largest_square(xs), _largest_square(Ss))
-    return _ridge_bound(Ss[0].shape[1] * xs[0].size, size, vectors(ys, "y", map(len, Ss)), lam)
+    """Equation (6), for MultiVAWOHF(λ): λ‖Θ‖²_F + dm ȳ² log(1 + T x̄² S̄² / (dmλ)).
+
+    `Ss`, `xs` and `ys` hold S_t (n_t, d), x_t (m,) and y_t (n_t,) for each round, and `lam` is λ.
+    Raises ValueError on what `corollary_3_2` refuses.
+    """
+    Ss, xs = checked_matrices(Ss, "S"), _checked_rows(xs)
+    refuse_other_count(xs, "x", len(Ss))
+    size = _scalars_in_one_type(_largest_square(xs), _largest_square(Ss)).prod()
+    return _ridge_bound(Ss[0].shape[1] * xs[0].size, size, checked_vectors(ys, "y", Ss), lam)
 
 
 def corollary_4_4_2(
@@ -101,26 +157,35 @@ def corollary_4_4_2(
 ) -> Bound:
     """Equation (7), for MetaVAW: λ‖SΘ‖²_F + dm ȳ² log((1 + T x̄²/(mλ)) ‖S‖²_F / (d λ_d(SᵀS))).
 
-    λ_d(SᵀS) is irrational in general: it is computed in float64, unless given as `eigenvalue`.
+    `S` has the shape (n, d). `xs` and `ys` hold x_t (m,) and y_t (n,) for each round, and `lam` is
+    λ. λ_d(SᵀS) is irrational in general: it is computed in float64, unless given as `eigenvalue`.
+
+    Raises ValueError on what `corollary_3_2` refuses, if S is not injective, or if the eigenvalue
+    is not positive.
     """
-    S, sharp = features(S, "S", None, 1), sharp_metavaw(S, xs, ys, lam)
+    S, sharp = checked_matrix(S, "S", 1), sharp_metavaw(S, xs, ys, lam)
     d = S.shape[1]
     if not is_injective(S):
         raise ValueError("S must be injective for bound (7); sharp_metavaw takes any S")
     if eigenvalue is None:
-        eigenvalue = _singular_values(S)[-1] ** 2
-    size, eigenvalue = _alike(_largest_square([S]), positive(eigenvalue, "eigenvalue", 1))
+        eigenvalue = np.linalg.svdvals(S.astype(float))[-1] ** 2
+    eigenvalue = checked_positive(eigenvalue, "eigenvalue", 1)
+    size, eigenvalue = _scalars_in_one_type(_largest_square([S]), eigenvalue)
     return Bound(sharp.penalty, d * sharp.factor, (*sharp.growth, size / (d * eigenvalue) - 1))
 
 
 def sharp_metavaw(S: ArrayLike, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
-    """Not in the paper. For MetaVAW and any S: λ‖SΘ‖²_F + m ȳ² log(1 + T x̄² / (mλ))."""
-    S, xs = features(S, "S", None, 1), _rows(xs)
+    """Not in the paper. For MetaVAW and S of any rank: λ‖SΘ‖²_F + m ȳ² log(1 + T x̄² / (mλ)).
+
+    `S` has the shape (n, d). `xs` and `ys` hold x_t (m,) and y_t (n,) for each round, and `lam` is
+    λ. Raises ValueError on what `corollary_3_2` refuses.
+    """
+    S, xs = checked_matrix(S, "S", 1), _checked_rows(xs)
     m = xs[0].size
-    ridge = _ridge_bound(m, _largest_square(xs), vectors(ys, "y", [len(S)] * len(xs)), lam)
+    ridge = _ridge_bound(m, _largest_square(xs), checked_vectors(ys, "y", [S] * len(xs)), lam)
 
     def penalty(Theta: ArrayLike) -> Scalar:
-        return ridge.penalty(times(S, array(Theta, "Theta", (S.shape[1], m), len(xs))))
+        return ridge.penalty(_times(S, checked_array(Theta, "Theta", (S.shape[1], m), len(xs))))
 
     return Bound(penalty, ridge.factor, ridge.growth)
 
@@ -130,68 +195,76 @@ def sharp_multivaw(
 ) -> Bound:
     """Not in the paper. For MultiVAWOHF(λ), S fixed: λ‖Θ‖²_F + m ȳ² log(1 + T x̄² σ_1² / (mλ)).
 
-    σ_1² = λ_1(SᵀS) is computed in float64, unless given as `eigenvalue`.
+    `S` has the shape (n, d). `xs` and `ys` hold x_t (m,) and y_t (n,) for each round, and `lam` is
+    λ. σ_1² = λ_1(SᵀS) is computed in float64, unless given as `eigenvalue`.
+
+    Raises ValueError on what `corollary_3_2` refuses, or if the eigenvalue is negative.
     """
-    S, xs = features(S, "S", None, 1), _rows(xs)
+    S, xs = checked_matrix(S, "S", 1), _checked_rows(xs)
     if eigenvalue is None:
-        eigenvalue = _singular_values(S)[0] ** 2
-    size = _product(_largest_square(xs), positive(eigenvalue, "eigenvalue", 1, or_zero=True))
-    return _ridge_bound(xs[0].size, size, vectors(ys, "y", [len(S)] * len(xs)), lam)
+        eigenvalue = np.linalg.svdvals(S.astype(float))[0] ** 2
+    eigenvalue = checked_positive(eigenvalue, "eigenvalue", 1, or_zero=True)
+    size = _scalars_in_one_type(_largest_square(xs), eigenvalue).prod()
+    return _ridge_bound(xs[0].size, size, checked_vectors(ys, "y", [S] * len(xs)), lam)
 
 
-def _game(
+def _checked_game(
     Xs: Rounds, ys: Rounds, regularizer: Regularizer
 ) -> tuple[list[Array], list[Array], list[Array]]:
     """Each X_t, y_t and Λ_t, checked against the hypotheses of Theorem 3.1."""
-    Xs = matrices(Xs, "X")
-    ys, schedule = vectors(ys, "y", map(len, Xs)), Schedule(regularizer, allow_decreasing=False)
+    Xs = checked_matrices(Xs, "X")
+    ys, schedule = checked_vectors(ys, "y", Xs), Schedule(regularizer, allow_decreasing=False)
     Lambdas: list[Array] = []
     for t, X in enumerate(Xs, 1):
         Lambdas.append(schedule.at(t, X.shape[1], Lambdas[-1] if Lambdas else None))
     return Xs, ys, Lambdas
 
 
+def _checked_rows(xs: Rounds) -> list[Array]:
+    """Each vector x_t as the matrix x_tᵀ, which has one row."""
+    rows = (checked_array(x, "x", (None,), t)[None] for t, x in enumerate(xs, 1))
+    return checked_matrices(rows, "x")
+
+
 def _weighted_bound(Lambda_T: Array, ys: list[Array], growth: Iterable[Scalar]) -> Bound:
-    """‖θ‖²_{Λ_T} + ȳ² Σ log(1 + growth), the shape of Theorem 3.1."""
+    """‖θ‖²_{Λ_T} + ȳ² Σ log(1 + growth), which is the shape of Theorem 3.1."""
 
     def penalty(theta: ArrayLike) -> Scalar:
-        theta = array(theta, "theta", (len(Lambda_T),), len(ys))
-        return times(theta, times(Lambda_T, theta))[()]
+        theta = checked_array(theta, "theta", (len(Lambda_T),), len(ys))
+        return _times(theta, _times(Lambda_T, theta))[()]
 
     return Bound(penalty, _largest_square(ys), tuple(growth))
 
 
 def _ridge_bound(k: int, size: Scalar, ys: list[Array], lam: Scalar) -> Bound:
-    """λ‖θ‖² + k ȳ² log(1 + T·size / (kλ)), the shape of the other bounds."""
-    size, y_squared, lam = _alike(size, _largest_square(ys), positive(lam, "lam", 1))
+    """λ‖θ‖² + k ȳ² log(1 + T·size / (kλ)), which is the shape of the other bounds."""
+    lam = checked_positive(lam, "lam", 1)
+    size, y_squared, lam = _scalars_in_one_type(size, _largest_square(ys), lam)
 
     def penalty(theta: ArrayLike) -> Scalar:
-        return _product(lam, _largest_square([array(np.ravel(theta), "theta", (None,), len(ys))]))
+        theta = checked_array(np.ravel(theta), "theta", (None,), len(ys))
+        return _scalars_in_one_type(lam, _largest_square([theta])).prod()
 
     return Bound(penalty, k * y_squared, (len(ys) * size / (k * lam),))
 
 
 def _largest_square(arrays: list[Array]) -> Scalar:
     """ȳ², X̄², x̄² or S̄²: the largest squared Euclidean or Frobenius norm."""
-    return reduce(maximum, ((a * a).sum() for a in alike(*arrays)))
+    return reduce(maximum, ((a * a).sum() for a in in_one_type(*arrays)))
 
 
 def _pivots(X: Array, Lambda: Array) -> Array:
-    """d numbers whose product is det(Λ + XᵀX)."""
-    return pivots(X, Lambda) if is_float(X) else np.diagonal(eliminate(Lambda + X.T @ X))
+    """d numbers whose product is det(Λ + XᵀX). In float64 the product itself could overflow."""
+    if is_float(X):
+        return triangles.pivots(X, Lambda)
+    return np.diagonal(paper.eliminate(Lambda + X.T @ X))
 
 
-def _singular_values(S: Array) -> Array:
-    return np.linalg.svdvals(S.astype(float))
+def _times(A: Array, B: Array) -> Array:
+    """A @ B, whatever the number type of each."""
+    A, B = in_one_type(A, B)
+    return np.asarray(A @ B)
 
 
-def _rows(xs: Rounds) -> list[Array]:
-    return matrices((array(x, "x", (None,), t)[None] for t, x in enumerate(xs, 1)), "x")
-
-
-def _alike(*values: Scalar) -> Array:
-    return alike(np.array(values))[0]
-
-
-def _product(*values: Scalar) -> Scalar:
-    return _alike(*values).prod()
+def _scalars_in_one_type(*values: Scalar) -> Array:
+    return in_one_type(np.array(values))[0]

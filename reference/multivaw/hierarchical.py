@@ -1,81 +1,207 @@
-"""Online hierarchical forecasting (Section 4): `paper.py`, with its input checked."""
+"""Online hierarchical forecasting (Section 4), with its input checked.
 
-from typing import Any
+A hierarchy has n series, its *nodes*. Each is a sum of some of d *leaves*, and the *summing matrix*
+S, of shape (n, d), says of which. All nodes share the m features x_t. The forecasts SΘ_t x_t are
+*coherent*: they add up as S says.
+
+The formulas are in the class that each learner names as `_in_paper`. While every number is a
+float, the class `_in_float64` stands in for it, and loses fewer digits.
+"""
+
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import float64, paper
-from ._checks import array, feature_vector, features, finite, fits, positive
-from ._names import axes
-from ._numbers import Array, Scalar, alike, is_float, spanning_columns
-from ._rounds import Learner, Regularized
-
-
-def ohf_features(S: ArrayLike, x: ArrayLike, t: int = 1) -> Array:
-    """X = xᵀ ⊗ S, so that X vec(Θ) = SΘx (Lemma A.2). vec stacks columns; errors name round t."""
-    S, x = alike(*_factors(S, x, None, None, t))
-    return finite(np.kron(x[None], S), t)
-
-
-def _factors(S: ArrayLike, x: ArrayLike, d: int | None, m: int | None, t: int) -> list[Array]:
-    S, x = features(S, "S", d, t), feature_vector(x, m, t)
-    dm = S.shape[1] * len(x)
-    fits("xᵀ ⊗ S", max(len(S), dm) * dm, t)
-    return [S, x]
-
-
-class MultiVAWOHF(Regularized):
-    """Algorithm 1: MultiVAW on X_t = x_tᵀ ⊗ S_t. S_t (n_t × d) may change; Λ_t is dm × dm."""
-
-    _exact, _float = paper.MultiVAWOHF, float64.MultiVAWOHF
-    _d: int | None = None
-    _m: int | None = None
-
-    @axes(S="nodes_t leaves", x="features")
-    def predict(self, S: ArrayLike, x: ArrayLike) -> Array:
-        S, x = _factors(S, x, self._d, self._m, self.t)
-        return self._ask("predict", S.shape[1] * len(x), S, x)
-
-    @axes(S="nodes_t leaves", x="features", y="nodes_t")
-    def update(self, S: ArrayLike, x: ArrayLike, y: ArrayLike) -> None:
-        S, x = _factors(S, x, self._d, self._m, self.t)
-        self._learn(S.shape[1] * len(x), S, x, array(y, "y", (len(S),), self.t))
-        self._d, self._m = S.shape[1], len(x)
+from ._axes import Axes
+from ._checks import checked_finite, checked_positive, refuse_too_large
+from ._learner import Learner, ScheduledLearner
+from ._linear_algebra import with_dependent_columns_zeroed
+from ._mpf import rounded
+from ._numbers import Array, Scalar, in_one_type, is_float
 
 
 class FixedHierarchy(Learner):
-    """A learner that is given S, of any rank, once."""
+    """The methods of the learners that are given S once, in the constructor."""
 
-    @axes(S="nodes leaves")
+    _argument_axes: ClassVar = {"x": "features", "y": "nodes"}
+
     def __init__(self, S: ArrayLike, lam: Scalar) -> None:
-        S = features(S, "S", None, 1)
-        super().__init__(S, np.asarray(positive(lam, "lam", 1)))
-        self._n = len(S)
+        axes = Axes()
+        S = axes.checked(S, "S", "nodes leaves", 1)
+        super().__init__(axes, S, np.asarray(checked_positive(lam, "lam", 1)))
 
-    @axes(x="features")
     def predict(self, x: ArrayLike) -> Array:
-        x = feature_vector(x, self._state.size, self.t)
-        return self._ask("predict", len(x), x)
+        """Return a coherent forecast of the nodes, of shape (n,), for `x` of shape (m,).
 
-    @axes(x="features", y="nodes")
+        The learner does not change. Raises ValueError on bad input, as `update` does.
+        """
+        with self._round(x=x) as (algorithm, x):
+            forecast = algorithm.predict(x)
+        return checked_finite(rounded(forecast), self.t)
+
     def update(self, x: ArrayLike, y: ArrayLike) -> None:
-        x = feature_vector(x, self._state.size, self.t)
-        self._learn(len(x), x, array(y, "y", (self._n,), self.t))
+        """End the round: learn from the features `x`, of shape (m,), and `y`, of shape (n,).
 
-    def _arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
+        `y` has a value for each row of S, and need not be coherent. The first update fixes m.
+
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
+        order than before, or numbers that leave the range of float64.
+        """
+        with self._round(x=x, y=y, keep=True) as (algorithm, x, y):
+            algorithm.update(x, y)
+
+    def _constructor_arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
         S, lam = settings
-        # Only Im S matters. With the dependent columns set to 0, paper.py cannot mistake the rank.
-        return S if is_float(S) else S * spanning_columns(S).astype(int), lam, size
-
-
-class MetaVAWByProjection(FixedHierarchy):
-    """MetaVAW as Section 4.3 defines it: a VAW run for each node, then projection onto Im S."""
-
-    _exact, _float = paper.MetaVAWByProjection, float64.MetaVAWByProjection
+        # The forecasts depend on S only through its image, which the dependent columns leave as is.
+        return S if is_float(S) else with_dependent_columns_zeroed(S), lam, size
 
 
 class MetaVAW(FixedHierarchy):
-    """ŷ_t = P_S (Σ_{s<t} y_s x_sᵀ)(λI + Σ_{s≤t} x_s x_sᵀ)⁻¹ x_t, equation (5)."""
+    """Coherent forecasts of a fixed hierarchy, in closed form (Proposition 4.2).
 
-    _exact, _float = paper.MetaVAW, float64.MetaVAW
+    It forecasts ŷ_t = P_S (Σ_{s<t} y_s x_sᵀ)(λI + Σ_{s≤t} x_s x_sᵀ)⁻¹ x_t, which is equation (5).
+    P_S is the orthogonal projection onto the image of S.
+
+    Parameters
+    ----------
+    S
+        The summing matrix, of shape (n, d): a row for each of the n series, and a column for each
+        of the d leaves that they add up. It may have any rank. `summing_matrix_from_tree` and
+        `summing_matrix_from_groups` build one.
+    lam
+        The regularisation λ, a number. A larger one keeps the forecasts nearer to 0.
+
+    Raises
+    ------
+    ValueError
+        Unless `S` is a finite matrix with at least one column, and `lam` is positive and finite.
+
+    Examples
+    --------
+    A total and its two parts, with a constant as the only feature. In each round, call `predict`
+    and then `update`. The forecasts start at 0, and the first is always the sum of the others.
+
+    >>> learner = MetaVAW([[1, 1], [1, 0], [0, 1]], lam=1)
+    >>> for y in [9, 3, 6], [11, 5, 6], [10, 4, 6]:
+    ...     print(learner.predict([1]))
+    ...     learner.update([1], y)
+    [0. 0. 0.]
+    [3. 1. 2.]
+    [5. 2. 3.]
+    """
+
+    _in_paper, _in_float64 = paper.MetaVAW, float64.MetaVAW
+
+
+class MetaVAWByProjection(FixedHierarchy):
+    """MetaVAW as Section 4.3 defines it: a VAW run for each node, projected onto the image of S.
+
+    `MetaVAW` gives the same forecasts at less cost.
+
+    Parameters
+    ----------
+    S
+        The summing matrix, of shape (n, d) and of any rank.
+    lam
+        The regularisation λ of each run, a number.
+
+    Raises
+    ------
+    ValueError
+        Unless `S` is a finite matrix with at least one column, and `lam` is positive and finite.
+
+    Examples
+    --------
+    The three runs forecast 3, 0 and 0, which do not add up. The projection mends that.
+
+    >>> learner = MetaVAWByProjection([[1, 1], [1, 0], [0, 1]], lam=1)
+    >>> learner.update([1], [9, 0, 0])
+    >>> learner.predict([1])
+    array([2., 1., 1.])
+    """
+
+    _in_paper, _in_float64 = paper.MetaVAWByProjection, float64.MetaVAWByProjection
+
+
+class MultiVAWOHF(ScheduledLearner):
+    """MultiVAW for online hierarchical forecasting (Algorithm 1): it runs on X_t = x_tᵀ ⊗ S_t.
+
+    Each round has its own summing matrix S_t, so nodes may come and go. The d leaves and the m
+    features stay. A round costs O(d³m³).
+
+    Parameters
+    ----------
+    regularizer
+        Λ_t: a number λ for λI, a matrix of shape (dm, dm), or a function from t = 1, 2, … to
+        either. It penalises vec Θ, the columns of the (d, m) matrix of weights one after another.
+    allow_decreasing
+        Whether to accept a function whose Λ_t decreases. Theorem 3.1 then does not apply.
+
+    Raises
+    ------
+    ValueError
+        If Λ_t is not symmetric positive definite, or decreases.
+
+    Examples
+    --------
+    Only the total is observed in the first round. In the second, its two parts are forecast too.
+
+    >>> learner = MultiVAWOHF(1)
+    >>> learner.update([[1, 1]], [1], [12])
+    >>> learner.predict([[1, 1], [1, 0], [0, 1]], [1])
+    array([4., 2., 2.])
+    """
+
+    _in_paper, _in_float64 = paper.MultiVAWOHF, float64.MultiVAWOHF
+    _argument_axes: ClassVar = {"S": "nodes_t leaves", "x": "features", "y": "nodes_t"}
+
+    def predict(self, S: ArrayLike, x: ArrayLike) -> Array:
+        """Return a coherent forecast, of shape (n_t,), for `S` (n_t, d) and `x` (m,).
+
+        The learner does not change. Raises ValueError on bad input, as `update` does.
+        """
+        with self._round(S=S, x=x) as (algorithm, S, x):
+            forecast = algorithm.predict(S, x)
+        return checked_finite(rounded(forecast), self.t)
+
+    def update(self, S: ArrayLike, x: ArrayLike, y: ArrayLike) -> None:
+        """End the round: learn from `S`, `x` and `y`, of shapes (n_t, d), (m,) and (n_t,).
+
+        n_t may differ in each round, and may be 0. The first update fixes d and m.
+
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
+        order than before, numbers that leave the range of float64, or dm above 11,585.
+        """
+        with self._round(S=S, x=x, y=y, keep=True) as (algorithm, S, x, y):
+            algorithm.update(S, x, y)
+
+    def _size(self, lengths: dict[str, int]) -> int:
+        return _number_of_weights(lengths, self.t)
+
+
+def ohf_features(S: ArrayLike, x: ArrayLike, t: int = 1) -> Array:
+    """Return X = xᵀ ⊗ S, which makes a hierarchy a regression: X vec Θ = SΘx (Lemma A.2).
+
+    `S` has the shape (n, d), `x` has (m,), and X has (n, dm). vec stacks the columns of Θ.
+
+    Raises ValueError on a wrong shape, NaN, infinity, overflow, or an X or XᵀX too large for
+    memory. `t` is only the round that its message names.
+
+    >>> ohf_features([[1, 1], [1, 0]], [2, 3])
+    array([[2., 2., 3., 3.],
+           [2., 0., 3., 0.]])
+    """
+    axes = Axes()
+    S, x = axes.checked(S, "S", "nodes_t leaves", t), axes.checked(x, "x", "features", t)
+    _number_of_weights(axes.lengths, t)
+    S, x = in_one_type(S, x)
+    return checked_finite(np.kron(x[None], S), t)
+
+
+def _number_of_weights(lengths: dict[str, int], t: int) -> int:
+    """dm. It is refused if X = xᵀ ⊗ S or XᵀX would be too large for memory."""
+    dm = lengths["leaves"] * lengths["features"]
+    refuse_too_large("xᵀ ⊗ S", max(lengths["nodes_t"], dm) * dm, t)
+    return dm

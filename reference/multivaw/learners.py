@@ -1,98 +1,199 @@
-"""Multivariate online linear regression (Section 2.1): `paper.py`, with its input checked.
+"""Multivariate online linear regression (Sections 2, 3 and 5.1), with its input checked.
 
-Round t = 1, 2, … reveals X_t (n_t × d), asks for ŷ_t = X_t θ_t, then reveals y_t.
-`predict` changes nothing. `update` ends the round, or raises ValueError and changes nothing.
+Round t = 1, 2, … reveals the features X_t, asks for a forecast ŷ_t = X_t θ_t, and then reveals the
+responses y_t. The formulas are in the class that each learner names as `_in_paper`. While every
+number is a float, the class `_in_float64` stands in for it, and loses fewer digits.
 """
 
-from copy import copy
-from typing import Self
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import float64, paper
-from ._checks import Regularizer, array, feature_vector, features, positive
-from ._names import axes
+from ._axes import Axes
+from ._checks import checked_finite, checked_positive
+from ._learner import Learner, ScheduledLearner
+from ._mpf import rounded
 from ._numbers import Array, Scalar
-from ._rounds import Learner, Regularized
 
 
 class Regression(Learner):
-    """A learner that takes X_t."""
+    """The methods of the learners whose features are one matrix X_t."""
 
-    @axes(X="rows_t features")
+    _argument_axes: ClassVar = {"X": "rows_t features", "y": "rows_t"}
+
     def predict(self, X: ArrayLike) -> Array:
-        """ŷ_t = X_t θ_t."""
-        X = self._features(X)
-        return self._ask("predict", X.shape[1], X)
+        """Return the forecast ŷ_t = X_t θ_t, of shape (n_t,), for `X` of shape (n_t, d).
 
-    @axes(X="rows_t features", y="rows_t")
+        The learner does not change. Raises ValueError on bad input, as `update` does.
+        """
+        with self._round(X=X) as (algorithm, X):
+            forecast = algorithm.predict(X)
+        return checked_finite(rounded(forecast), self.t)
+
     def update(self, X: ArrayLike, y: ArrayLike) -> None:
-        X = self._features(X)
-        self._learn(X.shape[1], X, array(y, "y", (len(X),), self.t))
+        """End the round: learn from `X`, of shape (n_t, d), and `y`, of shape (n_t,).
 
-    def _features(self, X: ArrayLike) -> Array:
-        return features(X, "X", self._state.size, self.t)
+        n_t may differ in each round, and may be 0. The first update fixes d.
+
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, a table whose names
+        are in another order than before, or numbers that leave the range of float64.
+        """
+        with self._round(X=X, y=y, keep=True) as (algorithm, X, y):
+            algorithm.update(X, y)
 
 
-class MultiVAW(Regularized, Regression):
-    """θ_t = argmin Σ_{s<t} ‖X_s θ − y_s‖² + ‖X_t θ‖² + ‖θ‖²_{Λ_t}  (Section 3.1).
+class MultiVAW(ScheduledLearner, Regression):
+    """The Vovk–Azoury–Warmuth forecaster for several responses at once (Section 3.1).
 
-    `regularizer` is λ (for λI), a d × d matrix, or a function from t to either.
+    It forecasts X_t θ_t, where θ_t minimises Σ_{s<t} ‖X_s θ − y_s‖² + ‖X_t θ‖² + ‖θ‖²_{Λ_t}.
+
+    Parameters
+    ----------
+    regularizer
+        Λ_t: a number λ for λI, a matrix of shape (d, d), or a function from t = 1, 2, … to either.
+        The function may be called several times in a round, and must give the same answer.
+    allow_decreasing
+        Whether to accept a function whose Λ_t decreases. Theorem 3.1 then does not apply.
+
+    Raises
+    ------
+    ValueError
+        If Λ_t is not symmetric positive definite, or decreases. The value of a function is refused
+        in its own round, by `predict` or `update`.
+
+    Examples
+    --------
+    >>> learner = MultiVAW(2)
+    >>> learner.update([[1, 0], [0, 1]], [4, 8])
+    >>> learner.predict([[1, 0], [0, 1]])
+    array([1., 2.])
+
+    One Fraction makes the run exact. Here Λ_t = tI, so it grows:
+
+    >>> from fractions import Fraction
+    >>> learner = MultiVAW(lambda t: Fraction(t))
+    >>> learner.update([[1, 1]], [5])
+    >>> learner.predict([[1, 1]])
+    array([Fraction(5, 3)], dtype=object)
     """
 
-    _exact, _float = paper.MultiVAW, float64.MultiVAW
+    _in_paper, _in_float64 = paper.MultiVAW, float64.MultiVAW
 
-    @axes(X="rows_t features")
     def weights(self, X: ArrayLike) -> Array:
-        """θ_t = A_t⁻¹ b_{t−1}, equation (4)."""
-        X = self._features(X)
-        return self._ask("weights", X.shape[1], X)
+        """Return θ_t, of shape (d,), for this round's `X` of shape (n_t, d). See equation (4).
+
+        The learner does not change. Raises ValueError on bad input, as `update` does.
+        """
+        with self._round(X=X) as (algorithm, X):
+            theta = algorithm.weights(X)
+        return checked_finite(rounded(theta), self.t)
 
 
 class FTRL(MultiVAW):
-    """Online ridge (Section 5.1): MultiVAW less the term ‖X_t θ‖². Theorem 3.1 fails for it."""
+    """Follow the regularised leader, which is online ridge regression (Section 5.1).
 
-    _exact, _float = paper.FTRL, float64.FTRL
+    It is MultiVAW without the term ‖X_t θ‖². The bound of Theorem 3.1 does not hold for it.
+
+    Parameters
+    ----------
+    regularizer
+        Λ_t: a number λ for λI, a matrix of shape (d, d), or a function from t = 1, 2, … to either.
+    allow_decreasing
+        Whether to accept a function whose Λ_t decreases.
+
+    Raises
+    ------
+    ValueError
+        If Λ_t is not symmetric positive definite, or decreases.
+
+    Examples
+    --------
+    >>> learner = FTRL(1)
+    >>> learner.update([[1, 0], [0, 1]], [4, 8])
+    >>> learner.predict([[1, 0], [0, 1]])
+    array([2., 4.])
+    """
+
+    _in_paper, _in_float64 = paper.FTRL, float64.FTRL
 
 
-class VAW:
-    """The univariate case, n_t = 1 and X_t = x_tᵀ (Example 2.1), for any regulariser."""
+class VAW(ScheduledLearner):
+    """The Vovk–Azoury–Warmuth forecaster for one response (Section 2.2).
 
-    @axes(regularizer="features features")
-    def __init__(self, regularizer: Regularizer, *, allow_decreasing: bool = False) -> None:
-        self._learner = MultiVAW(regularizer, allow_decreasing=allow_decreasing)
-        self._d: int | None = None
+    It runs as MultiVAW on the single row X_t = x_tᵀ (Example 2.1), so it takes any regulariser.
 
-    def __copy__(self) -> Self:
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _learner=copy(self._learner))
-        return twin
+    Parameters
+    ----------
+    regularizer
+        Λ_t: a number λ for λI, a matrix of shape (d, d), or a function from t = 1, 2, … to either.
+    allow_decreasing
+        Whether to accept a function whose Λ_t decreases. Theorem 3.1 then does not apply.
 
-    @property
-    def t(self) -> int:
-        """The number of the present round, from 1."""
-        return self._learner.t
+    Raises
+    ------
+    ValueError
+        If Λ_t is not symmetric positive definite, or decreases.
 
-    @axes(x="features")
+    Examples
+    --------
+    >>> learner = VAW(2)
+    >>> learner.update([1, 0], 6)
+    >>> print(learner.predict([1, 0]))
+    1.5
+    """
+
+    _in_paper, _in_float64 = paper.MultiVAW, float64.MultiVAW
+    _argument_axes: ClassVar = {"x": "features", "y": ""}
+
     def predict(self, x: ArrayLike) -> Scalar:
-        return self._learner.predict(feature_vector(x, self._d, self.t)[None])[0]
+        """Return the forecast, a number, for the features `x` of shape (d,).
 
-    @axes(x="features")
+        The learner does not change. Raises ValueError on bad input, as `update` does.
+        """
+        with self._round(x=x) as (algorithm, features):
+            forecast = algorithm.predict(features[None])
+        return checked_finite(rounded(forecast), self.t)[0]
+
     def update(self, x: ArrayLike, y: Scalar) -> None:
-        x = feature_vector(x, self._d, self.t)
-        self._learner.update(x[None], array(y, "y", (), self.t)[None])
-        self._d = len(x)
+        """End the round: learn from `x`, of shape (d,), and the number `y`. The first fixes d.
+
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
+        order than before, or numbers that leave the range of float64.
+        """
+        with self._round(x=x, y=y, keep=True) as (algorithm, features, response):
+            algorithm.update(features[None], response[None])
 
 
 class OGD(Regression):
-    """θ_{t+1} = Proj_{[−M, M]^d}(θ_t − 2η X_tᵀ(X_t θ_t − y_t)) from θ_1 = 0 (Section 5.1).
+    """Online gradient descent, projected onto a box (Section 5.1).
 
-    `step` is η and `radius` is M.
+    From θ_1 = 0, it takes θ_{t+1} = θ_t − 2η X_tᵀ(X_t θ_t − y_t), and clips each entry to [−M, M].
+
+    Parameters
+    ----------
+    step
+        The step size η, a number.
+    radius
+        M, a number: the largest absolute value that a weight may take.
+
+    Raises
+    ------
+    ValueError
+        Unless `step` is positive, `radius` is positive or 0, and both are finite.
+
+    Examples
+    --------
+    >>> learner = OGD(step=0.25, radius=3)
+    >>> learner.update([[1, 0], [0, 1]], [4, 8])
+    >>> learner.predict([[1, 0], [0, 1]])  # The second weight is clipped from 4 to 3.
+    array([2., 3.])
     """
 
-    _exact, _float = paper.OGD, float64.OGD
+    _in_paper, _in_float64 = paper.OGD, float64.OGD
 
     def __init__(self, step: Scalar, radius: Scalar) -> None:
-        step, radius = positive(step, "step", 1), positive(radius, "radius", 1, or_zero=True)
-        super().__init__(np.asarray(step), np.asarray(radius))
+        step = checked_positive(step, "step", 1)
+        radius = checked_positive(radius, "radius", 1, or_zero=True)
+        super().__init__(Axes(), np.asarray(step), np.asarray(radius))

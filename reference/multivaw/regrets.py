@@ -1,4 +1,4 @@
-"""Regret, equation (1). Each argument but θ holds one entry for each round."""
+"""Regret, equation (1): how much more a learner lost than a fixed θ, its *competitor*, would."""
 
 from collections.abc import Iterable
 
@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import paper
-from ._checks import array, matrices, vectors
-from ._mpf import largest_exponent, more_digits, rounded
-from ._names import Names, agreed
-from ._numbers import Array, Scalar, alike, is_float, spanning_columns
-from .float64.image import left_inverse
+from ._axes import Axes, checked_matrices, checked_vectors
+from ._checks import checked_array
+from ._linear_algebra import left_inverse, with_dependent_columns_zeroed
+from ._mpf import extra_precision, largest_exponent, rounded
+from ._numbers import Array, Scalar, in_one_type, is_float
 
 
 def regret(
@@ -19,40 +19,59 @@ def regret(
     ys: Iterable[ArrayLike],
     theta: ArrayLike,
 ) -> Scalar:
-    """R_T(θ) = Σ ‖ŷ_t − y_t‖² − Σ ‖X_t θ − y_t‖²."""
+    """Return R_T(θ) = Σ ‖ŷ_t − y_t‖² − Σ ‖X_t θ − y_t‖².
+
+    `predictions`, `Xs` and `ys` hold ŷ_t, X_t and y_t for each round, of shapes (n_t,), (n_t, d)
+    and (n_t,). The competitor `theta` has the shape (d,).
+
+    Raises ValueError if there is no round, if the shapes, the names in tables or the numbers of
+    rounds disagree, or on NaN or infinity.
+
+    >>> print(regret([[0], [1]], Xs=[[[1]], [[1]]], ys=[[3], [3]], theta=[3]))
+    13.0
+    """
     predictions, Xs, ys = list(predictions), list(Xs), list(ys)
-    agreed(_names(Xs, y=ys, prediction=predictions), theta, "theta", "features", len(Xs))
-    Xs = matrices(Xs, "X")
-    T, heights = len(Xs), list(map(len, Xs))
-    *rounds, theta = alike(
-        *vectors(predictions, "prediction", heights),
+    T = len(Xs)
+    _matched_names(Xs, y=ys, prediction=predictions).match_names(theta, "theta", "features", T)
+    Xs = checked_matrices(Xs, "X")
+    *rounds, theta = in_one_type(
+        *checked_vectors(predictions, "prediction", Xs),
         *Xs,
-        *vectors(ys, "y", heights),
-        array(theta, "theta", (Xs[0].shape[1],), T),
+        *checked_vectors(ys, "y", Xs),
+        checked_array(theta, "theta", (Xs[0].shape[1],), T),
     )
     return paper.regret(rounds[:T], rounds[T : 2 * T], rounds[2 * T :], theta)
 
 
 def best_competitor(Xs: Iterable[ArrayLike], ys: Iterable[ArrayLike]) -> Array:
-    """A θ with the largest regret: least squares in hindsight."""
+    """Return a θ of shape (d,) against which the regret is largest: least squares in hindsight.
+
+    `Xs` and `ys` hold X_t and y_t for each round, of shapes (n_t, d) and (n_t,). If the features
+    are dependent, several θ are equally good, and this is one of them.
+
+    Raises ValueError on the input that `regret` refuses.
+
+    >>> best_competitor(Xs=[[[1]], [[1]]], ys=[[2], [4]])
+    array([3.])
+    """
     Xs, ys = list(Xs), list(ys)
-    _names(Xs, y=ys)
-    Xs = matrices(Xs, "X")
-    X, y = alike(np.vstack(Xs), np.concatenate(vectors(ys, "y", map(len, Xs))))
+    _matched_names(Xs, y=ys)
+    Xs = checked_matrices(Xs, "X")
+    X, y = in_one_type(np.vstack(Xs), np.concatenate(checked_vectors(ys, "y", Xs)))
     if is_float(X):
         return np.asarray(left_inverse(X) @ y)
-    X = X * spanning_columns(X).astype(int)  # a dependent column gets the weight 0
-    with more_digits(X, largest_exponent(X, X, y)):
+    X = with_dependent_columns_zeroed(X)  # Those columns then get the weight 0.
+    with extra_precision(X, largest_exponent(X, y)):
         theta = paper.solve(X.T @ X, X.T @ y)
     return np.asarray(rounded(theta))
 
 
-def _names(Xs: Iterable[ArrayLike], **others: Iterable[ArrayLike]) -> Names:
-    """The names of the features, once each round's vectors are seen to follow the rows of its X."""
-    features: Names = {}
-    for t, (X, *given) in enumerate(zip(Xs, *others.values(), strict=False), 1):
-        names = agreed(features, X, "X", "rows features", t)
-        for argument, vector in zip(others, given, strict=True):
-            names = agreed(names, vector, argument, "rows", t)
-        features = {axis: names[axis] for axis in names if axis == "features"}
-    return features
+def _matched_names(Xs: Iterable[ArrayLike], **vectors: Iterable[ArrayLike]) -> Axes:
+    """Refuse vectors whose names do not follow the rows of their X_t. Return the names seen."""
+    axes = Axes()
+    for t, (X, *of_round) in enumerate(zip(Xs, *vectors.values(), strict=False), 1):
+        axes = axes.for_new_round()
+        axes.match_names(X, "X", "rows_t features", t)
+        for argument, vector in zip(vectors, of_round, strict=True):
+            axes.match_names(vector, argument, "rows_t", t)
+    return axes

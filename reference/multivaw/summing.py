@@ -1,4 +1,8 @@
-"""Summing matrices (Example 4.1): a row for each node, a column for each leaf, the leaves last."""
+"""Building summing matrices (Example 4.1).
+
+A summing matrix S has a row for each series, or *node*, and a column for each leaf. An entry is 1
+if the leaf is part of the node, and 0 if not. The rows of the leaves themselves come last.
+"""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
@@ -10,7 +14,20 @@ from ._numbers import Array
 def summing_matrix_from_tree(
     children: Mapping[Hashable, Iterable[Hashable]],
 ) -> tuple[Array, list[Hashable]]:
-    """S and the node of each row, from each parent's children. The tree may be ragged."""
+    """Return the summing matrix of a tree, of shape (nodes, leaves), and the node of each row.
+
+    `children` maps each parent to its children. A node that is no parent is a leaf, and leaves may
+    lie at different depths. The rows are the parents and then the leaves, each in the order given.
+
+    Raises ValueError if there is no parent, a parent has no child, a child is listed twice, or
+    there is a cycle.
+
+    >>> S, nodes = summing_matrix_from_tree({"all": ["north", "south"], "south": ["east", "west"]})
+    >>> nodes
+    ['all', 'south', 'north', 'east', 'west']
+    >>> S.tolist()
+    [[1, 1, 1], [0, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1]]
+    """
     parent: dict[Hashable, Hashable] = {}
     for node, below in children.items():
         for child in below:
@@ -23,6 +40,7 @@ def summing_matrix_from_tree(
         raise ValueError("children must hold at least one parent, and a child for each")
     nodes = parents + leaves
     S = np.zeros((len(nodes), len(leaves)), dtype=int)
+    # Walk up from the parents too, since a cycle need not have a leaf below it.
     for start in nodes:
         path = [start]
         while path[-1] in parent:
@@ -35,9 +53,16 @@ def summing_matrix_from_tree(
 
 
 def summing_matrix_from_groups(*groupings: Sequence[Hashable]) -> Array:
-    """S for crossed groupings, each of which gives the group of every leaf.
+    """Return the summing matrix, of shape (nodes, d), for d leaves grouped in several ways.
 
-    The rows are the total, each grouping's groups in order of appearance, then the leaves.
+    Each of the `groupings` is a sequence of d labels, which give the group of each leaf. The rows
+    are the total, each grouping's groups in order of appearance, and then the leaves.
+
+    Raises ValueError if there is no grouping or no leaf, or if the groupings differ in length.
+
+    >>> S = summing_matrix_from_groups(["north", "north", "south"], ["tea", "rice", "tea"])
+    >>> S[:5].tolist()  # The total, north, south, tea and rice.
+    [[1, 1, 1], [1, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 0]]
     """
     if len({len(grouping) for grouping in groupings}) != 1 or len(groupings[0]) == 0:
         raise ValueError(

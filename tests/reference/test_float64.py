@@ -3,6 +3,7 @@
 import copy
 import pickle
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -29,7 +30,8 @@ FEATURES = {
 
 
 def growing(lam, base):
-    return lambda t: base * lam * t
+    """t ↦ tλ·base. Unlike a lambda, it can be pickled."""
+    return partial(np.multiply, base * lam)
 
 
 def forms(name, c, lam, xs, ys):
@@ -90,15 +92,15 @@ def test_a_forecast_or_a_shallow_copy_changes_nothing(name, convert):
     learner, _, columns = forms(name, convert, 1.0, PLAIN, YS)
     play(learner, *(column[:2] for column in columns))
     *features, y = (column[2] for column in columns)
-    before = pickle.dumps(learner._state)
+    before = pickle.dumps(learner)
     learner.predict(*features)
     copy.copy(learner).update(*features, y)
-    assert pickle.dumps(learner._state) == before
+    assert pickle.dumps(learner) == before
 
 
 def careful_rounds(learner, xs, monkeypatch):
-    reflect, careful = losses.reflect, set()
-    monkeypatch.setattr(losses, "reflect", lambda *a: careful.add(learner.t) or reflect(*a))
+    original, careful = losses.triangularized, set()
+    monkeypatch.setattr(losses, "triangularized", lambda *a: careful.add(learner.t) or original(*a))
     play(learner, xs[:, None], np.ones((len(xs), 1)))
     return sorted(careful)
 
@@ -120,7 +122,7 @@ def test_only_the_rounds_that_need_it_are_careful(features, lam, rounds, monkeyp
 @pytest.mark.parametrize("name", STABLE)
 def test_no_learner_is_careful_on_plain_features(name, monkeypatch):
     learner, _, columns = forms(name, np.asarray, 1.0, PLAIN, YS)
-    monkeypatch.delattr(losses, "reflect")
+    monkeypatch.delattr(losses, "triangularized")
     expected = on_rationals(name, 1.0, PLAIN, YS)
     assert np.array(play(learner, *columns)) == pytest.approx(expected, abs=1e-14)
 

@@ -12,8 +12,8 @@ import pytest
 import sympy
 
 import multivaw as mv
-from multivaw import _checks
-from multivaw._checks import fits
+from multivaw import _regularizers
+from multivaw._checks import refuse_too_large
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import play
 
@@ -285,8 +285,8 @@ def too_large(name, entries):
 
 
 def test_the_size_limit_is_inclusive():
-    fits("S", 2**27, 1)
-    assert message(fits, "S", 2**27 + 1, 1) == too_large("S", 2**27 + 1)
+    refuse_too_large("S", 2**27, 1)
+    assert message(refuse_too_large, "S", 2**27 + 1, 1) == too_large("S", 2**27 + 1)
 
 
 def test_metavaw_needs_no_n_by_n_matrix():
@@ -383,7 +383,9 @@ def test_a_range_error_names_its_round():
 @pytest.mark.parametrize("convert", [lambda v: np.array(v, float), rational])
 def test_a_schedule_that_repeats_its_matrix_is_used_and_checked_once(convert, monkeypatch):
     Lambda, rounds, checked = convert([[2, 1], [1, 3]]), ([X] * 3, [y] * 3), []
-    expected, check = play(mv.MultiVAW(Lambda), *rounds), _checks.positive_definite
-    monkeypatch.setattr(_checks, "positive_definite", lambda M, t: checked.append(t) or check(M, t))
+    expected, check = play(mv.MultiVAW(Lambda), *rounds), _regularizers.checked_regularizer
+    monkeypatch.setattr(
+        _regularizers, "checked_regularizer", lambda M, t: checked.append(t) or check(M, t)
+    )
     assert np.array_equal(play(mv.MultiVAW(lambda t: Lambda.copy()), *rounds), expected)
     assert set(checked) == {1}

@@ -1,10 +1,12 @@
-"""The forecasts of `paper.py`, rearranged to keep their digits in float64. Not public.
+"""The algorithms of `paper.py`, rearranged to keep their digits in float64. Not public.
 
-Each form has the methods of its namesake there, and `exact()`, which gives that namesake in the
-same state. docs/floating-point.md has the reason for each departure.
+Each class has the methods of the class of the same name there. It also has `to_paper()`, which
+gives that class in the same state, for a run that goes on in another number type.
+docs/floating-point.md has the reason for each departure from the printed formulas.
 """
 
-from .forms import FTRL, OGD, KroneckerVAW, MatrixVAW, MultiVAW, MultiVAWOHF, WoodburyVAW
+from .as_printed import OGD, WoodburyVAW
+from .least_squares import FTRL, KroneckerVAW, MatrixVAW, MultiVAW, MultiVAWOHF
 from .metavaw import MetaVAW, MetaVAWByProjection
 
 __all__ = [

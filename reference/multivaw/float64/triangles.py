@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from .._numbers import Array, rounding
+from .._numbers import Array, rounding_allowance
 
 
-def reflect(M: Array, d: int) -> Array:
+def triangularized(M: Array, d: int) -> Array:
     """The first d rows of R in M = QR, by Householder reflections. M is overwritten.
 
-    Each column's largest entry leads. LAPACK exchanges no rows, so a large row drowns small ones.
+    Each reflection is led by the row with the largest entry in its column. LAPACK's QR exchanges
+    no rows in this way, so there the rounding of one large row wipes out the small ones.
     """
     R = np.zeros((d, M.shape[1]))
     for j in range(d):
@@ -22,7 +23,8 @@ def reflect(M: Array, d: int) -> Array:
             length = math.sqrt(v @ v)
             v[0] += length
             new = old - v[:, None] * (v / (length * v[0]) @ old)
-            new[abs(new) < rounding(v) * abs(old)] = 0  # nothing but rounding is left
+            # An entry that has cancelled down to its rounding error is taken to be exactly 0.
+            new[abs(new) < rounding_allowance(v) * abs(old)] = 0
             R[j, j:], new[0] = new[0], 0
             M[rows, j:] = new
     return R
@@ -40,13 +42,13 @@ def back_substitute(U: Array) -> Array:
 def square_root(A: Array, B: Array) -> Array:
     """[R | Z] with R upper triangular, RᵀR = A and RᵀZ = B."""
     L = np.linalg.cholesky(A)
-    Z = back_substitute(np.hstack([L[::-1, ::-1], B[::-1]]))[::-1]  # L, reversed, is upper
+    # With its rows and columns in reverse order, the lower triangular L is upper triangular.
+    Z = back_substitute(np.hstack([L[::-1, ::-1], B[::-1]]))[::-1]
     return np.hstack([L.T, Z])
 
 
 def pivots(X: Array, Lambda: Array) -> Array:
-    """d numbers whose product is det(Λ + XᵀX)."""
+    """d numbers whose product is det(Λ + XᵀX), found without forming XᵀX."""
     d = len(Lambda)
-    return (
-        reflect(np.vstack([reflect(X.copy(), d), np.linalg.cholesky(Lambda).T]), d).diagonal() ** 2
-    )
+    roots = np.vstack([triangularized(X.copy(), d), np.linalg.cholesky(Lambda).T])
+    return triangularized(roots, d).diagonal() ** 2
