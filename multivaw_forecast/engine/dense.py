@@ -83,8 +83,8 @@ class Dense:
 
     def _apply(self, R: Floats, z: Floats, x: Floats) -> Floats:
         """Θx, for the weights that solve Rθ = z."""
-        theta: Floats = lapack.dtrtrs(R, z)[0]
-        return x @ theta.reshape(self.shape)
+        theta: Floats = lapack.dtrtrs(R, z)[0].reshape(self.shape)
+        return self.noise.forecast(x, theta) if self.noise else x @ theta
 
     def least_regularised(self) -> Floats:
         """The factor of the least λ."""

@@ -107,7 +107,8 @@ class Passes:
         W, z = self.W[:rounds], self.z[:rounds]
         subtrees, variances = self._up(losses, block, W, z)
         self._down(subtrees, W, z)
-        out: Floats = (z[..., 0] @ block.X[..., None])[..., 0]
+        product = self.noise.forecast if self.noise else np.matmul
+        out: Floats = product(z[..., 0], block.X[..., None])[..., 0]
         for first, children in self.tree.layers[:0:-1]:
             _make_coherent(out, first, children)
         return out, variances

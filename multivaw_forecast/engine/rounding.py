@@ -86,6 +86,15 @@ class Noise:
         """Random errors, each of a few roundings of its value."""
         return values * (BLUR * self.normal(values.shape))
 
+    def forecast(self, A: Floats, B: Floats) -> Floats:
+        """The product A @ B of weights and features, as a twin computes it.
+
+        A sum that cancels is rounded to a coarse grid, and often to the same point of it in a
+        learner and its twin. So the twin moves each sum by just enough to cause a warning if one
+        rounding of its terms would break the promise.
+        """
+        return np.asarray(A @ B + SHARE * EPS * (np.abs(A) @ np.abs(B)))
+
     def swamp(self, R: Floats, rows: Floats) -> Floats:
         """R, moved in place by the rounding of the rows that are about to be added to it.
 

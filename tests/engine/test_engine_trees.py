@@ -254,3 +254,16 @@ def test_a_response_that_is_yet_to_be_learnt_gives_the_dense_form_no_cause_to_wa
     error, warned = hard_inputs.trial(problem, routes.alone)
     assert error < 1e-9
     assert not warned
+
+
+@pytest.mark.parametrize("route", [routes.alone, routes.through_states])
+def test_a_forecast_whose_terms_cancel_is_accurate_or_warned_of(route):
+    # In the round of the spike, two terms near 10¹⁵ cancel to a forecast near 0. A learner and its
+    # twin may round that sum to the same wrong multiple of 1/8.
+    X = np.array([[1.0, 0]] * 8 + [[1, 1], [1e13, 1e13], [1, 1], [1, 1]])
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        Y, observed = 100 + rng.normal(size=(12, 1)), rng.random((12, 1)) < 0.85
+        problem = routes.Problem(Y, np.ones((1, 1)), X, "multivaw", 0.1, observed)
+        error, warned = hard_inputs.trial(problem, route)
+        assert warned or error <= 1e-9, seed

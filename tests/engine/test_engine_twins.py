@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from multivaw_forecast.engine import Engine, Leafwise, backtest, rotations, spectrum
+from multivaw_forecast.engine.dense import Dense
 from multivaw_forecast.engine.ogd import Descent
-from multivaw_forecast.engine.rounding import BLUR, Noise
+from multivaw_forecast.engine.rounding import BLUR, EPS, SHARE, Noise
 from multivaw_forecast.engine.watch import STRETCH, Inflation
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -88,6 +89,13 @@ def test_the_noise_is_a_few_roundings_of_what_it_moves():
 def test_swamping_moves_a_factor_by_the_rounding_of_the_rows():
     moves = Noise(0).swamp(np.eye(3, order="F"), 1e6 * X) - np.eye(3)
     assert 1e-10 < np.abs(moves).max() < 1e-8
+
+
+def test_a_dense_twin_moves_a_forecast_by_the_size_of_the_terms_that_cancel():
+    learner, forecast = Dense(1, 2, np.ones(1), vaw=False), np.empty((1, 1, 1))
+    learner.z[:], learner.noise = [3, -3], Noise(0)
+    learner.predict(np.ones((1, 1)), np.full((1, 2), 5.0), forecast)
+    assert_allclose(forecast, SHARE * EPS * 30)
 
 
 @pytest.mark.parametrize("kind", [np.array, sparse.csr_array])
