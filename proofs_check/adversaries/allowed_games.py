@@ -11,8 +11,8 @@ from ..core.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Arena:
-    """An arena is a set of allowed games: their shapes, their learner and their regulariser.
+class AllowedGames:
+    """A set of games, given by their shapes, their learner and their regulariser.
 
     The games have X_t (n × d), or x_t (length m) and S_t (n × d) if m is given. Any bound looks
     tight when λ is so large that nothing is learnt: with one round, the tightness tends to 1 as λ
@@ -34,9 +34,10 @@ class Arena:
         return self.regularizer in ("free", "growing")
 
     def lam(self, T: int, log_term: float = 1) -> Fraction:
-        """A round λ with k log(1 + T·size/(kλ)) ≥ log_term, when the features have norm 1.
+        """A λ of two digits with k log(1 + T·size/(kλ)) ≥ log_term, for features of norm 1.
 
-        With a fixed S, k and the size are those of the sharp bounds.
+        k is the number of unknowns, and the size is 1. With a fixed S, both are as in the sharp
+        bounds: k is m, and the size is the largest eigenvalue of SᵀS, or 1 for MetaVAW.
         """
         k, size = self.d * (self.m or 1), 1.0
         if self.S is not None:

@@ -11,22 +11,26 @@ import numpy as np
 
 from ..core.arrays import Array, eye, rational
 from ..core.games import Game, HierarchyGame
-from .allowed_games import Arena
+from .allowed_games import AllowedGames
 
 
-def alternating(arena: Arena, T: int, log_term: float = 1) -> Game | HierarchyGame:
-    """T should be a multiple of two cycles. A cycle has d, dm or, with a fixed S, m rounds."""
-    if arena.regularizer == "growing":
-        return _growing(alternating(replace(arena, regularizer="ridge"), 2 * T), arena.d)
-    lam, m = arena.lam(T, log_term), arena.m or 1
-    if arena.S is not None:
-        return _along(_top_direction(arena.S), arena.S, m, T, lam)
+def alternating(allowed: AllowedGames, T: int, log_term: float = 1) -> Game | HierarchyGame:
+    """An allowed game of T rounds, whose log term is about `log_term` times ȳ².
+
+    In a cycle, each feature has one turn. It has d rounds, or dm in a hierarchy, or m with a fixed
+    S. T should be a multiple of two cycles. With a growing regulariser, the game has 2T rounds.
+    """
+    if allowed.regularizer == "growing":
+        return _growing(alternating(replace(allowed, regularizer="ridge"), 2 * T), allowed.d)
+    lam, m = allowed.lam(T, log_term), allowed.m or 1
+    if allowed.S is not None:
+        return _along(_top_direction(allowed.S), allowed.S, m, T, lam)
     # Round t shows one leaf, or one coordinate, in row t mod n.
-    rows, units, features = eye(arena.n), eye(arena.d), eye(m)
-    Ss = tuple(np.outer(rows[t % arena.n], units[t % arena.d]) for t in range(T))
-    ys = tuple(rows[t % arena.n] * (-1) ** (t // (arena.d * m)) for t in range(T))
-    if arena.m:
-        return HierarchyGame(Ss, tuple(features[t // arena.d % m] for t in range(T)), ys, lam)
+    rows, units, features = eye(allowed.n), eye(allowed.d), eye(m)
+    Ss = tuple(np.outer(rows[t % allowed.n], units[t % allowed.d]) for t in range(T))
+    ys = tuple(rows[t % allowed.n] * (-1) ** (t // (allowed.d * m)) for t in range(T))
+    if allowed.m:
+        return HierarchyGame(Ss, tuple(features[t // allowed.d % m] for t in range(T)), ys, lam)
     return Game(Ss, ys, (lam,) * T)
 
 
@@ -38,6 +42,7 @@ def _growing(game: Game | HierarchyGame, d: int) -> Game:
 
 
 def _along(y: Array, S: Array, m: int, T: int, lam: Fraction) -> HierarchyGame:
+    """The alternating game for a fixed S, in which every response is y or −y."""
     features = eye(m)
     xs = tuple(features[t % m] for t in range(T))
     return HierarchyGame((S,) * T, xs, tuple(y * (-1) ** (t // m) for t in range(T)), lam)

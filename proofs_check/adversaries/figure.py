@@ -27,7 +27,12 @@ def draw(
     searched: Mapping[str, float],
     approach: Mapping[float, Mapping[int, float]],
 ) -> bytes:
-    """`reached` holds each bound's tightness and ceiling; `approach`, log term → T → tightness."""
+    """The figure on tightness, as a PNG.
+
+    `reached` holds the tightness of each bound's built game, and the most that is possible.
+    `random` and `searched` hold, for each learner, the tightness of random games and of the
+    searched one. `approach` holds that of the alternating game, by its log term and then by T.
+    """
     drawing = figure(10, 6.4)
     axes = drawing.subplot_mosaic("AA;BC")
     _bounds(axes["A"], reached)

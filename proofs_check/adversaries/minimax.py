@@ -21,7 +21,7 @@ from ..oracle.rigorous import Interval
 # The weights are exact up to this K. The denominator of c_1 is K^(2^(K−1)), which has 7,000 bits at
 # K = 12 and twice as many at 13.
 EXACT_UP_TO = 12
-GRID = 2**96
+GRID = 2**96  # In a longer game, each weight is rounded to a multiple of 1/GRID.
 
 
 @cache
@@ -49,6 +49,7 @@ class ScalarGames:
         self.K, self.t, self.s = K, 0, 0
 
     def sign(self, forecast: Fraction) -> int:
+        """Answer this forecast with 1 or −1, and go on to the next round."""
         y = 1 if weights(self.K)[self.t] * self.s >= forecast else -1
         self.t = (self.t + 1) % self.K
         self.s = self.s + y if self.t else 0
@@ -67,8 +68,10 @@ class Block:
 def forced(
     learner: Any, blocks: Sequence[Block], K: int
 ) -> tuple[HierarchyGame, list[Array], Array]:
-    """K rounds of each block against a learner of (S, x). The game, the forecasts, and the
-    competitor Θ that gives the mean response in each block."""
+    """Play K rounds of each block against a learner of (S, x).
+
+    Return the game, the forecasts, and the competitor Θ that gives the mean response in each block.
+    """
     games, rounds, Theta = ScalarGames(K), [], 0 * np.outer(blocks[0].b, blocks[0].x)
     for block in blocks:
         v, total = block.S @ block.b, 0

@@ -1,7 +1,7 @@
 """Opponents that see the prediction before they choose the response.
 
-Each answers on a sphere of fixed radius, where every round costs a bound's ȳ nothing more.
-Playing one leaves an ordinary game, which `replay` accepts.
+All responses of an opponent have about the same norm, since a bound pays for the largest one in
+every round. Playing against an opponent leaves an ordinary game, which `replay` accepts.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ G = TypeVar("G", Game, HierarchyGame)
 
 
 def opposite(prediction: Array) -> Array:
-    """The unit vector that points away from the prediction, to 8 bits: the largest loss."""
+    """The unit vector with the largest loss, which points away from the prediction, to 8 bits."""
     if not prediction.any():
         return worst_coordinate(prediction)
     direction = (prediction / abs(prediction).max()).astype(float)

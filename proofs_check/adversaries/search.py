@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array, eye, rational
+from ..core.arrays import Array, Floats, eye, rational
 from ..core.games import Game, HierarchyGame
 from . import surrogate
-from .allowed_games import Arena
-from .surrogate import Floats, from_now_on, outer
+from .allowed_games import AllowedGames
+from .surrogate import from_now_on, outer
 
 # When the search chooses Λ_t, it holds log(det A_T / det Λ_1) near this value. Below 1, so little
 # is learnt that any bound looks tight.
@@ -21,7 +21,9 @@ LOG_RATIO = 1.1
 
 
 @dataclass(frozen=True)
-class Effort:
+class Budget:
+    """How long the games are, and how many steps the search takes from how many starts."""
+
     rounds: int
     starts: int
     steps: int
@@ -30,90 +32,100 @@ class Effort:
 
 @dataclass(frozen=True)
 class Found:
+    """The result of a search, in exact numbers."""
+
     game: Game | HierarchyGame
     start: Game | HierarchyGame  # The search reached `game` from this random game.
 
 
-def search(arena: Arena, effort: Effort, seed: int) -> Found:
+def search(allowed: AllowedGames, budget: Budget, seed: int) -> Found:
     """The hardest game that any start leads to."""
     from scipy.optimize import minimize
 
-    space, rng = Space(arena, effort.rounds), np.random.default_rng(seed % 2**64)
-    starts = [space.draw(rng) for _ in range(effort.starts)]
-    options = {"maxiter": effort.steps, "ftol": 1e-12, "gtol": 1e-9}
+    space, rng = GameVectors(allowed, budget.rounds), np.random.default_rng(seed % 2**64)
+    starts = [space.draw(rng) for _ in range(budget.starts)]
+    options = {"maxiter": budget.steps, "ftol": 1e-12, "gtol": 1e-9}
     ends = [minimize(space.loss, z, jac=True, method="L-BFGS-B", options=options) for z in starts]
     best = int(np.argmin([end.fun for end in ends]))
-    return Found(*(space.game(z, effort.digits) for z in (ends[best].x, starts[best])))
+    return Found(*(space.game(z, budget.digits) for z in (ends[best].x, starts[best])))
 
 
-class Space:
+class GameVectors:
     """Games of T rounds, as vectors z with no constraint.
 
     z holds y_t, S_t and x_t before each is mapped into the unit ball, and the vectors c_t with
     Λ_t = (I + Σ_{s≤t+d} c_s c_sᵀ) T/d. A game without a hierarchy has X_t = S_t and x_t = 1.
     """
 
-    def __init__(self, arena: Arena, T: int) -> None:
-        self.arena, self.T, self.lam = arena, T, arena.lam(T)
-        self.fixed_S = None if arena.S is None else np.tile(arena.S.astype(float), (T, 1, 1))
+    def __init__(self, allowed: AllowedGames, T: int) -> None:
+        self.allowed, self.T, self.lam = allowed, T, allowed.lam(T)
+        self.fixed_S = None if allowed.S is None else np.tile(allowed.S.astype(float), (T, 1, 1))
         self.shapes = [
-            (T, arena.n),
-            (T if arena.S is None else 0, arena.n * arena.d),
-            (T if arena.m else 0, arena.m or 1),
-            (T + arena.d if arena.chooses_regularizers else 0, arena.d),
+            (T, allowed.n),
+            (T if allowed.S is None else 0, allowed.n * allowed.d),
+            (T if allowed.m else 0, allowed.m or 1),
+            (T + allowed.d if allowed.chooses_regularizers else 0, allowed.d),
         ]
         self.cuts = np.cumsum([rows * width for rows, width in self.shapes])
 
     def draw(self, rng: np.random.Generator) -> Floats:
+        """A random z to start from."""
         return rng.standard_normal(int(self.cuts[-1]))
 
     def loss(self, z: Floats) -> tuple[float, Floats]:
-        """What the search minimises, and its gradient."""
-        arena = self.arena
+        """What the search minimises, and its gradient with respect to z.
+
+        It is minus the excess. If the search chooses Λ_t, it is minus the tightness, plus a
+        penalty that holds the log term near LOG_RATIO. Each d_v is the gradient with respect to v.
+        """
+        allowed = self.allowed
         *raw, c = self._parts(z)
         (y, to_y), (S, to_S), (x, to_x) = map(_into_ball, raw)
-        S = S.reshape(-1, arena.n, arena.d) if self.fixed_S is None else self.fixed_S
-        x = x if arena.m else np.ones((self.T, 1))
+        S = S.reshape(-1, allowed.n, allowed.d) if self.fixed_S is None else self.fixed_S
+        x = x if allowed.m else np.ones((self.T, 1))
         # The features of round t are X_t = x_tᵀ ⊗ S_t.
-        X = (x[:, None, :, None] * S[:, :, None, :]).reshape(self.T, arena.n, -1)
+        X = (x[:, None, :, None] * S[:, :, None, :]).reshape(self.T, allowed.n, -1)
 
         Lambda = self._regularizers(X, S[0], c)
-        gain, d_X, d_y, d_Lambda = surrogate.excess(X, y, Lambda, ftrl=arena.learner == "ftrl")
+        gain, d_X, d_y, d_Lambda = surrogate.excess(X, y, Lambda, ftrl=allowed.learner == "ftrl")
         d_c = c
-        if arena.regularizer == "known":
+        if allowed.regularizer == "known":
             total = d_Lambda.sum(axis=0)
             d_X = d_X + float(self.lam) * X @ (total + total.T)
         # With any other regulariser the log term is fixed, and needs no gradient.
-        if arena.chooses_regularizers:
-            sharp = arena.regularizer == "growing"
+        if allowed.chooses_regularizers:
+            sharp = allowed.regularizer == "growing"
             log = (surrogate.sharp_log_ratio if sharp else surrogate.log_ratio)(X, Lambda)
             ratio, drift = gain / log.value, log.value - LOG_RATIO
             gain, pull = ratio - 4 * drift**2, ratio / log.value + 8 * drift
             d_X, d_y = d_X / log.value - pull * log.X, d_y / log.value
             later = from_now_on(d_Lambda / log.value - pull * log.Lambda)
-            later = np.concatenate([later[[0] * arena.d], later])
-            d_c = np.einsum("tij,tj->ti", later + later.mT, c) * self.T / arena.d
+            later = np.concatenate([later[[0] * allowed.d], later])
+            d_c = np.einsum("tij,tj->ti", later + later.mT, c) * self.T / allowed.d
 
-        blocks = d_X.reshape(self.T, arena.n, -1, arena.d)
+        blocks = d_X.reshape(self.T, allowed.n, -1, allowed.d)
         d_S = np.einsum("tnmd,tm->tnd", blocks, x).reshape(self.T, -1)[: len(raw[1])]
         d_x = np.einsum("tnmd,tnd->tm", blocks, S)[: len(raw[2])]
         return -gain, -np.concatenate([to_y(d_y), to_S(d_S), to_x(d_x), d_c], axis=None)
 
     def game(self, z: Floats, digits: int) -> Game | HierarchyGame:
-        arena, T = self.arena, self.T
+        """The exact game that z stands for, rounded to this many decimals."""
+        allowed, T = self.allowed, self.T
         *raw, c = self._parts(z)
         ys, Ss, xs = (_rounded(_into_ball(part)[0], digits) for part in raw)
-        features = tuple(Ss.reshape(-1, arena.n, arena.d)) if arena.S is None else (arena.S,) * T
-        if arena.m:
+        features = (
+            tuple(Ss.reshape(-1, allowed.n, allowed.d)) if allowed.S is None else (allowed.S,) * T
+        )
+        if allowed.m:
             return HierarchyGame(features, tuple(xs), tuple(ys), self.lam)
-        if not arena.chooses_regularizers:
+        if not allowed.chooses_regularizers:
             return Game(features, tuple(ys), (self.lam,) * T)
         # The vectors are rounded, since rounding Λ_t itself could make it decrease.
         c = _rounded(c, digits - 1)
-        return Game(features, tuple(ys), tuple(self._growing(eye(arena.d), c)))
+        return Game(features, tuple(ys), tuple(self._growing(eye(allowed.d), c)))
 
     def _growing(self, identity: Array, c: Array) -> Array:
-        d = self.arena.d
+        d = self.allowed.d
         return np.asarray((identity + outer(c, c).cumsum(axis=0)[d:]) * self.T / d)
 
     def _parts(self, z: Floats) -> list[Floats]:
@@ -121,15 +133,15 @@ class Space:
         return [part.reshape(shape) for part, shape in zip(parts, self.shapes, strict=True)]
 
     def _regularizers(self, X: Floats, S: Floats, c: Floats) -> Floats:
-        arena = self.arena
+        allowed = self.allowed
         shape: Array = np.eye(X.shape[2])
-        if arena.chooses_regularizers:
+        if allowed.chooses_regularizers:
             return self._growing(shape, c)
-        if arena.regularizer == "known":
+        if allowed.regularizer == "known":
             shape = (X.mT @ X).sum(axis=0)
         # By Proposition 4.3, MetaVAW is MultiVAW with Λ = λ I ⊗ SᵀS.
-        if arena.learner == "metavaw":
-            shape = np.kron(np.eye(arena.m or 1), S.T @ S)
+        if allowed.learner == "metavaw":
+            shape = np.kron(np.eye(allowed.m or 1), S.T @ S)
         return np.tile(float(self.lam) * shape, (self.T, 1, 1))
 
 

@@ -43,7 +43,7 @@ def _bytes(size: int) -> SearchStrategy[bytes]:
 
 @cache
 def _one_of(*options: T) -> SearchStrategy[T]:
-    """Building a strategy costs more than drawing from it."""
+    """The strategy is cached, since building one costs more than drawing from it."""
     return st.sampled_from(options)
 
 
@@ -52,7 +52,7 @@ def _between(draw: DrawFn, least: int, most: int) -> int:
 
 
 def _picks(draw: DrawFn, size: int) -> Array:
-    """One byte for each choice: far cheaper to draw than one integer each, and it shrinks too."""
+    """A random byte for each of many choices. Bytes are far cheaper to draw than integers."""
     return np.frombuffer(draw(_bytes(size)), np.uint8)
 
 
@@ -107,7 +107,10 @@ def games(
     univariate: bool = False,
     rounds: Rounds = SHORT,
 ) -> Game:
-    """Non-decreasing regularisers; n_t changes from round to round unless `univariate`."""
+    """Games of Section 2.1. n_t changes from round to round, or is 1 if `univariate`.
+
+    The regulariser is one λ ("scalar"), one λ or matrix ("constant"), or may also grow ("any").
+    """
     d, scaled = draw(_one_of(1, 2, 2, 3, 3, 4, 5)), _scaler(draw)
     kinds = {"scalar": 1, "constant": 2, "any": 5}[regularizer]
     kind = draw(_one_of(*["λ", "Λ", "growing λ", "growing Λ", "growing Λ"][:kinds]))
@@ -165,7 +168,11 @@ def hierarchy_games(
     summing: Literal["changing", "fixed", "injective", "twins"] = "changing",
     rounds: Rounds = SHORT,
 ) -> HierarchyGame:
-    """With "changing", S_t stays, loses rows, or changes its shape or its entries."""
+    """Games of Section 4.2.
+
+    With "changing", S_t stays, loses rows, or changes its shape or its entries. Otherwise S is
+    fixed: any matrix, an injective one, or a tree in which two leaves ("twins") share their parent.
+    """
     sizes = [(1, 1), (2, 1), (1, 2), (2, 2), (3, 2), (2, 3), (3, 1), (2, 2), (3, 2), (4, 2), (1, 4)]
     d, m = draw(_one_of(*(size for size in sizes if summing != "twins" or size[0] > 1)))
     injective = summing == "injective"
@@ -189,6 +196,7 @@ def hierarchy_games(
 
 @st.composite
 def matrix_games(draw: DrawFn, V: Literal["changing", "injective", "identity"]) -> MatrixGame:
+    """Games of Appendix A, in which V_t changes, is one injective matrix, or is I."""
     d, m, scaled = _between(draw, 1, 3), _between(draw, 1, 3), _scaler(draw)
     first = eye(d) if V == "identity" else _summing(draw, d, injective=True)
 
@@ -236,7 +244,7 @@ def rational_spectrum_games(draw: DrawFn) -> HierarchyGame:
     return replace(game, Ss=(_reflection(draw, n) @ Sigma @ _reflection(draw, d),) * game.T)
 
 
-def _filled(draw: DrawFn, *shape: int) -> Array:
+def _nonzero(draw: DrawFn, *shape: int) -> Array:
     """No entry is 0, so that a fault cannot hide behind one."""
     entries = _entries(draw, *shape)
     entries[entries == 0] = Fraction(4)
@@ -248,9 +256,9 @@ def awkward_games(draw: DrawFn) -> Game:
     """Each has an empty round, a tall one and a growing Λ_t, with rounds after them to tell."""
     d = draw(_one_of(2, 3))
     heights = [*draw(st.permutations([0, 1, d + 1])), 2, 1]
-    steps = [np.outer(v, v) for v in _filled(draw, len(heights), d)]
+    steps = [np.outer(v, v) for v in _nonzero(draw, len(heights), d)]
     Lambdas = tuple(accumulate(steps, initial=eye(d)))[1:]
-    Xs, ys = (tuple(_filled(draw, n, *shape) for n in heights) for shape in ([d], []))
+    Xs, ys = (tuple(_nonzero(draw, n, *shape) for n in heights) for shape in ([d], []))
     return Game(Xs, ys, Lambdas)
 
 
@@ -258,6 +266,6 @@ def awkward_games(draw: DrawFn) -> Game:
 def awkward_hierarchy_games(draw: DrawFn, changing: bool) -> HierarchyGame:
     """Each has d ≠ m, and an S_t that changes within its shape, or else a fixed S of rank 1."""
     (d, m), n, T = draw(_one_of((2, 3), (3, 2))), 3, 3
-    fixed = (np.outer(_filled(draw, n), _filled(draw, d)),) * T
-    Ss = tuple(_filled(draw, n, d) + t * 20 for t in range(T)) if changing else fixed
-    return HierarchyGame(Ss, tuple(_filled(draw, T, m)), tuple(_filled(draw, T, n)), draw(lams))
+    fixed = (np.outer(_nonzero(draw, n), _nonzero(draw, d)),) * T
+    Ss = tuple(_nonzero(draw, n, d) + t * 20 for t in range(T)) if changing else fixed
+    return HierarchyGame(Ss, tuple(_nonzero(draw, T, m)), tuple(_nonzero(draw, T, n)), draw(lams))

@@ -3,12 +3,11 @@
 Arrays hold all rounds: X is T × n × d, y is T × n, and Lambda is T × d × d.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from ..core.arrays import Floats
 
 
 class Slope(NamedTuple):
@@ -75,8 +74,10 @@ def from_now_on(terms: Floats) -> Floats:
 
 
 def outer(u: Floats, v: Floats) -> Floats:
+    """u_t v_tᵀ, for each t."""
     return u[:, :, None] * v[:, None, :]
 
 
 def _apply(M: Floats, v: Floats) -> Floats:
+    """M_t v_t, for each t."""
     return (M @ v[:, :, None])[:, :, 0]

@@ -11,50 +11,60 @@ from ..core.games import Game, HierarchyGame
 from ..core.implementation import Implementation
 from ..oracle.certificates import Certificate, largest_square
 from ..oracle.rigorous import LogTerm, approximately, at_most
-from .allowed_games import Arena
+from .allowed_games import AllowedGames
 from .families import alternating
-from .search import Effort, Found, search
+from .search import Budget, Found, search
 
 BUILT_ROUNDS = {"quick": 72, "deep": 720}
 BUILT_GOAL = {"quick": Fraction(99, 100), "deep": Fraction(999, 1000)}
 SEARCH_GOAL = Fraction(9, 10)
-EFFORT = {
-    "quick": Effort(rounds=24, starts=2, steps=120, digits=3),
-    "deep": Effort(rounds=96, starts=3, steps=300, digits=4),
+SEARCH_BUDGET = {
+    "quick": Budget(rounds=24, starts=2, steps=120, digits=3),
+    "deep": Budget(rounds=96, starts=3, steps=300, digits=4),
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
+    """A bound, the games that may be played against it, and the way to certify one of them."""
+
     name: str  # The target's checks and witnesses are named after this.
     title: str
-    arena: Arena
+    allowed: AllowedGames
     certify: Callable[[Any, Implementation], Certificate]
-    loose_by: int = 1  # No game of the arena has a tightness above 1 / loose_by.
+    loose_by: int = 1  # No allowed game has a tightness above 1 / loose_by.
 
 
 @dataclass(frozen=True)
-class Hit:
+class BuiltGame:
+    """A game from families.py, with its certified tightness."""
+
     game: Game | HierarchyGame
     tightness: float
 
 
 @cache
-def built(target: Target, ctx: Context) -> Hit:
-    game = alternating(target.arena, BUILT_ROUNDS[ctx.profile])
-    return Hit(game, from_both_sides(target, game, BUILT_GOAL[ctx.profile], ctx.implementation))
+def built(target: Target, ctx: Context) -> BuiltGame:
+    """The alternating game for this target. It raises Failed unless it reaches BUILT_GOAL."""
+    game = alternating(target.allowed, BUILT_ROUNDS[ctx.profile])
+    goal = BUILT_GOAL[ctx.profile]
+    return BuiltGame(game, certified_tightness(target, game, goal, ctx.implementation))
 
 
 @cache
-def searched(arena: Arena, ctx: Context) -> Found:
-    return search(arena, EFFORT[ctx.profile], ctx.seed)
+def searched(allowed: AllowedGames, ctx: Context) -> Found:
+    """The result of the search in this run, which several checks share."""
+    return search(allowed, SEARCH_BUDGET[ctx.profile], ctx.seed)
 
 
-def from_both_sides(
+def certified_tightness(
     target: Target, game: Game | HierarchyGame, goal: Fraction | None, impl: Implementation
 ) -> float:
-    """The tightness, once it is certain that goal ≤ loose_by · tightness ≤ 1. A random start has
-    no goal."""
+    """The game's tightness, once it is certain that goal ≤ loose_by · tightness ≤ 1.
+
+    Without a goal, only the upper limit is checked. It raises Refuted if the game breaks the bound
+    itself, and Failed if it misses either limit.
+    """
     certificate = target.certify(game, impl)
     log_term, share = certificate.log_term, Fraction(1, target.loose_by)
     if goal and approximately(log_term) < Fraction(99, 100) * largest_square(game.ys):

@@ -7,10 +7,10 @@ from typing import cast
 import numpy as np
 
 from ..adversaries import figure, surrogate
-from ..adversaries.allowed_games import Arena
+from ..adversaries.allowed_games import AllowedGames
 from ..adversaries.families import alternating
 from ..adversaries.strategies import hierarchy_games
-from ..adversaries.targets import SEARCH_GOAL, Target, built, divided, from_both_sides, searched
+from ..adversaries.targets import SEARCH_GOAL, Target, built, certified_tightness, divided, searched
 from ..core.arrays import eye, rational
 from ..core.evidence import Context, Outcome
 from ..core.games import Game, HierarchyGame
@@ -60,9 +60,9 @@ def aim(claim: Claim, target: Target) -> Target:
         """L-BFGS in float64, from random starts, on the responses, the features and, for both
         forms of Theorem 3.1, the regularisers. The best game's tightness is certified to be at most
         the ceiling, and at least 0.9 of it."""
-        found, impl = searched(target.arena, ctx), ctx.implementation
-        start = from_both_sides(target, found.start, None, impl)
-        end = from_both_sides(target, found.game, SEARCH_GOAL, impl)
+        found, impl = searched(target.allowed, ctx), ctx.implementation
+        start = certified_tightness(target, found.start, None, impl)
+        end = certified_tightness(target, found.game, SEARCH_GOAL, impl)
         return Outcome(
             2,
             f"{target.title}: tightness from {start:.4f} to {end:.4f} in {found.game.T} rounds",
@@ -79,54 +79,63 @@ def _label(target: Target) -> str:
 
 MAIN = aim(
     theorem_3_1,
-    Target("theorem-3.1", "Theorem 3.1", Arena(3, 3, regularizer="free"), certificates.theorem_3_1),
+    Target(
+        "theorem-3.1",
+        "Theorem 3.1",
+        AllowedGames(3, 3, regularizer="free"),
+        certificates.theorem_3_1,
+    ),
 )
 aim(
     sharp_theorem_3_1,
     Target(
         "sharp-theorem-3.1",
         "sharp-theorem-3.1, Λ growing",
-        Arena(3, 3, regularizer="growing"),
+        AllowedGames(3, 3, regularizer="growing"),
         certificates.sharp_theorem_3_1,
     ),
 )
 aim(
     corollary_3_2,
-    Target("corollary-3.2", "Corollary 3.2", Arena(3, 3), certificates.corollary_3_2),
+    Target("corollary-3.2", "Corollary 3.2", AllowedGames(3, 3), certificates.corollary_3_2),
 )
-aim(vaw, Target("bound-2", "Bound (2)", Arena(1, 3), univariate_bound))
+aim(vaw, Target("bound-2", "Bound (2)", AllowedGames(1, 3), univariate_bound))
 aim(
     vaw,
     Target(
         "known-features",
         "Bound (2) for known features",
-        Arena(1, 3, regularizer="known"),
+        AllowedGames(1, 3, regularizer="known"),
         known_features_bound,
     ),
 )
 aim(
     corollary_4_4_1,
-    Target("bound-6", "Bound (6) with changing S", Arena(2, 3, 2), certificates.corollary_4_4_1),
+    Target(
+        "bound-6", "Bound (6) with changing S", AllowedGames(2, 3, 2), certificates.corollary_4_4_1
+    ),
 )
 aim(
     sharp_metavaw,
     Target(
         "sharp-metavaw",
         "sharp-metavaw",
-        Arena(5, 3, 2, TREE, "metavaw"),
+        AllowedGames(5, 3, 2, TREE, "metavaw"),
         certificates.sharp_metavaw,
     ),
 )
 aim(
     sharp_multivaw,
-    Target("sharp-multivaw", "sharp-multivaw", Arena(5, 3, 2, TREE), certificates.sharp_multivaw),
+    Target(
+        "sharp-multivaw", "sharp-multivaw", AllowedGames(5, 3, 2, TREE), certificates.sharp_multivaw
+    ),
 )
 aim(
     corollary_4_4_1,
     Target(
         "bound-6-fixed",
         "Bound (6) with S = I₃",
-        Arena(3, 3, 2, eye(3)),
+        AllowedGames(3, 3, 2, eye(3)),
         certificates.corollary_4_4_1,
         loose_by=3,
     ),
@@ -136,13 +145,13 @@ aim(
     Target(
         "bound-7",
         "Bound (7) with S = I₃",
-        Arena(3, 3, 2, eye(3), "metavaw"),
+        AllowedGames(3, 3, 2, eye(3), "metavaw"),
         certificates.corollary_4_4_2,
         loose_by=3,
     ),
 )
 
-AGAINST_FTRL = replace(MAIN.arena, learner="ftrl")
+AGAINST_FTRL = replace(MAIN.allowed, learner="ftrl")
 
 
 def _hardest_for_ftrl(ctx: Context) -> Game:
@@ -231,7 +240,7 @@ def every_bound_side_by_side(ctx: Context) -> Outcome:
     games = 2000 if ctx.deep else 200
     random = {name: _gaussian(games, ctx.seed, name == "FTRL") for name in ("MultiVAW", "FTRL")}
     found = {
-        "MultiVAW": MAIN.certify(searched(MAIN.arena, ctx).game, ctx.implementation),
+        "MultiVAW": MAIN.certify(searched(MAIN.allowed, ctx).game, ctx.implementation),
         "FTRL": ftrl_certificate(_hardest_for_ftrl(ctx), ctx.implementation),
     }
     picture = figure.draw(
@@ -260,5 +269,5 @@ def _gaussian(games: int, seed: int, ftrl: bool) -> list[float]:
 
 
 def _alternating(T: int, log_term: float) -> float:
-    game = cast(Game, alternating(Arena(1, 3), T, log_term))
+    game = cast(Game, alternating(AllowedGames(1, 3), T, log_term))
     return surrogate.tightness(np.array(game.Xs, float), np.array(game.ys, float), float(game.lam))

@@ -9,7 +9,7 @@ import pytest
 
 from multivaw import FTRL
 from proofs_check import claims
-from proofs_check.adversaries import attack, starting_games
+from proofs_check.adversaries.refutation import attack, starting_games
 from proofs_check.core.evidence import Context
 from proofs_check.core.implementation import REFERENCE
 from proofs_check.core.registry import CLAIMS

@@ -16,10 +16,12 @@ import pytest
 from multivaw import FTRL, MultiVAW, paper
 from multivaw.bounds import Bound, corollary_3_2, theorem_3_1
 from proofs_check import refute
-from proofs_check.adversaries import attack, starting_games
-from proofs_check.adversaries.competitor import hardest
-from proofs_check.adversaries.conjecture import Conjecture
-from proofs_check.adversaries.drafts import PLAIN, plain
+from proofs_check.adversaries.refutation import attack, starting_games
+from proofs_check.adversaries.refutation.certifying import certify
+from proofs_check.adversaries.refutation.competitor import hardest
+from proofs_check.adversaries.refutation.conjecture import Conjecture
+from proofs_check.adversaries.refutation.drafts import PLAIN, plain
+from proofs_check.adversaries.refutation.screening import screen
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import fingerprint, play
 from proofs_check.oracle.case_files import load
@@ -164,7 +166,7 @@ def test_a_true_bound_withstands_everything(learner, bound):
 )
 def test_rounding_alone_refutes_nothing(learner, bound, game):
     conjecture, (x,) = Conjecture(learner, bound), game.rounds[0].X
-    assert conjecture.certify(conjecture.screen(game, theta=x / (x**2 + game.lam))) is None
+    assert certify(conjecture, screen(conjecture, game, theta=x / (x**2 + game.lam))) is None
 
 
 def test_the_search_finds_what_no_listed_game_shows(monkeypatch):
@@ -182,7 +184,7 @@ def test_the_search_finds_what_no_listed_game_shows(monkeypatch):
 def test_the_stored_witnesses_are_in_the_package_and_bite():
     assert starting_games.WITNESSES.is_relative_to(sys.modules["proofs_check"].__path__[0])
     drafts = (starting_games.from_case(case, PLAIN) for case in starting_games.stored())
-    screened = map(Conjecture(InFloats, scaled(0.9)).screen, drafts)
+    screened = (screen(Conjecture(InFloats, scaled(0.9)), draft) for draft in drafts)
     assert any(one.score > 0 and one.draft.T >= 24 for one in screened)
 
 

@@ -2,16 +2,19 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 
 from multivaw import MultiVAW, paper
 from proofs_check import refute
-from proofs_check.adversaries import conjecture, growth
-from proofs_check.adversaries.attack import Attack
-from proofs_check.adversaries.conjecture import Conjecture
-from proofs_check.adversaries.drafts import PLAIN, plain
+from proofs_check.adversaries.refutation import certifying, growth
+from proofs_check.adversaries.refutation.attack import Attack
+from proofs_check.adversaries.refutation.certifying import certify
+from proofs_check.adversaries.refutation.conjecture import Conjecture
+from proofs_check.adversaries.refutation.drafts import PLAIN, plain
+from proofs_check.adversaries.refutation.screening import screen
 from proofs_check.core.games import play
 
 ONE_ROUND = plain([[[1]]], [[1]], 1)
@@ -116,10 +119,10 @@ def test_a_ladder_goes_past_its_top_only_while_it_gains():
         ladder = growth.Ladder([line], top_work=400, rung_work=0, lowest=32)
         ladder.plan(under_test)
         for size in reversed(ladder.rungs):
-            list(ladder.climb(size, 400, under_test, under_test.screen))
+            list(ladder.climb(size, 400, under_test, partial(screen, under_test)))
         top = line.size
         while ladder.is_gaining and line.score < 0:
-            list(ladder.go_on(10_000, under_test, under_test.screen))
+            list(ladder.go_on(10_000, under_test, partial(screen, under_test)))
         return top, line.size, line.score > 0
 
     assert heights(1) == (384, 384, False)
@@ -151,9 +154,9 @@ def test_a_learner_that_cannot_take_a_grown_game_is_warned_of():
 )
 def test_an_update_that_loses_its_digits_refutes_nothing(learner, game):
     under_test = Conjecture(learner, corollary())
-    screened = under_test.screen(game)
+    screened = screen(under_test, game)
     assert screened.margin > 0
-    assert under_test.certify(screened) is None
+    assert certify(under_test, screened) is None
 
 
 def test_a_determinant_that_underflows_refutes_nothing():
@@ -164,20 +167,20 @@ def test_a_determinant_that_underflows_refutes_nothing():
         return lambda theta: lam * (theta @ theta) + log_ratio
 
     under_test = Conjecture(MultiVAW, theorem)
-    screened = under_test.screen(plain([np.eye(1, 17) * 1e-10], [[1]], 1e-19))
+    screened = screen(under_test, plain([np.eye(1, 17) * 1e-10], [[1]], 1e-19))
     assert screened.margin > 0
-    assert under_test.certify(screened) is None
+    assert certify(under_test, screened) is None
 
 
 def test_a_long_sum_of_losses_is_rounded_down(monkeypatch):
     under_test = Conjecture(MultiVAW, lambda Xs, ys, lam: lambda theta: theta @ theta)
-    screened = under_test.screen(growth.longer(ONE_ROUND, 100), growth.contrary)
-    exact = under_test.certify(screened).regret
-    monkeypatch.setattr(conjecture, "LONGEST_EXACT_SUM", 0)
-    assert 0 < exact - under_test.certify(screened).regret < Fraction(1, 10**100)
+    screened = screen(under_test, growth.longer(ONE_ROUND, 100), growth.contrary)
+    exact = certify(under_test, screened).regret
+    monkeypatch.setattr(certifying, "LONGEST_EXACT_SUM", 0)
+    assert 0 < exact - certify(under_test, screened).regret < Fraction(1, 10**100)
 
 
 def test_a_game_too_large_for_fractions_says_that_it_was_played_in_floats():
     under_test = Conjecture(MultiVAW, lambda Xs, ys, lam: lambda theta: theta @ theta)
-    narrow, wide = (under_test.screen(growth.wider(ONE_ROUND, "X", d)) for d in (4, 80))
-    assert (under_test.certify(narrow).exact, under_test.certify(wide).exact) == (True, False)
+    narrow, wide = (screen(under_test, growth.wider(ONE_ROUND, "X", d)) for d in (4, 80))
+    assert (certify(under_test, narrow).exact, certify(under_test, wide).exact) == (True, False)

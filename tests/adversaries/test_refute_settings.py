@@ -10,10 +10,11 @@ from scipy.sparse import csr_array
 
 from multivaw import MetaVAW, MultiVAW, MultiVAWOHF, bounds, paper
 from proofs_check import refute
-from proofs_check.adversaries.conjecture import Conjecture
-from proofs_check.adversaries.drafts import Setting, plain
-from proofs_check.adversaries.growth import steeper, wider
-from proofs_check.adversaries.mutation import Population
+from proofs_check.adversaries.refutation.conjecture import Conjecture
+from proofs_check.adversaries.refutation.drafts import Setting, plain
+from proofs_check.adversaries.refutation.growth import steeper, wider
+from proofs_check.adversaries.refutation.mutation import Population
+from proofs_check.adversaries.refutation.screening import screen
 from proofs_check.core.arrays import equal, vec
 from proofs_check.core.games import fingerprint, play
 from proofs_check.oracle.case_files import load
@@ -121,7 +122,7 @@ def test_the_regularizer_is_a_matrix_that_never_decreases():
     population, turned = Population(seed=0), 0
     conjecture = Conjecture(MultiVAW, bounds.theorem_3_1)
     start = replace(plain([np.eye(2)] * 3, np.ones((3, 2)), 1), setting=Setting(is_growing=True))
-    population.consider(conjecture.screen(start))
+    population.consider(screen(conjecture, start))
     for _ in range(40):
         child = population.offspring()
         for draft in (child, wider(child, "X", 4), steeper(child, 2, 6)):

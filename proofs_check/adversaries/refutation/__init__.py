@@ -1,4 +1,10 @@
-"""`refute`, and the same attack as a check of a claim. docs/conjectures.md describes both."""
+"""`refute`, and the same attack as a check of a claim. docs/conjectures.md describes both.
+
+A *conjecture* is a user's learner and bound, and a *draft* is a game that is still being changed.
+attack.py takes drafts from starting_games.py, changes them at random (mutation.py) and grows them
+(growth.py). Each is *screened*, which is a quick verdict in floats (screening.py). The first that
+breaks the bound is shrunk (shrinking.py), and then *certified* exactly (certifying.py).
+"""
 
 import math
 import numbers
@@ -9,17 +15,19 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from ..core.evidence import Context, Outcome, Refuted
-from ..core.games import Game, Inapplicable
-from ..core.implementation import Implementation
-from ..core.registry import Claim
-from ..oracle.case_files import MAX_UNKNOWNS
-from .answers import Excluded, fractions
+from ...core.evidence import Context, Outcome, Refuted
+from ...core.games import Game, Inapplicable
+from ...core.implementation import Implementation
+from ...core.registry import Claim
+from ...oracle.case_files import MAX_UNKNOWNS
 from .attack import Attack
+from .certifying import certify
 from .conjecture import Conjecture
 from .counterexample import Counterexample
 from .drafts import PLAIN, Draft, Round, Setting
+from .screening import screen
 from .starting_games import from_case
+from .user_code import Excluded, fractions
 
 B = TypeVar("B", bound=Callable[..., Any])
 
@@ -92,7 +100,9 @@ def refute(
     attack = Attack(learner, bound, _setting(summing, regularizer), float(effort))
     found = attack.run(int(seed))
     if found is None and attack.refusals:
-        warnings.warn(f"no counterexample was found, but {attack.gaps()}", stacklevel=2)
+        warnings.warn(
+            f"no counterexample was found, but {attack.refusals_in_words()}", stacklevel=2
+        )
     return found
 
 
@@ -132,14 +142,14 @@ def attacked(claim: Claim, learner: Callable[[Implementation], Any]) -> Callable
             if found := attack.run(ctx.seed):
                 return claim.refuted_by(found.game, found.in_words(), name=name, cases=attack.games)
             summary = "no counterexample was found"
-            summary += f", but {attack.gaps()}" if attack.refusals else ""
+            summary += f", but {attack.refusals_in_words()}" if attack.refusals else ""
             return Outcome(attack.games, summary, sizes=attack.sizes)
 
         def replayed(game: Game, impl: Implementation) -> None:
             conjecture = Conjecture(learner(impl), bound)
             exact = Draft(tuple(map(Round, game.Xs, game.ys)), game.lam)
             with suppress(Excluded):
-                if found := conjecture.certify(conjecture.screen(from_case(game, PLAIN)), exact):
+                if found := certify(conjecture, screen(conjecture, from_case(game, PLAIN)), exact):
                     raise Refuted(found.in_words())
             raise Inapplicable("no competitor was found that breaks the bound on this game")
 

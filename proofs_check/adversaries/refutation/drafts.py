@@ -6,14 +6,13 @@ Its numbers are floats while it is searched for, and Fractions once it is to be 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array, eye, rational
-from ..core.games import Game, HierarchyGame
-from .surrogate import Floats
+from ...core.arrays import Array, Floats, eye, rational
+from ...core.games import Game, HierarchyGame
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +21,32 @@ class Setting:
 
     is_hierarchy: bool = False
     S: Array | None = None  # A fixed S is held here in Fractions. It is None if S_t changes.
-    is_growing: bool = False
+    is_growing: bool = False  # If so, they get the function t ↦ Λ_t in place of λ.
+
+    @property
+    def has_changing_S(self) -> bool:
+        return self.is_hierarchy and self.S is None
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The names of what `predict` takes."""
+        return ("S", "x") if self.has_changing_S else ("x",) if self.is_hierarchy else ("X",)
+
+    @property
+    def parts_with_rows(self) -> tuple[str, ...]:
+        """The parts of a round that have n_t rows."""
+        return ("y", "S" if self.is_hierarchy else "X")
 
 
 PLAIN = Setting()
 
 
 class Round(NamedTuple):
-    """A round holds the rise of Λ and not Λ_t itself, so that Λ_t never decreases, however the
-    rounds are dropped, repeated or scaled."""
+    """One round of a draft.
+
+    It holds the *rise* of Λ and not Λ_t itself, so that Λ_t never decreases, however the rounds are
+    dropped, repeated or scaled.
+    """
 
     X: Array  # In a hierarchy, this is x_t as one row.
     y: Array
@@ -58,11 +74,13 @@ class Draft:
 
     @property
     def leaves(self) -> int:
+        """The width d of S, or 1 without a hierarchy."""
         S = self.rounds[0].S
         return 1 if S is None else int(S.shape[1])
 
     @property
     def unknowns(self) -> int:
+        """The length of θ."""
         return self.columns * self.leaves
 
     @property
@@ -71,6 +89,7 @@ class Draft:
 
     @cached_property
     def tallest(self) -> int:
+        """The largest n_t."""
         return max(len(one.y) for one in self.rounds)
 
     @cached_property
@@ -80,7 +99,7 @@ class Draft:
 
     @cached_property
     def Lambdas(self) -> tuple[Array, ...]:
-        """Rounds with the same Λ_t share one array."""
+        """Λ_1, …, Λ_T as matrices. Rounds with the same Λ_t share one array."""
         identity = eye if self.is_exact else np.eye
         Lambda, each = identity(self.unknowns) * self.lam, []
         for one in self.rounds:
@@ -125,10 +144,9 @@ class Draft:
         return replace(self, rounds=tuple(rounds))
 
     def changed(self, **functions: Callable[[Array], Array]) -> "Draft":
-        """The draft with a function applied to each named part of a round, as in
-        changed(y=np.sign).
+        """The draft with a function applied to the named parts of each round: changed(y=np.sign).
 
-        Equal arrays are changed once, and share the result. A long game has few that differ.
+        Equal arrays are changed once and share the result, since a long game has few that differ.
         """
         results: dict[Any, Array] = {}
 
@@ -142,15 +160,30 @@ class Draft:
 
         return self.with_rounds(Round(*map(apply, Round._fields, one)) for one in self.rounds)
 
+    def in_units(self, factor: float, digits: int) -> "Draft":
+        """The draft with the features times `factor` and Λ_t times its square, to these digits.
+
+        But for the rounding, that changes no forecast of MultiVAW.
+        """
+        scaled = partial(times, factor, digits=digits)
+        lam = float(times(factor**2, self.lam, digits))
+        return replace(self.changed(X=scaled, rise=scaled), lam=lam)
+
     def exact(self) -> "Draft":
-        """Each float as the shortest decimal that rounds to it. A fixed S is the user's own."""
+        """The draft in Fractions, with each float as the shortest decimal that rounds to it.
+
+        A fixed S is not converted, but is the one that the user gave.
+        """
         fixed = self.setting.S
         S = decimals if fixed is None else lambda _: fixed
         draft = self.changed(X=decimals, y=decimals, S=S, rise=decimals)
         return replace(draft, lam=Fraction(str(self.lam)))
 
     def game(self) -> Game | HierarchyGame:
-        """An exact draft as the audit holds it. A HierarchyGame has no room for a growing Λ_t."""
+        """An exact draft as one of the audit's games.
+
+        A HierarchyGame cannot hold a growing Λ_t, so such a draft becomes a Game in x_tᵀ ⊗ S_t.
+        """
         Xs, ys, Ss, _ = zip(*self.rounds, strict=True)
         Lambdas = self.Lambdas if self.setting.is_growing else (self.lam,) * self.T
         if not self.setting.is_hierarchy:
@@ -166,6 +199,7 @@ def plain(Xs: Iterable[Any], ys: Iterable[Any], lam: Any) -> Draft:
 
 
 def decimals(values: Floats) -> Array:
+    """Each float as the Fraction that it is printed as, so that 0.1 becomes 1/10."""
     return rational(values.astype(str))
 
 
@@ -175,3 +209,8 @@ def rounded(values: Any, digits: int) -> Floats:
     largest = abs(values).max(initial=0) or 1.0
     places = digits - 1 - int(np.floor(np.log10(largest)))
     return np.array([round(v, places) + 0.0 for v in values.ravel().tolist()]).reshape(values.shape)
+
+
+def times(factor: float, values: Any, digits: int = 6) -> Floats:
+    """The product is rounded, so that a counterexample is short to write and quick to certify."""
+    return rounded(factor * values, digits)

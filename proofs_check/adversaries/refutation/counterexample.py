@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, kron
-from ..core.games import Game, HierarchyGame
-from ..oracle.case_files import dumps
-from ..oracle.rigorous import decimal
+from ...core.arrays import Array, kron
+from ...core.games import Game, HierarchyGame
+from ...oracle.case_files import dumps
+from ...oracle.rigorous import decimal
 from .drafts import Draft
 
 SHOWN_ROUNDS, SHOWN_ENTRIES = 12, 6
@@ -37,25 +37,27 @@ class Counterexample:
 
     @cached_property
     def game(self) -> Game | HierarchyGame:
+        """The game, in the form that the audit's checks take."""
         return self.draft.game()
 
     @property
     def Xs(self) -> tuple[Array, ...]:
-        """In a hierarchy, X_t = x_tᵀ ⊗ S_t."""
+        """Each X_t (n_t × d). In a hierarchy, X_t = x_tᵀ ⊗ S_t."""
         return tuple(X if S is None else kron(X, S) for X, _, S, _ in self.draft.rounds)
 
     @property
     def Ss(self) -> tuple[Array, ...] | None:
-        """None without a hierarchy."""
+        """Each S_t (n_t × d), or None without a hierarchy."""
         return tuple(one.S for one in self.draft.rounds if one.S is not None) or None
 
     @property
     def xs(self) -> tuple[Array, ...] | None:
-        """None without a hierarchy."""
+        """Each x_t (length m), or None without a hierarchy."""
         return tuple(one.X[0] for one in self.draft.rounds if one.S is not None) or None
 
     @property
     def ys(self) -> tuple[Array, ...]:
+        """Each y_t (length n_t)."""
         return tuple(one.y for one in self.draft.rounds)
 
     @property
@@ -68,6 +70,7 @@ class Counterexample:
         return "Θ" if self.draft.setting.is_hierarchy else "θ"
 
     def in_words(self) -> str:
+        """The verdict in one line, with enough digits to tell the regret from the bound."""
         digits = next((k for k in range(4, 30) if _differ(self.regret, self.bound, k)), 30)
         regret, bound = (decimal(v, digits) for v in (self.regret, self.bound))
         return f"regret {regret} > bound {bound} at {self._symbol} = {_listed(self.theta)}"
@@ -80,20 +83,23 @@ class Counterexample:
         Path(path).write_text(dumps(self.game, note=note), encoding="utf-8")
 
     def __repr__(self) -> str:
-        draft, half = self.draft, SHOWN_ROUNDS // 2
-        setting, T = draft.setting, draft.T
-        columns: dict[str, Any] = {"x_t": self.xs} if self.xs else {"X_t": self.Xs}
-        heading = f"d = {draft.leaves}, m = " if setting.is_hierarchy else "d = "
-        heading += str(draft.columns)
+        verdict = "Certified." if self.exact else "Certified, allowing for the rounding of floats."
+        return _printable("\n".join([self._heading(), *self._table(), self.in_words(), verdict]))
+
+    def _heading(self) -> str:
+        """The sizes of the game, and what is the same in all its rounds."""
+        draft, setting = self.draft, self.draft.setting
+        sizes = f"{draft.leaves}, m = {draft.columns}" if setting.is_hierarchy else draft.columns
+        heading = f"Counterexample: {draft.T} round{'s' * (draft.T > 1)}, d = {sizes}"
         if setting.S is not None:
             heading += f", S = {_listed(setting.S)}"
-        elif setting.is_hierarchy:
-            columns = {"S_t": self.Ss} | columns
-        if setting.is_growing:
-            columns = {"Λ_t": draft.Lambdas} | columns
-        else:
-            heading += f", λ = {_listed(draft.lam)}"
-        columns["y_t"] = self.ys
+        return heading if setting.is_growing else f"{heading}, λ = {_listed(draft.lam)}"
+
+    def _table(self) -> list[str]:
+        """A line for each round, or in a long game for the first and the last few."""
+        draft, T, half = self.draft, self.draft.T, SHOWN_ROUNDS // 2
+        columns = {"Λ_t": draft.Lambdas} if draft.setting.is_growing else {}
+        columns |= {f"{name}_t": getattr(self, f"{name}s") for name in (*draft.setting.inputs, "y")}
         rows = [("t", *columns, "forecast")]
         for t, forecast in enumerate(self.forecasts, 1):
             if T <= SHOWN_ROUNDS or t <= half or t > T - half:
@@ -103,14 +109,7 @@ class Counterexample:
                 rows.append(("…", *[""] * (len(columns) + 1)))
         rows = [tuple(map(_printable, row)) for row in rows]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join(
-            [
-                _printable(f"Counterexample: {T} round{'s' * (T > 1)}, {heading}"),
-                *(f"  {'  '.join(map(str.ljust, row, widths))}".rstrip() for row in rows),
-                _printable(self.in_words()),
-                "Certified." if self.exact else "Certified, allowing for the rounding of floats.",
-            ]
-        )
+        return [f"  {'  '.join(map(str.ljust, row, widths))}".rstrip() for row in rows]
 
 
 def _printable(text: str) -> str:

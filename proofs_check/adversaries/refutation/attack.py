@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from ..core.registry import largest_of
-from .answers import Excluded, Refused
-from .conjecture import Conjecture, Opponent, Screened, price
+from ...core.registry import largest_of
+from .certifying import certify
+from .conjecture import Conjecture, Opponent, price
 from .counterexample import Counterexample
 from .drafts import Draft, Setting
 from .growth import ladders
-from .mutation import Population, shrink
+from .mutation import Population
 from .rounding import is_in_range, is_mild
+from .screening import Screened, screen
+from .shrinking import shrink
 from .starting_games import matches, single_rounds
+from .user_code import Excluded, Refused
 
 # These budgets are in units of work, which conjecture.py defines. `effort` multiplies them.
-LISTED_WORK = 20_000  # The starting games may take this much.
+STARTING_WORK = 20_000  # The starting games may take this much.
 SEARCH_WORK = 6_000  # This much goes to changing the closest games before they are grown.
 USUAL_WORK = 50_000  # If growing leaves part of this total, it goes to changing games again.
 MOST_WORK = 72_000  # The total may rise to this while a grown game still gains on the bound.
@@ -43,6 +46,7 @@ class Attack:
         self.refusals: list[ValueError] = []
 
     def run(self, seed: int) -> Counterexample | None:
+        """The first counterexample, or None. It raises ValueError if no game can be played."""
         population = Population(seed)
         with np.errstate(all="ignore"):
             for screened in self._games(seed, population):
@@ -55,7 +59,7 @@ class Attack:
             raise ValueError("the bound returned None for every game")
         return None
 
-    def gaps(self) -> str:
+    def refusals_in_words(self) -> str:
         refused = len(self.refusals)
         return (
             f"{refused} of {refused + self.games} games could not be played. "
@@ -63,13 +67,14 @@ class Attack:
         )
 
     def _left(self, work: float) -> float:
+        """What is left of this budget, at the effort of this attack."""
         return work * self.effort - self.conjecture.work
 
     def _games(self, seed: int, population: Population) -> Iterator[Screened]:
         for draft, opponent in matches(self.setting, seed):
             if screened := self._judge(draft, opponent):
                 yield screened
-            if self._left(LISTED_WORK) <= 0:
+            if self._left(STARTING_WORK) <= 0:
                 break
         yield from self._changed(population, self.conjecture.work / self.effort + SEARCH_WORK)
         yield from self._grown(population)
@@ -81,7 +86,10 @@ class Attack:
                 yield screened
 
     def _grown(self, population: Population) -> Iterator[Screened]:
-        """All ladders rise together, so that a small counterexample is found before a large one."""
+        """The games of growth.py.
+
+        All ladders rise together, so that a small counterexample is found before a large one.
+        """
         conjecture = self.conjecture
         every = ladders(single_rounds(self.setting), population.closest(), self.effort)
         for ladder in every:
@@ -90,16 +98,19 @@ class Attack:
             for ladder in every:
                 if below_top < len(ladder.rungs):
                     most = min(ladder.top_work, self._left(MOST_WORK))
-                    yield from ladder.climb(ladder.rungs[below_top], most, conjecture, self._probe)
+                    yield from ladder.climb(
+                        ladder.rungs[below_top], most, conjecture, self._judge_grown
+                    )
         while gaining := [ladder for ladder in every if ladder.is_gaining]:
             ladder = max(gaining, key=lambda ladder: ladder.best.score + ladder.best.gain)
-            yield from ladder.go_on(self._left(MOST_WORK), conjecture, self._probe)
+            yield from ladder.go_on(self._left(MOST_WORK), conjecture, self._judge_grown)
 
     def _judge(
         self, draft: Draft, opponent: Opponent | None, excused: type[ValueError] = Refused
     ) -> Screened | None:
+        """Screen and count a draft. After an `excused` error, set it aside and return None."""
         try:
-            screened = self.conjecture.screen(draft, opponent)
+            screened = screen(self.conjecture, draft, opponent)
         except Excluded:
             return None
         except excused as refusal:
@@ -110,8 +121,8 @@ class Attack:
         self.sizes = largest_of([self.sizes, sizes])
         return screened
 
-    def _probe(self, draft: Draft, opponent: Opponent | None) -> Screened | None:
-        """A grown game may pass a limit of the learner's own, such as the length of a buffer."""
+    def _judge_grown(self, draft: Draft, opponent: Opponent | None) -> Screened | None:
+        """Excuse any error, since a grown game may pass a limit such as the length of a buffer."""
         return self._judge(draft, opponent, excused=ValueError)
 
     def _set_aside(self, draft: Draft, refusal: ValueError) -> None:
@@ -120,7 +131,7 @@ class Attack:
             self.refusals.append(refusal)
 
     def _counterexample(self, screened: Screened) -> Counterexample | None:
-        """Floats guide the shrinking. The smallest step that can be certified is the answer."""
+        """If the draft breaks the bound, the smallest form of it that can be certified."""
         try:
             if not self._fails(screened):
                 return None
@@ -129,31 +140,39 @@ class Attack:
         except Refused as refusal:
             self._set_aside(screened.draft, refusal)
             return None
-        end, steps = self.conjecture.work + SHRINK_WORK, [screened]
+        # Floats guide the shrinking, so its last steps may be too close to call. The draft itself
+        # is the last resort.
+        smallest_first = self._shrunk(screened.draft)[::-1]
+        for step in [*smallest_first[:3], screened]:
+            with suppress(Excluded, Refused):
+                if found := certify(self.conjecture, step):
+                    return found
+        return None
 
-        def still_fails(draft: Draft) -> bool:
-            if self.conjecture.work + self.conjecture.price(draft) > end:
+    def _shrunk(self, draft: Draft) -> list[Screened]:
+        """Ever smaller drafts that still break the bound, as far as SHRINK_WORK allows."""
+        end, steps = self.conjecture.work + SHRINK_WORK, []
+
+        def still_fails(smaller: Draft) -> bool:
+            if self.conjecture.work + self.conjecture.price(smaller) > end:
                 raise _OutOfWork
             with suppress(Excluded, Refused):
-                if self._fails(smaller := self.conjecture.screen(draft)):
-                    steps.append(smaller)
+                if self._fails(screened := screen(self.conjecture, smaller)):
+                    steps.append(screened)
                     return True
             return False
 
         with suppress(_OutOfWork):
-            shrink(screened.draft, still_fails)
-        for step in [*steps[:0:-1][:3], screened]:
-            with suppress(Excluded, Refused):
-                if found := self.conjecture.certify(step):
-                    return found
-        return None
+            shrink(draft, still_fails)
+        return steps
 
     def _fails(self, screened: Screened) -> bool:
+        """Whether the draft breaks the bound. Where floats leave a doubt, Fractions decide."""
         if screened.is_broken or (screened.is_clear and screened.margin < 0):
             return screened.is_broken
         is_worth_it = screened.margin > 0 or price(screened.draft, exact=True) <= DOUBT_WORK
-        return is_worth_it and self.conjecture.certify(screened) is not None
+        return is_worth_it and certify(self.conjecture, screened) is not None
 
 
 class _OutOfWork(Exception):
-    """Shrinking has had its share."""
+    """Shrinking has used up SHRINK_WORK."""

@@ -16,11 +16,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..oracle.case_files import MAX_UNKNOWNS
-from .conjecture import Conjecture, Opponent, Screened
-from .drafts import Draft, rounded
-from .surrogate import Floats
+from ...core.arrays import Array, Floats
+from ...oracle.case_files import MAX_UNKNOWNS
+from .conjecture import Conjecture, Opponent
+from .drafts import Draft, rounded, times
+from .screening import Screened
 
 Grown: TypeAlias = Draft | None  # It is None if the game cannot be built at this size.
 Judge: TypeAlias = Callable[[Draft, Opponent | None], Screened | None]
@@ -30,28 +30,33 @@ LARGEST_FACTOR = 1e60
 LARGEST_EXPONENT = 24  # A game is rescaled by at most this power of ten, up or down.
 # A line is gaining if its score rose by more than this from one rung to the next.
 NOTABLE_GAIN = 0.02
+# The search for the least size that breaks the bound has this many steps, and this much work.
 BISECTIONS, BISECTION_WORK = 5, 7_000
 
 
 @dataclass
 class Line:
+    """One way to grow one game, and how it fared on the last rung that played it."""
+
     grow: Callable[[int], Grown]
     opponent: Opponent | None = None
     size: int = 0  # This is the largest size at which the line was played.
     score: float = -math.inf
-    gain: float = 0
+    gain: float = 0  # The score rose by this much since the rung below.
 
 
 @dataclass
 class Ladder:
+    """The lines of one direction, the best first, and the sizes at which they are played."""
+
     lines: list[Line]
     top_work: float  # The game of the top rung may cost this much.
     rung_work: float  # A rung plays the lines, the best first, until it has spent this much.
     lowest: int  # No rung is smaller than this.
-    rungs: list[int] = field(default_factory=list)
+    rungs: list[int] = field(default_factory=list)  # `plan` sets these sizes, from the top down.
 
     def plan(self, conjecture: Conjecture) -> None:
-        """The top rung is the largest of 2, 3, 4, 6, 8, 12, … that the first line can afford."""
+        """Set the rungs. The top is the largest of 2, 3, 4, 6, 8, 12, … within `top_work`."""
         top = 0
         for size in (step * 2**k for k in count() for step in (2, 3)):
             draft = self.lines[0].grow(size)
@@ -121,8 +126,8 @@ def _bisected(
 def ladders(single_rounds: list[Draft], closest: list[Draft], effort: float) -> list[Ladder]:
     """A ladder for each direction, the cheap ones first.
 
-    The single rounds are always grown, since a game that breaks a bound when it is long need not
-    come close when it is short.
+    A *seed* is a small game to grow. The single rounds are always seeds, since a game that breaks a
+    bound when it is long need not come close when it is short.
     """
     seeds, setting = [*single_rounds, *closest], single_rounds[0].setting
     every = []
@@ -135,6 +140,7 @@ def ladders(single_rounds: list[Draft], closest: list[Draft], effort: float) -> 
     steady = [
         one for one in single_rounds if (one.rounds[0].rise is not None) == setting.is_growing
     ]
+    # These ladders change the scale, and split the rows or the columns.
     for rivals in (seeds, [slower(one, 16) for one in steady]):
         for part, sign in product(("y", "X", "λ"), (1, -1)):
             lines = [Line(partial(rescaled, seed, part, sign)) for seed in rivals]
@@ -143,11 +149,13 @@ def ladders(single_rounds: list[Draft], closest: list[Draft], effort: float) -> 
             lines = [Line(partial(spread, seed, axis)) for seed in rivals]
             add(lines, top_work=400, rung_work=40, lowest=4)
 
+    # On this ladder, the features grow geometrically.
     steep = product(seeds, (1.02, 2, 1.1, 1.4, 4), (contrary, None))
     lines = [Line(partial(steeper, seed, ratio), opponent) for seed, ratio, opponent in steep]
     add(lines, top_work=800, rung_work=500, lowest=12)
 
-    parts = ("X", "S") if setting.is_hierarchy and setting.S is None else ("X",)
+    # These ladders add columns.
+    parts = ("X", "S") if setting.has_changing_S else ("X",)
     for part in parts:
         lines = [Line(partial(wider, seed, part)) for seed in seeds]
         add(lines, top_work=900 / len(parts), rung_work=150, lowest=3)
@@ -156,6 +164,7 @@ def ladders(single_rounds: list[Draft], closest: list[Draft], effort: float) -> 
         lines = [Line(partial(wider, seed, part), contrary) for seed in deep]
         add(lines, top_work=5000 / len(parts), rung_work=550 / len(parts), lowest=6)
 
+    # The rest add rounds. In the turning game, the response is reversed for the last sixth.
     first = single_rounds[0].rounds[0]
     turning = single_rounds[0].with_rounds([first] * 5 + [first._replace(y=-first.y)])
     lines = [Line(partial(slower, seed)) for seed in (turning, *closest)]
@@ -176,11 +185,13 @@ def contrary(forecast: Array, y: Floats) -> Floats:
 
 
 def longer(seed: Draft, T: int, learning: float | None = None) -> Draft:
-    """The game, repeated for T rounds. With `learning`, the features are scaled so that Σ‖X_t‖²_F /
-    λ is about that much for each column."""
+    """The game, repeated for T rounds.
+
+    With `learning`, the features are scaled so that Σ‖X_t‖²_F / λ is about that for each column.
+    """
     if learning is not None:
         factor = math.sqrt(learning * seed.columns * seed.T / (seed.learning * T))
-        scaled = partial(_times, float(rounded(factor, 2)))
+        scaled = partial(times, float(rounded(factor, 2)))
         seed = seed.changed(X=scaled, rise=scaled)
     return seed.with_rounds(islice(cycle(seed.rounds), T))
 
@@ -203,7 +214,7 @@ def steeper(seed: Draft, ratio: float, T: int) -> Grown:
         return None
     start, rounds = min(1, math.sqrt(ratio**2 - 1)), []
     for t, one in enumerate(longer(seed, T).rounds):
-        scaled = partial(_times, start * ratio**t)
+        scaled = partial(times, start * ratio**t)
         rise = None if one.rise is None else scaled(one.rise)
         rounds.append(one._replace(X=scaled(one.X), rise=rise))
     return seed.with_rounds(rounds)
@@ -232,9 +243,9 @@ def spread(seed: Draft, axis: int, size: int) -> Grown:
         return None
 
     def repeated(part: Floats) -> Floats:
-        return np.repeat(_times(1 / max(root, 1), part), max(root, 1) ** 2, axis)
+        return np.repeat(times(1 / max(root, 1), part), max(root, 1) ** 2, axis)
 
-    parts = ("X", "rise") if axis else ("y", "S" if seed.setting.is_hierarchy else "X")
+    parts = ("X", "rise") if axis else seed.setting.parts_with_rows
     return seed.changed(**dict.fromkeys(parts, repeated))
 
 
@@ -243,14 +254,8 @@ def rescaled(seed: Draft, part: str, sign: int, exponent: int) -> Grown:
     if exponent > LARGEST_EXPONENT:
         return None
     factor = 10.0 ** (sign * exponent)
-    scaled = partial(_times, factor)
     if part == "y":
-        return seed.changed(y=scaled)
+        return seed.changed(y=partial(times, factor))
     if part == "X":
-        seed, factor = seed.changed(X=scaled, rise=scaled), factor**2
-    return replace(seed, lam=float(_times(factor, seed.lam)))
-
-
-def _times(factor: float, part: Floats) -> Floats:
-    """The product is rounded, so that a counterexample is short to write and quick to certify."""
-    return rounded(factor * part, 6)
+        return seed.in_units(factor, digits=6)
+    return replace(seed, lam=float(times(factor, seed.lam)))

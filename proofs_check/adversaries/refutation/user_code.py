@@ -5,14 +5,15 @@ import numbers
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from multivaw.bounds import Bound
 
-from ..core.arrays import Array
+from ...core.arrays import Array
 
+T = TypeVar("T")
 FLOAT64 = float(np.finfo(float).eps)
 
 
@@ -27,7 +28,8 @@ class Excluded(Exception):
 def parts_of(stated: Any) -> tuple[Callable[[Array], Any], Any, list[Any]]:
     """The penalty, the factor and the growth of what a bound returned.
 
-    A function of θ counts as a penalty alone. So does a subclass, which may redefine Bound.
+    A function of θ counts as a penalty alone. So does a subclass of Bound, since it may compute its
+    value in another way.
     """
     if stated is None:
         raise Excluded
@@ -46,13 +48,14 @@ def parts_of(stated: Any) -> tuple[Callable[[Array], Any], Any, list[Any]]:
 
 
 def value_at(penalty: Callable[[Array], Any], theta: Array) -> Any:
+    """The penalty at θ, checked to be a real number or +∞."""
     with blamed("the bound at θ"):
         value = penalty(theta)
     return real(value, "the bound at θ")
 
 
 def real(value: Any, name: str) -> Any:
-    """A real number or +∞."""
+    """The value, if it is a real number or +∞. An error calls it by `name`."""
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.flat[0]
     if not isinstance(value, numbers.Real):
@@ -63,6 +66,7 @@ def real(value: Any, name: str) -> Any:
 
 
 def checked_forecast(forecast: Array, rows: int, name: str) -> Array:
+    """The forecast as a vector, if it has a finite entry for each row."""
     if forecast.size != rows or forecast.ndim > 2:
         raise ValueError(f"{name} has shape {forecast.shape}, but needs one entry for each row")
     if forecast.dtype.kind != "f" or not np.isfinite(forecast).all():
@@ -80,6 +84,7 @@ def epsilon(value: Any) -> float:
 
 
 def fraction(value: Any) -> Fraction:
+    """A real number of any type, such as NumPy's or SymPy's, as a Fraction."""
     if isinstance(value, Fraction):
         return value
     if isinstance(value, numbers.Rational):
@@ -93,7 +98,11 @@ def fractions(values: Array) -> Array:
 
 @contextmanager
 def blamed(name: str) -> Iterator[None]:
-    """Name whose code raised. The usual ways to turn input down cost only this game."""
+    """Put `name` into any error that the user's code raises.
+
+    ValueError and ArithmeticError are the usual ways to turn input down. They become Refused, which
+    costs only this game.
+    """
     try:
         yield
     except Exception as error:
@@ -101,12 +110,14 @@ def blamed(name: str) -> Iterator[None]:
         raise kind(f"{name} raised {type(error).__name__}: {error}") from error
 
 
-def first_of(first: Callable[[], Any], *others: Callable[[], Any]) -> Any:
-    """Code may take only floats, or only Fractions. If it takes neither, the first error stands."""
+def first_of(first: Callable[[], T], second: Callable[[], T]) -> T:
+    """The result of `first`, or else of `second`. If both raise ValueError, the first error stands.
+
+    It serves for code that may take only floats, or only Fractions.
+    """
     try:
         return first()
     except ValueError:
-        for other in others:
-            with suppress(ValueError):
-                return other()
+        with suppress(ValueError):
+            return second()
         raise

@@ -1,12 +1,16 @@
-"""When an answer in floats can be trusted, and how far. `eps` is the ε of its number type."""
+"""When an answer in floats can be trusted, and how far. `eps` is the ε of its number type.
+
+A draft is *tame* if every system that a learner has to solve on it is well conditioned. It is
+*mild* if its features are so small beside λ that any such system must be, which is quick to test.
+"""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from .answers import FLOAT64
 from .drafts import Draft
+from .user_code import FLOAT64
 
 # The eigenvalues of the A_t are computed only if they have at most this many entries in all.
 MOST_ENTRIES = 4_000_000
@@ -18,7 +22,7 @@ def allowance(eps: float) -> float:
 
 
 def is_mild(draft: Draft, eps: float = FLOAT64) -> bool:
-    """Whether no matrix that can be summed from the features and Λ is badly conditioned."""
+    """Whether (Σ‖X_t‖²_F + the rises of Λ) / λ, which limits any condition, is within ε^(−1/3)."""
     total = 0.0
     for X, _, S, rise in draft.rounds:
         total += np.vdot(X, X) * (1.0 if S is None else max(1.0, float(np.vdot(S, S))))
@@ -65,8 +69,7 @@ def _condition(draft: Draft, with_S: bool) -> float:
 
 
 def shaken(draft: Draft) -> Draft:
-    """The draft with the last few bits of λ and of each feature changed, so that it rounds
-    otherwise."""
+    """The draft with the last bits of λ and the features changed, to give other rounding errors."""
     rng = np.random.default_rng(0)
     rounds = (
         one._replace(X=one.X * (1 + 16 * FLOAT64 * rng.uniform(-1, 1, one.X.shape)))

@@ -5,11 +5,10 @@ It is sought in float64 and certifies nothing: any θ at which a bound fails ref
 
 from collections.abc import Callable
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
-from .surrogate import Floats
+from ...core.arrays import Floats
 
 Function = Callable[[Floats], float]
 
@@ -19,17 +18,19 @@ MOST_UNKNOWNS = 32
 
 def hardest(G: Floats, b: Floats, Lambda: Floats, bound: Function) -> Floats:
     """A θ with a small θᵀGθ − 2bᵀθ + bound(θ), where G = Σ X_tᵀX_t and b = Σ X_tᵀy_t."""
-    ridge = np.linalg.lstsq(G + Lambda, b)[0]
 
-    def path() -> list[Any]:
-        return [ridge, *(np.linalg.lstsq(G + k * Lambda, b)[0] for k in (0, 0.1, 10, 100))]
+    def ridge(strength: float) -> Floats:
+        return np.asarray(np.linalg.lstsq(G + strength * Lambda, b)[0], dtype=float)
+
+    def ridge_solutions() -> list[Floats]:
+        return [ridge(strength) for strength in (1, 0, 0.1, 10, 100)]
 
     if len(b) > MOST_UNKNOWNS:  # Only the span of the ridge solutions is searched.
-        B = np.linalg.qr(np.column_stack(path()))[0]
+        B = np.linalg.qr(np.column_stack(ridge_solutions()))[0]
         z = hardest(B.T @ G @ B, B.T @ b, B.T @ Lambda @ B, lambda z: bound(B @ z))
         return np.asarray(B @ z)
 
-    fitted = _if_quadratic(G, b, bound, float(np.linalg.norm(ridge)) or 1.0)
+    fitted = _if_quadratic(G, b, bound, float(np.linalg.norm(ridge(1))) or 1.0)
     if fitted is not None:
         return fitted
 
@@ -38,14 +39,17 @@ def hardest(G: Floats, b: Floats, Lambda: Floats, bound: Function) -> Floats:
     def cost(theta: Floats) -> float:
         return float(theta @ (G @ theta - 2 * b)) + bound(theta)
 
-    start = min([*path(), 0 * b], key=cost)
+    start = min([*ridge_solutions(), 0 * b], key=cost)
     options = {"maxfev": min(40 * len(b), 160), "xatol": 0, "fatol": 0}
     return np.asarray(minimize(cost, start, method="Nelder-Mead", options=options).x)
 
 
 def _if_quadratic(G: Floats, b: Floats, bound: Function, step: float) -> Floats | None:
-    """The exact minimiser for a bound c + θᵀQθ, with Q read off its values. A diagonal Q takes d
-    values, so it is tried before the d²/2 others are asked for."""
+    """The exact minimiser if the bound is c + θᵀQθ, and otherwise None.
+
+    Q is read off the bound's values at vectors of about the length `step`. A diagonal Q takes only
+    d values, so it is tried before the d²/2 others are asked for.
+    """
     d = len(b)
     units, c = step * np.eye(d), bound(np.zeros(d))
     Q = np.diag([bound(e) - c for e in units])

@@ -8,21 +8,20 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.games import Game, HierarchyGame
-from ..core.sampling import sample
-from ..oracle.case_files import load
-from . import opponents
-from .allowed_games import Arena
-from .answers import fractions
+from ...core.arrays import Array, Floats
+from ...core.games import Game, HierarchyGame
+from ...core.sampling import sample
+from ...oracle.case_files import load
+from .. import opponents
+from ..allowed_games import AllowedGames
+from ..families import alternating
+from ..search import Budget, search
+from ..strategies import games, hierarchy_games
 from .conjecture import Opponent
 from .drafts import Draft, Round, Setting, plain, rounded
-from .families import alternating
-from .search import Effort, search
-from .strategies import games, hierarchy_games
-from .surrogate import Floats
+from .user_code import fractions
 
-WITNESSES = Path(__file__).with_name("witnesses")
+WITNESSES = Path(__file__).parents[1] / "witnesses"
 SMALLEST_TREE = np.array([[1.0, 1], [1, 0], [0, 1]])
 Match: TypeAlias = tuple[Draft, Opponent | None]
 
@@ -50,14 +49,17 @@ def stored() -> Iterator[Game | HierarchyGame]:
 
 
 def from_case(case: Game | HierarchyGame, setting: Setting) -> Draft:
-    """The nearest draft in this setting. λ is the corner of Λ_1, and an empty round becomes a row
-    of zeros, which changes no loss and which any learner takes."""
+    """One of the audit's games, as the nearest draft in this setting.
+
+    Unless Λ may grow, λ is the first entry of Λ_1. An empty round becomes a row of zeros, which
+    changes no loss and which any learner takes.
+    """
 
     def filled(part: Array) -> Floats:
         return part.astype(float) if len(part) else np.zeros((1, *part.shape[1:]))
 
     if isinstance(case, HierarchyGame):
-        if setting.is_hierarchy and setting.S is None:
+        if setting.has_changing_S:
             parts = zip(case.xs, case.ys, case.Ss, strict=True)
             rounds = tuple(Round(filled(x[None]), filled(y), filled(S)) for x, y, S in parts)
             return Draft(rounds, float(case.lam), setting)
@@ -95,7 +97,11 @@ def _in_each_form(one: Draft, setting: Setting) -> Iterator[Draft]:
 
 
 def _in_hierarchies(one: Draft, setting: Setting) -> Iterator[Draft]:
-    """A plain draft as one or more in the setting. Only a scalar game takes every form."""
+    """A plain draft, as one or more drafts in the setting's hierarchy.
+
+    A changing S_t can stand for X_t. Otherwise the responses are laid along a direction u of the
+    nodes. A game of one or two rounds is tried along several directions, a longer one along one.
+    """
     if not setting.is_hierarchy:
         yield replace(one, setting=setting)
         return
@@ -106,7 +112,8 @@ def _in_hierarchies(one: Draft, setting: Setting) -> Iterator[Draft]:
         forms.append((np.ones((1, 1)), np.ones(1)))
     S = SMALLEST_TREE if setting.S is None else setting.S.astype(float)
     forms += [(S, u) for u in _directions(S)]
-    for S, u in forms[: 1 if one.T > 2 else 2 if setting.S is None else None]:
+    most = 2 if setting.has_changing_S else len(forms)
+    for S, u in forms[: most if one.T <= 2 else 1]:
         # Each row of X_t becomes a round, whose response lies along u.
         rows = ((x, v) for X, y, _, _ in one.rounds for x, v in zip(X, y, strict=True))
         yield Draft(tuple(Round(x[None], v * u, S) for x, v in rows), one.lam, setting)
@@ -132,8 +139,9 @@ def _scalar() -> Iterator[Draft]:
 
 
 def _small_families() -> Iterator[Draft]:
+    """Games of a few rounds, in which the features take turns, repeat or grow."""
     for d, cycles, log_term in product((1, 2, 3), (1, 2, 8), (0.1, 1, 4)):
-        one = from_case(alternating(Arena(d, d), d * cycles, log_term), Setting())
+        one = from_case(alternating(AllowedGames(d, d), d * cycles, log_term), Setting())
         yield one
         # This is the same game in other units, for conjectures that fix λ = 1.
         Xs = (rounded(each.X / one.lam**0.5, 2) for each in one.rounds)
@@ -158,8 +166,8 @@ def _generated(setting: Setting, seed: int) -> Iterator[Game | HierarchyGame]:
 
 def _searched(seed: int) -> Iterator[Game | HierarchyGame]:
     """Games from a gradient search against MultiVAW and FTRL, whose gradients are known."""
-    for arena in (Arena(2, 2), Arena(2, 2, learner="ftrl")):
-        yield search(arena, Effort(rounds=16, starts=1, steps=100, digits=2), seed).game
+    for allowed in (AllowedGames(2, 2), AllowedGames(2, 2, learner="ftrl")):
+        yield search(allowed, Budget(rounds=16, starts=1, steps=100, digits=2), seed).game
 
 
 def _against_opponents(seed: int) -> Iterator[Match]:
