@@ -26,9 +26,11 @@ from multivaw_forecast.results import (
 from multivaw_forecast.state import load_state
 from multivaw_forecast.style import FrameStyle
 from multivaw_forecast.tables.calendars import Frequency, parse_frequency
+from multivaw_forecast.tables.features import read_features
 from multivaw_forecast.tables.frames import eager_frame, table_from_frame
-from multivaw_forecast.tables.layout import Layout, read_features, read_panel
-from multivaw_forecast.tables.summing import read_summing
+from multivaw_forecast.tables.nodes import read_summing
+from multivaw_forecast.tables.options import Layout
+from multivaw_forecast.tables.steps import read_panel
 from multivaw_forecast.tables.table import Column, text
 
 

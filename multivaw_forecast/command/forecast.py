@@ -19,10 +19,11 @@ from multivaw_forecast.progress import Progress, ProgressLines
 from multivaw_forecast.state import load_state
 from multivaw_forecast.style import FrameStyle
 from multivaw_forecast.tables.calendars import parse_frequency
+from multivaw_forecast.tables.features import read_features
 from multivaw_forecast.tables.files import read_table
-from multivaw_forecast.tables.layout import Layout, Reading, read_features, read_panel
-from multivaw_forecast.tables.options import ReadOptions
-from multivaw_forecast.tables.summing import read_summing
+from multivaw_forecast.tables.nodes import read_summing
+from multivaw_forecast.tables.options import Layout, ReadOptions
+from multivaw_forecast.tables.steps import Reading, read_panel
 from multivaw_forecast.tables.table import Table, fold
 
 
@@ -55,7 +56,7 @@ def _forecast(options: Namespace) -> str:
     tables: list[Table] = []
     if options.summing:
         # Here 1.000 is one, and 0 is never a code for a missing value.
-        table = read_table(options.summing, ReadOptions(options.encoding), (), progress)
+        table = read_table(options.summing, ReadOptions(options.encoding), progress)
         hierarchy = read_summing(replace(table, point_is_usual=True))
         tables.append(table)
     if options.state and options.state.exists():
@@ -68,7 +69,7 @@ def _forecast(options: Namespace) -> str:
     table, panel = _read(options, reading, layout, hierarchy, run, style, progress)
     tables.append(table)
     if options.features_file:
-        table = read_table(options.features_file, reading, layout.features, progress)
+        table = read_table(options.features_file, replace(reading, names=layout.features), progress)
         features = read_features(table, layout, panel.calendar, panel.hierarchy)
         panel = replace(panel, features=features)
         tables.append(table)
@@ -103,7 +104,7 @@ def _read(
 ) -> tuple[Table, Reading]:
     own = replace(layout, features=()) if options.features_file else layout
     place = {"separator": options.sep, "sheet": options.sheet, "header_row": options.header_row}
-    table = read_table(options.file, replace(reading, **place), own.names(), progress)
+    table = read_table(options.file, replace(reading, **place, names=own.names()), progress)
     # The columns that were learnt settle any doubt, and no others may take their place.
     learnt = style.columns or {"value": style.fit.get("value", "")}
     found: dict[str, Any] = {

@@ -1,4 +1,4 @@
-"""Rows of a CSV file, in any encoding and with any usual separator."""
+"""The table in a CSV file, in any encoding and with any usual separator."""
 
 import codecs
 import csv
@@ -7,77 +7,72 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import IO
 
-from multivaw_forecast.limits import MAX_LINE, require_at_most
+from multivaw_forecast.limits import MAX_LINE, MAX_TEXT_BYTES, require_at_most
 from multivaw_forecast.progress import Progress
-from multivaw_forecast.tables.grid import SAMPLE_ROWS, Row
-from multivaw_forecast.tables.source import Watched, start_of
+from multivaw_forecast.tables.options import ReadOptions
+from multivaw_forecast.tables.rows import SAMPLE_ROWS, Row, table_from_rows
+from multivaw_forecast.tables.table import Table
 
-# In order of preference: commas also turn up inside the numbers of files that use another.
+# The first is preferred, since commas also turn up inside the numbers of files that use another.
 SEPARATORS = ("\t", ";", ",", "|")
-MARKS = (  # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+MARKS = {  # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
+UNDECODED = "\ud800"  # No valid text has this character, so it can stand for bytes that are not.
+codecs.register_error("multivaw", lambda error: (UNDECODED, getattr(error, "end", 0)))
 
 
-def encoding_of(file: IO[bytes], given: str | None) -> str:
+def read_delimited(file: IO[bytes], source: str, options: ReadOptions, progress: Progress) -> Table:
+    for_sample, lines = itertools.tee(_lines(file, source, options.encoding, progress))
+    sample = list(itertools.islice(filter(str.strip, for_sample), SAMPLE_ROWS))
+    del for_sample  # Otherwise every line would be kept for it.
+    separator = options.separator or _separator_of(sample)
+    table = table_from_rows(source, _rows(lines, source, separator), options)
+    return replace(table, point_is_usual=separator in ", ")
+
+
+def _encoding_of(start: bytes, given: str | None) -> str:
     """What the file declares, else what the user says, else UTF-8. A code page is never guessed."""
-    start = start_of(file, 256)
-    for mark, encoding in MARKS:
-        if start.startswith(mark):
+    for encoding, marks in MARKS.items():
+        if start.startswith(marks):
             return encoding
-    if given:
-        try:
-            "".encode(given)
-        except LookupError:
-            raise ValueError(f"--encoding: {given!r} is not a known text encoding") from None
-        return given
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if 2 * high_bytes.count(0) > len(high_bytes):
+        if not given and 2 * high_bytes.count(0) > len(high_bytes):
             return encoding
-    return "utf-8"
+    return given or "utf-8"
 
 
-@dataclass(frozen=True)
-class Text:
-    """The lines of a file, as often as they are asked for."""
-
-    file: IO[bytes]
-    source: str
-    encoding: str
-    progress: Progress
-
-    def _lines(self, errors: str) -> Iterator[str]:
-        raw = Watched(self.file, f"reading {self.source}", self.file.seek(0, 2), self.progress)
-        with io.TextIOWrapper(io.BufferedReader(raw), self.encoding, errors, newline="") as lines:
-            while line := lines.readline(MAX_LINE + 1):
-                if len(line) > MAX_LINE:
-                    what = f"characters in a line of {self.source}"
-                    require_at_most(len(line), MAX_LINE, what, "Is it a table?")
-                yield line
-
-    def __iter__(self) -> Iterator[str]:
-        try:
-            yield from self._lines("strict")
-        except UnicodeError:
-            bad = (pair for pair in enumerate(self._lines("replace"), 1) if "\ufffd" in pair[1])
-            number, line = next(bad, (1, ""))
-            raise ValueError(
-                f"{self.source}, row {number}: not {self.encoding} text: {line.strip()[:60]!r}. "
-                "Name the encoding with --encoding (Excel in the Americas and Western Europe "
-                "writes cp1252)"
-            ) from None
+def _lines(file: IO[bytes], source: str, given: str | None, progress: Progress) -> Iterator[str]:
+    encoding, size = _encoding_of(file.read(256), given), file.seek(0, io.SEEK_END)
+    require_at_most(size, MAX_TEXT_BYTES, f"bytes in {source}", "Use Parquet.")
+    file.seek(0)
+    try:
+        lines = io.TextIOWrapper(file, encoding, errors="multivaw", newline="")
+    except LookupError:
+        raise ValueError(f"--encoding: {given!r} is not a known text encoding") from None
+    with lines:
+        for number, line in enumerate(iter(lambda: lines.readline(MAX_LINE + 1), ""), 1):
+            if len(line) > MAX_LINE:
+                what = f"characters in a line of {source}"
+                require_at_most(len(line), MAX_LINE, what, "Is it a table?")
+            if UNDECODED in line:
+                shown = line.strip()[:60].replace(UNDECODED, "\ufffd")
+                raise ValueError(
+                    f"{source}, row {number}: not {encoding} text: {shown!r}. Name the encoding "
+                    "with --encoding (Excel in the Americas and Western Europe writes cp1252)"
+                )
+            if number % 100 == 1:
+                progress(f"reading {source}", file.tell(), size)
+            yield line
 
 
-def separator_of(lines: Text) -> str:
+def _separator_of(sample: list[str]) -> str:
     """The one that a `sep=` line declares, else the one that cuts the most rows alike."""
-    sample = list(itertools.islice(filter(str.strip, lines), SAMPLE_ROWS))
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?[\r\n]*', sample[0])):
         return declared[1]
 
@@ -88,13 +83,14 @@ def separator_of(lines: Text) -> str:
         except csv.Error:
             return 0
 
-    counts = {separator: rows_cut_alike(separator) for separator in SEPARATORS}
-    best = max(counts, key=counts.__getitem__)
-    is_from_r = bool(sample) and re.fullmatch(r'"[^"]*"( "[^"]*")+\s*', sample[0])
-    return " " if is_from_r or not counts[best] else best  # R's write.table uses a space.
+    best = max(SEPARATORS, key=rows_cut_alike)
+    # R's write.table quotes the names, and puts a space between them.
+    if not rows_cut_alike(best) or re.fullmatch(r'"[^"]*"( "[^"]*")+\s*', sample[0]):
+        return " "
+    return best
 
 
-def delimited_rows(lines: Text, separator: str) -> Iterator[Row]:
+def _rows(lines: Iterator[str], source: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     number = 1
     try:
@@ -103,4 +99,4 @@ def delimited_rows(lines: Text, separator: str) -> Iterator[Row]:
                 yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
-        raise ValueError(f"{lines.source}, row {number}: broken quotes ({error})") from None
+        raise ValueError(f"{source}, row {number}: broken quotes ({error})") from None

@@ -1,37 +1,78 @@
-"""The user's features, from the columns of a table whose rows are already placed."""
+"""Step 7: the user's features, from the table of values or from a table of their own."""
+
+import itertools
+from dataclasses import replace
 
 import numpy as np
 
 from multivaw_forecast.hierarchy import Hierarchy
 from multivaw_forecast.limits import MAX_VALUES, require_at_most
 from multivaw_forecast.panel import Features, Floats
+from multivaw_forecast.periods import Calendar, Integers
 from multivaw_forecast.tables.numbers import read_numbers
-from multivaw_forecast.tables.table import Column, Indices, Keys, Table
+from multivaw_forecast.tables.options import Layout
+from multivaw_forecast.tables.placing import place_rows
+from multivaw_forecast.tables.series import read_keys
+from multivaw_forecast.tables.table import Column, Indices, Table
+from multivaw_forecast.tables.time_column import as_one_time, find_time
 
 
-def features_of(table: Table, names: tuple[str, ...], keys: Keys, hierarchy: Hierarchy) -> Features:
-    features = Features()
+def read_features(
+    table: Table, layout: Layout, calendar: Calendar, hierarchy: Hierarchy
+) -> Features:
+    """From a table that need hold nothing but times and features, and may name their series."""
+    nodes, used = _nodes_of_rows(table, layout, hierarchy)
+    used += map(table.column, layout.features)
+    name = layout.time if layout.time and table.has(layout.time) else None
+    time = find_time(table, name, table.other_than(used), None)
+    exact = replace(layout, sum_rows=False)
+    _, periods, when = place_rows(table, exact, as_one_time(time), nodes, calendar)
+    table.leave_out_columns(table.other_than(used + time), "not among the features")
+    if nodes is not None and (nodes >= 0).any():
+        table.leave_out_rows(nodes < 0, "no such series is forecast")
+    return features_of(table, layout, periods, when, nodes, len(hierarchy.ids))
+
+
+def _nodes_of_rows(
+    table: Table, layout: Layout, hierarchy: Hierarchy
+) -> tuple[Indices | None, list[Column]]:
+    """Each row's node (-1 if unknown, None if the rows name none), and the columns that say so."""
+    levels = [table.find(name) for name in itertools.chain(*hierarchy.chains)]
+    if found := list(filter(None, levels)):
+        # Without the finer labels, the rows are those of a coarser level.
+        blank = Column("", np.full(len(table.rows), np.nan))
+        series, keys = read_keys(table, [column or blank for column in levels])
+        node_of = {key: node for node, key in enumerate(hierarchy.keys)}
+        return np.array([node_of.get(key, -1) for key in keys])[series], found
+    if (names := table.find(layout.id or "unique_id")) is None:
+        return None, []
+    series, labels = table.labels(names)
+    return np.array([hierarchy.position.get(label, -1) for label in labels])[series], [names]
+
+
+def features_of(
+    table: Table, layout: Layout, periods: Integers, when: Indices, nodes: Indices | None, size: int
+) -> Features:
+    """Each row has a position `when` among the `periods`, and perhaps one of `size` nodes."""
+    features, names = Features(), layout.features
     if not names:
         return features
-    nodes = keys.nodes if keys.nodes is not None and (keys.nodes >= 0).any() else None
-    periods, width = len(keys.periods), 1 if nodes is None else len(hierarchy.ids)
+    nodes = nodes if nodes is not None and (nodes >= 0).any() else None
+    count, width = len(periods), 1 if nodes is None else size
     what, advice = "periods × series × features", "Split the table by date."
-    require_at_most(periods * width * len(names), MAX_VALUES, what, advice)
-    values = np.empty((periods, len(names), width))
+    require_at_most(count * width * len(names), MAX_VALUES, what, advice)
+    values = np.empty((count, len(names), width))
     for j, column in enumerate(map(table.column, names)):
         cells = read_numbers(table, [column], flags_allowed=True)[:, 0]
-        by_time, clash = _placed(table, column, cells, keys.when, periods, "date")
+        placed, clash = _placed(table, column, cells, when, count, "date")
         features.clash = features.clash or clash
         if nodes is not None:
-            places = keys.when.astype(np.int64) * width + nodes
-            cells = np.where(nodes >= 0, cells, np.nan)
-            by_time, clash = _placed(
-                table, column, cells, places, periods * width, "date and series"
-            )
+            cells, places = np.where(nodes >= 0, cells, np.nan), when * np.int64(width) + nodes
+            placed, clash = _placed(table, column, cells, places, count * width, "date and series")
         if clash:
             raise clash
-        values[:, j] = by_time.reshape(periods, width)
-    for period, x in zip(keys.periods.tolist(), values, strict=True):
+        values[:, j] = placed.reshape(count, width)
+    for period, x in zip(periods.tolist(), values, strict=True):
         if not np.isnan(x).all(axis=1).any():
             features[period] = x[:, 0] if nodes is None else x
     return features

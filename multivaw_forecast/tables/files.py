@@ -1,108 +1,99 @@
-"""Read a CSV, Parquet or xlsx file, told apart by their first bytes."""
+"""Open a file, unpack it if need be, and choose its reader by its first bytes."""
 
-from collections.abc import Sequence
+import bz2
+import gzip
+import lzma
+import re
+import tempfile
+import zipfile
+import zlib
+from contextlib import ExitStack
 from dataclasses import replace
-from json import JSONDecodeError
-from pathlib import Path
-from typing import IO
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
 
-import numpy as np
-import pandas as pd
-
-from multivaw_forecast.limits import MAX_TABLE_CELLS, MAX_TEXT_BYTES, require_at_most
+from multivaw_forecast.limits import MAX_TEXT_BYTES, require_at_most
+from multivaw_forecast.messages import some
 from multivaw_forecast.progress import Progress, silent
-from multivaw_forecast.tables.delimited import Text, delimited_rows, encoding_of, separator_of
-from multivaw_forecast.tables.grid import table_from_rows
+from multivaw_forecast.tables.delimited import read_delimited
+from multivaw_forecast.tables.frames import read_parquet
 from multivaw_forecast.tables.options import ReadOptions
-from multivaw_forecast.tables.source import ZIP, start_of, unpacked
-from multivaw_forecast.tables.table import Column, Pool, Table, text
+from multivaw_forecast.tables.table import Table
 
+ZIP = b"PK\x03\x04"
+STREAMS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh[1-9](1AY|\x17rE)": bz2, rb"\xfd7zXZ": lzma}
+# An archive with a password, or with an unknown method, raises RuntimeError.
+DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 UNREAD_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or password-protected workbook. Save it as plain xlsx or CSV",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it first",
-    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
-    b"ARROW1": "a Feather file. Save it as Parquet",
+    rb"\xd0\xcf\x11\xe0": "an old .xls or password-protected workbook. Save it as xlsx or CSV",
+    rb"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it first",
+    rb"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
+    rb"(?s).{256}\0ustar": "a tar archive. Unpack it first",
+    rb"ARROW1": "a Feather file. Save it as Parquet",
 }
-DAMAGE = (OSError, LookupError, TypeError, OverflowError, UnicodeError, JSONDecodeError)
 
 
-def read_table(
-    path: Path, options: ReadOptions, names: Sequence[str] = (), progress: Progress = silent
-) -> Table:
-    """The table in the file. `names` are columns that it should have: they help to find it."""
-    source = str(path)
-    with unpacked(path, progress) as file:
-        start = start_of(file, 262)
+def read_table(path: Path, options: ReadOptions, progress: Progress = silent) -> Table:
+    """The table in a CSV, xlsx or Parquet file. Any other file raises ValueError."""
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is not a regular file")
+    with ExitStack() as stack:
+        file = _unpacked(stack.enter_context(path.open("rb")), path, stack, progress)
+        start = _start_of(file)
         for mark, what in UNREAD_FORMATS.items():
-            if start.startswith(mark):
+            if re.match(mark, start):
                 raise ValueError(f"{path} is {what}")
-        if start.endswith(b"\0ustar"):
-            raise ValueError(f"{path} is a tar archive. Unpack it first")
         if start.startswith(b"PAR1"):
-            table = _read_parquet(file, path, progress)
+            table = read_parquet(file, str(path), progress)
         elif start.startswith(ZIP):
-            from multivaw_forecast.tables.workbook import read_workbook
+            from multivaw_forecast.tables.workbook import read_workbook  # It is slow to import.
 
-            table = read_workbook(file, source, options, names, progress)
+            table = read_workbook(file, str(path), options, progress)
         else:
-            require_at_most(file.seek(0, 2), MAX_TEXT_BYTES, f"bytes in {path}", "Use Parquet.")
-            lines = Text(file, source, encoding_of(file, options.encoding), progress)
-            separator = options.separator or separator_of(lines)
-            rows = delimited_rows(lines, separator)
-            table = table_from_rows(source, rows, names, options.header_row, progress)
-            table = replace(table, point_is_usual=separator in ", ")
-    return replace(table, decimal=options.decimal, missing=options.missing)
+            table = read_delimited(file, str(path), options, progress)
+    return replace(table, options=options)
 
 
-def _read_parquet(content: IO[bytes], path: Path, progress: Progress) -> Table:
+def _start_of(file: IO[bytes]) -> bytes:
+    file.seek(0)
+    start = file.read(262)
+    file.seek(0)
+    return start
+
+
+def _unpacked(file: IO[bytes], path: Path, stack: ExitStack, progress: Progress) -> IO[bytes]:
+    """The file, or a temporary copy of the one that it holds. `stack` closes what is opened."""
     try:
-        import pyarrow as pa
-        from pyarrow import parquet
-    except ImportError:
-        raise ValueError(f"{path} is a Parquet file, which needs: pip install pyarrow") from None
+        if (packed := _packed_in(file, path)) is None:
+            return file
+        plain = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        with packed:
+            while block := packed.read(2**20):
+                size = plain.tell() + len(block)
+                require_at_most(size, MAX_TEXT_BYTES, f"bytes in {path}, unpacked", "Use Parquet.")
+                plain.write(block)
+                progress(f"unpacking {path}", file.tell(), path.stat().st_size)
+    except DAMAGE as error:
+        raise ValueError(f"{path} is not a readable xlsx workbook or archive ({error})") from error
+    return plain
 
-    def column_of(name: str, cells: "pa.ChunkedArray") -> Column:
-        kind, dtype = cells.type, dtypes.get(name, "")
-        name = "" if name == "__index_level_0__" else text(name)  # That is pandas' unnamed index.
-        if dtype.startswith("period["):  # A period is stored as a count from 1970.
-            counts = cells.cast(pa.int64()).fill_null(pd.NaT.value).to_numpy()
-            positions, distinct = pd.factorize(counts)
-            periods = pd.PeriodIndex.from_ordinals(distinct, freq=dtype[7:-1])
-            return Column(name, positions, periods.to_numpy())
-        if pa.types.is_floating(kind) or (pa.types.is_integer(kind) and not cells.null_count):
-            return Column(name, cells.to_numpy())
-        pool, codes = Pool(), []
-        for chunk in cells.chunks:
-            encoded = chunk.dictionary_encode()
-            in_pool = pool.encode([*encoded.dictionary.to_pylist(), None])
-            positions = encoded.indices.cast(pa.int32()).fill_null(len(encoded.dictionary))
-            codes.append(in_pool[positions.to_numpy()])
-        return Column(name, np.concatenate(codes), pool.cells())
 
-    try:
-        with parquet.ParquetFile(content) as file:
-            count, fields = file.metadata.num_rows, file.schema_arrow
-            require_at_most(
-                count * len(fields), MAX_TABLE_CELLS, f"cells in {path}", "Split it by date."
-            )
-            if not count:
-                raise ValueError(f"{path} has no rows")
-            names = [field.name for field in fields if not pa.types.is_nested(field.type)]
-            about = fields.pandas_metadata or {"columns": [], "index_columns": []}
-            dtypes = {column["field_name"]: column["numpy_type"] for column in about["columns"]}
-            columns = [  # Of an index that counts evenly, pandas stores only the ends.
-                Column(text(index["name"]), index["start"] + index["step"] * np.arange(count))
-                for index in about["index_columns"]
-                if isinstance(index, dict) and index["name"]
-            ]
-            at_a_time = 1 + 10_000_000 // count
-            for start in range(0, len(names), at_a_time):
-                part = file.read(names[start : start + at_a_time])
-                columns += list(map(column_of, part.column_names, part.columns))
-                progress(f"reading the columns of {path}", len(columns), len(names))
-    except (pa.ArrowException, *DAMAGE) as error:
-        raise ValueError(f"{path} is not a readable Parquet file ({error})") from error
-    if not columns or any(len(column.data) != count for column in columns):
-        raise ValueError(f"{path} is not a readable Parquet file (a column lacks rows)")
-    nested = [f"column {name!r} (nested data)" for name in fields.names if name not in names]
-    return Table(str(path), columns, np.arange(1, count + 1, dtype=np.int32), nested)
+def _packed_in(file: IO[bytes], path: Path) -> Any:
+    """The content of a gzip, bz2, xz or zip file. Any other file, and a workbook, gives None."""
+    start = _start_of(file)
+    for mark, module in STREAMS.items():
+        if re.match(mark, start):
+            return module.open(file)
+    if not start.startswith(ZIP):
+        return None
+    archive = zipfile.ZipFile(file)
+    names = [name for name in archive.namelist() if not name.endswith("/")]
+    if "[Content_Types].xml" in names:
+        return None
+    if "mimetype" in names:
+        raise ValueError(f"{path} is an OpenDocument file. Save it as xlsx or CSV")
+    # macOS adds hidden files, which do not count.
+    names = [name for name in names if not PurePosixPath(name).name.startswith(".")]
+    if len(names) != 1:
+        raise ValueError(f"{path} holds {len(names)} files ({some(names)}). Unpack it and give one")
+    return archive.open(names[0])

@@ -11,10 +11,10 @@ import numpy as np
 
 from multivaw_forecast.limits import MAX_MAGNITUDE
 from multivaw_forecast.panel import Floats
-from multivaw_forecast.tables.table import CellError, Column, Pool, Table, text
+from multivaw_forecast.tables.table import CellError, Column, Table, pooled, text
 
 MISSING = ("", "NA", "NaN", "nan")  # R and NumPy write these. Other words must be declared.
-FLAGS = {"true": 1.0, "false": 0.0}
+FLAGS = {"true": 1.0, "True": 1.0, "TRUE": 1.0, "false": 0.0, "False": 0.0, "FALSE": 0.0}
 # These are the typographic minus, and the wide forms that East Asian text uses.
 TO_ASCII = {0x2212: "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 NOT_A_NUMBER = math.inf  # No cell may be infinite, whereas NaN already means "no value".
@@ -84,18 +84,15 @@ def _read_cell(cell: Any, decimal: str, words: dict[str, float]) -> float:
 
 def read_numbers(table: Table, columns: Sequence[Column], *, flags_allowed: bool = False) -> Floats:
     """Rows × columns, with NaN for an empty cell. The error for a bad cell names its place."""
-    words = dict.fromkeys((*MISSING, *map(text, table.missing)), math.nan)
-    if flags_allowed:
-        for word, value in FLAGS.items():
-            words |= dict.fromkeys((word, word.title(), word.upper()), value)
-
+    words = dict.fromkeys((*MISSING, *map(text, table.options.missing)), math.nan)
+    words |= FLAGS if flags_allowed else {}
     # Each distinct cell is interpreted once, however many columns have it.
-    pool, positions = Pool(), {}
-    for column in columns:
-        if column.pool is not None:
-            codes, distinct = column.distinct()
-            positions[column] = pool.encode(distinct)[codes]
-    cells = pool.cells().tolist()
+    distinct = {column: column.distinct() for column in columns if column.pool is not None}
+    in_pool, cells = pooled(cell for _, found in distinct.values() for cell in found)
+    positions = {}
+    for column in list(distinct):
+        codes, found = distinct.pop(column)
+        positions[column], in_pool = in_pool[codes], in_pool[len(found) :]
 
     def place_of(position: int) -> tuple[int, Column]:
         column = next(column for column in positions if (positions[column] == position).any())
@@ -104,10 +101,9 @@ def read_numbers(table: Table, columns: Sequence[Column], *, flags_allowed: bool
     spelt = [text(cell) if isinstance(cell, str) else "" for cell in cells]
     units = ["" if cell in words else _split_currency(cell)[1] for cell in spelt]
     try:
-        values = _under_one_mark(table, cells, words, has_units=any(units))
+        values = _under_one_mark(table, cells.tolist(), words, has_units=any(units))
     except CellError as error:
-        position, problem = error.args
-        raise table.error(*place_of(position), problem) from None
+        raise table.error(*place_of(error.args[0]), error.args[1]) from None
     # A zero needs no unit, and the unit of a workbook's own numbers is in their formats.
     firsts: dict[str, int] = {}
     for position, (cell, unit) in enumerate(zip(spelt, units, strict=True)):
@@ -120,7 +116,9 @@ def read_numbers(table: Table, columns: Sequence[Column], *, flags_allowed: bool
     _require_one_unit(table, places)
 
     numbers = np.empty((len(table.rows), len(columns)), order="F")
-    codes_for_missing = {_parse(word, table.decimal or ".") for word in table.missing}
+    codes_for_missing = {
+        _parse(word, table.options.decimal or ".") for word in table.options.missing
+    }
     for target, column in zip(numbers.T, columns, strict=True):
         target[:] = column.data if column.pool is None else values[positions[column]]
         for code in codes_for_missing - {NOT_A_NUMBER}:  # Such a code may be -999.
@@ -140,13 +138,14 @@ def _under_one_mark(
     def reading(decimal: str) -> Floats:
         return np.array([_read_cell(cell, decimal, words) for cell in cells], dtype=np.float64)
 
-    values = reading(table.decimal or ".")
+    asked = table.options.decimal
+    values = reading(asked or ".")
     spelt = [cell.strip() for cell in cells if isinstance(cell, str)]
     # Beside 445, the point in 1.055 may well mark thousands, even in a comma-separated file.
     may_group = any(re.fullmatch(r"\d\d\d?", cell) for cell in spelt)
     may_group &= all(cell[-4:-3] == "." for cell in spelt if "." in cell)
     has_commas = any("," in cell for cell in spelt)
-    if not table.decimal and (has_commas or has_units or may_group or not table.point_is_usual):
+    if not asked and (has_commas or has_units or may_group or not table.point_is_usual):
         other = reading(",")
         differ = (values != other) & ~np.isnan(values)
         if np.isinf(other).sum() < np.isinf(values).sum():

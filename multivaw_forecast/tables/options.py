@@ -10,7 +10,7 @@ from multivaw_forecast.tables.calendars import Frequency
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How the file is written."""
+    """How the file is written. Most fields are options of the command."""
 
     encoding: str | None = None
     separator: str | None = None
@@ -18,6 +18,7 @@ class ReadOptions:
     missing: tuple[str, ...] = ()
     sheet: str | None = None
     header_row: int | None = None
+    names: Collection[str] = ()  # The table should have these columns, which helps to find it.
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Layout:
     year_start: int | None = None
     subtotal_labels: Collection[str] = ()
     not_subtotal_labels: Collection[str] = ()
-    subtotals: Collection[Key] = ()  # These were left out of earlier tables.
+    subtotals: Collection[Key] = ()  # A state remembers these from earlier tables.
 
     @property
     def levels(self) -> list[str]:

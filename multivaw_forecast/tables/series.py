@@ -1,18 +1,15 @@
-"""Which series each row or column of a table is, and which node of the hierarchy."""
+"""Step 1: which series each row or column of a table is about."""
 
-import itertools
-import unicodedata
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from multivaw_forecast.hierarchy import Hierarchy, Key, from_levels, misplaced_blank
+from multivaw_forecast.hierarchy import Hierarchy, Key, misplaced_blank
 from multivaw_forecast.limits import MAX_NODES, require_at_most
-from multivaw_forecast.messages import some, warn
+from multivaw_forecast.messages import some
 from multivaw_forecast.tables.headers import is_index, is_named_time
 from multivaw_forecast.tables.options import Layout
-from multivaw_forecast.tables.table import Column, Indices, Mask, Table, fold, joined, text
+from multivaw_forecast.tables.table import Column, Indices, Table, fold, joined, text
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,50 +117,3 @@ def require_labels(table: Table, layout: Layout, series: Series, leaves: list[Ke
             "the label is blank. Only a branch with no finer labels at all may end in blanks. If "
             "it means the label above, fill it in; if the row is a subtotal, remove it",
         )
-
-
-def nodes_of(
-    table: Table, layout: Layout, series: Series, kept: Mask, earlier: Hierarchy | None
-) -> tuple[Hierarchy, NDArray[np.intp]]:
-    """The hierarchy with any new leaves in it, and the node of each series (-1 if not `kept`)."""
-    if earlier and not layout.chains:
-        return earlier, np.array([earlier.position[name] for (name,) in series.keys])
-    given = list(itertools.compress(series.keys, kept))
-    leaves = given + (earlier.leaf_keys if earlier else [])
-    require_labels(table, layout, series, leaves)
-    hierarchy = from_levels(leaves, layout.chains)
-    if short := sorted("/".join(filter(None, key)) for key in given if not all(key)):
-        warn(f"{table.source}: {some(short)} has no finer labels, and is taken as a leaf")
-    for j, name in enumerate(layout.levels):
-        _warn_of_misspellings(name, {key[j] for key in leaves})
-    node_of = {key: node for node, key in enumerate(hierarchy.keys)}
-    return hierarchy, np.where(kept, [node_of.get(key, -1) for key in series.keys], -1)
-
-
-def _warn_of_misspellings(name: str, labels: set[str]) -> None:
-    spellings: dict[str, list[str]] = {}
-    for label in sorted(filter(None, labels)):
-        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
-        spellings.setdefault(" ".join(plain.split()), []).append(label)
-    if alike := [label for group in spellings.values() if len(group) > 1 for label in group]:
-        warn(
-            f"column {name!r}: the labels {some(alike, 6)} differ only in letter case, width, "
-            "spaces or a full stop, and are kept as separate series"
-        )
-
-
-def known_nodes(
-    table: Table, id_name: str, hierarchy: Hierarchy
-) -> tuple[Indices | None, list[Column]]:
-    """The node of each row, or -1, if the table names any; and the columns that do."""
-    levels = [table.find(name) for name in itertools.chain(*hierarchy.chains)]
-    if found := list(filter(None, levels)):
-        # Without the finer labels, the rows are those of a coarser level.
-        blank = Column("", np.full(len(table.rows), np.nan))
-        series, keys = read_keys(table, [column or blank for column in levels])
-        node_of = {key: node for node, key in enumerate(hierarchy.keys)}
-        return np.array([node_of.get(key, -1) for key in keys])[series], found
-    if (names := table.find(id_name)) is None:
-        return None, []
-    series, labels = table.labels(names)
-    return np.array([hierarchy.position.get(label, -1) for label in labels])[series], [names]

@@ -1,91 +1,90 @@
-"""Rows that add up other rows, known by their values in whatever language they are labelled.
+"""Step 5: rows that add up other rows, known by their values in whatever language they are named.
 
-A label is left out only on firm evidence that it is the sum of its siblings. On thinner evidence
-it is kept, and draws a warning.
+A label is compared with its siblings, which are the other labels of its column under the same
+parent. It is left out on firm evidence that it is their sum, and draws a warning on less.
 """
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
 
-from multivaw_forecast.hierarchy import Key
+from multivaw_forecast.hierarchy import Chains, Key
 from multivaw_forecast.limits import MAX_VALUES
 from multivaw_forecast.messages import some, warn
 from multivaw_forecast.panel import Floats
 from multivaw_forecast.tables.headers import words
 from multivaw_forecast.tables.options import Layout
-from multivaw_forecast.tables.roles import Roles
-from multivaw_forecast.tables.series import Series
-from multivaw_forecast.tables.siblings import Labels, Level, beyond_chance, levels_of, tally_matches
 from multivaw_forecast.tables.table import Column, Indices, Mask, Table, fold
 from multivaw_forecast.tables.values import Cells
 
+Level = tuple[NDArray[np.object_], Indices]  # Each series has a label in one column, and a parent.
+
 TOTAL_WORDS = {"total", "totals", "subtotal", "all", "sum"}
 SUSPECT_LABEL = re.compile(r"(.* )?(sub)?totals?|all|sum|average|avg|mean", re.I)
-SCREENED_PERIODS = 24  # Only a label that is suspect in these is tried on all periods.
+SCREENED_PERIODS = 24  # Only a label that is suspect in so many periods is tried on all.
 
-# These verdicts say what becomes of a series. Each is also the warning that reports it.
-IS_SUBTOTAL = "left out {}: a subtotal, equal to the sum of its siblings"
+# A verdict says what becomes of a series, and is also the warning that reports it.
+IS_SUM = "left out {}: a subtotal, equal to the sum of its siblings"
 IS_DECLARED = "left out {}: it was named with --subtotal"
 MISSES = (
     "left out {}: it was a subtotal in earlier tables, but this one does not bear that out. If it "
     "is a series, give its label to --not-subtotal"
 )
-SAY_WHICH = "Say which it is with --subtotal LABEL or --not-subtotal LABEL"
-IS_RESTORED = (
-    "{} was left out of earlier tables as a subtotal, but is far from the sum of its siblings. "
-    "It is a series from now on"
+LEFT_OUT = (IS_SUM, IS_DECLARED, MISSES)
+KEPT = (
+    "It is kept. If those rows hold totals or averages, they are counted twice. Say which it is "
+    "with --subtotal LABEL or --not-subtotal LABEL"
 )
-MAY_BE_SUM = (
-    "{} equals the sum of its siblings, always or nearly so. It is kept, so if it is a subtotal it "
-    f"is counted twice. {SAY_WHICH}"
-)
-MAY_BE_MEAN = (
-    "{} nearly always equals the mean of its siblings, or the sum of some of them. It is kept, and "
-    f"added to the total. {SAY_WHICH}"
-)
-IS_NAMED = (
-    "{} is added to the total like any other label. If those rows hold totals or averages, they "
-    f"are counted twice. {SAY_WHICH}"
-)
-LEFT_OUT = (IS_SUBTOTAL, IS_DECLARED, MISSES)
+MAY_BE_SUM = "{} equals the sum of its siblings, always or nearly so. " + KEPT
+MAY_BE_MEAN = "{} nearly always equals the mean of its siblings, or the sum of some. " + KEPT
+IS_NAMED = "{} is named like a total or an average. " + KEPT
 
 
 def without_subtotals(
-    table: Table, layout: Layout, series: Series, roles: Roles, cells: Cells, known: list[Key]
+    table: Table, layout: Layout, cells: Cells, unused: list[Column], learnt: list[Key]
 ) -> tuple[Floats, Mask, list[Key]]:
-    """The values (periods × kept series), which series are kept, and the subtotals to remember.
-
-    `known` are the leaves that a state has learnt.
-    """
-    found: list[Key] = []
+    """The values (periods × kept series), which series are kept, and the subtotals to remember."""
+    found = set(layout.subtotals)
     # Rows that are added up may hide a subtotal under a label in a column that has no role.
-    for column in roles.unused if cells.are_summed else []:
-        split, keys, level = _split_by(column, layout, series, cells)
-        if len(keys) * (int(cells.when.max()) + 1) <= MAX_VALUES:
-            dropped = _Judge(layout, keys, split, [], is_level=False).run(table, [level])
+    for column in unused if cells.are_summed else []:
+        split, level = _split_by(column, layout, cells)
+        if len(split.keys) * (int(cells.when.max()) + 1) <= MAX_VALUES:
+            dropped = _judge(table, layout, split, split.arranged(), [level], learnt)
             cells = replace(cells, numbers=np.where(dropped[split.series], np.nan, cells.numbers))
-            found += itertools.compress(keys, dropped)
-
-    judge = _Judge(layout, series.keys, cells, known, is_level=True)
-    kept = np.ones(len(series.keys), dtype=bool)
-    if layout.chains:  # A summing matrix says itself which series are totals.
-        kept = ~judge.run(table, levels_of(series.keys, layout.chains))
-    if not kept.any():
+            found.update(itertools.compress(split.keys, dropped))
+    values = cells.arranged()
+    if not layout.chains:  # A summing matrix says itself which series are totals.
+        return values, np.ones(len(cells.keys), dtype=bool), sorted(found)
+    dropped = _judge(table, layout, cells, values, _levels(cells.keys, layout.chains), learnt)
+    if dropped.all():
         raise ValueError(f"{table.source} has nothing but subtotals")
-    found += itertools.compress(series.keys, ~kept)
-    values = judge.values if kept.all() else judge.values[:, kept]
-    return values, kept, sorted({*layout.subtotals, *found})
+    found.update(itertools.compress(cells.keys, dropped))
+    return values[:, ~dropped] if dropped.any() else values, ~dropped, sorted(found)
 
 
-def _split_by(
-    column: Column, layout: Layout, series: Series, cells: Cells
-) -> tuple[Cells, list[Key], Level]:
-    """The cells as if the column were a finer level, with the keys of its series and that level."""
+def _levels(keys: list[Key], chains: Chains) -> Iterator[Level]:
+    """A level for each column of labels, from fine to coarse."""
+    frame = pd.DataFrame(keys, dtype=object)
+    for start, end in itertools.pairwise(np.cumsum([0, *map(len, chains)])):
+        for j in range(start, end - 1):
+            # A pivot table writes "North Total" beside "North", with no finer label.
+            has_parts = set(frame[j][frame[j + 1] != ""])
+            for row, label in frame[j][frame[j + 1] == ""].items():
+                stems = {label.rpartition(" ")[0], label.partition(" ")[2]} & has_parts
+                frame.loc[row, j] = max(stems, default=label)
+        for j in reversed(range(start, end)):
+            above = frame.drop(columns=range(j, end)).assign(top=0)
+            yield frame[j].to_numpy(), above.groupby(list(above), sort=False).ngroup().to_numpy()
+
+
+def _split_by(column: Column, layout: Layout, cells: Cells) -> tuple[Cells, Level]:
+    """The cells as if the column were a finer level, and that level."""
     codes, labels = column.labels()
     # A label that most periods lack, such as an invoice's, is no subtotal unless it is named as
     # one. To save memory such labels are pooled, into two so that they still count as several.
@@ -97,127 +96,162 @@ def _split_by(
     finer = cells.series.astype(np.int64) * len(names) + codes[:, None]
     positions, pairs = pd.factorize(finer.ravel())
     parents, own = np.divmod(pairs, len(names))
-    keys = [(*series.keys[i], column.name, names[j]) for i, j in zip(parents, own, strict=True)]
-    return replace(cells, series=positions.reshape(finer.shape)), keys, (names[own], parents)
+    keys = [(*cells.keys[i], column.name, names[j]) for i, j in zip(parents, own, strict=True)]
+    split = replace(cells, keys=keys, series=positions.reshape(finer.shape), totals=[])
+    return split, (names[own], parents)
 
 
-def _nearly_always(matches: float, periods: float) -> bool:
-    return matches == periods or matches >= max(4, 0.7 * periods)
+def _judge(
+    table: Table,
+    layout: Layout,
+    cells: Cells,
+    values: Floats,
+    levels: Iterable[Level],
+    learnt: Collection[Key],
+) -> Mask:
+    """Give each series its verdict, warn of all verdicts, and return the series to leave out."""
+    keys = pd.Index(cells.keys, tupleize_cols=False)
+    paths = np.array(["/".join(filter(None, key)) for key in keys], dtype=object)
 
-
-def _path(key: Key) -> str:
-    return "/".join(filter(None, key))
-
-
-class _Judge:
-    """Gives series their verdicts.
-
-    `is_level` is false for a column with no role. Blanks and chance matches are common in those.
-    """
-
-    def __init__(
-        self, layout: Layout, keys: list[Key], cells: Cells, known: list[Key], *, is_level: bool
-    ) -> None:
-        self.layout, self.keys, self.cells, self.is_level = layout, keys, cells, is_level
-        self.values = cells.arranged()
-        self.verdicts = np.full(len(keys), "", dtype=object)
-        self.has_every_leaf = set(known) <= set(keys)
-        self.learnt = self._among(known)
-        self.denied = self._labelled(layout.not_subtotal_labels)
-        self.remembered = self._among(layout.subtotals) & ~self.learnt & ~self.denied
-
-    def _among(self, keys: Iterable[Key]) -> Mask:
-        chosen = set(keys)
-        return np.array([key in chosen for key in self.keys])
-
-    def _labelled(self, labels: Iterable[str]) -> Mask:
+    def labelled(labels: Collection[str]) -> Mask:
         wanted = set(map(fold, labels))
-        keys = self.keys if wanted else []
-        return self._among(key for key in keys if wanted & set(map(fold, (*key, _path(key)))))
+        pairs = zip(keys, paths, strict=True)
+        return np.array([not wanted.isdisjoint(map(fold, (*key, path))) for key, path in pairs])
 
-    def run(self, table: Table, levels: Iterable[Level]) -> Mask:
-        """Warn of every verdict, and return the series to leave out."""
-        declared = self._labelled(self.layout.subtotal_labels) & ~self.denied
-        if learnt := some(map(_path, itertools.compress(self.keys, declared & self.learnt))):
-            raise ValueError(f"--subtotal: {learnt} was learnt as a series. Start a new state file")
-        self.verdicts[declared] = IS_DECLARED
-        for labels, parents in levels:
-            self._judge_level(labels, parents)
-        # What is remembered and still has no verdict had no siblings to be checked against.
-        self.verdicts[self.remembered & (self.verdicts == "")] = MISSES
-        for verdict in filter(None, dict.fromkeys(self.verdicts)):
-            named = itertools.compress(self.keys, self.verdicts == verdict)
-            warn(f"{table.source}: {verdict.format(some(map(_path, named)))}")
-        dropped = np.isin(self.verdicts, LEFT_OUT)
-        names = some(map(_path, itertools.compress(self.keys, dropped)), 50)
-        table.leave_out_rows(dropped[self.cells.series].any(axis=1), f"subtotals: {names}")
-        return dropped
-
-    def _addends(self) -> Mask:
-        """The series that a total should be the sum of."""
-        return ~np.isin(self.verdicts, (*LEFT_OUT, MAY_BE_SUM))
-
-    def _judge_level(self, labels: Labels, parents: Indices) -> None:
-        if not (addends := self._addends()).any():
-            return
-        periods = np.unique(np.linspace(0, len(self.values) - 1, SCREENED_PERIODS).astype(int))
-        screen = tally_matches(self.values[periods][:, addends], labels[addends], parents[addends])
+    is_learnt, is_open = keys.isin(learnt), ~labelled(layout.not_subtotal_labels)
+    is_declared = labelled(layout.subtotal_labels) & is_open
+    is_remembered = keys.isin(layout.subtotals) & is_open & ~is_learnt & ~is_declared
+    if late := some(paths[is_declared & is_learnt]):
+        raise ValueError(f"--subtotal: {late} was learnt as a series. Start a new state file")
+    verdicts = np.where(is_declared, IS_DECLARED, "").astype(object)
+    sample = values[:: 1 + len(values) // SCREENED_PERIODS]
+    for labels, parents in levels:
+        # A total is the sum of these series, which leave out the subtotals of finer levels.
+        addends = ~np.isin(verdicts, (*LEFT_OUT, MAY_BE_SUM))
+        if not addends.any():
+            break
+        screen = _tally(sample[:, addends], labels[addends], parents[addends])
         suspects = screen.index[screen.near + screen.means > screen.periods / 2]
-        due = self.remembered & np.isin(parents, parents[addends & ~self.remembered])
-        for label in sorted({*suspects, *labels[addends & due]}):
-            has_label = labels == label
-            siblings = addends & ~has_label & np.isin(parents, parents[has_label])
-            own = addends & has_label & ~self.denied & np.isin(parents, parents[siblings])
-            if own.any() and (verdict := self._verdict(label, own, siblings, (labels, parents))):
-                own &= self.remembered | (verdict not in (MISSES, IS_RESTORED))
-                self.verdicts[own] = verdict
-                self.verdicts[own & self.learnt & (verdict in LEFT_OUT)] = MAY_BE_SUM
-                addends = self._addends()
-        if len(set(labels)) > 1:
-            is_open = (self.verdicts == "") & ~self.denied & ~self.remembered
-            for label in filter(SUSPECT_LABEL.fullmatch, set(labels)):
-                self.verdicts[(labels == label) & is_open] = IS_NAMED
+        is_due = is_remembered & np.isin(parents, parents[addends & ~is_remembered])
+        for label in sorted({*suspects, *labels[addends & is_due]}):
+            siblings = addends & (labels != label) & np.isin(parents, parents[labels == label])
+            own = addends & (labels == label) & is_open & np.isin(parents, parents[siblings])
+            if not own.any():
+                continue
+            family = own | siblings
+            context = [*layout.levels, *set(keys[own.argmax()]) - {label}]
+            verdict = _verdict(
+                label,
+                values[:, family],
+                (labels[family], parents[family]),
+                is_plain=label in cells.totals or _can_only_mean_total(label, context),
+                is_level=len(keys[0]) == len(layout.levels),
+                is_remembered=(own & is_remembered).any(),
+            )
+            verdicts[own & (is_remembered | (verdict != MISSES))] = verdict
+            verdicts[own & is_learnt & np.isin(verdicts, LEFT_OUT)] = MAY_BE_SUM
+            addends = ~np.isin(verdicts, (*LEFT_OUT, MAY_BE_SUM))
+        for label in filter(SUSPECT_LABEL.fullmatch, set(labels) if len(set(labels)) > 1 else ()):
+            verdicts[(labels == label) & (verdicts == "") & is_open & ~is_remembered] = IS_NAMED
+    verdicts[is_remembered & (verdicts == "")] = MISSES  # These had no siblings to compare with.
 
-    def _is_plain_total(self, label: str, key: Key) -> bool:
-        """Whether the label can only mean a total, as "All stores" and unlike "Total Cereal"."""
-        context = " ".join([*self.layout.levels, *set(key) - {label}, "grand"])
-        others = {word.removesuffix("s") for word in set(words(label)) - TOTAL_WORDS}
-        others -= {word.removesuffix("s") for word in words(context)}
-        has_word = bool(TOTAL_WORDS.intersection(words(label)))
-        return (has_word and not others) or label in self.cells.totals
+    for verdict in filter(None, dict.fromkeys(verdicts)):
+        warn(f"{table.source}: {verdict.format(some(paths[verdicts == verdict]))}")
+    dropped = np.isin(verdicts, LEFT_OUT)
+    reason = f"subtotals: {some(paths[dropped], 50)}"
+    table.leave_out_rows(dropped[cells.series].any(axis=1), reason)
+    return dropped
 
-    def _verdict(self, label: str, own: Mask, siblings: Mask, level: Level) -> str:
-        """The verdict on the series `own`, which have the label, or "" if there is none."""
-        (labels, parents), family = level, own | siblings
-        tally = tally_matches(self.values[:, family], labels[family], parents[family]).loc[label]
-        is_always_sum = tally.sums == tally.periods
-        has_word = bool(TOTAL_WORDS.intersection(words(label)))
-        is_plain = self._is_plain_total(label, self.keys[int(own.argmax())])
-        stated, summed = (np.nansum(self.values[:, chosen], axis=1) for chosen in (own, siblings))
 
-        if (own & self.remembered).any():
-            if is_always_sum or tally.means == tally.periods:
-                return IS_SUBTOTAL if is_always_sum else IS_DECLARED
-            # An older state may have dropped a series for such a word and one chance match.
-            is_far = np.abs(stated - summed).sum() > np.abs(stated).sum() / 4
-            was_thin = has_word and not is_plain
-            return IS_RESTORED if was_thin and is_far and self.has_every_leaf else MISSES
+def _can_only_mean_total(label: str, context: list[str]) -> bool:
+    """True of "All stores" in a column of stores, but not of "Total Cereal"."""
+    others = {word.removesuffix("s") for word in set(words(label)) - TOTAL_WORDS}
+    others -= {word.removesuffix("s") for word in words(" ".join([*context, "grand"]))}
+    return not TOTAL_WORDS.isdisjoint(words(label)) and not others
 
-        if is_always_sum and tally.sums and not (own & self.learnt).any():
-            if (is_plain and tally.several) or (self.is_level and not label):
-                return IS_SUBTOTAL
-            if (has_word or (tally.several and not label)) and len(set(stated) - {0}) >= 3:
-                return IS_SUBTOTAL
-            # Of two equal series, only a name can tell which is the total.
-            for parent in np.unique(parents[own]) if tally.several else ():
-                under = parents == parent
-                if beyond_chance(self.values[:, own & under], self.values[:, siblings & under]):
-                    return IS_SUBTOTAL
 
-        is_often = tally.near >= (1 if is_always_sum and self.is_level else 3)
-        is_suspect = is_plain or has_word or not label or (tally.several and is_often)
-        if is_suspect and tally.near and _nearly_always(tally.near, tally.periods):
-            return MAY_BE_SUM
-        return (
-            MAY_BE_MEAN if tally.means >= 3 and _nearly_always(tally.means, tally.periods) else ""
-        )
+def _verdict(
+    label: str, values: Floats, level: Level, *, is_plain: bool, is_level: bool, is_remembered: bool
+) -> str:
+    """The verdict on a label, from the values of its series and their siblings. It may be "".
+
+    `is_plain` says that the label can only mean a total. `is_level` is false for a column with no
+    role, in which blanks and chance matches are common.
+    """
+    (labels, parents), tally = level, _tally(values, *level).loc[label]
+    own, is_always_sum = labels == label, tally.sums == tally.periods
+    if is_remembered:
+        return IS_SUM if is_always_sum else IS_DECLARED if tally.means == tally.periods else MISSES
+    has_word = not TOTAL_WORDS.isdisjoint(words(label))
+    if is_always_sum and tally.sums:
+        if (is_plain and tally.several) or (is_level and not label):
+            return IS_SUM
+        different_sums = set(np.nansum(values[:, own], axis=1)) - {0}
+        if (has_word or (tally.several and not label)) and len(different_sums) >= 3:
+            return IS_SUM
+        # Of two equal series, only a name can tell which is the total.
+        families = (parents == parent for parent in np.unique(parents) if tally.several)
+        if any(_beyond_chance(values[:, own & f], values[:, ~own & f]) for f in families):
+            return IS_SUM
+    nearly_always = min(tally.periods, max(4, 0.7 * tally.periods))
+    is_often = tally.several and tally.near >= (1 if is_always_sum and is_level else 3)
+    if (is_plain or has_word or not label or is_often) and tally.near >= max(1, nearly_always):
+        return MAY_BE_SUM
+    return MAY_BE_MEAN if tally.means >= max(3, nearly_always) else ""
+
+
+def _sums(values: NDArray[np.floating], groups: Indices) -> Floats:
+    rows = np.arange(len(groups))
+    return np.asarray(values @ sparse.csr_array((np.ones(len(groups)), (rows, groups))))
+
+
+def _tally(values: Floats, labels: NDArray[np.object_], parents: Indices) -> pd.DataFrame:
+    """A row for each label, which counts `periods` in which it has siblings to compare with.
+
+    Of those, `sums` counts where it is their sum up to rounding, `near` where it is within 1% of
+    that, and `means` where it is their mean. `several` is `near` with two or more siblings.
+    """
+    codes, distinct = pd.factorize(labels)
+    child, pairs = pd.factorize(parents * len(distinct) + codes)
+    parent, label = np.divmod(pairs, len(distinct))
+
+    def of_siblings(each: NDArray[np.floating]) -> Floats:
+        return np.asarray(_sums(each, parent)[:, parent] - each)
+
+    own = _sums(np.nan_to_num(values), child)
+    is_given = _sums(1.0 - np.isnan(values), child) > 0
+    size, rest, nonzero = np.abs(own), of_siblings(own), of_siblings(1.0 * (own != 0))
+    counts = is_given & (np.bincount(parent)[parent] > 1) & ((own != 0) | (nonzero > 0))
+    # Each of the numbers may have been rounded to a whole one.
+    rounding = np.minimum((nonzero + 1) / 2, 0.01 * size) + 1e-9 * size
+    is_sum = np.abs(own - rest) <= rounding
+    is_near = is_sum | (np.abs(own - rest) <= 0.01 * size)
+
+    # A mean shows only among siblings that differ by much more than it may be rounded.
+    count = np.maximum(of_siblings(1.0 * is_given), 1)
+    spread = np.sqrt(np.abs(of_siblings(own**2) / count - (rest / count) ** 2))
+    tolerance = np.minimum(np.minimum(0.5, 0.05 * size), spread / 3)
+    is_mean = np.abs(own - rest / count) <= tolerance
+    # If the siblings include subtotals, or a mean, their total is a fixed share of their sum.
+    is_mean |= np.abs(own - rest / 2) <= tolerance * (count > 2)
+    is_mean |= np.abs(own - rest * (count - 1) / count) <= tolerance * (count > 2)
+    matches = {
+        "periods": counts,
+        "sums": is_sum,
+        "near": is_near,
+        "several": is_near & (nonzero > 1),
+        "means": is_mean & (own != 0) & (spread > 1e-6 * size),
+    }
+    tallies = {name: np.bincount(label, (m & counts).sum(axis=0)) for name, m in matches.items()}
+    return pd.DataFrame(tallies, index=distinct)
+
+
+def _beyond_chance(own: Floats, siblings: Floats) -> bool:
+    """Whether six different sums match, and the parts are in no fixed ratio such as 1 : 2 : 3."""
+    given = ~np.isnan(own).all(axis=1)
+    total, parts = np.nansum(own[given], axis=1), np.nan_to_num(siblings[given])
+    if len(np.unique(total)) < 6:
+        return False
+    spread = np.abs(parts - np.outer(total, total @ parts / (total @ total))).max()
+    miss = np.abs(total - parts.sum(axis=1)).max()
+    return bool(spread > 10 * miss + 1e-6 * np.abs(total).max())

@@ -4,7 +4,7 @@ import itertools
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from multivaw_forecast.messages import row_numbers, some
+from multivaw_forecast.tables.options import ReadOptions
 
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
@@ -27,22 +28,16 @@ class CellError(Exception):
     """The position of a cell among the distinct ones, and what is unclear or wrong in it."""
 
 
-class Pool:
-    """Numbers the distinct cells, so that each spelling is stored and interpreted once."""
-
-    def __init__(self) -> None:
-        self._codes: defaultdict[Any, int] = defaultdict(itertools.count().__next__)
-
-    def encode(self, cells: Iterable[Any]) -> Indices:
-        return np.fromiter(map(self._codes.__getitem__, cells), dtype=np.int32)
-
-    def cells(self) -> NDArray[np.object_]:
-        return np.fromiter(self._codes, dtype=object, count=len(self._codes))
+def pooled(cells: Iterable[Any]) -> tuple[Indices, NDArray[np.object_]]:
+    """Each cell's position in a pool of the distinct ones, and that pool."""
+    positions: defaultdict[Any, int] = defaultdict(itertools.count().__next__)
+    codes = np.fromiter(map(positions.__getitem__, cells), dtype=np.int32)
+    return codes, np.fromiter(positions, dtype=object)
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`data` holds positions in `pool`, or the numbers themselves if there is no pool."""
+    """`data` holds numbers, or positions in `pool`, so that a repeated text is stored once."""
 
     name: str
     data: NDArray[Any]
@@ -65,8 +60,8 @@ class Column:
     def labels(self) -> tuple[Indices, list[str]]:
         """As `distinct`, but as text: labels are never turned into numbers or missing values."""
         codes, cells = self.distinct()
-        pool = Pool()
-        return pool.encode(map(text, cells))[codes], pool.cells().tolist()
+        positions, labels = pooled(map(text, cells))
+        return positions[codes], labels.tolist()
 
     def is_fixed_by(self, groups: Indices) -> bool:
         """Whether the rows of each group all hold the same cell."""
@@ -104,9 +99,8 @@ class Table:
     rows: Indices  # These are the numbers that the user's editor or spreadsheet shows.
     left_out: list[str] = field(default_factory=list)
     is_file: bool = True  # A frame is no file, so the command's options are no help with it.
-    decimal: str | None = None  # This is the decimal mark, if the user has named it.
+    options: ReadOptions = field(default_factory=ReadOptions)
     point_is_usual: bool = True  # If so, 1.234 needs no further evidence to be a fraction.
-    missing: tuple[str, ...] = ()  # The user has said that these texts mean "no value".
     header_row: int = 0
     epoch: str = "1899-12-30"  # This is day 0 of a spreadsheet's dates.
 
@@ -119,7 +113,7 @@ class Table:
         return found[0] if found else None
 
     def has(self, name: str) -> bool:
-        """That column, or all those of a name such as "Year,Month"."""
+        """Whether the table has that column, or all those of a name such as "Year,Month"."""
         return bool(self.find(name)) or all(map(self.find, name.split(",")))
 
     def column(self, name: str) -> Column:
@@ -142,9 +136,8 @@ class Table:
         codes, labels = column.labels()
         for bad in [UNCOMPUTED] if blank_allowed else [UNCOMPUTED, ""]:
             if bad in labels:
-                raise self.error(
-                    np.argmax(codes == labels.index(bad)), column, "the label is blank"
-                )
+                row = np.argmax(codes == labels.index(bad))
+                raise self.error(row, column, "the label is blank")
         return codes, labels
 
     def leave_out_columns(self, columns: Iterable[Column], reason: str) -> None:
@@ -157,12 +150,10 @@ class Table:
 
     def question(self, found: list[Column], what: str, option: str) -> ValueError:
         """The error for a role that several of the columns `found` could have, or none."""
+        names = some((column.name for column in (found if len(found) > 1 else self.columns)), 12)
         if len(found) > 1:
-            names = some((column.name for column in found), 12)
-            return ValueError(
-                f"{self.source}: {names} could each hold {what}. Choose with {option}"
-            )
-        names = some((column.name for column in self.columns), 12)
+            problem = f"{names} could each hold {what}"
+            return ValueError(f"{self.source}: {problem}. Choose with {option}")
         return ValueError(f"{self.source}: which of {names} holds {what}? Name it with {option}")
 
     def error(self, row: int | np.integer[Any], column: Column, problem: str) -> ValueError:
@@ -170,15 +161,6 @@ class Table:
         if column.pool is not None and column.pool[column.data[row]] is UNCOMPUTED:
             title, problem = f"{column.letter} ({title})", NEVER_COMPUTED
         return ValueError(f"{self.source}, row {self.rows[row]}, column {title}: {problem}")
-
-
-@dataclass(frozen=True, eq=False)
-class Keys:
-    """Which period and series each row of a table is about."""
-
-    periods: NDArray[np.int64]  # These are distinct, and in order.
-    when: Indices  # This is each row's position in `periods`.
-    nodes: Indices | None  # A row's node is -1 if unknown. None means that rows name no series.
 
 
 def text(cell: Any) -> str:
@@ -196,9 +178,7 @@ def fold(cell: Any) -> str:
     return text(cell).casefold()
 
 
-def joined(
-    columns: Sequence[tuple[Indices, Sequence[Any]]],
-) -> tuple[Indices, list[tuple[Any, ...]]]:
+def joined(columns: list[tuple[Indices, list[Any]]]) -> tuple[Indices, list[tuple[Any, ...]]]:
     """As `Column.distinct`, for the tuples that the rows of several such columns make."""
     rows: Indices = np.zeros(len(columns[0][0]), dtype=np.int64)
     tuples: list[tuple[Any, ...]] = [()]

@@ -1,4 +1,4 @@
-"""The numbers of a table, and how they are arranged by period and series."""
+"""Step 4: the numbers of a table, and how they are arranged by period and series."""
 
 import re
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from multivaw_forecast.hierarchy import Key
+from multivaw_forecast.limits import MAX_VALUES, require_at_most
 from multivaw_forecast.messages import some, warn
 from multivaw_forecast.panel import Floats
 from multivaw_forecast.tables.headers import words
@@ -26,7 +28,8 @@ class Cells:
 
     numbers: Floats
     when: Indices
-    series: Indices
+    series: Indices  # These are positions in `keys`.
+    keys: list[Key]
     are_summed: bool  # This is true if some cells share a period and a series.
     totals: list[str]  # These are the headers of any columns that add up the periods.
 
@@ -36,12 +39,9 @@ class Cells:
         if not self.are_summed:
             values[self.when, self.series] = self.numbers
             return values
-        flat = values.reshape(-1)
-        columns = (array.T for array in np.broadcast_arrays(self.numbers, self.when, self.series))
-        for numbers, when, series in zip(*columns, strict=True):
-            places = when.astype(np.int64) * values.shape[1] + series
-            sums = pd.Series(numbers).groupby(places).sum(min_count=1).dropna()
-            flat[sums.index] = np.nan_to_num(flat[sums.index]) + sums
+        places = self.when.astype(np.int64) * values.shape[1] + self.series
+        sums = pd.Series(self.numbers.ravel()).groupby(places.ravel()).sum(min_count=1)
+        values.flat[sums.index] = sums
         return values
 
 
@@ -51,8 +51,10 @@ def read_cells(table: Table, layout: Layout, series: Series, roles: Roles, when:
         if column.merged_row is not None:
             problem = "one value is merged over several rows. Give each its own"
             raise table.error((table.rows == column.merged_row).argmax(), column, problem)
-    numbers = read_numbers(table, roles.values)
     count = len(series.keys)
+    size = (int(when.max()) + 1) * count
+    require_at_most(size, MAX_VALUES, "periods × series", "Split it by date.")
+    numbers = read_numbers(table, roles.values)
     owners = np.arange(count)[None] if series.of_rows is None else series.of_rows[:, None]
     same_rows = first_repeat(when[:, 0].astype(np.int64) * count + owners[:, 0])
     same_columns = first_repeat(when[0])
@@ -74,7 +76,7 @@ def read_cells(table: Table, layout: Layout, series: Series, roles: Roles, when:
                 problem = f"column {column.title} has {some(units)}"
                 warn(f"{table.source}: {problem}, but the values are added up as if of one unit")
     totals = _totals_across(table, roles, numbers) if roles.is_across else []
-    return Cells(numbers, when, owners, bool(same_rows or same_columns), totals)
+    return Cells(numbers, when, owners, series.keys, bool(same_rows or same_columns), totals)
 
 
 def _duplicate(table: Table, series: Series, roles: Roles, first: int, again: int) -> ValueError:

@@ -10,8 +10,9 @@ import pandas as pd
 
 from multivaw_forecast import Forecaster
 from multivaw_forecast.cli import main
-from multivaw_forecast.tables.files import ReadOptions, read_table
-from multivaw_forecast.tables.layout import Layout, read_panel
+from multivaw_forecast.tables.files import read_table
+from multivaw_forecast.tables.options import Layout, ReadOptions
+from multivaw_forecast.tables.steps import read_panel
 
 STORES = [("North", "Oslo"), ("North", "Tromsø"), ("South", "Rome"), ("South", "Bari")]
 LEVELS = ("--levels", "region,store")
@@ -70,7 +71,7 @@ def by_node(frame, column="forecast"):
 def read(path, chains=(("region", "store"),), **options):
     """What the command would learn from the file: times × stores."""
     layout = Layout(chains, **options)
-    panel = read_panel(read_table(path, ReadOptions(), layout.names()), layout, None, None)
+    panel = read_panel(read_table(path, ReadOptions(names=layout.names())), layout, None, None)
     stores = [panel.hierarchy.keys[node][-1] for node in panel.nodes]
     return pd.DataFrame(panel.values, panel.calendar.times(panel.periods), stores).sort_index(
         axis=1

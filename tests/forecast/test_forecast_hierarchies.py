@@ -156,10 +156,10 @@ def test_the_full_m5_hierarchy_runs_with_a_sparse_s_and_shows_progress(run, monk
 @pytest.mark.parametrize(
     "limit",
     [
-        "tables.files.MAX_TEXT_BYTES",
-        "tables.grid.MAX_TABLE_CELLS",
-        "tables.layout.MAX_VALUES",
-        "tables.layout.MAX_PERIODS",
+        "tables.delimited.MAX_TEXT_BYTES",
+        "tables.rows.MAX_TABLE_CELLS",
+        "tables.values.MAX_VALUES",
+        "tables.steps.MAX_PERIODS",
         "hierarchy.MAX_NODES",
         "hierarchy.MAX_LEVELS",
         "limits.MAX_FEATURES",

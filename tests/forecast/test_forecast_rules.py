@@ -17,8 +17,9 @@ from hypothesis import strategies as st
 
 from multivaw_forecast import Forecaster, TableWarning
 from multivaw_forecast.tables.calendars import parse_frequency
-from multivaw_forecast.tables.files import ReadOptions, read_table
-from multivaw_forecast.tables.layout import Layout, read_panel
+from multivaw_forecast.tables.files import read_table
+from multivaw_forecast.tables.options import Layout, ReadOptions
+from multivaw_forecast.tables.steps import read_panel
 
 SHOP, SHOPS = ("--levels", "shop"), (("shop",),)
 DATES = pd.date_range("2023-01-01", periods=12, freq="MS")
@@ -68,7 +69,7 @@ def test_a_row_or_column_is_named_exactly_if_the_result_does_not_need_it(tmp_pat
     def reading(table, remembered=()):
         path.write_text(title + table.to_csv(index=False))
         layout = Layout(((level,),), sum_rows=shape == "summed", subtotals=remembered)
-        found = read_table(path, ReadOptions(), [level])
+        found = read_table(path, ReadOptions(names=[level]))
         panel = read_panel(found, layout, None, None)
         return np.nansum(panel.values), "\n".join(found.left_out), panel.subtotals
 
@@ -266,10 +267,11 @@ def test_a_released_state_with_a_wrong_subtotal_goes_on(run):
     state = shutil.copy(Path(__file__).with_name("format-2-subtotal.state"), run.folder / "state")
     table = with_row("All Sorts").query("shop != 'All Sorts' or date >= '2023-06'")
     table.loc[(table.shop == "All Sorts") & (table.date > "2023-06"), "guests"] = 20
-    outcome = run(table[table.date < DATES[-1]], *SHOP, "--state", state)
-    assert "'All Sorts' was left out of earlier tables" in outcome.err
+    outcome = run(table[table.date < DATES[-2]], *SHOP, "--state", state)
+    assert re.search("left out 'All Sorts'.* does not bear that out", outcome.err)
+    run(table[table.date < DATES[-1]], *SHOP, "--state", state, "--not-subtotal", "All Sorts")
     outcome = run(table, *SHOP, "--state", state)
-    assert "'Total/All Sorts' before 2023-07-01" in outcome.out
+    assert "'Total/All Sorts' before 2023-11-01" in outcome.out
     forecasts = outcome.table().set_index("unique_id").forecast
     assert forecasts["Total/All Sorts"] == pytest.approx(20, rel=0.1)
 

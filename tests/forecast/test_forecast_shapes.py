@@ -276,7 +276,7 @@ def test_formatted_empty_cells_are_not_padded_out(run, monkeypatch):
             sheet.cell(row, 16_384).number_format = "0.0"
 
     path = edited(run, TABLE, format_far_cells)
-    monkeypatch.setattr("multivaw_forecast.tables.grid.MAX_TABLE_CELLS", TABLE.size)
+    monkeypatch.setattr("multivaw_forecast.tables.rows.MAX_TABLE_CELLS", TABLE.size)
     assert_right(read(path))
 
 
@@ -287,7 +287,7 @@ def test_a_workbook_that_inflates_is_refused_before_it_is_parsed(run):
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lambda content: zipped(a=content)])
 def test_the_size_limit_holds_once_unpacked(run, monkeypatch, pack):
-    monkeypatch.setattr("multivaw_forecast.limits.MAX_TEXT_BYTES", len(CLEAN) - 1)
+    monkeypatch.setattr("multivaw_forecast.tables.files.MAX_TEXT_BYTES", len(CLEAN) - 1)
     run(pack(CLEAN.encode()), *LEVELS).assert_refused("too large", "unpacked")
 
 
