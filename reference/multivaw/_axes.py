@@ -8,30 +8,49 @@ An axis whose word ends in `_t` may change from round to round, like the paper's
 stays as it first was.
 """
 
-from collections.abc import Iterable, Sized
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from typing import Any
 
 from ._checks import checked_array
 from ._numbers import Array
 
+# The axes of the arguments of a round, in each kind of game. Learners and bounds share them.
+REGRESSION = {"X": "rows_t features", "y": "rows_t"}
+FIXED_HIERARCHY = {"x": "features", "y": "nodes"}
+CHANGING_HIERARCHY = {"S": "nodes_t leaves", "x": "features", "y": "nodes_t"}
+
 # A round may have no responses, but a model needs at least one weight.
-NEVER_EMPTY = {"features", "leaves", "columns"}
+NEVER_EMPTY = {"features", "leaves"}
 
 
-@dataclass
 class Axes:
     """The length of each axis that has been seen, and the names along it, if it had any."""
 
-    lengths: dict[str, int] = field(default_factory=dict)
-    names: dict[str, list[Any]] = field(default_factory=dict)
+    def __init__(self) -> None:
+        self.lengths: dict[str, int] = {}
+        self.names: dict[str, list[Any]] = {}
 
-    def for_new_round(self) -> "Axes":
-        """A copy without the axes that may change from round to round."""
-        return Axes(
-            {axis: length for axis, length in self.lengths.items() if not axis.endswith("_t")},
-            {axis: names for axis, names in self.names.items() if not axis.endswith("_t")},
-        )
+    def checked_round(self, axes: dict[str, str], t: int, **arguments: Any) -> list[Array]:
+        """The arguments of round t as checked arrays. `axes` gives the axes of each argument."""
+        # These are new dictionaries, so that a shallow copy records nothing in its original.
+        self.lengths = {axis: n for axis, n in self.lengths.items() if not axis.endswith("_t")}
+        self.names = {axis: names for axis, names in self.names.items() if not axis.endswith("_t")}
+        return [self.checked(value, name, axes[name], t) for name, value in arguments.items()]
+
+    def checked_game(self, axes: dict[str, str], **arguments: Iterable[Any]) -> list[list[Array]]:
+        """For each argument, which holds a value for every round, a list of checked arrays."""
+        given = {name: list(values) for name, values in arguments.items()}
+        rounds = [
+            self.checked_round(axes, t, **dict(zip(given, values, strict=True)))
+            for t, values in enumerate(zip(*given.values(), strict=False), 1)
+        ]
+        T = len(next(iter(given.values())))
+        for name, values in given.items():
+            if T == 0:
+                raise ValueError(f"{name} must hold at least one round")
+            if len(values) != T:
+                raise ValueError(f"{name} must hold {T} rounds, not {len(values)}")
+        return [list(arrays) for arrays in zip(*rounds, strict=True)]
 
     def checked(self, value: Any, argument: str, axes: str, t: int) -> Array:
         """`value` as a checked array with these axes, whose lengths and names are recorded."""
@@ -54,35 +73,6 @@ class Axes:
                     f"{names}, not {self.names[axis]}. Reorder it, or pass an array without names"
                 )
             self.names[axis] = names
-
-
-def checked_matrix(value: Any, argument: str, t: int) -> Array:
-    """A matrix with any number of rows, and at least one column."""
-    return Axes().checked(value, argument, "rows columns", t)
-
-
-def checked_matrices(values: Iterable[Any], argument: str) -> list[Array]:
-    """A matrix for each of one or more rounds, all with the same columns."""
-    axes, matrices = Axes(), []
-    for t, value in enumerate(values, 1):
-        matrices.append(axes.checked(value, argument, "rows_t columns", t))
-        axes = axes.for_new_round()
-    if not matrices:
-        raise ValueError(f"{argument} must hold at least one round")
-    return matrices
-
-
-def checked_vectors(values: Iterable[Any], argument: str, matrices: list[Array]) -> list[Array]:
-    """A vector for each round, with an entry for each row of that round's matrix."""
-    values = list(values)
-    refuse_other_count(values, argument, len(matrices))
-    return [checked_array(v, argument, (len(matrices[t - 1]),), t) for t, v in enumerate(values, 1)]
-
-
-def refuse_other_count(values: Sized, argument: str, rounds: int) -> None:
-    """Refuse an argument that does not hold one entry for each round."""
-    if len(values) != rounds:
-        raise ValueError(f"{argument} must hold {rounds} rounds, not {len(values)}")
 
 
 def _names_in(value: Any) -> list[list[Any]]:

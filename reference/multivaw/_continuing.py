@@ -6,50 +6,42 @@ from typing import Any
 import numpy as np
 
 from . import float64, paper
-from ._numbers import Array, in_one_type
+from ._numbers import Array, in_one_type, is_float
 from ._regularizers import Constant
 
 
-def copied(algorithm: Any, Lambda: Array) -> Any:
-    """A copy that can be updated on its own. If it follows a schedule, `Lambda` is its next Λ_t.
+def copied(algorithm: Any, settings: list[Array]) -> Any:
+    """A copy for the round that has these settings, which can be updated on its own.
 
-    No algorithm changes an array in place, so the two can share their arrays.
+    Only one setting can change between rounds: the Λ_t of an algorithm that takes t ↦ Λ_t.
+    No algorithm changes an array in place, so the copy shares the arrays of the original.
     """
     twin = copy(algorithm)
     match twin:
         case paper.MultiVAW() | paper.MultiVAWOHF() | float64.MultiVAW():
-            twin.Lambda = Constant(Lambda)
+            twin.Lambda = Constant(*settings)
         case paper.MatrixVAW() | float64.MatrixVAW() | float64.MultiVAWOHF():
-            twin.learner = copied(twin.learner, Lambda)
+            twin.learner = copied(twin.learner, settings)
         case paper.MetaVAWByProjection() | float64.MetaVAWByProjection():
             twin.runs = [copy(run) for run in algorithm.runs]
     return twin
 
 
 def converted(algorithm: Any, zero: Array) -> Any:
-    """Convert the numbers in an algorithm of `paper.py` to the type of `zero`, and return it."""
+    """An algorithm in the same state that can take numbers of the type of `zero`.
 
-    def convert(*values: Any) -> list[Any]:
-        return [in_one_type(zero, np.asarray(value))[1][()] for value in values]
-
-    match a := algorithm:
-        case paper.VAW():
-            a.A, a.b = convert(a.A, a.b)
-        case paper.MultiVAW():
-            a.G, a.b = convert(a.G, a.b)
-        case paper.MetaVAWByProjection():
-            a.S, a.S_dagger = convert(a.S, a.S_dagger)
-            a.runs = [converted(run, zero) for run in a.runs]
-        case paper.MetaVAW():
-            a.S, a.S_dagger, a.A, a.B = convert(a.S, a.S_dagger, a.A, a.B)
-        case paper.MultiVAWOHF():
-            a.Lambda_before, a.A, a.b = convert(a.Lambda_before, a.A, a.b)
+    The argument must be a copy, since it may be changed.
+    """
+    if is_float(zero):
+        return algorithm
+    a = algorithm.to_paper() if hasattr(algorithm, "to_paper") else algorithm
+    # A state of Fractions can stay as it is, because its sums and products with mpf or SymPy
+    # numbers are of those types. But mpmath neither subtracts an mpf from a Fraction nor compares
+    # the two, which these two algorithms would ask of it.
+    match a:
         case paper.OGD():
-            a.eta, a.M, a.theta = convert(a.eta, a.M, a.theta)
-        case paper.MatrixVAW():
-            a.learner = converted(a.learner, zero)
+            _, a.theta, M = in_one_type(zero, a.theta, np.asarray(a.M))
+            a.M = M[()]
         case paper.WoodburyVAW():
-            a.A_inv, a.b = convert(a.A_inv, a.b)
-        case paper.KroneckerVAW():
-            a.V, a.V_dagger, a.A, a.B = convert(a.V, a.V_dagger, a.A, a.B)
-    return algorithm
+            _, a.A_inv = in_one_type(zero, a.A_inv)
+    return a

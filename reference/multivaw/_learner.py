@@ -7,6 +7,7 @@ as long as every number has been a float, of the class of the same name in `floa
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from typing import Any, ClassVar
 
 import numpy as np
@@ -43,35 +44,29 @@ class Learner:
         The learner itself changes only if `keep` is set and the block succeeds. That is why a
         forecast or a refusal leaves no trace, and why `copy.copy` gives an independent learner.
         """
-        axes = self._axes.for_new_round()
-        arrays = [
-            axes.checked(value, name, self._argument_axes[name], self.t)
-            for name, value in arguments.items()
-        ]
+        axes = copy(self._axes)
+        arrays = axes.checked_round(self._argument_axes, self.t, **arguments)
         size = self._size(axes.lengths)
         zero, *numbers = in_one_type(self._zero, *self._present_settings(size), *arrays)
         settings, arrays = numbers[: -len(arrays)], numbers[-len(arrays) :]
         exponent = max(self._exponent, largest_exponent(zero, *numbers))
-        algorithm = self._working_algorithm(size, settings, zero, exponent)
+        if self._algorithm is None:
+            algorithm = self._new_algorithm(size, settings, zero, exponent)
+        else:
+            algorithm = copied(self._algorithm, settings)
         with extra_precision(zero, exponent):
+            algorithm = converted(algorithm, zero)
             yield algorithm, *arrays
         if keep:
             self.t, self._algorithm, self._axes = self.t + 1, algorithm, axes
             self._zero, self._settings, self._exponent = zero, settings, exponent
 
-    def _working_algorithm(
-        self, size: int, settings: list[Array], zero: Array, exponent: int
-    ) -> Any:
-        """A new algorithm in the first round, and later a copy, in the number type of `zero`."""
-        if self._algorithm is None:
-            arguments = self._constructor_arguments(size, *(setting[()] for setting in settings))
-            with extra_precision(zero, exponent):
-                return (self._in_float64 if is_float(zero) else self._in_paper)(*arguments)
-        algorithm = copied(self._algorithm, Lambda=settings[0])
-        if type(zero[()]) is type(self._zero[()]):
-            return algorithm
+    def _new_algorithm(self, size: int, settings: list[Array], zero: Array, exponent: int) -> Any:
+        """The algorithm before its first round, in the number type of `zero`."""
+        # The rank of S is decided here, so this line must run at the caller's own precision.
+        arguments = self._constructor_arguments(size, *(setting[()] for setting in settings))
         with extra_precision(zero, exponent):
-            return converted(algorithm.to_paper() if is_float(self._zero) else algorithm, zero)
+            return (self._in_float64 if is_float(zero) else self._in_paper)(*arguments)
 
     def _size(self, lengths: dict[str, int]) -> int:
         """The order of the matrix A_t, from the lengths of the axes."""

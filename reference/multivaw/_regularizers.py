@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._axes import checked_matrix
+from ._axes import Axes
 from ._checks import checked_array, checked_positive, refuse_too_large
 from ._linear_algebra import is_positive
 from ._numbers import Array, Scalar, in_one_type, rounding_allowance, surely_less
@@ -53,7 +53,7 @@ def checked_regularizer(value: Any, t: int) -> Array:
     """λ > 0 as an array of shape (), or a symmetric positive definite matrix."""
     if not (isinstance(value, list | tuple) or np.ndim(value)):
         return np.asarray(checked_positive(value, "regularizer", t))
-    M = checked_matrix(value, "regularizer", t)
+    M = Axes().checked(value, "regularizer", "rows features", t)
     M = checked_array(M, "regularizer", (M.shape[1], M.shape[1]), t)
     for i, j in np.argwhere(M != M.T):
         if surely_less(rounding_allowance(M) * abs(M[i, i] + M[j, j]), abs(M[i, j] - M[j, i])):

@@ -23,7 +23,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import paper
-from ._axes import checked_matrices, checked_matrix, checked_vectors, refuse_other_count
+from ._axes import CHANGING_HIERARCHY, FIXED_HIERARCHY, REGRESSION, Axes
 from ._checks import checked_array, checked_positive
 from ._linear_algebra import is_injective
 from ._numbers import Array, Scalar, in_one_type, is_float, log1p, maximum
@@ -89,7 +89,7 @@ def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
     Raises ValueError if there is no round, if shapes or numbers of rounds disagree, on NaN or
     infinity, or if Λ_t is not symmetric positive definite or decreases.
     """
-    Xs, ys, Lambdas = _checked_game(Xs, ys, regularizer)
+    Xs, ys, Lambdas = _checked_regression(Xs, ys, regularizer)
     X, first, last = in_one_type(np.vstack(Xs), Lambdas[0], Lambdas[-1])
     return _weighted_bound(last, ys, _pivots(X, last) / _pivots(X[:0], first) - 1)
 
@@ -102,7 +102,7 @@ def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound
     `Xs` and `ys` hold X_t (n_t, d) and y_t (n_t,) for each round. `regularizer` is the learner's:
     λ, a (d, d) matrix, or a function of t. Raises ValueError on what `theorem_3_1` refuses.
     """
-    Xs, ys, Lambdas = _checked_game(Xs, ys, regularizer)
+    Xs, ys, Lambdas = _checked_regression(Xs, ys, regularizer)
     arrays = in_one_type(*Xs, *Lambdas)
     Xs, Lambdas = arrays[: len(Xs)], arrays[len(Xs) :]
     # G_{t−1} = rootᵀ root + gram. Floats keep their digits in the first; exact numbers, which
@@ -127,8 +127,8 @@ def corollary_3_2(Xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
     Raises ValueError if there is no round, if shapes or numbers of rounds disagree, on NaN or
     infinity, or if λ is not positive.
     """
-    Xs = checked_matrices(Xs, "X")
-    return _ridge_bound(Xs[0].shape[1], _largest_square(Xs), checked_vectors(ys, "y", Xs), lam)
+    Xs, ys = Axes().checked_game(REGRESSION, X=Xs, y=ys)
+    return _ridge_bound(Xs[0].shape[1], _largest_square(Xs), ys, lam)
 
 
 def vaw(xs: Rounds, ys: Iterable[Scalar], lam: Scalar) -> Bound:
@@ -137,7 +137,9 @@ def vaw(xs: Rounds, ys: Iterable[Scalar], lam: Scalar) -> Bound:
     `xs` and `ys` hold x_t (d,) and the number y_t for each round, and `lam` is λ.
     Raises ValueError on what `corollary_3_2` refuses.
     """
-    return corollary_3_2(_checked_rows(xs), [[y] for y in ys], lam)
+    rows = [checked_array(x, "x", (None,), t)[None] for t, x in enumerate(xs, 1)]
+    rows, ys = Axes().checked_game({"x": "rows features", "y": ""}, x=rows, y=ys)
+    return _ridge_bound(rows[0].size, _largest_square(rows), ys, lam)
 
 
 def corollary_4_4_1(Ss: Rounds, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
@@ -146,10 +148,9 @@ def corollary_4_4_1(Ss: Rounds, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
     `Ss`, `xs` and `ys` hold S_t (n_t, d), x_t (m,) and y_t (n_t,) for each round, and `lam` is λ.
     Raises ValueError on what `corollary_3_2` refuses.
     """
-    Ss, xs = checked_matrices(Ss, "S"), _checked_rows(xs)
-    refuse_other_count(xs, "x", len(Ss))
+    Ss, xs, ys = Axes().checked_game(CHANGING_HIERARCHY, S=Ss, x=xs, y=ys)
     size = _scalars_in_one_type(_largest_square(xs), _largest_square(Ss)).prod()
-    return _ridge_bound(Ss[0].shape[1] * xs[0].size, size, checked_vectors(ys, "y", Ss), lam)
+    return _ridge_bound(Ss[0].shape[1] * xs[0].size, size, ys, lam)
 
 
 def corollary_4_4_2(
@@ -163,8 +164,8 @@ def corollary_4_4_2(
     Raises ValueError on what `corollary_3_2` refuses, if S is not injective, or if the eigenvalue
     is not positive.
     """
-    S, sharp = checked_matrix(S, "S", 1), sharp_metavaw(S, xs, ys, lam)
-    d = S.shape[1]
+    S, xs, ys = _checked_hierarchy(S, xs, ys)
+    d, sharp = S.shape[1], sharp_metavaw(S, xs, ys, lam)
     if not is_injective(S):
         raise ValueError("S must be injective for bound (7); sharp_metavaw takes any S")
     if eigenvalue is None:
@@ -180,9 +181,9 @@ def sharp_metavaw(S: ArrayLike, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
     `S` has the shape (n, d). `xs` and `ys` hold x_t (m,) and y_t (n,) for each round, and `lam` is
     λ. Raises ValueError on what `corollary_3_2` refuses.
     """
-    S, xs = checked_matrix(S, "S", 1), _checked_rows(xs)
+    S, xs, ys = _checked_hierarchy(S, xs, ys)
     m = xs[0].size
-    ridge = _ridge_bound(m, _largest_square(xs), checked_vectors(ys, "y", [S] * len(xs)), lam)
+    ridge = _ridge_bound(m, _largest_square(xs), ys, lam)
 
     def penalty(Theta: ArrayLike) -> Scalar:
         return ridge.penalty(_times(S, checked_array(Theta, "Theta", (S.shape[1], m), len(xs))))
@@ -200,30 +201,34 @@ def sharp_multivaw(
 
     Raises ValueError on what `corollary_3_2` refuses, or if the eigenvalue is negative.
     """
-    S, xs = checked_matrix(S, "S", 1), _checked_rows(xs)
+    S, xs, ys = _checked_hierarchy(S, xs, ys)
     if eigenvalue is None:
         eigenvalue = np.linalg.svdvals(S.astype(float))[0] ** 2
     eigenvalue = checked_positive(eigenvalue, "eigenvalue", 1, or_zero=True)
     size = _scalars_in_one_type(_largest_square(xs), eigenvalue).prod()
-    return _ridge_bound(xs[0].size, size, checked_vectors(ys, "y", [S] * len(xs)), lam)
+    return _ridge_bound(xs[0].size, size, ys, lam)
 
 
-def _checked_game(
+def _checked_regression(
     Xs: Rounds, ys: Rounds, regularizer: Regularizer
 ) -> tuple[list[Array], list[Array], list[Array]]:
     """Each X_t, y_t and Λ_t, checked against the hypotheses of Theorem 3.1."""
-    Xs = checked_matrices(Xs, "X")
-    ys, schedule = checked_vectors(ys, "y", Xs), Schedule(regularizer, allow_decreasing=False)
+    Xs, ys = Axes().checked_game(REGRESSION, X=Xs, y=ys)
+    schedule = Schedule(regularizer, allow_decreasing=False)
     Lambdas: list[Array] = []
     for t, X in enumerate(Xs, 1):
         Lambdas.append(schedule.at(t, X.shape[1], Lambdas[-1] if Lambdas else None))
     return Xs, ys, Lambdas
 
 
-def _checked_rows(xs: Rounds) -> list[Array]:
-    """Each vector x_t as the matrix x_tᵀ, which has one row."""
-    rows = (checked_array(x, "x", (None,), t)[None] for t, x in enumerate(xs, 1))
-    return checked_matrices(rows, "x")
+def _checked_hierarchy(
+    S: ArrayLike, xs: Rounds, ys: Rounds
+) -> tuple[Array, list[Array], list[Array]]:
+    """A fixed S, and each x_t and y_t, checked against each other."""
+    axes = Axes()
+    S = axes.checked(S, "S", "nodes leaves", 1)
+    xs, ys = axes.checked_game(FIXED_HIERARCHY, x=xs, y=ys)
+    return S, xs, ys
 
 
 def _weighted_bound(Lambda_T: Array, ys: list[Array], growth: Iterable[Scalar]) -> Bound:

@@ -8,13 +8,13 @@ The formulas are in the class that each learner names as `_in_paper`. While ever
 float, the class `_in_float64` stands in for it, and loses fewer digits.
 """
 
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import float64, paper
-from ._axes import Axes
+from ._axes import CHANGING_HIERARCHY, FIXED_HIERARCHY, Axes
 from ._checks import checked_finite, checked_positive, refuse_too_large
 from ._learner import Learner, ScheduledLearner
 from ._linear_algebra import with_dependent_columns_zeroed
@@ -25,7 +25,7 @@ from ._numbers import Array, Scalar, in_one_type, is_float
 class FixedHierarchy(Learner):
     """The methods of the learners that are given S once, in the constructor."""
 
-    _argument_axes: ClassVar = {"x": "features", "y": "nodes"}
+    _argument_axes = FIXED_HIERARCHY
 
     def __init__(self, S: ArrayLike, lam: Scalar) -> None:
         axes = Axes()
@@ -54,7 +54,7 @@ class FixedHierarchy(Learner):
 
     def _constructor_arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
         S, lam = settings
-        # The forecasts depend on S only through its image, which the dependent columns leave as is.
+        # The forecasts depend on S only through its image, to which dependent columns add nothing.
         return S if is_float(S) else with_dependent_columns_zeroed(S), lam, size
 
 
@@ -155,7 +155,7 @@ class MultiVAWOHF(ScheduledLearner):
     """
 
     _in_paper, _in_float64 = paper.MultiVAWOHF, float64.MultiVAWOHF
-    _argument_axes: ClassVar = {"S": "nodes_t leaves", "x": "features", "y": "nodes_t"}
+    _argument_axes = CHANGING_HIERARCHY
 
     def predict(self, S: ArrayLike, x: ArrayLike) -> Array:
         """Return a coherent forecast, of shape (n_t,), for `S` (n_t, d) and `x` (m,).
@@ -194,7 +194,7 @@ def ohf_features(S: ArrayLike, x: ArrayLike, t: int = 1) -> Array:
            [2., 0., 3., 0.]])
     """
     axes = Axes()
-    S, x = axes.checked(S, "S", "nodes_t leaves", t), axes.checked(x, "x", "features", t)
+    S, x = axes.checked_round(CHANGING_HIERARCHY, t, S=S, x=x)
     _number_of_weights(axes.lengths, t)
     S, x = in_one_type(S, x)
     return checked_finite(np.kron(x[None], S), t)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import float64, paper
-from ._axes import Axes
+from ._axes import REGRESSION, Axes
 from ._checks import checked_finite, checked_positive
 from ._learner import Learner, ScheduledLearner
 from ._mpf import rounded
@@ -21,7 +21,7 @@ from ._numbers import Array, Scalar
 class Regression(Learner):
     """The methods of the learners whose features are one matrix X_t."""
 
-    _argument_axes: ClassVar = {"X": "rows_t features", "y": "rows_t"}
+    _argument_axes = REGRESSION
 
     def predict(self, X: ArrayLike) -> Array:
         """Return the forecast ŷ_t = X_t θ_t, of shape (n_t,), for `X` of shape (n_t, d).

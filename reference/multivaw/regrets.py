@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import paper
-from ._axes import Axes, checked_matrices, checked_vectors
-from ._checks import checked_array
+from ._axes import REGRESSION, Axes
 from ._linear_algebra import left_inverse, with_dependent_columns_zeroed
 from ._mpf import extra_precision, largest_exponent, rounded
 from ._numbers import Array, Scalar, in_one_type, is_float
@@ -30,16 +29,11 @@ def regret(
     >>> print(regret([[0], [1]], Xs=[[[1]], [[1]]], ys=[[3], [3]], theta=[3]))
     13.0
     """
-    predictions, Xs, ys = list(predictions), list(Xs), list(ys)
+    axes, with_forecasts = Axes(), REGRESSION | {"prediction": "rows_t"}
+    Xs, predictions, ys = axes.checked_game(with_forecasts, X=Xs, prediction=predictions, y=ys)
     T = len(Xs)
-    _matched_names(Xs, y=ys, prediction=predictions).match_names(theta, "theta", "features", T)
-    Xs = checked_matrices(Xs, "X")
-    *rounds, theta = in_one_type(
-        *checked_vectors(predictions, "prediction", Xs),
-        *Xs,
-        *checked_vectors(ys, "y", Xs),
-        checked_array(theta, "theta", (Xs[0].shape[1],), T),
-    )
+    theta = axes.checked(theta, "theta", "features", T)
+    *rounds, theta = in_one_type(*predictions, *Xs, *ys, theta)
     return paper.regret(rounds[:T], rounds[T : 2 * T], rounds[2 * T :], theta)
 
 
@@ -54,24 +48,11 @@ def best_competitor(Xs: Iterable[ArrayLike], ys: Iterable[ArrayLike]) -> Array:
     >>> best_competitor(Xs=[[[1]], [[1]]], ys=[[2], [4]])
     array([3.])
     """
-    Xs, ys = list(Xs), list(ys)
-    _matched_names(Xs, y=ys)
-    Xs = checked_matrices(Xs, "X")
-    X, y = in_one_type(np.vstack(Xs), np.concatenate(checked_vectors(ys, "y", Xs)))
+    Xs, ys = Axes().checked_game(REGRESSION, X=Xs, y=ys)
+    X, y = in_one_type(np.vstack(Xs), np.concatenate(ys))
     if is_float(X):
         return np.asarray(left_inverse(X) @ y)
     X = with_dependent_columns_zeroed(X)  # Those columns then get the weight 0.
     with extra_precision(X, largest_exponent(X, y)):
         theta = paper.solve(X.T @ X, X.T @ y)
     return np.asarray(rounded(theta))
-
-
-def _matched_names(Xs: Iterable[ArrayLike], **vectors: Iterable[ArrayLike]) -> Axes:
-    """Refuse vectors whose names do not follow the rows of their X_t. Return the names seen."""
-    axes = Axes()
-    for t, (X, *of_round) in enumerate(zip(Xs, *vectors.values(), strict=False), 1):
-        axes = axes.for_new_round()
-        axes.match_names(X, "X", "rows_t features", t)
-        for argument, vector in zip(vectors, of_round, strict=True):
-            axes.match_names(vector, argument, "rows_t", t)
-    return axes

@@ -3,11 +3,13 @@
 Each counts the rounds in `t`, so that a refusal can name its round.
 """
 
+from fractions import Fraction
+
 import numpy as np
 
 from .. import paper
 from .._checks import checked_finite
-from .._numbers import Array
+from .._numbers import Array, as_fractions
 
 
 class OGD(paper.OGD):
@@ -16,15 +18,15 @@ class OGD(paper.OGD):
     t = 1
 
     def update(self, X: Array, y: Array) -> None:
-        unclipped = self.to_paper()
-        unclipped.M = np.inf
+        unclipped = paper.OGD(self.eta, np.inf, len(self.theta))
+        unclipped.theta = self.theta
         unclipped.update(X, y)
         self.theta = paper.clip(checked_finite(unclipped.theta, self.t), self.M)
         self.t += 1
 
     def to_paper(self) -> paper.OGD:
-        learner = paper.OGD(self.eta, self.M, len(self.theta))
-        learner.theta = self.theta
+        learner = paper.OGD(Fraction(self.eta), Fraction(self.M), len(self.theta))
+        learner.theta = as_fractions(self.theta)
         return learner
 
 
@@ -43,5 +45,5 @@ class WoodburyVAW(paper.WoodburyVAW):
 
     def to_paper(self) -> paper.WoodburyVAW:
         learner = paper.WoodburyVAW(np.eye(len(self.b)))
-        learner.A_inv, learner.b = self.A_inv, self.b
+        learner.A_inv, learner.b = as_fractions(self.A_inv), as_fractions(self.b)
         return learner

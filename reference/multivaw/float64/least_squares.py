@@ -35,7 +35,7 @@ class MultiVAW:
         self.t += 1
 
     def to_paper(self) -> paper.MultiVAW:
-        G, b = self.past.total()
+        G, b = map(as_fractions, self.past.total())
         learner = self.in_paper(self.Lambda, len(G))
         learner.t, learner.G, learner.b = self.t, G, b[:, 0]
         return learner

@@ -31,8 +31,8 @@ class MetaVAWByProjection:
     def to_paper(self) -> paper.MetaVAWByProjection:
         learner = paper.MetaVAWByProjection(as_fractions(self.S), Fraction(self.lam), self.m)
         for exact_run, run in zip(learner.runs, self.runs, strict=True):
-            G, b = run.past.total()
-            exact_run.A, exact_run.b = exact_run.A + as_fractions(G), b[:, 0]
+            G, b = map(as_fractions, run.past.total())
+            exact_run.A, exact_run.b = exact_run.A + G, b[:, 0]
         return learner
 
 
