@@ -3,9 +3,9 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Sequence
-from importlib import import_module
+from collections.abc import Sequence
 from pathlib import Path
+from types import ModuleType
 
 from multivaw_forecast.version import version
 
@@ -14,7 +14,7 @@ from .conformance import commands as conformance
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a console without Greek must not end the run
+        if hasattr(stream, "reconfigure"):  # A console without Greek must not end the run.
             stream.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     try:
@@ -55,25 +55,25 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--download", action="store_true", help="first fetch the data into --data")
     run.add_argument("--no-coq", action="store_true", help="skip the machine-checked proofs")
     run.add_argument("--verbose", "-v", action="store_true", help="list each check and each claim")
-    run.set_defaults(command=_audit("run"))
+    run.set_defaults(command=lambda args: _audit().run(args))
 
-    commands.add_parser("list", help="list the claims").set_defaults(command=_audit("list_claims"))
+    listing = commands.add_parser("list", help="list the claims")
+    listing.set_defaults(command=lambda args: _audit().list_claims())
 
     again = commands.add_parser("replay", help="certify a saved or typed sequence")
     again.add_argument("file", type=Path, metavar="FILE", help="JSON, as in docs/replay.md")
-    again.set_defaults(command=_audit("replay_file"))
+    again.set_defaults(command=lambda args: _audit().replay(args.file))
 
     conformance.add_commands(commands)
     return parser
 
 
-def _audit(name: str) -> Callable[[argparse.Namespace], int]:
-    """Loading every claim takes seconds, which `conform` and `--help` should not pay."""
+def _audit() -> ModuleType:
+    """Import the audit's commands. That takes seconds, which `conform` and `--help` are spared."""
+    # Each worker has one core, and a sum must not depend on how many threads add it up. NumPy
+    # reads these variables when it is first imported.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"
+    from .report import commands
 
-    def command(args: argparse.Namespace) -> int:
-        # Before NumPy loads: a worker has one core, and sums must not depend on the threads.
-        for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-            os.environ[variable] = "1"
-        return int(getattr(import_module(f"{__package__}.report.commands"), name)(args))
-
-    return command
+    return commands

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..oracle.exact import to_flint, to_fmpq
-from .forms import Form
-from .problems import Problem
+from .forms import FloatForm
+from .problems import FloatProblem
 
 TOLERANCE = 1e-9  # of max |y|
 WELL_DETERMINED = 1e-11  # the largest sensitivity, so that 100 ulps of input stay within tolerance
@@ -21,7 +21,7 @@ class Measurement:
     """Both figures are the largest over rounds and nodes, as a share of max |y|."""
 
     form: str
-    problem: Problem
+    problem: FloatProblem
     error: float | None  # None if the form raised ValueError; infinite for a silent NaN or infinity
     sensitivity: float  # how far the true forecasts move when every input moves by one ulp
 
@@ -42,7 +42,7 @@ class Measurement:
 
 
 def measure(
-    forms: Sequence[Form], problem: Problem, rng: np.random.Generator, nudges: int = 2
+    forms: Sequence[FloatForm], problem: FloatProblem, rng: np.random.Generator, nudges: int = 2
 ) -> list[Measurement]:
     """Each form's error on the problem, beside the problem's sensitivity.
 

@@ -12,7 +12,7 @@ YEAR_2020, QUARTER = 1_577_836_800, 7_889_400  # in Unix seconds
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class FloatProblem:
     family: str
     name: str
     X: Floats  # T × m
@@ -28,7 +28,7 @@ class Problem:
             return list(range(T))
         return sorted(set(np.geomspace(1, T, round(4 * np.log(T))).astype(int) - 1))
 
-    def nudged(self, rng: np.random.Generator) -> "Problem":
+    def nudged(self, rng: np.random.Generator) -> "FloatProblem":
         """Each feature and response but 0 moved to the float above it or below it."""
 
         def nudge(A: Floats) -> Floats:
@@ -44,11 +44,11 @@ def responses(T: int, rng: np.random.Generator) -> Floats:
     return np.asarray(leaves @ S.T + 3 * rng.standard_normal((T, 3)))
 
 
-def short_runs(T: int, rng: np.random.Generator, lams: tuple[float, ...]) -> Iterator[Problem]:
+def short_runs(T: int, rng: np.random.Generator, lams: tuple[float, ...]) -> Iterator[FloatProblem]:
     """Every design with each λ."""
     for family, name, X in designs(T, rng):
         Y = responses(T, rng)
-        yield from (Problem(family, f"{name}, λ = {lam:g}", X, Y, lam) for lam in lams)
+        yield from (FloatProblem(family, f"{name}, λ = {lam:g}", X, Y, lam) for lam in lams)
 
 
 def designs(T: int, rng: np.random.Generator) -> Iterator[tuple[str, str, Floats]]:
@@ -71,7 +71,7 @@ def designs(T: int, rng: np.random.Generator) -> Iterator[tuple[str, str, Floats
     yield "scales", "two rows with spikes of 1e12", spikes
 
 
-def extremes(T: int, rng: np.random.Generator) -> Iterator[Problem]:
+def extremes(T: int, rng: np.random.Generator) -> Iterator[FloatProblem]:
     """Numbers whose squares or sums leave the range of float64."""
     X, Y = rng.uniform(-1, 1, (T, 2)), responses(T, rng) / 200
     for x, y, lam in [
@@ -87,11 +87,11 @@ def extremes(T: int, rng: np.random.Generator) -> Iterator[Problem]:
         (1e-160, 1, 1e-320),
     ]:
         name = f"x ~ {x:g}, y ~ {y:g}, λ = {lam:.0e}"
-        yield Problem("range", name, x * X, y * Y, lam, may_overflow=True)
+        yield FloatProblem("range", name, x * X, y * Y, lam, may_overflow=True)
 
 
-def long_run(T: int, rng: np.random.Generator) -> Problem:
+def long_run(T: int, rng: np.random.Generator) -> FloatProblem:
     """Hourly data: time in Unix seconds, an intercept, and both halves of the day, one-hot."""
     t = np.arange(T)
     X = np.column_stack([YEAR_2020 + 3600 * t, np.ones(T), np.eye(2)[t // 12 % 2]])
-    return Problem(f"T = {T:,}", f"{T:,} rounds", X, responses(T, rng), 1e-6)
+    return FloatProblem(f"T = {T:,}", f"{T:,} rounds", X, responses(T, rng), 1e-6)

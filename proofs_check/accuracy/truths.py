@@ -5,12 +5,14 @@ import numpy as np
 from ..core.arrays import Array, Floats
 from ..oracle.definitions import LeastSquares
 from ..oracle.exact import from_flint, projector, to_flint
-from .problems import Problem, S
+from .problems import FloatProblem, S
 
 ALONE = np.ones((1, 1))  # With this as its summing matrix, each node is learnt by itself.
 
 
-def _forecasts(p: Problem, S: Floats, *, sees_features: bool = True, together: int = 1) -> Array:
+def _forecasts(
+    p: FloatProblem, S: Floats, *, sees_features: bool = True, together: int = 1
+) -> Array:
     """Least squares on x_tᵀ ⊗ S, where `together` rows of the problem make one round.
 
     S holds only 0 and 1, so float64 forms that product exactly.
@@ -29,26 +31,26 @@ def _forecasts(p: Problem, S: Floats, *, sees_features: bool = True, together: i
     return np.array(found)
 
 
-def vaw(p: Problem) -> Array:
+def vaw(p: FloatProblem) -> Array:
     return _forecasts(p, ALONE)
 
 
-def ftrl(p: Problem) -> Array:
+def ftrl(p: FloatProblem) -> Array:
     return _forecasts(p, ALONE, sees_features=False)
 
 
-def vaw_in_pairs(p: Problem) -> Array:
+def vaw_in_pairs(p: FloatProblem) -> Array:
     """Rows 2j and 2j + 1 make one round."""
     return _forecasts(p, ALONE, together=2)
 
 
-def metavaw(p: Problem) -> Array:
+def metavaw(p: FloatProblem) -> Array:
     return from_flint(to_flint(vaw(p)) * to_flint(projector(S)))
 
 
-def multivaw_ohf(p: Problem) -> Array:
+def multivaw_ohf(p: FloatProblem) -> Array:
     return _forecasts(p, S)
 
 
-def ftrl_ohf(p: Problem) -> Array:
+def ftrl_ohf(p: FloatProblem) -> Array:
     return _forecasts(p, S, sees_features=False)

@@ -9,6 +9,7 @@ from ..core.evidence import Context, Outcome, Skipped, require_same
 from ..core.games import HierarchyGame, Inapplicable, play
 from ..core.implementation import Implementation
 from ..core.registry import Claim
+from ..experiments import direct
 from ..experiments.bounds_on_data import LAM, TOLERANCE, observe
 from ..oracle.definitions import independent_runs
 from ..oracle.exact import projector, rank
@@ -56,26 +57,21 @@ def equals_independent_runs(game: HierarchyGame, impl: Implementation) -> None:
     require_independent_runs(game, impl)
 
 
-def _add_observation(name: str) -> None:
-    def on_data(ctx: Context) -> Outcome:
-        seen = observe(name, ctx.data)
-        S, X, Y = seen.data.S, seen.data.X, seen.data.Y
-        off = abs(Y.T - S @ np.linalg.lstsq(S, Y.T)[0]).max() / abs(Y).max()
-        if off > TOLERANCE / 1000:
-            raise Skipped(f"this copy of {name} is not coherent: it is off by {off:.0e} of max |y|")
-        A = LAM * np.eye(X.shape[1]) + np.cumsum(X[:, :, None] * X[:, None], axis=0)
-        gains, runs = np.linalg.solve(A, X[:, :, None])[:, :, 0], np.zeros(Y.shape)
-        for node, y in enumerate(Y.T):
-            runs[1:, node] = (gains[1:] * np.cumsum(X * y[:, None], axis=0)[:-1]).sum(axis=1)
-        gap = seen.require_metavaw(runs)
-        return Outcome(1, f"coherent to {off:.0e} of max |y|; the forecasts agree to {gap:.0e}")
+def on_data(name: str, ctx: Context) -> Outcome:
+    seen = observe(name, ctx.data)
+    S, X, Y = seen.data.S, seen.data.X, seen.data.Y
+    off = abs(Y.T - S @ np.linalg.lstsq(S, Y.T)[0]).max() / abs(Y).max()
+    if off > TOLERANCE / 1000:
+        raise Skipped(f"this copy of {name} is not coherent: it is off by {off:.0e} of max |y|")
+    # With the identity in place of S, MetaVAW is a VAW run for each node.
+    (runs,) = direct.forecasts(Y, np.eye(len(S)), X, "metavaw", np.array([LAM]))
+    gap = seen.require_metavaw(runs)
+    return Outcome(1, f"coherent to {off:.0e} of max |y|; the forecasts agree to {gap:.0e}")
 
-    on_data.__doc__ = (
-        f"On `{name}` at λ = 1, the reference's MetaVAW must agree to 1e-9 of max |y| with a VAW "
+
+for _name in ("labour", "m5"):
+    _how = (
+        f"On `{_name}` at λ = 1, the reference's MetaVAW must agree to 1e-9 of max |y| with a VAW "
         "run for each node, which never sees S."
     )
-    coherent_data.check("data", name=name, seconds=0.05)(on_data)
-
-
-_add_observation("labour")
-_add_observation("m5")
+    coherent_data.add("data", _name, on_data, _name, seconds=0.05, how=_how)

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -13,6 +13,7 @@ from multivaw import paper
 
 from ..core.arrays import Array, eye, kron, rational
 from ..core.evidence import Context, Failed, Outcome, require_same
+from ..core.games import play
 from ..core.registry import Claim
 from ..markdown import table
 from ..oracle.counting import Counted, Sizes, Term, big_o, fill, growth, leading
@@ -35,66 +36,78 @@ cost = Claim(
 
 
 @dataclass(frozen=True)
-class Form:
-    """A learner. A shape is a word, such as "n dm" for an n × dm matrix, and "" is a number."""
+class CountedForm:
+    """A learner whose operations are counted, with the shapes of the arguments that it takes.
+
+    A shape is written in the letters of the sizes: "n dm" is an n × dm matrix, and "" a number.
+    """
 
     make: Callable[..., Any]
-    settings: tuple[str, ...]  # the shapes of the arguments of `make`
-    round: tuple[str, ...]  # and of `update`
+    settings: tuple[str, ...]  # These are the shapes of the arguments of `make`.
+    round: tuple[str, ...]  # These are the shapes of the arguments of `update`.
 
 
 def _scheduled(learner: Callable[..., Any]) -> Callable[[Array], Any]:
+    """A constructor that takes one matrix Λ, from one of paper.py that takes t ↦ Λ_t."""
     return lambda Lambda: learner(lambda t: Lambda, len(Lambda))
 
 
 @dataclass(frozen=True)
-class Row:
+class StatedCost:
+    """One cost that the paper states, as a sum of terms: "ddd ddn" stands for O(d³ + d²n)."""
+
     where: str
     what: str
-    form: Form
-    stated: str  # the paper's terms: "ddd ddn" is O(d³ + d²n)
-    omitted: str = ""  # terms that the paper leaves out
-    step: tuple[str, ...] = ()  # a method and its arguments' shapes, if not the whole round
+    form: CountedForm
+    stated: str
+    omitted: str = ""  # The paper leaves these terms out.
+    step: tuple[
+        str, ...
+    ] = ()  # To count one method alone, give its name and its arguments' shapes.
 
 
-_PLAIN = Form(_scheduled(paper.MultiVAW), ("d d",), ("n d", "n"))
-_WOODBURY = Form(paper.WoodburyVAW, ("d d",), ("n d", "n"))
-_MATRIX = Form(_scheduled(paper.MatrixVAW), ("dm dm",), ("n d", "m k", "n k"))
+_PLAIN = CountedForm(_scheduled(paper.MultiVAW), ("d d",), ("n d", "n"))
+_WOODBURY = CountedForm(paper.WoodburyVAW, ("d d",), ("n d", "n"))
+_MATRIX = CountedForm(_scheduled(paper.MatrixVAW), ("dm dm",), ("n d", "m k", "n k"))
 _MATRIX_WOODBURY = replace(_MATRIX, make=WoodburyMatrixVAW)
-_OHF = Form(_scheduled(paper.MultiVAWOHF), ("dm dm",), ("n d", "m", "n"))
+_OHF = CountedForm(_scheduled(paper.MultiVAWOHF), ("dm dm",), ("n d", "m", "n"))
 _OHF_WOODBURY = replace(_MATRIX_WOODBURY, round=("n d", "m 1", "n 1"))
-_STEPS = Form(ThreeSteps, ("n d", "m m"), ("m k", "n k"))
+_STEPS = CountedForm(ThreeSteps, ("n d", "m m"), ("m k", "n k"))
 _STEPS_WOODBURY = replace(_STEPS, make=ThreeStepsByWoodbury)
 _STEPS_PROJECTOR = replace(_STEPS, make=ThreeStepsByProjector)
 _STEP_1, _STEP_2, _STEP_3 = ("step_1", "m k"), ("step_2", "m m", "m k"), ("step_3", "m k", "n k")
 ROWS = [
-    Row("3.2", "`paper.MultiVAW`", _PLAIN, "ddd ddn"),
-    Row("B.1", "`paper.WoodburyVAW`", _WOODBURY, "ddn dnn nnn"),
-    Row("B.1", "the same with n = 1", replace(_WOODBURY, round=("1 d", "1")), "dd"),
-    Row("B.2", "`paper.MatrixVAW`", _MATRIX, "dddmmm ddmmnk"),
-    Row("B.2", "the same by Woodbury", _MATRIX_WOODBURY, "ddmmnk dmnnkk nnnkkk"),
-    Row("B.2", "step 1, directly", _STEPS, "mmm kmm", step=_STEP_1),
-    Row("B.2", "step 1 by Woodbury", _STEPS_WOODBURY, "kkk kkm kmm", step=_STEP_1),
-    Row("B.2", "step 2 with V and V†", _STEPS, "ndk", omitted="nmk mmk", step=_STEP_2),
-    Row("B.2", "step 2 with VV†", _STEPS_PROJECTOR, "nnk", omitted="nmk mmk", step=_STEP_2),
-    Row("B.2", "step 3", _STEPS, "nkm", step=_STEP_3),
-    Row("B.2", "all three steps", _STEPS, "mmm kmm ndk nkm"),
-    Row("B.2", "all three, by Woodbury", _STEPS_WOODBURY, "kkk kkm kmm ndk nkm"),
-    Row("B.2", "all three, with VV†", _STEPS_PROJECTOR, "mmm kmm nnk nkm"),
-    Row("B.3", "`paper.MultiVAWOHF`", _OHF, "dddmmm ddmmn"),
-    Row("B.3", "the same by Woodbury", _OHF_WOODBURY, "ddmmn dmnn nnn"),
-    Row("B.3", "MetaVAW by Woodbury", replace(_STEPS_WOODBURY, round=("m 1", "n 1")), "mm nm nd"),
+    StatedCost("3.2", "`paper.MultiVAW`", _PLAIN, "ddd ddn"),
+    StatedCost("B.1", "`paper.WoodburyVAW`", _WOODBURY, "ddn dnn nnn"),
+    StatedCost("B.1", "the same with n = 1", replace(_WOODBURY, round=("1 d", "1")), "dd"),
+    StatedCost("B.2", "`paper.MatrixVAW`", _MATRIX, "dddmmm ddmmnk"),
+    StatedCost("B.2", "the same by Woodbury", _MATRIX_WOODBURY, "ddmmnk dmnnkk nnnkkk"),
+    StatedCost("B.2", "step 1, directly", _STEPS, "mmm kmm", step=_STEP_1),
+    StatedCost("B.2", "step 1 by Woodbury", _STEPS_WOODBURY, "kkk kkm kmm", step=_STEP_1),
+    StatedCost("B.2", "step 2 with V and V†", _STEPS, "ndk", omitted="nmk mmk", step=_STEP_2),
+    StatedCost("B.2", "step 2 with VV†", _STEPS_PROJECTOR, "nnk", omitted="nmk mmk", step=_STEP_2),
+    StatedCost("B.2", "step 3", _STEPS, "nkm", step=_STEP_3),
+    StatedCost("B.2", "all three steps", _STEPS, "mmm kmm ndk nkm"),
+    StatedCost("B.2", "all three, by Woodbury", _STEPS_WOODBURY, "kkk kkm kmm ndk nkm"),
+    StatedCost("B.2", "all three, with VV†", _STEPS_PROJECTOR, "mmm kmm nnk nkm"),
+    StatedCost("B.3", "`paper.MultiVAWOHF`", _OHF, "dddmmm ddmmn"),
+    StatedCost("B.3", "the same by Woodbury", _OHF_WOODBURY, "ddmmn dmnn nnn"),
+    StatedCost(
+        "B.3", "MetaVAW by Woodbury", replace(_STEPS_WOODBURY, round=("m 1", "n 1")), "mm nm nd"
+    ),
 ]
 # These follow the printed formula, and not the order that the paper's cost needs.
 AS_PRINTED = {
-    "VAW": Form(lambda lam, A: paper.VAW(lam, len(A)), ("", "d"), ("d", "")),
+    "VAW": CountedForm(lambda lam, A: paper.VAW(lam, len(A)), ("", "d"), ("d", "")),
     "KroneckerVAW": replace(_STEPS, make=paper.KroneckerVAW),
-    "MetaVAW": Form(lambda S, lam, x: paper.MetaVAW(S, lam, len(x)), ("n d", "", "m"), ("m", "n")),
+    "MetaVAW": CountedForm(
+        lambda S, lam, x: paper.MetaVAW(S, lam, len(x)), ("n d", "", "m"), ("m", "n")
+    ),
 }
 
 
-def measure(form: Form, degree: int, largest: int, step: tuple[str, ...] = ()) -> set[Term]:
-    """Work in the constructor is done beforehand, and is not counted."""
+def measure(form: CountedForm, degree: int, largest: int, step: tuple[str, ...] = ()) -> set[Term]:
+    """The leading terms of the operations in one round. The constructor's are not counted."""
 
     def count(sizes: Sizes, t: int) -> int:
         number = Counted()
@@ -119,7 +132,7 @@ def measure(form: Form, degree: int, largest: int, step: tuple[str, ...] = ()) -
     return growth(count, "".join(letters), degree, largest)
 
 
-def require_cost(row: Row, largest: int) -> set[Term]:
+def require_cost(row: StatedCost, largest: int) -> set[Term]:
     expected = leading(f"{row.stated} {row.omitted}".split())
     counted = measure(row.form, max(3, *map(len, expected)), largest, row.step)
     if counted != expected:  # which refutes nothing: another order may be cheaper
@@ -156,31 +169,24 @@ def forms_are_equal(ctx: Context) -> Outcome:
     def draw(*shape: int) -> Array:
         return rational([rng.randint(-5, 5) for _ in range(math.prod(shape))]).reshape(shape)
 
-    def play(learner: Any, rounds: Sequence[Sequence[Array]]) -> list[Array]:
-        forecasts = []
-        for *features, y in rounds:
-            forecasts.append(learner.predict(*features).ravel())
-            learner.update(*features, y)
-        return forecasts
+    def require_alike(cheap: Any, printed: Any, *columns: Array) -> None:
+        require_same(play(cheap, *columns), play(printed, *columns))
 
     for _ in range(games):
         d, m, k = (*rng.sample([2, 3], 2), 2)
         V, root, lam = np.vstack([draw(1, d), eye(d)]), draw(m, m), Fraction(rng.randint(1, 9), 4)
-        n, L = len(V), root @ root.T + eye(m)
-        rounds = [(draw(m, k), draw(n, k)) for _ in range(3)]
-        expected = play(paper.KroneckerVAW(V, L), rounds)
+        n, L, T = len(V), root @ root.T + eye(m), 3
+        Vs, Ws, Ys, Lambda = draw(T, n, d), draw(T, m, k), draw(T, n, k), kron(L, V.T @ V)
         for form in (ThreeSteps, ThreeStepsByWoodbury, ThreeStepsByProjector):
-            require_same(play(form(V, L), rounds), expected)
-        Lambda, changing = kron(L, V.T @ V), [(draw(n, d), W, Y) for W, Y in rounds]
-        expected = play(_scheduled(paper.MatrixVAW)(Lambda), changing)
-        require_same(play(WoodburyMatrixVAW(Lambda), changing), expected)
-        vectors = [(S, W[:, 0], Y[:, 0]) for S, W, Y in changing]
-        columns = [(S, W[:, :1], Y[:, :1]) for S, W, Y in changing]
-        expected = play(_scheduled(paper.MultiVAWOHF)(Lambda), vectors)
-        require_same(play(WoodburyMatrixVAW(Lambda), columns), expected)
-        S = draw(n, 2) @ draw(2, 3)  # not injective
-        expected = play(paper.MetaVAW(S, lam, m), [r[1:] for r in vectors])
+            require_alike(form(V, L), paper.KroneckerVAW(V, L), Ws, Ys)
+        require_alike(WoodburyMatrixVAW(Lambda), _scheduled(paper.MatrixVAW)(Lambda), Vs, Ws, Ys)
+        # The hierarchical learners take vectors, where the cheap forms take one column.
+        xs, ys = Ws[:, :, 0], Ys[:, :, 0]
+        found = play(WoodburyMatrixVAW(Lambda), Vs, Ws[:, :, :1], Ys[:, :, :1])
         require_same(
-            play(ThreeStepsByWoodbury(S, eye(m) * lam), [r[1:] for r in columns]), expected
+            [Y[:, 0] for Y in found], play(_scheduled(paper.MultiVAWOHF)(Lambda), Vs, xs, ys)
         )
+        S = draw(n, 2) @ draw(2, 3)  # It has rank 2 at most, so it is not injective.
+        found = play(ThreeStepsByWoodbury(S, eye(m) * lam), Ws[:, :, :1], Ys[:, :, :1])
+        require_same([Y[:, 0] for Y in found], play(paper.MetaVAW(S, lam, m), xs, ys))
     return Outcome(games)

@@ -40,6 +40,8 @@ needed = partial(false, drops_hypothesis=True)
 def refuted_on(
     claim: Claim, grid: Callable[[], Iterable[Case]], name: str = ""
 ) -> Callable[[P], P]:
+    """A decorator that gives the claim a check: find the first case of the grid that refutes it."""
+
     def add(statement: P) -> P:
         def search(ctx: Context) -> Outcome:
             tried = 0
@@ -53,8 +55,7 @@ def refuted_on(
                     return Outcome(tried, str(refutation), refutes=True, witnesses=witness)
             return Outcome(tried)
 
-        search.__doc__ = statement.__doc__
-        claim.check("exact", name=name or "smallest-counterexample")(search)
+        claim.add("exact", name or "smallest-counterexample", search, how=statement.__doc__ or "")
         return claim.replayable(statement)
 
     return add
@@ -74,7 +75,10 @@ def scalar_games(xs: Sequence[int], lams: Sequence[int]) -> Iterator[Game]:
 
 
 def hierarchies(*cycles: Sequence[Any], m: int = 1) -> Iterator[HierarchyGame]:
-    """S_t goes round one of the cycles; y_t is S_t's first column or 1, and x_t = (1, …, m)."""
+    """Games in which S_t takes the matrices of one of the cycles in turn.
+
+    x_t is (1, …, m). y_t is the first column of S_t, or 1 if S_t has only one row.
+    """
     for T, cycle, lam in product(range(1, 30), cycles, (1, 3, 10)):
         Ss = tuple(rational(cycle[t % len(cycle)]) for t in range(T))
         ys = tuple(S[:, 0] if len(S) > 1 else rational([1]) for S in Ss)

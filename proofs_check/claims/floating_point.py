@@ -7,15 +7,15 @@ import numpy as np
 import multivaw
 
 from ..accuracy import problems
-from ..accuracy.forms import NORMAL_EQUATIONS, WOODBURY, Form, default_forms
+from ..accuracy.error_charts import errors_against_lambda, worst_errors
+from ..accuracy.forms import NORMAL_EQUATIONS, WOODBURY, FloatForm, default_forms
 from ..accuracy.measuring import TOLERANCE, Measurement, measure
-from ..accuracy.problems import Problem
-from ..accuracy.reporting import errors_against_lambda, worst_errors
+from ..accuracy.problems import FloatProblem
 from ..core.evidence import Context, Outcome
 from ..core.games import play
 from ..core.registry import Claim
 
-COMPARED = (WOODBURY, NORMAL_EQUATIONS)  # measured, but nothing is asked of them
+COMPARED = (WOODBURY, NORMAL_EQUATIONS)  # These are measured, but need not be accurate.
 
 floating_point = Claim(
     "floating-point",
@@ -37,12 +37,8 @@ floating_point = Claim(
 )
 
 
-def _generator(ctx: Context) -> np.random.Generator:
-    return np.random.default_rng(ctx.seed % 2**64)
-
-
-def _judged(ctx: Context, runs: Iterable[tuple[Problem, Sequence[Form]]]) -> Outcome:
-    rng = _generator(ctx)
+def _judged(ctx: Context, runs: Iterable[tuple[FloatProblem, Sequence[FloatForm]]]) -> Outcome:
+    rng = ctx.rng()
     measured = [m for p, forms in runs for m in measure([*forms, *COMPARED], p, rng)]
     judged = [m for m in measured if m.form not in {form.name for form in COMPARED}]
     misses = [m for m in judged if not m.acceptable]
@@ -64,7 +60,7 @@ def _in_words(judged: Sequence[Measurement]) -> str:
 def hard_features(ctx: Context) -> Outcome:
     """Time in Unix seconds or milliseconds, collinear columns, and rows or columns 24 orders of
     magnitude apart, with λ down to 1e-12 (deep: 1e-40); then numbers near 1e±308."""
-    rng, forms = _generator(ctx), default_forms(ctx.implementation)
+    rng, forms = ctx.rng(), default_forms(ctx.implementation)
     T, lams = (24, (1, 1e-6, 1e-12, 1e-24, 1e-40)) if ctx.deep else (10, (1, 1e-12))
     cases = [*problems.short_runs(T, rng, lams), *problems.extremes(4, rng)]
     return _judged(ctx, [(problem, forms) for problem in cases])
@@ -74,9 +70,9 @@ def hard_features(ctx: Context) -> Outcome:
 def long_runs(ctx: Context) -> Outcome:
     """Hourly Unix time beside an intercept and a full one-hot, with λ = 1e-6, for 200 rounds. Deep:
     2,000 rounds, and 100,000 for VAW, MetaVAW and `backtest`."""
-    rng, forms = _generator(ctx), default_forms(ctx.implementation)
+    rng, forms = ctx.rng(), default_forms(ctx.implementation)
     runs = [(problems.long_run(2000 if ctx.deep else 200, rng), forms)]
-    if ctx.deep:  # the other forms share VAW's update, and would take minutes more
+    if ctx.deep:  # The other forms share VAW's update, and would take minutes more.
         fast = [f for f in forms if f.name in ("VAW", "MetaVAW") or f.name.startswith("backtest")]
         runs.append((problems.long_run(100_000, rng), fast))
     return _judged(ctx, runs)
@@ -107,11 +103,11 @@ woodbury_in_float64 = Claim(
 def error_against_lambda(ctx: Context) -> Outcome:
     """Scalar VAW in three forms against the exact forecasts, for λ from ‖x₁‖² down to 1e-21 of it.
     A failure counts only if the problem is well determined and the reference's VAW solves it."""
-    rng, stable = _generator(ctx), default_forms(ctx.implementation)[0]
+    rng, stable = ctx.rng(), default_forms(ctx.implementation)[0]
     T, step = (24, 1) if ctx.deep else (12, 3)
     Y = problems.responses(T, rng)
     runs = [
-        measure([*COMPARED, stable], Problem(name, f"{name}, λ = {lam:g}", X, Y, lam), rng, 1)
+        measure([*COMPARED, stable], FloatProblem(name, f"{name}, λ = {lam:g}", X, Y, lam), rng, 1)
         for _, name, X in problems.designs(T, rng)
         if name in ("time 1, 2, 3, …", "Unix seconds", "columns 1e-7 apart")
         for lam in 10.0 ** (np.round(np.log10(X[0] @ X[0])) - np.arange(0, 22, step))

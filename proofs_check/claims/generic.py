@@ -13,8 +13,8 @@ from ..oracle.symbolic import Identities, generic, generic_symmetric, over_shape
 from .appendices import lemma_a_2, proposition_a_1, proposition_b_1, woodbury
 from .hierarchies import proposition_4_2, proposition_4_3
 
-SHAPES = [(3, 1, 1), (2, 1, 2), (3, 2, 1)]  # with d = m = 2 the expressions are too large
-T = 2  # the first round that predicts from data
+SHAPES = [(3, 1, 1), (2, 1, 2), (3, 2, 1)]  # With d = m = 2, the expressions grow too large.
+T = 2  # Round 2 is the first whose forecast depends on a response.
 lam = sympy.Symbol("lambda", positive=True)
 
 
@@ -54,12 +54,8 @@ def losses_agree(ctx: Context) -> Outcome:
     """‖VΘW − Y‖²_F = ‖(Wᵀ ⊗ V) vec Θ − vec Y‖² as polynomials."""
 
     def identities(n: int, d: int, m: int, k: int) -> Identities:
-        V, Theta, W, Y = (
-            generic("v", n, d),
-            generic("t", d, m),
-            generic("w", m, k),
-            generic("y", n, k),
-        )
+        V, Theta = generic("v", n, d), generic("t", d, m)
+        W, Y = generic("w", m, k), generic("y", n, k)
         residuals = V @ Theta @ W - Y, kron(W.T, V) @ vec(Theta) - vec(Y)
         return {"loss": ((residuals[0] ** 2).sum(), (residuals[1] ** 2).sum())}
 

@@ -11,7 +11,7 @@ from ..core.arrays import Array, equal, eye, kron, rational
 from ..core.evidence import require, require_same
 from ..core.games import HierarchyGame, Inapplicable, play
 from ..core.implementation import Implementation
-from ..core.registry import Claim
+from ..core.registry import Claim, Strategy
 from ..oracle import certificates, definitions
 from ..oracle.certificates import Certificate, injective
 from ..oracle.exact import is_definite, is_semidefinite, rank
@@ -31,16 +31,14 @@ proposition_4_3 = Claim(
 )
 
 
-def opponents_of_metavaw(
-    impl: Implementation, games: SearchStrategy[HierarchyGame]
-) -> SearchStrategy[HierarchyGame]:
-    return adaptive(games, lambda g: impl.MetaVAW(g.S, g.lam), lambda g: [g.xs])
+def against_metavaw(games: SearchStrategy[HierarchyGame]) -> Strategy:
+    """These games, with the responses that adaptive opponents give to MetaVAW."""
+    return lambda impl: adaptive(games, lambda g: impl.MetaVAW(g.S, g.lam), lambda g: [g.xs])
 
 
-def opponents_of_multivaw(
-    impl: Implementation, games: SearchStrategy[HierarchyGame]
-) -> SearchStrategy[HierarchyGame]:
-    return adaptive(games, lambda g: impl.MultiVAWOHF(g.lam), lambda g: [g.Ss, g.xs])
+def against_multivaw_ohf(games: SearchStrategy[HierarchyGame]) -> Strategy:
+    """These games, with the responses that adaptive opponents give to MultiVAW-OHF."""
+    return lambda impl: adaptive(games, lambda g: impl.MultiVAWOHF(g.lam), lambda g: [g.Ss, g.xs])
 
 
 Forecasts = tuple[list[Array], list[Array]]  # of MetaVAW, and of MultiVAW-OHF
@@ -63,9 +61,7 @@ def predictions_coincide(game: HierarchyGame, impl: Implementation) -> None:
     require_same(*forecasts_4_3(game, impl))
 
 
-@proposition_4_3.adversarial(
-    lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective")), cases=12
-)
+@proposition_4_3.adversarial(against_metavaw(hierarchy_games("injective")), cases=12)
 def predictions_coincide_against_opponents(game: HierarchyGame, impl: Implementation) -> None:
     """The same, on the responses that adaptive opponents give to MetaVAW."""
     predictions_coincide(game, impl)
@@ -137,7 +133,7 @@ def bound_6(game: HierarchyGame, impl: Implementation) -> Certificate:
     return certificates.corollary_4_4_1(game, impl)
 
 
-@corollary_4_4_1.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games()), cases=12)
+@corollary_4_4_1.adversarial(against_multivaw_ohf(hierarchy_games()), cases=12)
 def bound_6_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.corollary_4_4_1(game, impl)
@@ -166,9 +162,7 @@ def bound_7(game: HierarchyGame, impl: Implementation) -> Certificate:
     return certificates.corollary_4_4_2(game, impl)
 
 
-@corollary_4_4_2.adversarial(
-    lambda impl: opponents_of_metavaw(impl, hierarchy_games("injective")), cases=15
-)
+@corollary_4_4_2.adversarial(against_metavaw(hierarchy_games("injective")), cases=15)
 def bound_7_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.corollary_4_4_2(game, impl)

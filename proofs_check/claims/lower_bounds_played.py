@@ -15,9 +15,9 @@ from ..adversaries import figure, minimax
 from ..adversaries.minimax import Block, forced
 from ..core.arrays import Array, kron, rational
 from ..core.evidence import Context, Outcome, require
-from ..core.games import floats
+from ..core.games import HierarchyGame, floats
 from ..core.implementation import Implementation
-from ..core.learners import LEARNERS, Inputs, Learner
+from ..core.learners import LEARNERS, Inputs, ListedLearner
 from ..core.registry import Claim
 from ..mistakes import MISTAKES
 from ..oracle.exact import squared_distance, squared_norm
@@ -30,28 +30,32 @@ TREE = rational([[1, 1, 1], [1, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
 
 
 @dataclass(frozen=True)
-class Setting:
-    """One of the three games. Each is hierarchical: with S = u, X_t = x_tᵀ ⊗ S is u e_jᵀ."""
+class LowerBoundGame:
+    """The game of one of the three lower bounds. The opponent plays each block for K rounds.
+
+    All three are written as hierarchical games. That of `lower-bound` has S = u, so that
+    X_t = x_tᵀ ⊗ S is u e_jᵀ.
+    """
 
     blocks: list[Block]
     is_fixed: bool
-    squared_norm: Callable[[Array], Fraction] = squared_norm  # of a competitor
+    squared_norm: Callable[[Array], Fraction] = squared_norm  # This measures a competitor.
 
     @property
     def scale(self) -> Fraction:
         """The factor of V_K in the statement: dȳ², mȳ² or dmȳ²."""
         return len(self.blocks) * squared_norm(self.blocks[0].S @ self.blocks[0].b)
 
-    def with_one_feature(self) -> "Setting":
+    def with_one_feature(self) -> "LowerBoundGame":
         return replace(self, blocks=[replace(one, x=one.x[:1]) for one in self.blocks if one.x[0]])
 
 
 SETTINGS = {
-    lower_bound: Setting(minimax.fixed(U[:, None], 2, rational([Y_BAR])), True),
-    minimax_fixed_s: Setting(
+    lower_bound: LowerBoundGame(minimax.fixed(U[:, None], 2, rational([Y_BAR])), True),
+    minimax_fixed_s: LowerBoundGame(
         minimax.fixed(PAIR, 2, PAIR[0]), True, lambda Theta: squared_norm(PAIR @ Theta)
     ),
-    minimax_changing_s: Setting(minimax.changing(rational([1]), 2, 2, Y_BAR), False),
+    minimax_changing_s: LowerBoundGame(minimax.changing(rational([1]), 2, 2, Y_BAR), False),
 }
 
 
@@ -70,7 +74,7 @@ class AsHierarchical:
         self.learner.update(*self.given, y.reshape(self.forecast.shape))
 
 
-class RowByRow:
+class OneRunPerRow:
     """A univariate learner for each row of X."""
 
     def __init__(self, runs: list[Any]) -> None:
@@ -85,7 +89,11 @@ class RowByRow:
 
 
 class MinimaxForecast:
-    """c_t times the sum of the responses to the same features, in their t-th round."""
+    """The best possible learner in this game.
+
+    When it meets the same S and x for the t-th time, it forecasts c_t times the sum of the earlier
+    responses to them.
+    """
 
     def __init__(self, K: int) -> None:
         self.c = minimax.weights(K)
@@ -100,11 +108,11 @@ class MinimaxForecast:
         self.past[*S.flat, *x] = seen + 1, total + y
 
 
-def _adapted(learner: Learner, impl: Implementation, S: Array) -> AsHierarchical:
+def _adapted(learner: ListedLearner, impl: Implementation, S: Array) -> AsHierarchical:
     """A new learner of this kind, for a game that starts with the summing matrix S."""
     settings = (S, *learner.settings) if learner.inputs.is_fixed else learner.settings
     new = partial(learner.constructor(impl), *settings)
-    player = RowByRow([new() for _ in S]) if learner.inputs == Inputs.ONE_ROW else new()
+    player = OneRunPerRow([new() for _ in S]) if learner.inputs == Inputs.ONE_ROW else new()
     return AsHierarchical(player, _INPUTS[learner.inputs])
 
 
@@ -118,7 +126,7 @@ _INPUTS: dict[Inputs, Callable[[Array, Array], list[Array]]] = {
 }
 
 
-def players(impl: Implementation, setting: Setting) -> dict[str, Callable[[], Any]]:
+def players(impl: Implementation, setting: LowerBoundGame) -> dict[str, Callable[[], Any]]:
     """For each listed learner that can play this game, a function that makes a new one."""
     return {
         learner.name: partial(_adapted, learner, impl, setting.blocks[0].S)
@@ -127,29 +135,33 @@ def players(impl: Implementation, setting: Setting) -> dict[str, Callable[[], An
     }
 
 
-def regret(learner: Any, setting: Setting, K: int) -> Fraction:
-    """By its definition, on the game that was played, in units of the setting's scale."""
+def regret_by_definition(game: HierarchyGame, forecasts: list[Array], Theta: Array) -> Fraction:
+    theirs = [S @ (Theta @ x) for S, x in zip(game.Ss, game.xs, strict=True)]
+    ys = np.concatenate(game.ys)
+    ours, best = (squared_distance(np.concatenate(p), ys) for p in (forecasts, theirs))
+    return ours - best
+
+
+def regret(learner: Any, setting: LowerBoundGame, K: int) -> Fraction:
+    """The regret that the opponent forces on the learner, in units of the setting's scale."""
     game, forecasts, Theta = forced(learner, setting.blocks, K)
     require(setting.squared_norm(Theta) <= setting.scale, "the competitor is outside the ball")
-    y = np.concatenate(game.ys)
-    theirs = [block.S @ (Theta @ block.x) for block in setting.blocks for _ in range(K)]
-    ours, best = (squared_distance(np.concatenate(p), y) for p in (forecasts, theirs))
-    return (ours - best) / setting.scale
+    return regret_by_definition(game, forecasts, Theta) / setting.scale
 
 
-def _margin(name: str, learner: Any, setting: Setting, K: int) -> Fraction:
-    """The regret over the upper end of the enclosure of V_K, which must be at least 1."""
+def _margin(name: str, learner: Any, setting: LowerBoundGame, K: int) -> Fraction:
+    """Require that the regret is at least V_K, rounded up. Return their ratio."""
     ratio = regret(learner, setting, K) / minimax.value(K).high
     require(ratio >= 1, f"with K = {K}, {name} has {decimal(ratio, 6)} times the stated regret")
     return ratio
 
 
-def _sizes(setting: Setting, K: int) -> dict[str, int]:
+def _sizes(setting: LowerBoundGame, K: int) -> dict[str, int]:
     (n, d), m = setting.blocks[0].S.shape, len(setting.blocks[0].x)
     return {"d": d, "m": m, "n": n, "T": K * len(setting.blocks)}
 
 
-def _attach(claim: Claim, setting: Setting) -> None:
+def _attach(claim: Claim, setting: LowerBoundGame) -> None:
     @claim.check("adversarial", seconds=0.2)
     def every_learner(ctx: Context) -> Outcome:
         """The opponent of the proof plays each learner of the reference that takes this game, in
@@ -243,7 +255,7 @@ def between_the_bounds(ctx: Context) -> Outcome:
 
 
 def _curves(exact: list[Block], horizons: list[int]) -> dict[str, list[float]]:
-    """Regret over ȳ². There is one feature, so X_t is S_t."""
+    """Each learner's regret ÷ ȳ² at each horizon, and both bounds. With one feature, X_t is S_t."""
     blocks = [Block(*floats([block.S, block.x, block.b])) for block in exact]
     S, is_fixed = blocks[0].S, len(blocks) == 1
     identity, d = np.eye(S.shape[1]), S.shape[1]

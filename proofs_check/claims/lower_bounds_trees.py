@@ -3,7 +3,6 @@
 
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from ..core.arrays import Array, equal, rational
 from ..core.evidence import Context, Outcome, require
 from ..core.games import HierarchyGame
 from ..core.registry import Claim, largest_of, sizes
-from ..oracle.exact import squared_distance, squared_norm
+from ..oracle.exact import squared_norm
 from ..oracle.rigorous import LogTerm, approximately, at_most, exactly
-from .lower_bounds_played import Setting, players
+from .lower_bounds_played import LowerBoundGame, players, regret_by_definition
 
 minimax_changing_trees = Claim(
     "minimax-changing-trees",
@@ -117,10 +116,7 @@ def regret_in_class(game: HierarchyGame, forecasts: list[Array], Theta: Array) -
         require(max(abs(leaves)) <= B, "a leaf is outside [−B, B]")
         require(squared_norm(x) <= 1, "a feature vector is longer than 1")
     require(np.max(abs(Theta)) <= B, "an entry of the competitor is outside [−B, B]")
-    theirs = [S @ (Theta @ x) for S, x in zip(game.Ss, game.xs, strict=True)]
-    ys = np.concatenate(game.ys)
-    ours, best = (squared_distance(np.concatenate(p), ys) for p in (forecasts, theirs))
-    return ours - best
+    return regret_by_definition(game, forecasts, Theta)
 
 
 def tree_size(d: int) -> Fraction:
@@ -153,11 +149,10 @@ def regrouped_trees(ctx: Context) -> Outcome:
     ratios, played = [], []
     for d, m, T, epsilon in shapes:
         least, s = lower_bound(d, m, T, epsilon), tree_size(d)
-        learners = players(ctx.implementation, Setting(_one_tree(d, m), is_fixed=False))
-        for name in [*learners, "the insider"]:
+        learners = players(ctx.implementation, LowerBoundGame(_one_tree(d, m), is_fixed=False))
+        for name, new in [*learners.items(), ("the insider", None)]:
             opponent = Regrouping(d, m, T, B, epsilon)
-            learner: Any = learners[name]() if name in learners else Insider(opponent)
-            game, forecasts = opponent.play(learner)
+            game, forecasts = opponent.play(new() if new else Insider(opponent))
             regret = regret_in_class(game, forecasts, opponent.Theta)
             require(at_most(least, exactly(regret)), f"with d = {d}, {name} beats the lower bound")
             if name == "MultiVAWOHF":
@@ -176,7 +171,7 @@ def one_tree_kept(ctx: Context) -> Outcome:
     lower bound, and MetaVAW's is below the upper bound."""
     d, m, K = (8, 1, 12) if ctx.deep else (4, 2, 3)
     blocks, scale, ratios = _one_tree(d, m), m * B**2 * tree_size(d), []
-    for name, new in players(ctx.implementation, Setting(blocks, is_fixed=True)).items():
+    for name, new in players(ctx.implementation, LowerBoundGame(blocks, is_fixed=True)).items():
         regret = regret_in_class(*minimax.forced(new(), blocks, K))
         ratios.append(regret / (scale * minimax.value(K).high))
         require(ratios[-1] >= 1, f"{name} beats the lower bound")

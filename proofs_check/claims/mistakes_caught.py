@@ -28,14 +28,16 @@ mistakes_caught = Claim(
     group="code",
 )
 
+# The exact checks of these claims are the ones that are tried on each mistake.
 GUARDS = (
     *(theorem_3_1, proposition_4_3, closed_form, vaw),
     *(proposition_4_2, lemma_a_2, regret_identity, baselines),
 )
-Trial = tuple[Check, Case, set[str]]
+Trial = tuple[Check, Case, set[str]]  # The set names the learners that the check plays.
 
 
 def _learners_used(check: Check, case: Case) -> set[str]:
+    """The names of the learners that the check constructs, found by running it on this case."""
     used = set()
 
     def noting(name: str) -> Callable[..., Any]:
@@ -50,19 +52,20 @@ def _learners_used(check: Check, case: Case) -> set[str]:
 
 
 def _batches(seed: int) -> list[list[Trial]]:
-    """The quick profile's own cases, one from each check at a time."""
+    """The quick profile's own cases, in batches that each hold one case of every check."""
     batches = defaultdict(list)
     for check in (check for claim in GUARDS for check in claim.checks):
         if check.cases is not None and check.kind == "exact":
             cases = check.cases(Context(seed=seed))
             used = _learners_used(check, cases[0])
-            for i, case in enumerate(reversed(cases)):  # Hypothesis starts with the simplest
+            # Hypothesis starts with the simplest cases, which catch the least.
+            for i, case in enumerate(reversed(cases)):
                 batches[i].append((check, case, used))
     return [batches[i] for i in sorted(batches)]
 
 
 def catchers(mistake: Mistake, batches: list[list[Trial]], at_least: int) -> list[Check]:
-    """The checks that refute this mistake in the first batches, or in the first that one does."""
+    """The checks that refute this mistake. After `at_least` batches, it stops once it has one."""
     found: list[Check] = []
     for done, batch in enumerate(batches, 1):
         for check, case, used in batch:
@@ -80,7 +83,7 @@ def catchers(mistake: Mistake, batches: list[list[Trial]], at_least: int) -> lis
 
 
 def large_catchers(mistake: Mistake, seed: int) -> list[Check]:
-    """The same among the large games in float64, which cost less than those on rationals."""
+    """The check of `large-games` that refutes this mistake. It tries float64, which costs less."""
     kind = mistake.kind if mistake.kind in SHAPES else "tall"
     try:
         for name, shape in product(mistake.learners, SHAPES[kind]):
@@ -104,17 +107,7 @@ def every_mistake_is_caught(ctx: Context) -> Outcome:
         if not found:
             raise Failed(f"no check catches the mistake {mistake.name}")
         caught_by = ", ".join(f"`{check.id}`" for check in found)
-        rows.append(
-            [
-                mistake.name,
-                mistake.kind,
-                ", ".join(mistake.learners),
-                mistake.description,
-                caught_by,
-            ]
-        )
-    return Outcome(
-        len(rows),
-        "all caught",
-        table(["mistake", "kind", "learners", "what is wrong", "caught by"], rows),
-    )
+        learners = ", ".join(mistake.learners)
+        rows.append([mistake.name, mistake.kind, learners, mistake.description, caught_by])
+    header = ["mistake", "kind", "learners", "what is wrong", "caught by"]
+    return Outcome(len(rows), "all caught", table(header, rows))

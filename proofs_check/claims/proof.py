@@ -11,7 +11,7 @@ from ..core.games import Game, HierarchyGame, Inapplicable, Matrices, play
 from ..core.implementation import Implementation
 from ..core.registry import Claim
 from ..oracle.certificates import injective, is_non_decreasing, largest_square
-from ..oracle.definitions import Round, final_system, loss, rounds
+from ..oracle.definitions import ExactRound, final_system, loss, rounds
 from ..oracle.exact import characteristic, det, is_definite, is_semidefinite, solve, squared_norm
 from ..oracle.rigorous import Interval, LogTerm, at_most, exactly, monotone
 from ..oracle.spectra import eigenvalues
@@ -134,7 +134,7 @@ def _all_equal(step: str, *values: object) -> None:
         require(equal(value, values[0]), f"{step}: equality {line} is false")
 
 
-def _one_round(r: Round, drop: Fraction) -> Fraction:
+def _one_round(r: ExactRound, drop: Fraction) -> Fraction:
     """The steps between (9) and (10). `drop` is L̃_(t−1)(θ̃_t) − L̃_t(θ̃_(t+1))."""
     X, y, A, B, growth = r.X, r.y, r.A, r.A_before, r.Lambda - r.Lambda_before
     theta, old, new = solve(A, r.b_before), solve(B, r.b_before), solve(A, r.b)

@@ -7,7 +7,6 @@ import numpy as np
 from multivaw import bounds
 
 from ..core.evidence import Context, Outcome, require
-from ..core.registry import Claim
 from ..experiments.bounds_on_data import LAM, NAMES, Observation, observe
 from ..markdown import table
 from ..oracle.certificates import Certificate
@@ -15,70 +14,65 @@ from .hierarchies import corollary_4_4_1, corollary_4_4_2, proposition_4_3
 from .regret_bounds import corollary_3_2, theorem_3_1, vaw
 from .sharp import sharp_metavaw, sharp_multivaw, sharp_ordering
 
-
-def _add_bound(
-    claim: Claim, certify: Callable[[Observation], Certificate], who: str, name: str
-) -> None:
-    def on_data(ctx: Context) -> Outcome:
-        certificate = certify(observe(name, ctx.data))
-        require(certificate.holds, certificate.in_words())
-        return Outcome(1, certificate.in_words())
-
-    on_data.__doc__ = (
-        f"{who} on `{name}`, λ = 1. Its float64 forecasts meet the bound, decided rigorously."
-    )
-    claim.check("data", name=name, seconds=0.05)(on_data)
+# Each row has a claim, the certificate of its bound, and the learner as the report names it.
+BOUNDS = [
+    (theorem_3_1, Observation.theorem_3_1, "`MultiVAWOHF`"),
+    (corollary_3_2, Observation.bound_6, "`MultiVAWOHF`"),
+    (vaw, Observation.vaw, "`VAW`, for the total,"),
+    (corollary_4_4_1, Observation.bound_6, "`MultiVAWOHF`"),
+    (corollary_4_4_2, Observation.bound_7, "`MetaVAW`"),
+    (sharp_metavaw, Observation.sharp_metavaw, "`MetaVAW`"),
+    (sharp_multivaw, Observation.sharp_multivaw, "`MultiVAWOHF`"),
+]
 
 
-def _add_equivalence(name: str) -> None:
-    def on_data(ctx: Context) -> Outcome:
-        seen = observe(name, ctx.data)
-        S = seen.data.S
-        gap = seen.require_metavaw(seen.algorithm_1(LAM * np.kron(np.eye(seen.game.m), S.T @ S)))
-        return Outcome(1, f"{seen.T} rounds, largest gap {gap:.0e} of max |y|")
-
-    on_data.__doc__ = (
-        f"`MetaVAW` and `MultiVAWOHF` on `{name}`, λ = 1, must agree to 1e-9 of max |y|."
-    )
-    proposition_4_3.check("data", name=name, seconds=4)(on_data)
+def bound_holds(certify: Callable[[Observation], Certificate], name: str, ctx: Context) -> Outcome:
+    certificate = certify(observe(name, ctx.data))
+    require(certificate.holds, certificate.in_words())
+    return Outcome(1, certificate.in_words())
 
 
-def _add_comparison(name: str) -> None:
-    def on_data(ctx: Context) -> Outcome:
-        seen = observe(name, ctx.data)
-        S, X, Y = seen.data.S, seen.data.X, seen.data.Y
-        Theta = np.linalg.lstsq(S, np.linalg.lstsq(X, Y)[0].T)[0]
-        best = ((X @ Theta.T @ S.T - Y) ** 2).sum()
-        meta, multi = (((f - Y) ** 2).sum() - best for f in (seen.metavaw, seen.multivaw))
-        six = bounds.corollary_4_4_1([S] * seen.T, X, Y, LAM)(Theta)
-        seven = bounds.corollary_4_4_2(S, X, Y, LAM)(Theta)
-        sharp = bounds.sharp_multivaw(S, X, Y, LAM)(Theta)
-        rescaled = bounds.sharp_metavaw(S, X, Y, LAM / np.linalg.norm(S, 2) ** 2)(Theta)
-        require(rescaled <= sharp, f"on {name}, MetaVAW's rescaled bound is the larger")
-        rows = [
-            [learner, *(f"{v:.4g}" for v in figures), f"{figures[1] / figures[2]:.1f}"]
-            for learner, figures in {
-                "MetaVAW": (meta, seven, bounds.sharp_metavaw(S, X, Y, LAM)(Theta)),
-                "MultiVAW-OHF": (multi, six, sharp),
-            }.items()
-        ]
-        header = [f"on `{name}`", "regret", "the paper's bound", "sharp bound", "paper ÷ sharp"]
-        return Outcome(1, markdown=table(header, rows))
+def learners_coincide(name: str, ctx: Context) -> Outcome:
+    seen = observe(name, ctx.data)
+    S = seen.data.S
+    gap = seen.require_metavaw(seen.algorithm_1(LAM * np.kron(np.eye(seen.game.m), S.T @ S)))
+    return Outcome(1, f"{seen.T} rounds, largest gap {gap:.0e} of max |y|")
 
-    on_data.__doc__ = (
+
+def sharp_bounds_are_ordered(name: str, ctx: Context) -> Outcome:
+    seen = observe(name, ctx.data)
+    S, X, Y = seen.data.S, seen.data.X, seen.data.Y
+    Theta = np.linalg.lstsq(S, np.linalg.lstsq(X, Y)[0].T)[0]
+    best = ((X @ Theta.T @ S.T - Y) ** 2).sum()
+    meta, multi = (((f - Y) ** 2).sum() - best for f in (seen.metavaw, seen.multivaw))
+    six = bounds.corollary_4_4_1([S] * seen.T, X, Y, LAM)(Theta)
+    seven = bounds.corollary_4_4_2(S, X, Y, LAM)(Theta)
+    sharp = bounds.sharp_multivaw(S, X, Y, LAM)(Theta)
+    rescaled = bounds.sharp_metavaw(S, X, Y, LAM / np.linalg.norm(S, 2) ** 2)(Theta)
+    require(rescaled <= sharp, f"on {name}, MetaVAW's rescaled bound is the larger")
+    rows = [
+        [learner, *(f"{v:.4g}" for v in figures), f"{figures[1] / figures[2]:.1f}"]
+        for learner, figures in {
+            "MetaVAW": (meta, seven, bounds.sharp_metavaw(S, X, Y, LAM)(Theta)),
+            "MultiVAW-OHF": (multi, six, sharp),
+        }.items()
+    ]
+    header = [f"on `{name}`", "regret", "the paper's bound", "sharp bound", "paper ÷ sharp"]
+    return Outcome(1, markdown=table(header, rows))
+
+
+def _add_checks(name: str) -> None:
+    how = (
         f"On `{name}`, at the best competitor in hindsight, MetaVAW's sharp bound at λ = 1/σ_1² "
         "must not exceed MultiVAW-OHF's at λ = 1. The table is for λ = 1."
     )
-    sharp_ordering.check("data", name=name, seconds=0.2)(on_data)
+    sharp_ordering.add("data", name, sharp_bounds_are_ordered, name, seconds=0.2, how=how)
+    how = f"`MetaVAW` and `MultiVAWOHF` on `{name}`, λ = 1, must agree to 1e-9 of max |y|."
+    proposition_4_3.add("data", name, learners_coincide, name, seconds=4, how=how)
+    for claim, certify, who in BOUNDS:
+        how = f"{who} on `{name}`, λ = 1. Its float64 forecasts meet the bound, decided rigorously."
+        claim.add("data", name, bound_holds, certify, name, seconds=0.05, how=how)
 
 
 for _name in NAMES:
-    _add_comparison(_name)
-    _add_equivalence(_name)
-    _add_bound(theorem_3_1, Observation.theorem_3_1, "`MultiVAWOHF`", _name)
-    _add_bound(corollary_3_2, Observation.bound_6, "`MultiVAWOHF`", _name)
-    _add_bound(vaw, Observation.vaw, "`VAW`, for the total,", _name)
-    _add_bound(corollary_4_4_1, Observation.bound_6, "`MultiVAWOHF`", _name)
-    _add_bound(corollary_4_4_2, Observation.bound_7, "`MetaVAW`", _name)
-    _add_bound(sharp_metavaw, Observation.sharp_metavaw, "`MetaVAW`", _name)
-    _add_bound(sharp_multivaw, Observation.sharp_multivaw, "`MultiVAWOHF`", _name)
+    _add_checks(_name)

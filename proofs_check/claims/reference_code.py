@@ -70,10 +70,8 @@ def vector_formulas(game: Game, impl: Implementation) -> None:
     require(multivaw.regret(predictions, Xs, ys, theta) == regret, "the regrets differ")
     X, best = np.vstack(Xs), multivaw.best_competitor(Xs, ys)
     require(not (X.T @ (X @ best - np.concatenate(ys))).any(), "the competitor is not the best")
-    bound, penalty = (
-        bounds.theorem_3_1(Xs, ys, game.regularizer),
-        theta @ game.Lambda(game.T) @ theta,
-    )
+    bound = bounds.theorem_3_1(Xs, ys, game.regularizer)
+    penalty = theta @ game.Lambda(game.T) @ theta
     _require_bound(bound, certificates.log_term_3_1(game), theta, penalty)
     lam = game.Lambda(1)[0, 0]
     log_term = certificates.log_term_3_2(Game(Xs, ys, (lam,) * game.T))
@@ -86,22 +84,11 @@ def hierarchy_formulas(game: HierarchyGame, impl: Implementation) -> None:
     S, rest, z = game.S, (game.xs, game.ys, game.lam), Fraction(7, 3)
     Theta = unvec(rational(range(1, game.d * game.m + 1)), game.d)
     plain, summed = (game.lam * squared_norm(M) for M in (Theta, S @ Theta))
-    for bound, log_term, penalty in [
-        (bounds.corollary_4_4_1(game.Ss, *rest), certificates.log_term_6(game), plain),
-        (
-            bounds.corollary_4_4_2(S, *rest, eigenvalue=z),
-            certificates.log_term_7(game, exactly(z)),
-            summed,
-        ),
-        (
-            bounds.sharp_multivaw(S, *rest, eigenvalue=z),
-            certificates.log_term_sharp(game, exactly(z)),
-            plain,
-        ),
-        (
-            bounds.sharp_metavaw(S, *rest),
-            certificates.log_term_sharp(game, exactly(Fraction(1))),
-            summed,
-        ),
-    ]:
-        _require_bound(bound, log_term, Theta, penalty)
+    six = bounds.corollary_4_4_1(game.Ss, *rest)
+    _require_bound(six, certificates.log_term_6(game), Theta, plain)
+    seven = bounds.corollary_4_4_2(S, *rest, eigenvalue=z)
+    _require_bound(seven, certificates.log_term_7(game, exactly(z)), Theta, summed)
+    multi = bounds.sharp_multivaw(S, *rest, eigenvalue=z)
+    _require_bound(multi, certificates.log_term_sharp(game, exactly(z)), Theta, plain)
+    meta = bounds.sharp_metavaw(S, *rest)
+    _require_bound(meta, certificates.log_term_sharp(game, exactly(Fraction(1))), Theta, summed)

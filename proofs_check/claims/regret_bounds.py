@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from hypothesis.strategies import SearchStrategy
 
 import multivaw
 
@@ -13,7 +14,7 @@ from ..core.arrays import Array, eye, zeros
 from ..core.evidence import require, require_same
 from ..core.games import Game, Inapplicable, play
 from ..core.implementation import Implementation
-from ..core.registry import Claim
+from ..core.registry import Claim, Strategy
 from ..oracle import certificates, definitions
 from ..oracle.certificates import Certificate, largest_square
 from ..oracle.exact import is_definite, squared_norm
@@ -42,28 +43,24 @@ theorem_3_1 = Claim(
 )
 
 
+def against_multivaw(games: SearchStrategy[Game]) -> Strategy:
+    """These games, with the responses that adaptive opponents give to MultiVAW."""
+    return lambda impl: adaptive(games, lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs])
+
+
 @theorem_3_1.exact(games(), cases=100, deep=6_000)
 def main_bound(game: Game, impl: Implementation) -> Certificate:
     """The bound for all competitors, on games with changing n_t and growing Λ_t."""
     return certificates.theorem_3_1(game, impl)
 
 
-@theorem_3_1.adversarial(
-    lambda impl: adaptive(games(), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs]),
-    cases=25,
-    deep=1_000,
-)
+@theorem_3_1.adversarial(against_multivaw(games()), cases=25, deep=1_000)
 def main_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.theorem_3_1(game, impl)
 
 
-@theorem_3_1.adversarial(
-    lambda impl: adaptive(
-        games(rounds=LONG), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs]
-    ),
-    cases=3,
-)
+@theorem_3_1.adversarial(against_multivaw(games(rounds=LONG)), cases=3)
 def main_bound_on_long_games(game: Game, impl: Implementation) -> Certificate:
     """The same opponents, over 24 rounds or more."""
     return certificates.theorem_3_1(game, impl)
@@ -94,11 +91,7 @@ def ridge_bound(game: Game, impl: Implementation) -> Certificate:
     return certificates.corollary_3_2(game, impl)
 
 
-@corollary_3_2.adversarial(
-    lambda impl: adaptive(games("scalar"), lambda g: impl.MultiVAW(g.lam), lambda g: [g.Xs]),
-    cases=20,
-    deep=1_000,
-)
+@corollary_3_2.adversarial(against_multivaw(games("scalar")), cases=20, deep=1_000)
 def ridge_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.corollary_3_2(game, impl)

@@ -31,12 +31,8 @@ def _observe(
 ) -> None:
     """Give the claim one check for each data set, which runs the experiment on it."""
     for name in data_sets:
-
-        def run(ctx: Context, name: str = name) -> Outcome:
-            return experiment(name, ctx)
-
-        run.__doc__ = f"The criterion on {TITLES[name]}; a case is a round."
-        claim.check("data", name=name, seconds=seconds)(run)
+        how = f"The criterion on {TITLES[name]}; a case is a round."
+        claim.add("data", name, experiment, name, seconds=seconds, how=how)
 
 
 ranking = observation(

@@ -53,7 +53,7 @@ def small_games(ctx: Context) -> Outcome:
     """Beside `paper.py` in rational arithmetic, with a number of rows that changes each round."""
     from multivaw_forecast.shared.vaw import SharedVAW  # listing the claims should not load SciPy
 
-    rng, games = np.random.default_rng(abs(ctx.seed)), 60 if ctx.deep else 6
+    rng, games = ctx.rng(), 60 if ctx.deep else 6
     for _ in range(games):
         d, lam = int(rng.integers(1, 5)), Fraction(int(rng.integers(1, 400)), 4)
         step, rounds = SharedVAW(d, float(lam)), []
@@ -78,7 +78,7 @@ def in_the_forecaster(ctx: Context) -> Outcome:
     jobs, rounds, update = load_employment(), [], SharedVAW.update
     table = pd.DataFrame(jobs.Y, pd.DatetimeIndex(jobs.dates), list(jobs.nodes))[:48]
     table = table[list(jobs.leaves)].rename_axis(index="ds", columns="unique_id")
-    table = table.mask(np.random.default_rng(abs(ctx.seed)).random(table.shape) < 0.05)
+    table = table.mask(ctx.rng().random(table.shape) < 0.05)
     table.iloc[:20, 0] = np.nan
 
     def recorded(step: SharedVAW, X: Any, y: Any) -> None:

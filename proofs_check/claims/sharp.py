@@ -16,7 +16,7 @@ from ..oracle.certificates import Certificate, injective, log_term_sharp
 from ..oracle.exact import inverse, is_semidefinite, projector, rank, solve
 from ..oracle.rigorous import exactly
 from ..oracle.spectra import eigenvalues
-from .hierarchies import opponents_of_metavaw, opponents_of_multivaw
+from .hierarchies import against_metavaw, against_multivaw_ohf
 
 sharp_metavaw = Claim(
     "sharp-metavaw",
@@ -53,9 +53,7 @@ def bound_for_any_s(game: HierarchyGame, impl: Implementation) -> Certificate:
     return certificates.sharp_metavaw(game, impl)
 
 
-@sharp_metavaw.adversarial(
-    lambda impl: opponents_of_metavaw(impl, hierarchy_games("fixed")), cases=12
-)
+@sharp_metavaw.adversarial(against_metavaw(hierarchy_games("fixed")), cases=12)
 def bound_for_any_s_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.sharp_metavaw(game, impl)
@@ -90,9 +88,7 @@ def bound_with_sigma(game: HierarchyGame, impl: Implementation) -> Certificate:
     return certificates.sharp_multivaw(game, impl)
 
 
-@sharp_multivaw.adversarial(
-    lambda impl: opponents_of_multivaw(impl, hierarchy_games("fixed")), cases=10
-)
+@sharp_multivaw.adversarial(against_multivaw_ohf(hierarchy_games("fixed")), cases=10)
 def bound_with_sigma_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.sharp_multivaw(game, impl)

@@ -6,7 +6,6 @@ import numpy as np
 
 from multivaw import bounds
 
-from ..adversaries.opponents import adaptive
 from ..adversaries.strategies import LONG, games
 from ..core.arrays import rational
 from ..core.evidence import Context, Outcome, require
@@ -16,6 +15,7 @@ from ..core.registry import Claim
 from ..oracle import certificates
 from ..oracle.certificates import Certificate, log_term_3_1, log_term_sharp_3_1
 from ..oracle.rigorous import LogTerm, approximately, at_most, decimal
+from .regret_bounds import against_multivaw
 
 sharp_theorem_3_1 = Claim(
     "sharp-theorem-3.1",
@@ -54,22 +54,13 @@ def sharp_bound(game: Game, impl: Implementation) -> Certificate:
     return certificates.sharp_theorem_3_1(game, impl)
 
 
-@sharp_theorem_3_1.adversarial(
-    lambda impl: adaptive(games(), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs]),
-    cases=20,
-    deep=1_000,
-)
+@sharp_theorem_3_1.adversarial(against_multivaw(games()), cases=20, deep=1_000)
 def sharp_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
     """The same, against opponents that answer once they have seen the prediction."""
     return certificates.sharp_theorem_3_1(game, impl)
 
 
-@sharp_theorem_3_1.adversarial(
-    lambda impl: adaptive(
-        games(rounds=LONG), lambda g: impl.MultiVAW(g.regularizer), lambda g: [g.Xs]
-    ),
-    cases=3,
-)
+@sharp_theorem_3_1.adversarial(against_multivaw(games(rounds=LONG)), cases=3)
 def sharp_bound_on_long_games(game: Game, impl: Implementation) -> Certificate:
     """The same opponents, over 24 rounds or more."""
     return certificates.sharp_theorem_3_1(game, impl)

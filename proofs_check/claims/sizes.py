@@ -13,7 +13,7 @@ from ..core.implementation import Implementation
 from ..core.learners import LEARNERS, Definition, Inputs
 from ..core.registry import Claim
 from ..oracle.definitions import Descent, forecasts
-from ..oracle.large_games import Shape, large_game, stage, tridiagonal
+from ..oracle.large_games import Dimensions, large_game, stage, tridiagonal
 
 large_games = Claim(
     "large-games",
@@ -31,11 +31,11 @@ large_games = Claim(
 TOLERANCE = 1e-11  # of max |y|
 LAM = 1.5
 SHAPES = {
-    "wide": (Shape(d=32, m=1, n=2, k=2, T=3), Shape(d=1, m=32, n=2, k=2, T=3)),
-    "tall": (Shape(d=2, m=2, n=64, k=2, T=2),),
-    "long": (Shape(d=2, m=1, n=2, k=1, T=1000),),
+    "wide": (Dimensions(d=32, m=1, n=2, k=2, T=3), Dimensions(d=1, m=32, n=2, k=2, T=3)),
+    "tall": (Dimensions(d=2, m=2, n=64, k=2, T=2),),
+    "long": (Dimensions(d=2, m=1, n=2, k=1, T=1000),),
 }
-ALL_AT_ONCE = Shape(d=32, m=32, n=64, k=1, T=3)
+ALL_AT_ONCE = Dimensions(d=32, m=32, n=64, k=1, T=3)
 DEFINED = {learner.name: learner for learner in LEARNERS if learner.follows}
 VECTOR_MODEL = (Inputs.ROWS, Inputs.ONE_ROW)
 MATRIX_MODEL = (Inputs.MATRICES, Inputs.FIXED_MATRICES)
@@ -43,16 +43,16 @@ Convert = Callable[[Any], Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
-    """A game as one learner takes it."""
+class FittedGame:
+    """A game in the form that one learner takes, with the forecasts that it should give."""
 
-    shape: Shape
-    settings: tuple[Any, ...]  # a function gives Λ_t by its stage
-    columns: tuple[Array, ...]  # the arguments of `update`, by round
-    expected: dict[int, Array]  # by round
+    shape: Dimensions
+    settings: tuple[Any, ...]  # These go to the constructor. A function gives Λ_t from `stage(t)`.
+    columns: tuple[Array, ...]  # These are the arguments of `update`, each with a row for a round.
+    expected: dict[int, Array]  # The keys are the rounds in which the forecasts are compared.
 
 
-def _fitted(shape: Shape, inputs: Inputs) -> Shape:
+def _nearest_shape(shape: Dimensions, inputs: Inputs) -> Dimensions:
     """The nearest shape that a learner with these inputs takes."""
     if inputs in VECTOR_MODEL:
         n = 1 if inputs == Inputs.ONE_ROW else shape.n
@@ -62,7 +62,7 @@ def _fitted(shape: Shape, inputs: Inputs) -> Shape:
 
 
 @cache
-def _match(inputs: Inputs, follows: Definition, shape: Shape, seed: int) -> Match:
+def _fitted_game(inputs: Inputs, follows: Definition, shape: Dimensions, seed: int) -> FittedGame:
     game = large_game(shape, seed, fixed=inputs.is_fixed, unit_W=inputs in VECTOR_MODEL)
     Vs, Ws, Ys, V, xs, ys = game.Vs, game.Ws, game.Ys, game.Vs[0], game.Ws[:, :, 0], game.ys
     columns = {
@@ -93,10 +93,10 @@ def _match(inputs: Inputs, follows: Definition, shape: Shape, seed: int) -> Matc
             step = 1 / (4 * shape.n * shape.d)
             settings = step, 2 * step * shape.n
             expected = forecasts(Descent(size, *settings), game.Xs, ys, rounds)
-    return Match(shape, settings, columns, dict(zip(rounds, expected, strict=True)))
+    return FittedGame(shape, settings, columns, dict(zip(rounds, expected, strict=True)))
 
 
-def _forecasts(make: Callable[..., Any], match: Match, convert: Convert) -> Iterator[Array]:
+def _forecasts(make: Callable[..., Any], fitted: FittedGame, convert: Convert) -> Iterator[Array]:
     """vec Ŷ_t in the rounds that are compared."""
 
     def setting(given: Any) -> Any:
@@ -105,48 +105,54 @@ def _forecasts(make: Callable[..., Any], match: Match, convert: Convert) -> Iter
         converted = cache(lambda stage: convert(given(stage)))
         return lambda t: converted(stage(t))
 
-    learner = make(*map(setting, match.settings))
-    for t, (*features, y) in enumerate(zip(*map(convert, match.columns), strict=True), 1):
-        if t in match.expected:
+    learner = make(*map(setting, fitted.settings))
+    for t, (*features, y) in enumerate(zip(*map(convert, fitted.columns), strict=True), 1):
+        if t in fitted.expected:
             yield np.ravel(learner.predict(*features), order="F")
-        if t < match.shape.T:
+        if t < fitted.shape.T:
             learner.update(*features, y)
 
 
-def play_large(name: str, shape: Shape, impl: Implementation, seed: int, *, exact: bool) -> Shape:
+def play_large(
+    name: str, shape: Dimensions, impl: Implementation, seed: int, *, exact: bool
+) -> Dimensions:
     """Raise Refuted unless this learner follows its definition. Return the shape that it played."""
     learner = DEFINED[name]
-    match = _match(learner.inputs, learner.follows, _fitted(shape, learner.inputs), seed)
-    found = _forecasts(learner.constructor(impl), match, rational if exact else np.asarray)
-    allowed = 0 if exact else TOLERANCE * abs(match.columns[-1]).max()
-    for (t, expected), actual in zip(match.expected.items(), found, strict=True):
+    fitted = _fitted_game(
+        learner.inputs, learner.follows, _nearest_shape(shape, learner.inputs), seed
+    )
+    found = _forecasts(learner.constructor(impl), fitted, rational if exact else np.asarray)
+    allowed = 0 if exact else TOLERANCE * abs(fitted.columns[-1]).max()
+    for (t, expected), actual in zip(fitted.expected.items(), found, strict=True):
         require(
             actual.shape == expected.shape and (abs(actual - expected) <= allowed).all(),
-            f"{name} leaves its definition in round {t} of a game of {match.shape}",
+            f"{name} leaves its definition in round {t} of a game of {fitted.shape}",
         )
-    return match.shape
+    return fitted.shape
 
 
-def _add(kind: str, shapes: tuple[Shape, ...], *, exact: bool, seconds: float) -> None:
-    def run(ctx: Context) -> Outcome:
-        played = [
-            play_large(name, shape, ctx.implementation, ctx.seed, exact=exact)
-            for name, learner in DEFINED.items()
-            for shape in dict.fromkeys(_fitted(shape, learner.inputs) for shape in shapes)
-        ]
-        sizes = {size: max(getattr(shape, size) for shape in played) for size in "dmnT"}
-        reached = ", ".join(f"{size} = {value:,}" for size, value in sizes.items())
-        return Outcome(len(played), f"{len(DEFINED)} learners, up to {reached}", sizes=sizes)
+def every_learner(shapes: tuple[Dimensions, ...], exact: bool, ctx: Context) -> Outcome:
+    played = [
+        play_large(name, shape, ctx.implementation, ctx.seed, exact=exact)
+        for name, learner in DEFINED.items()
+        for shape in dict.fromkeys(_nearest_shape(shape, learner.inputs) for shape in shapes)
+    ]
+    sizes = {size: max(getattr(shape, size) for shape in played) for size in "dmnT"}
+    reached = ", ".join(f"{size} = {value:,}" for size, value in sizes.items())
+    return Outcome(len(played), f"{len(DEFINED)} learners, up to {reached}", sizes=sizes)
 
-    run.__doc__ = (
-        f"Every learner on {kind} games, {'on rationals' if exact else 'in float64'}, beside the "
-        "system (3) summed afresh and solved by FLINT (past 64 unknowns, by SciPy). They are "
-        "compared in the last round, and in every 41st before it."
+
+def _add(kind: str, shapes: tuple[Dimensions, ...], *, exact: bool) -> None:
+    numbers, seconds = ("on rationals", 3) if exact else ("in float64", 1.5)
+    how = (
+        f"Every learner on {kind} games, {numbers}, beside the system (3) summed afresh and solved "
+        "by FLINT (past 64 unknowns, by SciPy). They are compared in the last round, and in every "
+        "41st before it."
     )
-    name = f"{kind}-{'on-rationals' if exact else 'in-float64'}"
-    large_games.check("exact", name=name, seconds=seconds)(run)
+    name = f"{kind} {numbers}".replace(" ", "-")
+    large_games.add("exact", name, every_learner, shapes, exact, seconds=seconds, how=how)
 
 
 for _kind, _shapes in SHAPES.items():
-    _add(_kind, _shapes, exact=True, seconds=3)
-    _add(_kind, _shapes + (ALL_AT_ONCE,) * (_kind == "wide"), exact=False, seconds=1.5)
+    _add(_kind, _shapes, exact=True)
+    _add(_kind, (*_shapes, ALL_AT_ONCE) if _kind == "wide" else _shapes, exact=False)

@@ -1,5 +1,6 @@
 """Worst cases for each bound: which are tight, and by how much the others are loose."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import cast
@@ -11,7 +12,7 @@ from ..adversaries.allowed_games import AllowedGames
 from ..adversaries.families import alternating
 from ..adversaries.strategies import hierarchy_games
 from ..adversaries.targets import SEARCH_GOAL, Target, built, certified_tightness, divided, searched
-from ..core.arrays import eye, rational
+from ..core.arrays import eye
 from ..core.evidence import Context, Outcome
 from ..core.games import Game, HierarchyGame
 from ..core.implementation import Implementation
@@ -23,53 +24,57 @@ from ..oracle.exact import squared_norm
 from ..oracle.rigorous import PRECISIONS
 from ..oracle.spectra import eigenvalues
 from .false_statements import ftrl_certificate, theorem_3_1_for_ftrl
-from .hierarchies import (
-    corollary_4_4_1,
-    corollary_4_4_2,
-    opponents_of_metavaw,
-    opponents_of_multivaw,
-)
+from .hierarchies import against_metavaw, against_multivaw_ohf, corollary_4_4_1, corollary_4_4_2
+from .lower_bounds_played import TREE
 from .regret_bounds import corollary_3_2, known_features_bound, theorem_3_1, univariate_bound, vaw
 from .sharp import sharp_metavaw, sharp_multivaw
 from .sharp_theorem import sharp_theorem_3_1
 
-TREE = rational([[1, 1, 1], [1, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
 TARGETS: list[Target] = []
 
 
-def aim(claim: Claim, target: Target) -> Target:
-    """Give the claim two checks, so that their witnesses are replayed against it."""
+def worst_case_built(target: Target, ctx: Context) -> Outcome:
+    """The features take turns and the response flips each cycle. The tightness, which is the
+    share of the log term that the game uses up, is certified to be at most its ceiling, and at
+    least 0.99 of it (deep: 0.999). The ceiling is 1, or 1/d for (6) and (7) with S = I_d."""
+    hit = built(target, ctx)
+    return Outcome(
+        1,
+        f"{target.title}: tightness {hit.tightness:.4f} in {hit.game.T} rounds, "
+        f"where the most possible is {Fraction(1, target.loose_by)}",
+        tightness=hit.tightness,
+        witnesses={f"built-{target.name}": hit.game},
+    )
+
+
+def worst_case_searched(target: Target, ctx: Context) -> Outcome:
+    """L-BFGS in float64, from random starts, on the responses, the features and, for both
+    forms of Theorem 3.1, the regularisers. The best game's tightness is certified to be at most
+    the ceiling, and at least 0.9 of it."""
+    found, impl = searched(target.allowed, ctx), ctx.implementation
+    start = certified_tightness(target, found.start, None, impl)
+    end = certified_tightness(target, found.game, SEARCH_GOAL, impl)
+    return Outcome(
+        2,
+        f"{target.title}: tightness from {start:.4f} to {end:.4f} in {found.game.T} rounds",
+        tightness=end,
+        witnesses={f"searched-{target.name}": found.game},
+    )
+
+
+def add_worst_cases(
+    claim: Claim,
+    name: str,
+    title: str,
+    allowed: AllowedGames,
+    certify: Callable[..., Certificate],
+    loose_by: int = 1,
+) -> Target:
+    """Give a bound's own claim both checks, so that `replay` tries their witnesses against it."""
+    target = Target(name, title, allowed, certify, loose_by)
     TARGETS.append(target)
-
-    @claim.check("adversarial", name=f"built-{target.name}", seconds=0.4)
-    def worst_case_built(ctx: Context) -> Outcome:
-        """The features take turns and the response flips each cycle. The tightness, which is the
-        share of the log term that the game uses up, is certified to be at most its ceiling, and at
-        least 0.99 of it (deep: 0.999). The ceiling is 1, or 1/d for (6) and (7) with S = I_d."""
-        hit = built(target, ctx)
-        return Outcome(
-            1,
-            f"{target.title}: tightness {hit.tightness:.4f} in {hit.game.T} rounds, "
-            f"where the most possible is {Fraction(1, target.loose_by)}",
-            tightness=hit.tightness,
-            witnesses={f"built-{target.name}": hit.game},
-        )
-
-    @claim.check("adversarial", name=f"searched-{target.name}", seconds=0.6)
-    def worst_case_searched(ctx: Context) -> Outcome:
-        """L-BFGS in float64, from random starts, on the responses, the features and, for both
-        forms of Theorem 3.1, the regularisers. The best game's tightness is certified to be at most
-        the ceiling, and at least 0.9 of it."""
-        found, impl = searched(target.allowed, ctx), ctx.implementation
-        start = certified_tightness(target, found.start, None, impl)
-        end = certified_tightness(target, found.game, SEARCH_GOAL, impl)
-        return Outcome(
-            2,
-            f"{target.title}: tightness from {start:.4f} to {end:.4f} in {found.game.T} rounds",
-            tightness=end,
-            witnesses={f"searched-{target.name}": found.game},
-        )
-
+    claim.add("adversarial", f"built-{name}", worst_case_built, target, seconds=0.4)
+    claim.add("adversarial", f"searched-{name}", worst_case_searched, target, seconds=0.6)
     return target
 
 
@@ -77,78 +82,67 @@ def _label(target: Target) -> str:
     return "tight" if target.loose_by == 1 else f"loose by a factor of {target.loose_by}"
 
 
-MAIN = aim(
+MAIN = add_worst_cases(
     theorem_3_1,
-    Target(
-        "theorem-3.1",
-        "Theorem 3.1",
-        AllowedGames(3, 3, regularizer="free"),
-        certificates.theorem_3_1,
-    ),
+    "theorem-3.1",
+    "Theorem 3.1",
+    AllowedGames(3, 3, regularizer="free"),
+    certificates.theorem_3_1,
 )
-aim(
+add_worst_cases(
     sharp_theorem_3_1,
-    Target(
-        "sharp-theorem-3.1",
-        "sharp-theorem-3.1, Λ growing",
-        AllowedGames(3, 3, regularizer="growing"),
-        certificates.sharp_theorem_3_1,
-    ),
+    "sharp-theorem-3.1",
+    "sharp-theorem-3.1, Λ growing",
+    AllowedGames(3, 3, regularizer="growing"),
+    certificates.sharp_theorem_3_1,
 )
-aim(
-    corollary_3_2,
-    Target("corollary-3.2", "Corollary 3.2", AllowedGames(3, 3), certificates.corollary_3_2),
+add_worst_cases(
+    corollary_3_2, "corollary-3.2", "Corollary 3.2", AllowedGames(3, 3), certificates.corollary_3_2
 )
-aim(vaw, Target("bound-2", "Bound (2)", AllowedGames(1, 3), univariate_bound))
-aim(
+add_worst_cases(vaw, "bound-2", "Bound (2)", AllowedGames(1, 3), univariate_bound)
+add_worst_cases(
     vaw,
-    Target(
-        "known-features",
-        "Bound (2) for known features",
-        AllowedGames(1, 3, regularizer="known"),
-        known_features_bound,
-    ),
+    "known-features",
+    "Bound (2) for known features",
+    AllowedGames(1, 3, regularizer="known"),
+    known_features_bound,
 )
-aim(
+add_worst_cases(
     corollary_4_4_1,
-    Target(
-        "bound-6", "Bound (6) with changing S", AllowedGames(2, 3, 2), certificates.corollary_4_4_1
-    ),
+    "bound-6",
+    "Bound (6) with changing S",
+    AllowedGames(2, 3, 2),
+    certificates.corollary_4_4_1,
 )
-aim(
+add_worst_cases(
     sharp_metavaw,
-    Target(
-        "sharp-metavaw",
-        "sharp-metavaw",
-        AllowedGames(5, 3, 2, TREE, "metavaw"),
-        certificates.sharp_metavaw,
-    ),
+    "sharp-metavaw",
+    "sharp-metavaw",
+    AllowedGames(5, 3, 2, TREE, "metavaw"),
+    certificates.sharp_metavaw,
 )
-aim(
+add_worst_cases(
     sharp_multivaw,
-    Target(
-        "sharp-multivaw", "sharp-multivaw", AllowedGames(5, 3, 2, TREE), certificates.sharp_multivaw
-    ),
+    "sharp-multivaw",
+    "sharp-multivaw",
+    AllowedGames(5, 3, 2, TREE),
+    certificates.sharp_multivaw,
 )
-aim(
+add_worst_cases(
     corollary_4_4_1,
-    Target(
-        "bound-6-fixed",
-        "Bound (6) with S = I₃",
-        AllowedGames(3, 3, 2, eye(3)),
-        certificates.corollary_4_4_1,
-        loose_by=3,
-    ),
+    "bound-6-fixed",
+    "Bound (6) with S = I₃",
+    AllowedGames(3, 3, 2, eye(3)),
+    certificates.corollary_4_4_1,
+    loose_by=3,
 )
-aim(
+add_worst_cases(
     corollary_4_4_2,
-    Target(
-        "bound-7",
-        "Bound (7) with S = I₃",
-        AllowedGames(3, 3, 2, eye(3), "metavaw"),
-        certificates.corollary_4_4_2,
-        loose_by=3,
-    ),
+    "bound-7",
+    "Bound (7) with S = I₃",
+    AllowedGames(3, 3, 2, eye(3), "metavaw"),
+    certificates.corollary_4_4_2,
+    loose_by=3,
 )
 
 AGAINST_FTRL = replace(MAIN.allowed, learner="ftrl")
@@ -214,13 +208,13 @@ tightness = Claim(
 )
 
 
-@tightness.adversarial(lambda i: opponents_of_metavaw(i, hierarchy_games("injective", (1, 12))), 8)
+@tightness.adversarial(against_metavaw(hierarchy_games("injective", (1, 12))), cases=8)
 def bound_7_over_d(game: HierarchyGame, impl: Implementation) -> Certificate:
     """Bound (7) with its log term divided by d, against adaptive opponents."""
     return divided(certificates.corollary_4_4_2(game, impl), Fraction(game.d))
 
 
-@tightness.adversarial(lambda i: opponents_of_multivaw(i, hierarchy_games("injective", (1, 5))), 8)
+@tightness.adversarial(against_multivaw_ohf(hierarchy_games("injective", (1, 5))), cases=8)
 def bound_6_over_r(game: HierarchyGame, impl: Implementation) -> Certificate:
     """Bound (6) with its log term divided by r, against adaptive opponents."""
     S = injective(game.S)
@@ -238,7 +232,7 @@ def every_bound_side_by_side(ctx: Context) -> Outcome:
         for t, hit in hits.items()
     ]
     games = 2000 if ctx.deep else 200
-    random = {name: _gaussian(games, ctx.seed, name == "FTRL") for name in ("MultiVAW", "FTRL")}
+    random = {name: _gaussian(games, ctx.rng(), name == "FTRL") for name in ("MultiVAW", "FTRL")}
     found = {
         "MultiVAW": MAIN.certify(searched(MAIN.allowed, ctx).game, ctx.implementation),
         "FTRL": ftrl_certificate(_hardest_for_ftrl(ctx), ctx.implementation),
@@ -261,8 +255,8 @@ def every_bound_side_by_side(ctx: Context) -> Outcome:
     return Outcome(len(hits), markdown="\n\n".join(parts), files={"figures/tightness.png": picture})
 
 
-def _gaussian(games: int, seed: int, ftrl: bool) -> list[float]:
-    rng = np.random.default_rng(seed % 2**64)
+def _gaussian(games: int, rng: np.random.Generator, ftrl: bool) -> list[float]:
+    """The tightness of Theorem 3.1 on so many random games, for MultiVAW or for FTRL."""
     shapes = rng.integers((10, 2, 2), (50, 6, 6), (games, 3))
     draws = ((rng.standard_normal(shape), rng.standard_normal(shape[:2])) for shape in shapes)
     return [surrogate.tightness(X, y, 1, ftrl=ftrl) for X, y in draws]

@@ -36,7 +36,7 @@ class Definition(Enum):
 
 
 @dataclass(frozen=True)
-class Learner:
+class ListedLearner:
     path: str  # where the class is, as "module:Class"
     inputs: Inputs
     follows: Definition | None = None  # None for an algorithm that the paper does not define
@@ -52,14 +52,14 @@ class Learner:
 
 
 LEARNERS = (
-    Learner("multivaw:MultiVAW", Inputs.ROWS, Definition.MULTIVAW),
-    Learner("multivaw:MultiVAWOHF", Inputs.HIERARCHY, Definition.MULTIVAW),
-    Learner("multivaw:FTRL", Inputs.ROWS, Definition.FTRL),
-    Learner("multivaw:OGD", Inputs.ROWS, Definition.OGD, (Fraction(1, 8), Fraction(2))),
-    Learner("multivaw:VAW", Inputs.ONE_ROW, Definition.MULTIVAW),
-    Learner("multivaw:WoodburyVAW", Inputs.ROWS, Definition.CONSTANT_MULTIVAW),
-    Learner("multivaw:MatrixVAW", Inputs.MATRICES, Definition.MULTIVAW),
-    Learner("multivaw:MetaVAW", Inputs.FIXED_HIERARCHY, Definition.METAVAW),
-    Learner("multivaw:MetaVAWByProjection", Inputs.FIXED_HIERARCHY, Definition.METAVAW),
-    Learner("multivaw:KroneckerVAW", Inputs.FIXED_MATRICES, Definition.KRONECKER),
+    ListedLearner("multivaw:MultiVAW", Inputs.ROWS, Definition.MULTIVAW),
+    ListedLearner("multivaw:MultiVAWOHF", Inputs.HIERARCHY, Definition.MULTIVAW),
+    ListedLearner("multivaw:FTRL", Inputs.ROWS, Definition.FTRL),
+    ListedLearner("multivaw:OGD", Inputs.ROWS, Definition.OGD, (Fraction(1, 8), Fraction(2))),
+    ListedLearner("multivaw:VAW", Inputs.ONE_ROW, Definition.MULTIVAW),
+    ListedLearner("multivaw:WoodburyVAW", Inputs.ROWS, Definition.CONSTANT_MULTIVAW),
+    ListedLearner("multivaw:MatrixVAW", Inputs.MATRICES, Definition.MULTIVAW),
+    ListedLearner("multivaw:MetaVAW", Inputs.FIXED_HIERARCHY, Definition.METAVAW),
+    ListedLearner("multivaw:MetaVAWByProjection", Inputs.FIXED_HIERARCHY, Definition.METAVAW),
+    ListedLearner("multivaw:KroneckerVAW", Inputs.FIXED_MATRICES, Definition.KRONECKER),
 )

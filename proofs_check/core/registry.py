@@ -4,6 +4,7 @@ import inspect
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal, TypeVar
 
 from hypothesis.strategies import SearchStrategy
@@ -14,23 +15,28 @@ from .implementation import Implementation
 from .sampling import for_all, sample
 
 Group = Literal["main", "paper", "experiments", "beyond", "false", "code"]
+# A *property* tests a claim on one case. It raises Refuted, or returns its decision on a bound.
 Property = Callable[[Any, Implementation], Decision | None]
 Strategy = SearchStrategy[Any] | Callable[[Implementation], SearchStrategy[Any]]
 F = TypeVar("F", bound=Callable[[Context], Outcome])
 P = TypeVar("P", bound=Property)
 
-DEEP_FACTOR = 15  # the deep profile asks for this many times the cases, unless a check says more
+# The deep profile asks for this many times the cases, unless a check names a number of its own.
+DEEP_FACTOR = 15
 
 
 @dataclass(frozen=True, eq=False)
 class Check:
+    """One way to test a claim. It is one row of the claim's table of evidence in the report."""
+
     claim: "Claim"
     name: str
     kind: Kind
-    function: Callable[..., Any]  # its docstring tells the report how the claim was checked
+    function: Callable[..., Any]  # The report links to this function's file.
     run: Callable[[Context], Outcome]
-    seconds: float  # a rough cost, so that the slowest start first
-    cases: Callable[[Context], list[Case]] | None = None  # what a property is run on
+    seconds: float  # This is a rough cost, which lets the slowest checks start first.
+    cases: Callable[[Context], list[Case]] | None = None  # Only a check of a property has these.
+    description: str = ""
 
     @property
     def id(self) -> str:
@@ -38,33 +44,37 @@ class Check:
 
     @property
     def how(self) -> str:
-        return " ".join((inspect.getdoc(self.function) or "").split())
+        """How the claim is checked, in the words of the report: by default, the docstring."""
+        return " ".join((self.description or inspect.getdoc(self.function) or "").split())
 
 
 @dataclass(eq=False)
 class Claim:
     """A statement, in GitHub's Markdown with maths. Creating it adds it to the list.
 
-    `expect` is the verdict without which the run fails; None lets the evidence fall either way.
+    `source` is the paper's number for it, or "not in the paper". `expect` is the verdict without
+    which the run fails; None lets the evidence fall either way. `properties` are what `replay` runs
+    on a case. docs/contributing.md describes the fields that decide how the report shows a claim.
     """
 
     id: str
     title: str
-    source: str  # the paper's number, or "not in the paper"
+    source: str
     statement: str
     group: Group = "paper"
     aliases: tuple[str, ...] = ()
     expect: Literal["holds", "refuted"] | None = "holds"
     proof: str = ""
-    remark: str = ""  # for the report's findings, if the run bears the claim out
+    remark: str = ""
     checks: list[Check] = field(default_factory=list)
-    properties: list[Property] = field(default_factory=list)  # what `replay` runs
+    properties: list[Property] = field(default_factory=list)
+    # The module that creates the claim. It is two frames up, past this lambda and `__init__`.
     module: str = field(default_factory=lambda: sys._getframe(2).f_globals["__name__"])
-    importance: int = 0  # the report's findings come in this order, highest first
-    figure: str = ""  # one of the checks' files, to show beside the remark
-    lines: tuple[str, ...] = ()  # what it is about in paper.py: "MultiVAW", "MetaVAW.predict"
-    formal: Callable[[], str] | None = None  # the Coq statement as Markdown, read without Coq
-    drops_hypothesis: bool = False  # in the group "false": refuting it shows that one is needed
+    importance: int = 0
+    figure: str = ""
+    lines: tuple[str, ...] = ()
+    formal: Callable[[], str] | None = None
+    drops_hypothesis: bool = False
 
     def __post_init__(self) -> None:
         if self.id in CLAIMS:
@@ -73,29 +83,49 @@ class Claim:
         CLAIMS[self.id] = self
 
     def check(self, kind: Kind, *, name: str = "", seconds: float = 0.1) -> Callable[[F], F]:
-        """Add a function from a Context to an Outcome."""
+        """A decorator that makes a check of a function from a Context to an Outcome."""
 
         def add(run: F) -> F:
-            self.checks.append(Check(self, name or _name(run), kind, run, run, seconds))
+            self.add(kind, name or _name(run), run, seconds=seconds)
             return run
 
         return add
 
+    def add(
+        self,
+        kind: Kind,
+        name: str,
+        function: Callable[..., Outcome],
+        *arguments: Any,
+        seconds: float = 0.1,
+        how: str = "",
+    ) -> None:
+        """Add the check `function(*arguments, ctx)`, so that one function can serve many checks.
+
+        `how` describes the check to the report, in place of the function's docstring.
+        """
+        run = partial(function, *arguments)
+        self.checks.append(Check(self, name, kind, function, run, seconds, description=how))
+
     def exact(self, strategy: Strategy, cases: int = 30, deep: int = 0) -> Callable[[P], P]:
-        """Add a property (case, implementation), to be tried on cases of the strategy."""
+        """A decorator that tries a property on so many `cases` of the strategy, or on `deep`."""
         return self._sampled("exact", strategy, cases, deep)
 
     def adversarial(self, strategy: Strategy, cases: int = 20, deep: int = 0) -> Callable[[P], P]:
-        """The same, for a strategy that plays against the implementation."""
+        """Like `exact`, for a strategy that plays against the implementation."""
         return self._sampled("adversarial", strategy, cases, deep)
 
     def replayable(self, holds: P) -> P:
-        """Let `replay` run this property, though no strategy does."""
+        """Let `proofs-check replay` run this property on a saved case."""
         self.properties.append(holds)
         return holds
 
     def refuted_by(self, case: Case, why: str, *, name: str, cases: int) -> Outcome:
-        """A counterexample fails a claim that should hold. For any other it is a witness."""
+        """Report a counterexample.
+
+        If the claim should hold, the check fails. Otherwise it passes, and the case is saved as a
+        witness.
+        """
         if self.expect == "holds":
             failure = Refuted(why)
             failure.case = case
@@ -146,6 +176,7 @@ def _sample(
     seed: object,
     ctx: Context,
 ) -> Outcome:
+    """Try the property on generated cases. A case that is drawn twice counts once."""
     passed: dict[bytes, dict[str, int]] = {}
     tightness: list[float] = []
 
@@ -165,7 +196,7 @@ def _sample(
     try:
         for_all(strategy, test, examples=examples, seed=seed)
     except Refuted as refutation:
-        if refutation.case is None:  # raised by the strategy, before there was a case
+        if refutation.case is None:  # The strategy raised it, before there was a case.
             raise
         why, name = str(refutation), _name(holds)
         return claim.refuted_by(refutation.case, why, name=name, cases=len(passed) + 1)
@@ -187,6 +218,7 @@ def sizes(case: Case) -> dict[str, int]:
 
 
 def largest_of(measured: Iterable[dict[str, int]]) -> dict[str, int]:
+    """For each size, such as d or T, the largest value that any of the games had."""
     largest: dict[str, int] = {}
     for one in measured:
         largest |= {key: max(size, largest.get(key, 0)) for key, size in one.items()}

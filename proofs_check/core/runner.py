@@ -21,7 +21,7 @@ Verdict = Literal["holds", "refuted", "not-checked"]
 
 
 @dataclass(frozen=True)
-class Result:
+class CheckResult:
     check: str
     status: Literal["passed", "failed", "skipped"]
     outcome: Outcome
@@ -29,7 +29,7 @@ class Result:
     seconds: float = field(default=0.0, compare=False)
 
 
-def run_check(check: Check, ctx: Context) -> Result:
+def run_check(check: Check, ctx: Context) -> CheckResult:
     start, expect = time.perf_counter(), check.claim.expect
     status: Literal["passed", "failed", "skipped"] = "failed"
     counterexample = None
@@ -47,7 +47,7 @@ def run_check(check: Check, ctx: Context) -> Result:
         counterexample = failure.case
     except Exception as error:
         outcome = Outcome(0, repr(error), markdown=_fenced(traceback.format_exc()))
-    return Result(check.id, status, outcome, counterexample, time.perf_counter() - start)
+    return CheckResult(check.id, status, outcome, counterexample, time.perf_counter() - start)
 
 
 def _fenced(text: str) -> str:
@@ -58,7 +58,7 @@ def _fenced(text: str) -> str:
 
 def run_checks(
     checks: Sequence[Check], ctx: Context, load: Callable[[], object]
-) -> Iterator[Result]:
+) -> Iterator[CheckResult]:
     """Results as they come. Each check has its own seed, so their order changes nothing.
 
     A worker calls `load` to learn the claims.
@@ -98,7 +98,7 @@ def _start_worker(load: Callable[[], object]) -> None:
     gc.set_threshold(50_000)  # exact arithmetic makes many objects and few cycles
 
 
-def _run_named(names: list[tuple[str, str]], ctx: Context) -> list[Result]:
+def _run_named(names: list[tuple[str, str]], ctx: Context) -> list[CheckResult]:
     checks = (next(c for c in CLAIMS[claim].checks if c.name == name) for claim, name in names)
     return [run_check(check, ctx) for check in checks]
 
@@ -108,7 +108,7 @@ class Finding:
     """A claim with the result of each of its checks."""
 
     claim: Claim
-    evidence: list[tuple[Check, Result]]
+    evidence: list[tuple[Check, CheckResult]]
 
     @property
     def failed(self) -> bool:
@@ -149,7 +149,7 @@ class Finding:
         return max((value for value in seen if value is not None), default=None)
 
 
-def gather(claims: Sequence[Claim], results: Sequence[Result]) -> list[Finding]:
+def gather(claims: Sequence[Claim], results: Sequence[CheckResult]) -> list[Finding]:
     by_id = {result.check: result for result in results}
     order = get_args(Kind)
     return [

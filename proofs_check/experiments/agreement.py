@@ -1,6 +1,6 @@
 """The engine beside the definitions, computed from the same floats in rational arithmetic."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
@@ -13,17 +13,19 @@ from ..core.evidence import Context, Failed, Outcome, require
 from ..markdown import table
 from . import hard_inputs, rational, routes
 from .hard_inputs import TREE as S
-from .routes import Problem
+from .routes import TOLERANCE, Problem, Route
 from .study import METHODS
 
-TOLERANCE = 1e-9
 FIXED_LAMS = (1e-12, 1e-6, 1.0, 1e3)
 CHANGING_LAMS = (1e-3, 1.0, 1e3)
 RIDGE_LIKE = ("metavaw", "multivaw", "ftrl")
 
 
 def feature_sets(T: int) -> dict[str, Floats]:
-    """The same for every seed: by chance, draws can be as ill-posed as `hard_inputs` makes them."""
+    """Seven kinds of features, on which the engine must be accurate.
+
+    They ignore the run's seed, since a random draw may happen to be too ill-posed for that.
+    """
     rng, t = np.random.default_rng(0), np.arange(1.0, T + 1)
     one_hot, seconds = np.eye(2)[np.arange(T) % 2], 1.7e9 + 86400 * t
     return {
@@ -43,7 +45,7 @@ def responses(T: int, rng: np.random.Generator) -> Floats:
 
 
 def error(problem: Problem) -> float:
-    """The largest gap ÷ max |y|, with λ alone and as one of a sweep's many."""
+    """The engine's largest error ÷ max |y|, when it is given this λ alone and among many."""
     expected = rational.forecasts(problem)
     found = [routes.watched(route, problem)[0] for route in (routes.alone, routes.in_a_sweep)]
     return float(np.abs(found - expected).max() / np.abs(problem.Y).max())
@@ -66,21 +68,24 @@ def _verdict(errors: dict[tuple[str, str, float], float]) -> Outcome:
 
 
 def fixed(ctx: Context) -> Outcome:
-    rng, T = np.random.default_rng(abs(ctx.seed)), 120 if ctx.deep else 24
+    """MetaVAW, MultiVAW-OHF and FTRL on each kind of feature, for one λ and within a sweep."""
+    rng, T = ctx.rng(), 120 if ctx.deep else 24
     Y, sets = responses(T, rng), feature_sets(T)
     runs = _runs(sets, RIDGE_LIKE, FIXED_LAMS, ctx)
     return _verdict({(n, m, lam): error(Problem(Y, S, sets[n], m, lam)) for n, m, lam in runs})
 
 
 def _gaps(T: int, rng: np.random.Generator) -> Mask:
-    """Two complete rounds, so that the engine changes form on the way; then gaps."""
+    """Which nodes are observed. The first two rounds have all, so the engine must change form."""
     observed = rng.random((T, len(S))) < 0.7
     observed[:2], observed[2:8] = True, [False, True, False]
     return observed
 
 
 def changing(ctx: Context) -> Outcome:
-    rng, T = np.random.default_rng(abs(ctx.seed)), 60 if ctx.deep else 14
+    """MultiVAW-OHF and FTRL, when nodes go unobserved after two complete rounds: on a tree, and in
+    the dense form that serves any other S."""
+    rng, T = ctx.rng(), 60 if ctx.deep else 14
     Y, sets, observed = responses(T, rng), feature_sets(T), _gaps(T, rng)
     errors = {}
     for name, method, lam in _runs(sets, ("multivaw", "ftrl"), CHANGING_LAMS, ctx):
@@ -92,7 +97,8 @@ def changing(ctx: Context) -> Outcome:
 
 
 def descent(ctx: Context) -> Outcome:
-    rng, T = np.random.default_rng(abs(ctx.seed)), 12
+    """OGD with a stable step: for fixed S, and for changing S_t in a box that binds."""
+    rng, T = ctx.rng(), 12
     Y, errors = responses(T, rng), {}
     for name, X in feature_sets(T).items():
         # A power of two keeps the fractions short. The step is near the longest that is stable.
@@ -105,7 +111,8 @@ def descent(ctx: Context) -> Outcome:
 
 
 def causal(ctx: Context) -> Outcome:
-    rng, T, cases = np.random.default_rng(abs(ctx.seed)), 60, 0
+    """Adding a million to y_t leaves each forecast up to round t the same, bit for bit."""
+    rng, T, cases = ctx.rng(), 60, 0
     Y, X = responses(T, rng), feature_sets(T)["the paper's"]
     settings: list[tuple[str, Any, Mask | None]] = [
         *((method, lam, None) for method in METHODS for lam in (1e-3, np.logspace(-3, 3, 32))),
@@ -126,6 +133,7 @@ def causal(ctx: Context) -> Outcome:
 
 
 def tiny_lambda(ctx: Context) -> Outcome:
+    """Three kinds of collinear features beside rational arithmetic, as λ shrinks."""
     rng, T = np.random.default_rng(0), 14
     Y, sets, observed = responses(T, rng), feature_sets(T), _gaps(T, rng)
     twice = sets["t in Unix seconds"][:, [0, 0]]
@@ -144,9 +152,20 @@ def tiny_lambda(ctx: Context) -> Outcome:
     return Outcome(len(cases) * len(lams), markdown=table(header, rows))
 
 
-def random_hard_inputs(ctx: Context, on_trees: bool = False) -> Outcome:
-    draw = hard_inputs.draw_on_a_tree if on_trees else hard_inputs.draw
-    count, rounds = (3000, 12) if ctx.deep else (30 if on_trees else 60, 10)
+def random_hard_inputs(ctx: Context) -> Outcome:
+    """Every method and form beside rational arithmetic, on random features that are collinear,
+    nearly so, late or spiked, with S of any condition and λ down to 1e-24."""
+    return _on_drawn_inputs(hard_inputs.draw, 60, ctx)
+
+
+def random_hard_trees(ctx: Context) -> Outcome:
+    """The features and λ of `random-hard-inputs`, for MultiVAW-OHF and FTRL with gaps in random
+    trees."""
+    return _on_drawn_inputs(hard_inputs.draw_on_a_tree, 30, ctx)
+
+
+def _on_drawn_inputs(draw: Callable[..., tuple[Problem, Route]], few: int, ctx: Context) -> Outcome:
+    count, rounds = (3000, 12) if ctx.deep else (few, 10)
     trials = []
     for number in range(count):
         problem, route = draw(np.random.default_rng([abs(ctx.seed), number]), rounds)
@@ -159,7 +178,7 @@ def random_hard_inputs(ctx: Context, on_trees: bool = False) -> Outcome:
     )
 
 
-def _accurate_or_warns(problem: Problem, route: routes.Route, name: str) -> tuple[float, bool]:
+def _accurate_or_warns(problem: Problem, route: Route, name: str) -> tuple[float, bool]:
     gap, warned = hard_inputs.trial(problem, route)
     where = f"{name}: {METHODS[problem.method]} at λ = {problem.lam:g}"
     require(gap <= TOLERANCE or warned, f"{where} is off by {gap:.1e} of max |y|, and is silent")
@@ -167,7 +186,9 @@ def _accurate_or_warns(problem: Problem, route: routes.Route, name: str) -> tupl
 
 
 def no_needless_warning(ctx: Context) -> Outcome:
-    rng, T = np.random.default_rng(abs(ctx.seed)), 60
+    """It is silent on the seven sets of features of the claim `engine`: at λ = 1e-6 for fixed S,
+    and, on the three that are well scaled, at λ = 1 with a tenth of the values unobserved."""
+    rng, T = ctx.rng(), 60
     Y, observed, cases = responses(T, rng), rng.random((T, len(S))) < 0.9, 0
     for (name, X), method in product(feature_sets(T).items(), RIDGE_LIKE):
         problems = [Problem(Y, S, X, method, 1e-6)]

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.evidence import Context, Outcome, require
+from ..core.registry import largest_of
 from . import direct, routes
-from .agreement import TOLERANCE
 from .routes import Problem, Route
 from .study import METHODS
 
@@ -16,7 +16,10 @@ FIXED = (routes.in_a_sweep, routes.through_states)
 
 
 def _game(rng: np.random.Generator, method: str, n: int, d: int, m: int, T: int) -> Problem:
-    """S has fractions above a row for each leaf. OGD gets a stable step and a box that binds."""
+    """A random problem, whose S is rows of fractions above I_d.
+
+    OGD gets a step that is stable, and a box so small that it clips the weights.
+    """
     S = np.vstack([rng.integers(-6, 7, (n - d, d)) / 7, np.eye(d)])
     X, Y = rng.normal(size=(T, m)), rng.normal(size=(T, n))
     if method != "ogd":
@@ -28,7 +31,7 @@ def _game(rng: np.random.Generator, method: str, n: int, d: int, m: int, T: int)
 def _trials(
     ctx: Context, n: int, d: int, m: int, T: int, changing_T: int
 ) -> Iterator[tuple[Problem, tuple[Route, ...]]]:
-    rng = np.random.default_rng(abs(ctx.seed))
+    rng = ctx.rng()
     for method in METHODS:
         game = _game(rng, method, n, d, m, T)
         yield game, FIXED
@@ -39,13 +42,13 @@ def _trials(
         if method != "metavaw":
             game = _game(rng, method, n, d, m, changing_T)
             observed = rng.random(game.Y.shape) < 0.8
-            observed[0] = observed[-1] = True  # a change of form, and a round for `predict`
+            # A complete first round makes the engine change form, and `predict` gets the last.
+            observed[0] = observed[-1] = True
             yield replace(game, observed=observed), (routes.through_states,)
-            if ctx.deep or method == "multivaw":  # the same learners as with unobserved nodes
-                yield (
-                    replace(game, S=game.S * rng.random((changing_T, n, d))),
-                    (routes.in_a_sweep,),
-                )
+            # This takes the same code as unobserved nodes do, so one method is enough when quick.
+            if ctx.deep or method == "multivaw":
+                changing_S = game.S * rng.random((changing_T, n, d))
+                yield replace(game, S=changing_S), (routes.in_a_sweep,)
 
 
 def _expected(p: Problem, route: Route) -> Floats:
@@ -53,7 +56,9 @@ def _expected(p: Problem, route: Route) -> Floats:
     if route is not routes.leafwise:
         return np.asarray(direct.forecasts(p.Y, p.S, p.X, p.method, lams, p.observed, p.radius)[0])
     assert p.observed is not None
-    out = np.full(p.Y.shape, np.nan)  # VAW on the rounds in which a node is observed
+    # Each node gets VAW on the rounds in which it is observed, and nodes with the same rounds run
+    # together. MetaVAW with S = I is such a set of VAW runs.
+    out = np.full(p.Y.shape, np.nan)
     for rounds in np.unique(p.observed, axis=1).T:
         nodes = np.equal(p.observed.T, rounds).all(axis=1)
         own, S = np.ix_(rounds, nodes), np.eye(nodes.sum())
@@ -62,32 +67,34 @@ def _expected(p: Problem, route: Route) -> Floats:
 
 
 def compare(trials: Iterator[tuple[Problem, tuple[Route, ...]]]) -> Outcome:
-    gaps, sizes = [], dict.fromkeys("dmnT", 0)
+    """Each problem by each of its routes, which must be accurate and must not warn."""
+    errors, played = [], []
     for p, chosen in trials:
         expected = _expected(p, chosen[0])
-        compared = p.observed if chosen[0] is routes.leafwise else slice(None)
         for route in chosen:
-            found, warned = routes.watched(route, p)
-            gaps.append(np.abs(found - expected)[compared].max() / np.abs(p.Y).max())
-            where = f"{METHODS[p.method]} ({route.__name__}) with Y of shape {p.Y.shape}"
-            require(gaps[-1] <= TOLERANCE, f"{where} is off by {gaps[-1]:.1e} of max |y|")
-            require(not warned, f"{where} warns for no reason")
+            error, warned = routes.require_accurate(route, p, expected)
+            require(not warned, f"{METHODS[p.method]} ({route.__name__}) warns for no reason")
+            errors.append(error)
         if chosen[0] is not routes.leafwise:
-            played = p.S.shape[-1], p.X.shape[1], p.Y.shape[1], len(p.Y)
-            sizes = {key: max(sizes[key], size) for key, size in zip(sizes, played, strict=True)}
-    return Outcome(len(gaps), f"largest error {max(gaps):.0e} of max |y|", sizes=sizes)
+            played.append({"d": p.S.shape[-1], "m": p.X.shape[1], "n": p.Y.shape[1], "T": len(p.Y)})
+    summary = f"largest error {max(errors):.0e} of max |y|"
+    return Outcome(len(errors), summary, sizes=largest_of(played))
 
 
 def wide_and_tall(ctx: Context) -> Outcome:
+    """In float64, with d = m = 32, n = 64 and a fractional S. For fixed S, each method runs in a
+    sweep, and alone through saved states with a sparse S. Those that can then run with unobserved
+    nodes, and MultiVAW-OHF (deep: all) in a sweep with a new S_t in each round; and `Leafwise`."""
     T, changing_T = (200, 40) if ctx.deep else (50, 3)
     return compare(_trials(ctx, n=64, d=32, m=32, T=T, changing_T=changing_T))
 
 
 def long(ctx: Context) -> Outcome:
+    """The same forms, over 1,000 rounds or more."""
     T = 5000 if ctx.deep else 1000
     return compare(_trials(ctx, n=3, d=2, m=3, T=T, changing_T=T))
 
 
 def sparse_projection(ctx: Context) -> Outcome:
-    rng = np.random.default_rng(abs(ctx.seed))
-    return compare(iter([(_game(rng, "metavaw", n=300, d=260, m=3, T=20), FIXED)]))
+    """MetaVAW on 260 leaves, where the engine projects by sparse constraints."""
+    return compare(iter([(_game(ctx.rng(), "metavaw", n=300, d=260, m=3, T=20), FIXED)]))

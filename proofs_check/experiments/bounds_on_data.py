@@ -9,14 +9,15 @@ import numpy as np
 import multivaw
 
 from ..core.arrays import Array, rational, vec
-from ..core.evidence import Failed, Skipped
+from ..core.evidence import Failed
 from ..core.games import Game, HierarchyGame, play
-from ..datasets import DataMissing, Dataset, load
+from ..datasets import Dataset
 from ..oracle import certificates
 from ..oracle.certificates import Certificate, Excess, largest_square
 from ..oracle.exact import characteristic, det, from_flint, solve, squared_norm, to_flint
 from ..oracle.rigorous import LogTerm, exactly
 from ..oracle.spectra import eigenvalues
+from .study import loaded
 
 NAMES = ("employment", "labour", "m5")
 LAM = 1
@@ -25,13 +26,12 @@ TOLERANCE = 1e-9  # of max |y|
 
 @cache
 def observe(name: str, folder: Path | None) -> "Observation":
-    try:
-        return Observation(load(name, folder))
-    except DataMissing as missing:
-        raise Skipped(str(missing)) from None
+    return Observation(loaded(name, folder))
 
 
 class Observation:
+    """The learners' forecasts on one data set, and a certificate of each bound on them."""
+
     def __init__(self, data: Dataset) -> None:
         self.data, self.T = data, len(data.Y)
         # X and Y stay floats: the exact tools read them as the rationals that they are.

@@ -5,26 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.evidence import Context, Outcome, Refuted, Skipped
-from ..datasets import DataMissing, Dataset
+from ..core.evidence import Context, Outcome, Refuted
+from ..datasets import Dataset
 from ..markdown import table
 from . import confirmed, criteria, figures, omissions
 from .criteria import Judgement
 from .study import METHODS, TITLES, Study, loaded, study
 
 M5_ROUNDS_IN_PAPER = 1969
-
-
-def _data(name: str, ctx: Context) -> Dataset:
-    try:
-        return loaded(name, ctx.data)
-    except DataMissing as missing:
-        raise Skipped(str(missing)) from None
-
-
-def _study(name: str, ctx: Context) -> Study:
-    _data(name, ctx)
-    return study(name, ctx.data, ctx.deep)
 
 
 def _outcome(data: Dataset, judgement: Judgement) -> Outcome:
@@ -34,12 +22,17 @@ def _outcome(data: Dataset, judgement: Judgement) -> Outcome:
 
 def judged(criterion: Callable[[Study], Judgement]) -> Callable[[str, Context], Outcome]:
     """The experiment that applies this criterion to the study of a named data set."""
-    return lambda name, ctx: _outcome(_data(name, ctx), criterion(_study(name, ctx)))
+
+    def experiment(name: str, ctx: Context) -> Outcome:
+        found = study(name, ctx.data, ctx.deep)
+        return _outcome(found.data, criterion(found))
+
+    return experiment
 
 
 def ranking(name: str, ctx: Context) -> Outcome:
     """The ranking, with the table and the figure that all of Section 5.3 comments on."""
-    found, path = _study(name, ctx), f"figures/section-5-{name}.png"
+    found, path = study(name, ctx.data, ctx.deep), f"figures/section-5-{name}.png"
     rows = [
         (
             METHODS[method],
@@ -78,8 +71,9 @@ def _caption(found: Study) -> str:
 
 
 def speed(name: str, ctx: Context) -> Outcome:
-    data = _data(name, ctx)
-    for method in METHODS:  # one λ takes another form of the engine than a sweep does
+    data = loaded(name, ctx.data)
+    # For a single λ the engine takes another form than in a sweep, so that form is confirmed too.
+    for method in METHODS:
         confirmed.forecasts(data, method, np.ones(1))
     seconds = criteria.cpu_seconds(data)
     fastest = criteria.lowest("metavaw", seconds)
@@ -88,19 +82,22 @@ def speed(name: str, ctx: Context) -> Outcome:
 
 
 def changing(name: str, ctx: Context) -> Outcome:
-    data, path = _data(name, ctx), f"figures/section-5-changing-{name}.png"
+    path = f"figures/section-5-changing-{name}.png"
     found, observed = omissions.patchy_study(name, ctx.data, ctx.seed, ctx.deep)
     return replace(
-        _outcome(data, omissions.multivaw_copes_with_change(found, observed)),
+        _outcome(found.data, omissions.multivaw_copes_with_change(found, observed)),
         markdown=f"![{TITLES[name]}: average regret with changing summing matrices]({path})",
         files={path: figures.changing_panel(found)},
     )
 
 
-def engine(name: str, ctx: Context, patchy: bool) -> Outcome:
-    """The comparisons that each experiment makes first. Here alone, a difference refutes."""
+def engine(name: str, patchy: bool, ctx: Context) -> Outcome:
+    """Compare the engine with independent code, as every experiment does before it starts.
+
+    A difference only makes an experiment fail. Here it refutes, as the claim is about the engine.
+    """
     try:
-        studies = [_study(name, ctx)]
+        studies = [study(name, ctx.data, ctx.deep)]
         if patchy:
             studies.append(omissions.patchy_study(name, ctx.data, ctx.seed, ctx.deep)[0])
     except confirmed.Disagreement as difference:

@@ -1,4 +1,4 @@
-"""Every way to get the forecasts of one problem from the engine."""
+"""The *routes*: every way to get the forecasts of one problem from the engine."""
 
 import warnings
 from collections.abc import Callable
@@ -11,6 +11,10 @@ from scipy import sparse
 from multivaw_forecast.engine import AccuracyWarning, Engine, Leafwise, backtest
 
 from ..core.arrays import Floats, Mask
+from ..core.evidence import require
+from .study import METHODS
+
+TOLERANCE = 1e-9  # An error is measured as a share of max |y|.
 
 
 @dataclass(frozen=True)
@@ -27,11 +31,12 @@ class Problem:
 
 
 def alone(p: Problem) -> Floats:
+    """One call of `backtest`, with this λ alone."""
     return backtest(p.Y, p.S, p.X, p.method, p.lam, observed=p.observed, radius=p.radius)
 
 
 def in_a_sweep(p: Problem) -> Floats:
-    """Among larger λ: for a fixed S, so many that the engine takes its other form."""
+    """One call with larger λ too. A fixed S gets so many that the engine takes its other form."""
     many = p.observed is None and p.S.ndim == 2
     lams = p.lam * np.linspace(2, 1, 25 + p.X.shape[1] ** 2 // 6 if many else 2)
     found = backtest(p.Y, p.S, p.X, p.method, lams, observed=p.observed, radius=p.radius)
@@ -39,7 +44,7 @@ def in_a_sweep(p: Problem) -> Floats:
 
 
 def through_states(p: Problem) -> Floats:
-    """In three parts, each by a new engine from the state of the last, with a sparse S.
+    """Three parts, with a sparse S. Each has a new engine, made from the state of the one before.
 
     `predict` gives the first forecast of a part, if every node is observed in that round.
     """
@@ -56,7 +61,10 @@ def through_states(p: Problem) -> Floats:
 
 
 def leafwise(p: Problem) -> Floats:
-    """MultiVAW-OHF for S = I, through a state half-way. A node's forecast is as if observed."""
+    """MultiVAW-OHF for S = I by `Leafwise`, which is saved and restored half-way.
+
+    It forecasts every node as if it were observed, so only the observed ones can be compared.
+    """
     m, forecasts = p.X.shape[1], []
     Y = p.Y if p.observed is None else np.where(p.observed, p.Y, np.nan)
     learner = Leafwise(m, p.lam)
@@ -78,3 +86,13 @@ def watched(route: Route, p: Problem) -> tuple[Floats, bool]:
         warnings.simplefilter("always", AccuracyWarning)
         found = route(p)
     return found, any(warning.category is AccuracyWarning for warning in caught)
+
+
+def require_accurate(route: Route, p: Problem, expected: Floats) -> tuple[float, bool]:
+    """Raise Refuted unless the route gives these forecasts. Return its error and if it warned."""
+    found, warned = watched(route, p)
+    compared = p.observed if route is leafwise else slice(None)
+    error = float(np.abs(found - expected)[compared].max() / np.abs(p.Y).max())
+    where = f"{METHODS[p.method]} ({route.__name__}) with S of shape {p.S.shape}"
+    require(error <= TOLERANCE, f"{where} is off by {error:.1e} of max |y|")
+    return error, warned

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ..core.arrays import Floats, Mask
-from ..datasets import Dataset, load
+from ..core.evidence import Skipped
+from ..datasets import DataMissing, Dataset, load
 from . import confirmed
 
 METHODS = {"metavaw": "MetaVAW", "multivaw": "MultiVAW-OHF", "ftrl": "FTRL", "ogd": "OGD"}
@@ -111,7 +112,13 @@ def run(data: Dataset, grids: dict[str, Floats], observed: Mask | None = None) -
     return Study(data, sweeps, _losses(linear, data.Y, observed), linear[:, 0], Theta)
 
 
-loaded = cache(load)
+@cache
+def loaded(name: str, data_dir: Path | None) -> Dataset:
+    """The data set, read once. If it is absent, the check that asks for it is skipped."""
+    try:
+        return load(name, data_dir)
+    except DataMissing as missing:
+        raise Skipped(str(missing)) from None
 
 
 @cache

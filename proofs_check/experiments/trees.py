@@ -10,20 +10,17 @@ from scipy import sparse
 from multivaw import paper
 from multivaw_forecast.engine.tree import find_tree
 
-from ..core.arrays import Array, Floats
-from ..core.evidence import Context, Failed, Outcome, require, require_same
+from ..core.arrays import Array, Floats, rational, zeros
+from ..core.evidence import Context, Failed, Outcome, require_same
 from ..oracle.exact import inverse
 from . import direct, hard_inputs, routes
-from .agreement import TOLERANCE, feature_sets
+from .agreement import feature_sets
 from .routes import Problem
-from .study import METHODS
-
-_fractions = np.vectorize(Fraction, otypes=[object])
 
 
 def _games(ctx: Context, count: int) -> Iterator[Problem]:
     """Random forests on each set of features in turn, with gaps after two complete rounds."""
-    rng, T = np.random.default_rng(abs(ctx.seed)), 7
+    rng, T = ctx.rng(), 7
     sets = list(feature_sets(T).values())
     for turn in range(count):
         S, X = hard_inputs.forest(rng, 3 + turn % 3), sets[turn % len(sets)][:, -3:]
@@ -36,9 +33,9 @@ def _by_paper(p: Problem) -> Iterator[Array]:
     """S Θ_t for each round, from Algorithm 1 in `paper.py`, in fractions. FTRL's Θ_t is that of a
     round with no rows."""
     assert p.observed is not None
-    S, (d, m) = _fractions(p.S), (p.S.shape[1], p.X.shape[1])
+    S, (d, m) = rational(p.S), (p.S.shape[1], p.X.shape[1])
     learner = paper.MultiVAWOHF(lambda t: Fraction(p.lam) * paper.eye(d * m), d * m)
-    for x, y, seen in zip(_fractions(p.X), _fractions(p.Y), p.observed, strict=True):
+    for x, y, seen in zip(rational(p.X), rational(p.Y), p.observed, strict=True):
         _, A = learner.observe(S[seen & (p.method == "multivaw")], x)
         yield S @ paper.unvec(paper.solve(A, learner.b), d, m)
         learner.update(S[seen], x, y[seen])
@@ -47,7 +44,9 @@ def _by_paper(p: Problem) -> Iterator[Array]:
 def two_passes(parents: list[int], G: Array, b: Array) -> Array:
     """The z that minimise Σ z_iᵀG_i z_i − 2b_iᵀz_i, if each parent's is the sum of its children's.
 
-    Children come before their parents, and a root's parent is −1.
+    Children come before their parents, and a root's parent is −1. Read as Gaussian messages, the
+    pass up gives each node a prior with mean mu and covariance C, the sum of its children's
+    estimates. The pass down shares the parent's correction eta among its children.
     """
     C, mu, eta, z = 0 * G, 0 * b, 0 * b, 0 * b
     own = []
@@ -73,15 +72,18 @@ def _by_passes(p: Problem) -> Iterator[Array]:
         raise Failed(f"the engine finds no tree in {p.S.tolist()}")
     assert p.observed is not None
     rows = tree.rows.toarray().astype(int).astype(object)
-    G, b = _fractions(np.zeros((tree.nodes, m, m))), _fractions(np.zeros((tree.nodes, m)))
+    G, b = zeros(tree.nodes, m, m), zeros(tree.nodes, m)
     G[: tree.leaves] += Fraction(p.lam) * paper.eye(m)
-    for x, y, seen in zip(_fractions(p.X), _fractions(p.Y), p.observed, strict=True):
+    for x, y, seen in zip(rational(p.X), rational(p.Y), p.observed, strict=True):
         before, G = G, G + np.multiply.outer(rows[seen].sum(axis=0), np.outer(x, x))
         yield rows @ two_passes(tree.parents.tolist(), G if p.method == "multivaw" else before, b)
         b = b + np.outer(y[seen] @ rows[seen], x)
 
 
 def identity(ctx: Context) -> Outcome:
+    """In fractions, one pass up a tree and one down give exactly the weights of Algorithm 1 in
+    `paper.py`, and those of FTRL. The trees are random and ragged, some are forests, and rows are
+    shuffled, repeated, left out and unobserved."""
     games = list(_games(ctx, 140 if ctx.deep else 4))
     for p in games:
         require_same(list(_by_passes(p)), list(_by_paper(p)))
@@ -90,35 +92,32 @@ def identity(ctx: Context) -> Outcome:
 
 def _compare(p: Problem, expected: Floats) -> float:
     """The largest error ÷ max |y|, in one run and through states."""
-    gaps = []
-    for route in routes.alone, routes.through_states:
-        found, _ = routes.watched(route, p)
-        gaps.append(np.abs(found - expected).max() / np.abs(p.Y).max())
-        where = f"{METHODS[p.method]} ({route.__name__}) on a tree of {p.S.shape[1]} leaves"
-        require(gaps[-1] <= TOLERANCE, f"{where} is off by {gaps[-1]:.1e} of max |y|")
-    return float(max(gaps))
+    chosen = routes.alone, routes.through_states
+    return max(routes.require_accurate(route, p, expected)[0] for route in chosen)
 
 
 def small(ctx: Context) -> Outcome:
+    """The engine on such trees beside `paper.py` in fractions, in one run and through states."""
     gaps = []
     for p in _games(ctx, 140 if ctx.deep else 7):
-        exact = [weights @ x for weights, x in zip(_by_paper(p), _fractions(p.X), strict=True)]
+        exact = [weights @ x for weights, x in zip(_by_paper(p), rational(p.X), strict=True)]
         gaps.append(_compare(p, np.array(exact, dtype=float)))
     return Outcome(len(gaps), f"largest error {max(gaps):.0e} of max |y|")
 
 
 def wide(ctx: Context) -> Outcome:
-    """No dense form takes so many leaves, so these forecasts can only be those of the passes."""
-    rng, d, m, T = np.random.default_rng(abs(ctx.seed)), 4200, 3, 60 if ctx.deep else 6
+    """The engine on a tree of 4,200 leaves with gaps, beside conjugate gradients in float64. No
+    dense form takes so many leaves, so these forecasts can only be those of the passes."""
+    rng, d, m, T = ctx.rng(), 4200, 3, 60 if ctx.deep else 6
     S = sparse.csr_array(np.ones((1, d)))
-    for groups in 5, 300:  # nested, as each level keeps the cuts of the one above
+    for groups in 5, 300:  # The groups are nested, as each level keeps the cuts of the one above.
         starts = np.union1d(S.indices[S.indptr[:-1]], rng.integers(d, size=groups))
         S = sparse.vstack([S, sparse.csr_array((np.ones(d), np.arange(d), [*starts, d]))], "csr")
     S = sparse.vstack([S, sparse.eye_array(d, format="csr")[rng.random(d) < 0.98]], "csr")
     S = S[rng.permutation(S.shape[0])][:, rng.permutation(d)]
     Y, X = rng.normal(size=(T, S.shape[0])), rng.normal(size=(T, m))
     observed = rng.random(Y.shape) < 0.9
-    observed[0] = observed[-1] = True  # rounds for `predict`
+    observed[0] = observed[-1] = True  # `predict` is tried only on complete rounds.
     game, gaps = Problem(Y, S, X, "multivaw", 0.7, observed), []
     for p in game, replace(game, method="ftrl"):
         gaps.append(_compare(p, direct.by_iteration(Y, S, X, observed, p.method != "ftrl", p.lam)))

@@ -113,7 +113,7 @@ def metavaw(game: HierarchyGame) -> list[Array]:
 
 
 @dataclass(frozen=True)
-class Round:
+class ExactRound:
     """The quantities of Appendix C.1 in round t. `_before` marks those of round t − 1."""
 
     X: Array
@@ -126,7 +126,7 @@ class Round:
     b: Array
 
 
-def rounds(game: Game) -> list[Round]:
+def rounds(game: Game) -> list[ExactRound]:
     """A_t and b_t by equation (3), from A_0 = Λ_0 = Λ_1 and b_0 = 0."""
     history, learner = [], _least_squares(game)
     A, b = game.Lambda(0), zeros(game.d)
@@ -134,12 +134,12 @@ def rounds(game: Game) -> list[Round]:
         A_t = from_flint(learner.A(to_flint(X)))
         learner.update(to_flint(X), to_flint(y))
         b_t = from_flint(learner.b).ravel()
-        history.append(Round(X, y, game.Lambda(t - 1), game.Lambda(t), A, A_t, b, b_t))
+        history.append(ExactRound(X, y, game.Lambda(t - 1), game.Lambda(t), A, A_t, b, b_t))
         A, b = A_t, b_t
     return history
 
 
-def woodbury_inverse(r: Round) -> Array:
+def woodbury_inverse(r: ExactRound) -> Array:
     """What the recursion of Appendix B.1 gives for A_t⁻¹."""
     P, X = inverse(r.A_before), r.X
     return np.asarray(P - P @ X.T @ inverse(eye(len(X)) + X @ P @ X.T) @ X @ P)

@@ -19,7 +19,7 @@ EXACT_UNKNOWNS = 64  # a larger system is solved in float64, by SciPy
 
 
 @dataclass(frozen=True)
-class Shape:
+class Dimensions:
     """V_t is n × d and W_t is m × k."""
 
     d: int
@@ -62,7 +62,7 @@ class LargeGame:
 
 
 @cache
-def large_game(shape: Shape, seed: int, *, fixed: bool, unit_W: bool) -> LargeGame:
+def large_game(shape: Dimensions, seed: int, *, fixed: bool, unit_W: bool) -> LargeGame:
     """No entry is 0, so each one counts. A fixed V ends in I, which makes it injective."""
     rng = np.random.default_rng([seed % 2**64, *vars(shape).values()])
 

@@ -8,17 +8,15 @@ from ..core.evidence import STRICT, Context, is_set
 from ..core.runner import gather, run_checks
 from ..datasets import DataMissing, download
 from . import console
-from .files import prepare, write
 from .provenance import provenance
 from .replay import replay
 from .verdicts import AuditRun
+from .writing import prepare, write
+
+__all__ = ["list_claims", "replay", "run"]
 
 
-def replay_file(args: argparse.Namespace) -> int:
-    return replay(args.file)
-
-
-def list_claims(args: argparse.Namespace) -> int:
+def list_claims() -> int:
     print(console.claims(all_claims()))
     return 0
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from ..core.registry import Check, Claim
-from ..core.runner import Result
+from ..core.runner import CheckResult
 from ..oracle.case_files import dumps
 from .pages import counterexample_path
 from .verdicts import AuditRun, Sort, evidence_words, skipped_words, tally, verdict_words
@@ -22,7 +22,7 @@ class Progress:
     def __init__(self, checks: Sequence[Check], verbose: bool) -> None:
         self._total, self._verbose = len(checks), verbose
         self._cost = {check.id: check.seconds for check in checks}
-        self._done: list[Result] = []
+        self._done: list[CheckResult] = []
 
     def __enter__(self) -> "Progress":
         self._draw(self._bar())
@@ -31,7 +31,7 @@ class Progress:
     def __exit__(self, *error: object) -> None:
         self._draw("")
 
-    def add(self, result: Result) -> None:
+    def add(self, result: CheckResult) -> None:
         self._done.append(result)
         if self._verbose:
             status = "FAILED" if result.status == "failed" else result.status
@@ -99,7 +99,7 @@ def _counts(run: AuditRun) -> list[str]:
     return _columns([(sort.value, tally(run.of(sort))) for sort in others])
 
 
-def _failure(check: Check, result: Result, run: AuditRun) -> list[str]:
+def _failure(check: Check, result: CheckResult, run: AuditRun) -> list[str]:
     lines = [f"FAILED {check.id}: {result.outcome.summary}", result.outcome.markdown]
     if result.counterexample is not None:
         saved = shlex.quote(str(run.out / counterexample_path(check)))

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from ..core.runner import Finding, Result
+from ..core.registry import largest_of
+from ..core.runner import CheckResult, Finding
 from ..markdown import blocks, plain, table
 from .conclusion import conclusion
 from .pages import link, page_of, size_words
@@ -141,7 +142,7 @@ def _experiments(run: AuditRun) -> str:
     ) * bool(findings)
 
 
-def _sentences(results: Sequence[Result]) -> str:
+def _sentences(results: Sequence[CheckResult]) -> str:
     summaries = (result.outcome.summary.rstrip(".") for result in results)
     return " ".join(f"{plain(summary)}." for summary in summaries if summary)
 
@@ -189,12 +190,9 @@ def _length_of_m5(run: AuditRun) -> str:
 
 
 def _sizes(run: AuditRun) -> str:
-    generated: dict[str, int] = {}
-    built: dict[str, int] = {}
-    for check, result in run.checks("passed"):
-        largest = generated if check.cases else built
-        for name, size in result.outcome.sizes.items():
-            largest[name] = max(size, largest.get(name, 0))
+    passed = run.checks("passed")
+    generated = largest_of(result.outcome.sizes for check, result in passed if check.cases)
+    built = largest_of(result.outcome.sizes for check, result in passed if not check.cases)
     parts = [
         f"the {name} reached {size_words(dict(sorted(sizes.items(), key=lambda s: s[0].lower())))}"
         for name, sizes in (("generated ones", generated), ("largest built ones", built))

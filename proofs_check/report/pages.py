@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..core.registry import Check, Claim
-from ..core.runner import Finding, Result
+from ..core.runner import CheckResult, Finding
 from ..markdown import blocks, plain, table
 from .paper_lines import PAPER, excerpts
 from .verdicts import (
@@ -170,7 +170,7 @@ def address(source: Path, out: Path) -> str:
         return source.resolve().as_uri()
 
 
-def _evidence_row(check: Check, result: Result, out: Path) -> tuple[str, ...]:
+def _evidence_row(check: Check, result: CheckResult, out: Path) -> tuple[str, ...]:
     outcome, source = result.outcome, address(Path(inspect.getfile(check.function)), out)
     notes = [plain(outcome.summary)] if outcome.summary else []
     if outcome.tightness is not None and not outcome.summary:
@@ -189,7 +189,7 @@ def _evidence_row(check: Check, result: Result, out: Path) -> tuple[str, ...]:
     )
 
 
-def _status(check: Check, result: Result) -> str:
+def _status(check: Check, result: CheckResult) -> str:
     if result.status != "passed":
         return "**FAILED**" if result.status == "failed" else "not checked here"
     if check.claim.expect is None:

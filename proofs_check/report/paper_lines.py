@@ -1,8 +1,10 @@
 """The lines of the installed paper.py that a claim is about."""
 
-import ast
+import inspect
+import textwrap
 from dataclasses import dataclass
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 
 import multivaw.paper
@@ -19,22 +21,14 @@ class Excerpt:
 
 
 @cache
-def _definitions() -> dict[str, Excerpt]:
-    source = PAPER.read_text(encoding="utf-8")
-    lines, found = source.splitlines(), {}
-
-    def visit(body: list[ast.stmt], prefix: str) -> None:
-        for node in body:
-            if isinstance(node, ast.ClassDef | ast.FunctionDef):
-                name, last = prefix + node.name, node.end_lineno or node.lineno
-                text = "\n".join(line[node.col_offset :] for line in lines[node.lineno - 1 : last])
-                found[name] = Excerpt(name, node.lineno, last, text)
-                visit(node.body, f"{name}.")
-
-    visit(ast.parse(source).body, "")
-    return found
+def _excerpt(name: str) -> Excerpt | None:
+    try:
+        lines, first = inspect.getsourcelines(attrgetter(name)(multivaw.paper))
+    except (AttributeError, OSError, TypeError):
+        return None  # An edited paper.py may lack it, which must not cost the run its report.
+    return Excerpt(name, first, first + len(lines) - 1, textwrap.dedent("".join(lines)).rstrip())
 
 
 def excerpts(names: tuple[str, ...]) -> list[Excerpt]:
-    """Those that the file has: an edited paper.py must not cost a run its report."""
-    return [_definitions()[name] for name in names if name in _definitions()]
+    """The source of each of these definitions, such as "MetaVAW.predict", that paper.py has."""
+    return list(filter(None, map(_excerpt, names)))

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 
-from ..claims import false_statements, find_claim, hierarchies
+from ..claims import false_statements, find_claim, hierarchies, regret_bounds, sharp, tightness
 from ..core.arrays import equal, rational
 from ..core.evidence import Decision, Refuted
 from ..core.games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame
@@ -28,19 +28,20 @@ _DEFAULT_CLAIMS = {
     MatrixGame: "proposition-a.1",
     Matrices: "lemma-c.1",
 }
+# These claims compare MetaVAW with MultiVAW-OHF, so a replay prints the forecasts of both.
 _FORECASTS = {
-    "proposition-4.3": hierarchies.forecasts_4_3,
-    "proposition-4.3-changing": false_statements.forecasts_changing,
-    "proposition-4.3-identity": false_statements.forecasts_identity,
-    "proposition-4.3-swapped": false_statements.forecasts_swapped,
+    hierarchies.proposition_4_3: hierarchies.forecasts_4_3,
+    false_statements.proposition_4_3_changing: false_statements.forecasts_changing,
+    false_statements.with_identity: false_statements.forecasts_identity,
+    false_statements.swapped_factors: false_statements.forecasts_swapped,
 }
-# By property, where the claim's name does not say which bound it decides.
-_BOUNDS = {
-    "univariate_bound": "bound (2), for VAW",
-    "known_features_bound": "the bound for features known beforehand",
-    "bound_7_over_d": "bound (7), with its log term divided by d",
-    "bound_6_over_r": "bound (6), with its log term divided by r",
-    "rescaled_metavaw_is_no_worse": "the sharp bound of MetaVAW, run at λ/σ_1²",
+# A bound is usually printed under the name of its claim. These properties decide another bound.
+_BOUNDS: dict[Property, str] = {
+    regret_bounds.univariate_bound: "bound (2), for VAW",
+    regret_bounds.known_features_bound: "the bound for features known beforehand",
+    tightness.bound_7_over_d: "bound (7), with its log term divided by d",
+    tightness.bound_6_over_r: "bound (6), with its log term divided by r",
+    sharp.rescaled_metavaw_is_no_worse: "the sharp bound of MetaVAW, run at λ/σ_1²",
 }
 
 Answer = Decision | Refuted | None
@@ -116,8 +117,8 @@ def _problem(answer: Answer) -> str:
 
 
 def _forecasts(claim: Claim, case: Case) -> Iterator[str]:
-    if claim.id in _FORECASTS and isinstance(case, HierarchyGame):
-        for t, (meta, multi) in enumerate(zip(*_FORECASTS[claim.id](case, REFERENCE), strict=True)):
+    if claim in _FORECASTS and isinstance(case, HierarchyGame):
+        for t, (meta, multi) in enumerate(zip(*_FORECASTS[claim](case, REFERENCE), strict=True)):
             yield f"round {t + 1}: the forecasts {'are equal' if equal(meta, multi) else 'differ'}"
             yield f"  MetaVAW       {', '.join(map(_number, rational(meta)))}"
             yield f"  MultiVAW-OHF  {', '.join(map(_number, rational(multi)))}"
@@ -135,7 +136,7 @@ def _decisions(claim: Claim, case: Case, answers: dict[Property, Answer]) -> Ite
     shown: dict[tuple[str, ...], None] = {}
     for holds, answer in answers.items():
         if isinstance(answer, Certificate):
-            shown[tuple(_bound(_BOUNDS.get(holds.__name__, usual), answer))] = None
+            shown[tuple(_bound(_BOUNDS.get(holds, usual), answer))] = None
         elif answer is not None and not isinstance(answer, Refuted):
             shown[(answer.in_words(),)] = None
     for lines in shown or [tuple(_usual_bound(claim, case))]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..core.evidence import Context
 from ..core.registry import Check, Claim
-from ..core.runner import Finding, Result
+from ..core.runner import CheckResult, Finding
 from ..datasets.loading import HOW_TO_FETCH
 from ..markdown import in_a_list
 from .provenance import Provenance
@@ -121,7 +121,7 @@ class AuditRun:
     def proves(self, id: str) -> bool:
         return any(f.claim.id == id and f.proved for f in self.findings)
 
-    def checks(self, status: str = "") -> list[tuple[Check, Result]]:
+    def checks(self, status: str = "") -> list[tuple[Check, CheckResult]]:
         pairs = (pair for finding in self.findings for pair in finding.evidence)
         return [(check, result) for check, result in pairs if status in ("", result.status)]
 

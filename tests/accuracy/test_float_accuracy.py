@@ -9,10 +9,10 @@ import pytest
 
 import multivaw
 from proofs_check.accuracy import problems, truths
-from proofs_check.accuracy.forms import NORMAL_EQUATIONS, WOODBURY, Form, default_forms
+from proofs_check.accuracy.error_charts import worst_errors
+from proofs_check.accuracy.forms import NORMAL_EQUATIONS, WOODBURY, FloatForm, default_forms
 from proofs_check.accuracy.measuring import Measurement, measure
-from proofs_check.accuracy.problems import Problem, S
-from proofs_check.accuracy.reporting import worst_errors
+from proofs_check.accuracy.problems import FloatProblem, S
 from proofs_check.claims import floating_point
 from proofs_check.core.arrays import equal, rational
 from proofs_check.core.evidence import Context
@@ -88,7 +88,7 @@ def test_nan_is_never_acceptable_and_refusal_only_near_overflow(rng):
     def refuse(p):
         raise ValueError("no")
 
-    silent = Form("silent", lambda p: np.full((len(p.X), 1), np.nan), truths.vaw, 1)
+    silent = FloatForm("silent", lambda p: np.full((len(p.X), 1), np.nan), truths.vaw, 1)
     forms = [silent, replace(silent, name="loud", run=refuse)]
     ordinary = measure(forms, named("time", rng), rng)
     extreme = measure(forms, next(problems.extremes(4, rng)), rng)
@@ -112,7 +112,7 @@ def test_the_normal_equations_lose_nearly_collinear_columns(rng):
 
 
 def test_a_large_row_does_not_cancel_against_the_weights(rng):
-    p = Problem("", "", np.array([[1, 2], [1e14, 3e14]]), np.ones((2, 3)), 1.0)
+    p = FloatProblem("", "", np.array([[1, 2], [1e14, 3e14]]), np.ones((2, 3)), 1.0)
     for m in measure(default_forms(), p, rng):
         assert m.acceptable, str(m)
 

@@ -10,7 +10,7 @@ from proofs_check.core.games import MatrixGame
 from proofs_check.core.implementation import REFERENCE, Implementation
 from proofs_check.mistakes import MISTAKES
 from proofs_check.oracle import definitions, large_games
-from proofs_check.oracle.large_games import Shape, large_game, tridiagonal
+from proofs_check.oracle.large_games import Dimensions, large_game, tridiagonal
 
 HIDDEN = [
     pytest.param(mistake, name, id=f"{mistake.name}-{name}")
@@ -45,12 +45,15 @@ def test_every_learner_is_really_played(name, exact, monkeypatch):
     predict, factor = learner.predict, rational(1 + 1e-15)[()] if exact else 1 + 1e-6
     monkeypatch.setattr(learner, "predict", lambda *inputs: predict(*inputs) * factor)
     with pytest.raises(Refuted, match=f"^{name} leaves its definition in round 3"):
-        sizes.play_large(name, Shape(2, 2, 3, 2, 3), REFERENCE, 0, exact=exact)
+        sizes.play_large(name, Dimensions(2, 2, 3, 2, 3), REFERENCE, 0, exact=exact)
 
 
 @pytest.mark.parametrize("sees_features", [True, False])
 def test_the_float_solver_of_the_largest_games_agrees_with_flint(sees_features, monkeypatch):
-    game, Lambda = large_game(Shape(2, 3, 4, 2, 3), 0, fixed=False, unit_W=False), tridiagonal(1, 6)
+    game, Lambda = (
+        large_game(Dimensions(2, 3, 4, 2, 3), 0, fixed=False, unit_W=False),
+        tridiagonal(1, 6),
+    )
     parts = (tuple(rational(part)) for part in (game.Vs, game.Ws, game.Ys))
     vectorised = MatrixGame(*parts, None).vectorised(rational(Lambda))
     expected = (definitions.multivaw if sees_features else definitions.ftrl)(vectorised)[1:]

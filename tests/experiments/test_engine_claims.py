@@ -1,7 +1,6 @@
 """A wrong engine is caught, and no statement of the paper gets a verdict from it."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
@@ -138,7 +137,7 @@ def test_nor_does_the_one_with_changing_S_and_the_engine_takes_the_blame(fault, 
     finding = alone(find_claim("section-5-changing"))
     assert (finding.failed, finding.verdict) == (True, "not-checked")
     with pytest.raises(Refuted, match="independent code differ"):
-        outcomes.engine("employment", Context(), patchy=True)
+        outcomes.engine("employment", True, Context())
 
 
 def test_ogd_may_differ_only_once_it_has_diverged_on_both_sides(monkeypatch):
@@ -198,7 +197,7 @@ def test_the_engine_claim_rejects_the_slightest_look_ahead(monkeypatch):
     [
         (agreement.tiny_lambda, np.inf, "is silent"),
         (agreement.random_hard_inputs, np.inf, "is silent"),
-        (partial(agreement.random_hard_inputs, on_trees=True), np.inf, "is silent"),
+        (agreement.random_hard_trees, np.inf, "is silent"),
         (agreement.no_needless_warning, 0.0, "warns of"),
     ],
 )

@@ -3,12 +3,12 @@
 from proofs_check.claims import all_claims
 from proofs_check.core.evidence import Context, Outcome
 from proofs_check.core.registry import CLAIMS, Claim
-from proofs_check.core.runner import Result, gather
+from proofs_check.core.runner import CheckResult, gather
 from proofs_check.datasets.loading import HOW_TO_FETCH
 from proofs_check.plot_style import figure, png
-from proofs_check.report.files import write
 from proofs_check.report.provenance import provenance
 from proofs_check.report.verdicts import AuditRun
+from proofs_check.report.writing import write
 
 PICTURE = png(figure(12, 1))
 MADE_BY = provenance(wants_coq=False)
@@ -37,7 +37,7 @@ def staged(out, instead=lambda check: None, only=None):
     """`instead` gives a check's status and outcome, or None to let it pass."""
     claims = [claim for claim in all_claims() if only is None or claim.id in only]
     checks = [check for claim in claims for check in claim.checks]
-    results = [Result(check.id, *(instead(check) or as_expected(check))) for check in checks]
+    results = [CheckResult(check.id, *(instead(check) or as_expected(check))) for check in checks]
     run = AuditRun(gather(claims, results), all_claims(), Context(), out, MADE_BY)
     write(run)
     return run
