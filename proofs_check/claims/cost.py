@@ -61,9 +61,8 @@ class StatedCost:
     form: CountedForm
     stated: str
     omitted: str = ""  # The paper leaves these terms out.
-    step: tuple[
-        str, ...
-    ] = ()  # To count one method alone, give its name and its arguments' shapes.
+    # To count one method alone, give its name and the shapes of its arguments.
+    step: tuple[str, ...] = ()
 
 
 _PLAIN = CountedForm(_scheduled(paper.MultiVAW), ("d d",), ("n d", "n"))

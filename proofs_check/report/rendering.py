@@ -15,8 +15,11 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 
-_FONT = re.compile(r"(\\math[a-z]+) (\w)")  # only with braces does ℝ become its own character
-_SUBSCRIPT = re.compile(r"(?<![\w-])([^\W\d_])_([A-Za-z\d])(?![A-Za-z\d_])")
+# The converter makes ℝ of \mathbb{R} but not of \mathbb R, so the braces are added for it.
+_FONT = re.compile(r"(\\math[a-z]+) (\w)")
+# This matches a one-letter symbol with a one-character subscript, and no part of a name such as
+# max_t or theorem_3_1. Only ASCII can continue a name, so both symbols of X_tᵀX_t match.
+_SUBSCRIPT = re.compile(r"(?<![A-Za-z0-9_-])([^\W\d_])_([A-Za-z\d])(?![A-Za-z\d_])")
 _BREAK_BEFORE = ("=", "≤", "≥", "+", "−")
 _NOT_MATHS = ("href", "style", "class", "id")  # LaTeX can ask for these attributes
 

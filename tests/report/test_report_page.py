@@ -14,7 +14,7 @@ from report_support import HOSTILE, staged, staged_with_hostile_text, text
 from proofs_check.claims import all_claims
 from proofs_check.core.evidence import STRICT, is_set
 from proofs_check.markdown import plain
-from proofs_check.report.rendering import Renderer
+from proofs_check.report.rendering import Renderer, words
 
 
 class Parsed(HTMLParser):
@@ -56,11 +56,23 @@ def test_text_from_a_failure_or_a_claim_stays_text(tmp_path):
     assert f": {HOSTILE}" in page.text, "the failure, in its cell of the table"
 
 
-@pytest.mark.parametrize("words", [HOSTILE, "Λ_t_ and _x_, ‖θ‖²_Λ, Θ* or 2*3*4", "``<b>` $`x`$ ~~"])
-def test_plain_text_survives_markdown(words):
-    rendered = Parsed(Renderer(lambda address: {}, lambda name: None)(f"a {plain(words)}"))
+@pytest.mark.parametrize("given", [HOSTILE, "Λ_t_ and _x_, ‖θ‖²_Λ, Θ* or 2*3*4", "``<b>` $`x`$ ~~"])
+def test_plain_text_survives_markdown(given):
+    rendered = Parsed(Renderer(lambda address: {}, lambda name: None)(f"a {plain(given)}"))
     assert set(rendered.tags) <= {"p", "code", "sub"}
-    assert "".join(rendered.text).replace("`", "").strip() == f"a {words}".replace("`", "")
+    assert "".join(rendered.text).replace("`", "").strip() == f"a {given}".replace("`", "")
+
+
+@pytest.mark.parametrize(
+    ("given", "shown"),
+    [
+        ("A_t − X_tᵀX_t", "A<sub>t</sub> − X<sub>t</sub>ᵀX<sub>t</sub>"),
+        ("λσ_1² and ȳ²S_t", "λσ<sub>1</sub>² and ȳ²S<sub>t</sub>"),
+        ("max_t, theorem_3_1 and y_hat", "max_t, theorem_3_1 and y_hat"),
+    ],
+)
+def test_symbols_get_subscripts_and_names_do_not(given, shown):
+    assert words(given) == shown
 
 
 # The page runs no script, so it is measured from outside, through a frame of each width.
