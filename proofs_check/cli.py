@@ -74,6 +74,6 @@ def _audit() -> ModuleType:
     # reads these variables when it is first imported.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
-    from .report import commands
+    from .report import audit_commands
 
-    return commands
+    return audit_commands

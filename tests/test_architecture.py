@@ -12,7 +12,7 @@ AUDIT = ROOT / "proofs_check"
 FLOORS = [
     {"core"},
     {"oracle", "datasets", "markdown", "plot_style"},
-    {"accuracy", "adversaries", "coq", "experiments", "mistakes"},
+    {"accuracy", "adversaries", "coq", "engine_checks", "experiments", "mistakes"},
     {"claims"},
     {"conformance", "report"},
     {"cli", "__init__", "test_claims"},

@@ -9,8 +9,8 @@ from ..core.evidence import Context, Outcome, Skipped, require_same
 from ..core.games import HierarchyGame, Inapplicable, play
 from ..core.implementation import Implementation
 from ..core.registry import Claim
-from ..experiments import direct
 from ..experiments.bounds_on_data import LAM, TOLERANCE, observe
+from ..oracle import in_float64
 from ..oracle.definitions import independent_runs
 from ..oracle.exact import projector, rank
 
@@ -64,7 +64,7 @@ def on_data(name: str, ctx: Context) -> Outcome:
     if off > TOLERANCE / 1000:
         raise Skipped(f"this copy of {name} is not coherent: it is off by {off:.0e} of max |y|")
     # With the identity in place of S, MetaVAW is a VAW run for each node.
-    (runs,) = direct.forecasts(Y, np.eye(len(S)), X, "metavaw", np.array([LAM]))
+    (runs,) = in_float64.forecasts(Y, np.eye(len(S)), X, "metavaw", np.array([LAM]))
     gap = seen.require_metavaw(runs)
     return Outcome(1, f"coherent to {off:.0e} of max |y|; the forecasts agree to {gap:.0e}")
 

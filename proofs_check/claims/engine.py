@@ -1,7 +1,8 @@
 """The fast engine, on which Section 5 and the forecasts run, computes what the paper defines."""
 
 from ..core.registry import Claim
-from ..experiments import agreement, at_size, outcomes, trees
+from ..engine_checks import at_scale, small_games, trees
+from ..experiments import outcomes
 from ..experiments.study import TITLES
 from .section_5 import CHANGING
 
@@ -24,16 +25,16 @@ engine = Claim(
     group="code",
 )
 
-engine.add("exact", "fixed-hierarchy", agreement.fixed, seconds=0.5)
-engine.add("exact", "changing-hierarchy", agreement.changing, seconds=0.3)
+engine.add("exact", "fixed-hierarchy", small_games.fixed, seconds=0.5)
+engine.add("exact", "changing-hierarchy", small_games.changing, seconds=0.3)
 engine.add("exact", "tree-identity", trees.identity, seconds=0.3)
 engine.add("exact", "small-trees", trees.small, seconds=0.4)
 engine.add("adversarial", "wide-tree", trees.wide, seconds=1)
-engine.add("exact", "gradient-descent", agreement.descent, seconds=0.3)
-engine.add("adversarial", "no-look-ahead", agreement.causal, seconds=0.5)
-engine.add("adversarial", "wide-and-tall-games", at_size.wide_and_tall, seconds=1)
-engine.add("adversarial", "long-games", at_size.long, seconds=1)
-engine.add("adversarial", "sparse-projection", at_size.sparse_projection)
+engine.add("exact", "gradient-descent", small_games.descent, seconds=0.3)
+engine.add("adversarial", "no-look-ahead", small_games.causal, seconds=0.5)
+engine.add("adversarial", "wide-and-tall-games", at_scale.wide_and_tall, seconds=1)
+engine.add("adversarial", "long-games", at_scale.long, seconds=1)
+engine.add("adversarial", "sparse-projection", at_scale.sparse_projection)
 for _name, _title in TITLES.items():
     _how = f"The runs of Section 5 on {_title}; a case is one method at one λ."
     engine.add("data", _name, outcomes.engine, _name, _name in CHANGING, seconds=0.05, how=_how)
@@ -53,7 +54,7 @@ any_input = Claim(
     group="code",
 )
 
-any_input.add("exact", "tiny-lambda", agreement.tiny_lambda, seconds=0.2)
-any_input.add("exact", "random-hard-inputs", agreement.random_hard_inputs, seconds=0.6)
-any_input.add("exact", "random-hard-trees", agreement.random_hard_trees, seconds=0.6)
-any_input.add("adversarial", "no-needless-warning", agreement.no_needless_warning, seconds=0.2)
+any_input.add("exact", "tiny-lambda", small_games.tiny_lambda, seconds=0.2)
+any_input.add("exact", "random-hard-inputs", small_games.random_hard_inputs, seconds=0.6)
+any_input.add("exact", "random-hard-trees", small_games.random_hard_trees, seconds=0.6)
+any_input.add("adversarial", "no-needless-warning", small_games.no_needless_warning, seconds=0.2)

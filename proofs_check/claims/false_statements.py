@@ -29,7 +29,7 @@ from ..oracle.exact import det, inverse, is_definite, projector, solve
 from ..oracle.rigorous import LogTerm, exactly
 from ..oracle.spectra import eigenvalues
 from .hierarchies import Forecasts, both_forecasts, require_6_within_7
-from .proof import trace_within_log_det
+from .proof_steps import trace_within_log_det
 from .regret_bounds import with_known_features
 
 # The title says what the counterexample shows, and the statement is the false one.

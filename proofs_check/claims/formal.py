@@ -19,9 +19,9 @@ from . import (
     kronecker,
     lower_bounds,
     lower_bounds_trees,
-    proof,
+    proof_steps,
     regret_bounds,
-    sharp,
+    sharp_hierarchies,
     sharp_theorem,
 )
 
@@ -120,10 +120,10 @@ _attach(
     ["proposition_b_1", "proposition_b_1_independent", "proposition_b_1_identity"],
     instances=["proposition_b_1", "proposition_b_1_independent"],
 )
-_attach(proof.lemma_c_1, ["lemma_c_1"], instances=["lemma_c_1"], note="A ⪰ B is not assumed.")
-_attach(proof.lemma_c_1_unordered, ["lemma_c_1"], instances=["lemma_c_1"])
+_attach(proof_steps.lemma_c_1, ["lemma_c_1"], instances=["lemma_c_1"], note="A ⪰ B is not assumed.")
+_attach(proof_steps.lemma_c_1_unordered, ["lemma_c_1"], instances=["lemma_c_1"])
 _attach(
-    proof.regret_identity,
+    proof_steps.regret_identity,
     ["exact_regret"],
     instances=["exact_regret"],
     note="`ρ t` is θ̃ of round t + 1. `Λ 0` is arbitrary.",
@@ -134,24 +134,28 @@ _attach(
     note="The eigenvalues are those of symmetric factors, the only case that the paper uses.",
 )
 for _claim, _name in (
-    (sharp.sharp_metavaw, "sharp_metavaw"),
-    (sharp.sharp_multivaw, "sharp_multivaw"),
-    (sharp.sharp_ordering, "sharp_ordering"),
+    (sharp_hierarchies.sharp_metavaw, "sharp_metavaw"),
+    (sharp_hierarchies.sharp_multivaw, "sharp_multivaw"),
+    (sharp_hierarchies.sharp_ordering, "sharp_ordering"),
 ):
     _attach(_claim, [_name], instances=[_name], note=_any_bound("each of `xbar` and `ybar` is"))
 _attach(
-    sharp.spectral_form,
+    sharp_hierarchies.spectral_form,
     ["spectral_form", "svd_exists", "def_orthonormal", "def_ftrl"],
     instances=["spectral_form"],
 )
 _attach(
-    sharp.any_s,
+    sharp_hierarchies.any_s,
     ["proposition_4_3_any_s"],
     instances=["proposition_4_3_any_s"],
     note="If S is not injective, some `Z` ≠ 0 has `S *m Z = 0`: so Λ is singular, and the "
     "minimisers are many.",
 )
-_attach(sharp.changing_b_1, ["proposition_b_1_changing"], instances=["proposition_b_1_changing"])
+_attach(
+    sharp_hierarchies.changing_b_1,
+    ["proposition_b_1_changing"],
+    instances=["proposition_b_1_changing"],
+)
 _attach(coherent_data.coherent_data, ["coherent_data", "def_metavaw"], instances=["coherent_data"])
 
 _attach(

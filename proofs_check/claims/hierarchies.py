@@ -61,16 +61,12 @@ def predictions_coincide(game: HierarchyGame, impl: Implementation) -> None:
     require_same(*forecasts_4_3(game, impl))
 
 
-@proposition_4_3.adversarial(against_metavaw(hierarchy_games("injective")), cases=12)
-def predictions_coincide_against_opponents(game: HierarchyGame, impl: Implementation) -> None:
-    """The same, on the responses that adaptive opponents give to MetaVAW."""
-    predictions_coincide(game, impl)
-
-
-@proposition_4_3.exact(hierarchy_games("injective", LONG), cases=4)
-def predictions_coincide_on_long_games(game: HierarchyGame, impl: Implementation) -> None:
-    """The same over 24 rounds or more, for faults that show late."""
-    predictions_coincide(game, impl)
+proposition_4_3.against_opponents(
+    predictions_coincide, against_metavaw(hierarchy_games("injective")), cases=12
+)
+proposition_4_3.on_long_games(
+    "exact", predictions_coincide, hierarchy_games("injective", LONG), cases=4
+)
 
 
 proposition_4_2 = Claim(
@@ -133,10 +129,7 @@ def bound_6(game: HierarchyGame, impl: Implementation) -> Certificate:
     return certificates.corollary_4_4_1(game, impl)
 
 
-@corollary_4_4_1.adversarial(against_multivaw_ohf(hierarchy_games()), cases=12)
-def bound_6_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
-    """The same, against opponents that answer once they have seen the prediction."""
-    return certificates.corollary_4_4_1(game, impl)
+corollary_4_4_1.against_opponents(bound_6, against_multivaw_ohf(hierarchy_games()), cases=12)
 
 
 corollary_4_4_2 = Claim(
@@ -162,10 +155,7 @@ def bound_7(game: HierarchyGame, impl: Implementation) -> Certificate:
     return certificates.corollary_4_4_2(game, impl)
 
 
-@corollary_4_4_2.adversarial(against_metavaw(hierarchy_games("injective")), cases=15)
-def bound_7_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
-    """The same, against opponents that answer once they have seen the prediction."""
-    return certificates.corollary_4_4_2(game, impl)
+corollary_4_4_2.against_opponents(bound_7, against_metavaw(hierarchy_games("injective")), cases=15)
 
 
 coherence = Claim(

@@ -17,7 +17,7 @@ from ..core.arrays import Array, kron, rational
 from ..core.evidence import Context, Outcome, require
 from ..core.games import HierarchyGame, floats
 from ..core.implementation import Implementation
-from ..core.learners import LEARNERS, Inputs, ListedLearner
+from ..core.learner_list import LEARNERS, Inputs, ListedLearner
 from ..core.registry import Claim
 from ..mistakes import MISTAKES
 from ..oracle.exact import squared_distance, squared_norm

@@ -15,10 +15,10 @@ from ..markdown import table
 from ..mistakes import MISTAKES, Mistake
 from .appendices import lemma_a_2
 from .hierarchies import proposition_4_2, proposition_4_3
-from .proof import regret_identity
+from .proof_steps import regret_identity
 from .reference_code import baselines
 from .regret_bounds import closed_form, theorem_3_1, vaw
-from .sizes import SHAPES, large_games, play_large
+from .wide_tall_long import SHAPES, large_games, play_large
 
 mistakes_caught = Claim(
     "mistakes-caught",

@@ -12,7 +12,7 @@ from ..markdown import table
 from ..oracle.certificates import Certificate
 from .hierarchies import corollary_4_4_1, corollary_4_4_2, proposition_4_3
 from .regret_bounds import corollary_3_2, theorem_3_1, vaw
-from .sharp import sharp_metavaw, sharp_multivaw, sharp_ordering
+from .sharp_hierarchies import sharp_metavaw, sharp_multivaw, sharp_ordering
 
 # Each row has a claim, the certificate of its bound, and the learner as the report names it.
 BOUNDS = [

@@ -37,10 +37,7 @@ def ftrl_and_ogd(game: Game, impl: Implementation) -> None:
         require_same(predictions, definitions.ogd(game, step, radius))
 
 
-@baselines.exact(games(rounds=LONG), cases=4)
-def ftrl_and_ogd_on_long_games(game: Game, impl: Implementation) -> None:
-    """The same over 24 rounds or more, for faults that show late."""
-    ftrl_and_ogd(game, impl)
+baselines.on_long_games("exact", ftrl_and_ogd, games(rounds=LONG), cases=4)
 
 
 formulas = Claim(

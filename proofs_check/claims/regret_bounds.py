@@ -54,16 +54,8 @@ def main_bound(game: Game, impl: Implementation) -> Certificate:
     return certificates.theorem_3_1(game, impl)
 
 
-@theorem_3_1.adversarial(against_multivaw(games()), cases=25, deep=1_000)
-def main_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
-    """The same, against opponents that answer once they have seen the prediction."""
-    return certificates.theorem_3_1(game, impl)
-
-
-@theorem_3_1.adversarial(against_multivaw(games(rounds=LONG)), cases=3)
-def main_bound_on_long_games(game: Game, impl: Implementation) -> Certificate:
-    """The same opponents, over 24 rounds or more."""
-    return certificates.theorem_3_1(game, impl)
+theorem_3_1.against_opponents(main_bound, against_multivaw(games()), cases=25, deep=1_000)
+theorem_3_1.on_long_games("adversarial", main_bound, against_multivaw(games(rounds=LONG)), cases=3)
 
 
 corollary_3_2 = Claim(
@@ -91,10 +83,9 @@ def ridge_bound(game: Game, impl: Implementation) -> Certificate:
     return certificates.corollary_3_2(game, impl)
 
 
-@corollary_3_2.adversarial(against_multivaw(games("scalar")), cases=20, deep=1_000)
-def ridge_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
-    """The same, against opponents that answer once they have seen the prediction."""
-    return certificates.corollary_3_2(game, impl)
+corollary_3_2.against_opponents(
+    ridge_bound, against_multivaw(games("scalar")), cases=20, deep=1_000
+)
 
 
 closed_form = Claim(

@@ -54,16 +54,10 @@ def sharp_bound(game: Game, impl: Implementation) -> Certificate:
     return certificates.sharp_theorem_3_1(game, impl)
 
 
-@sharp_theorem_3_1.adversarial(against_multivaw(games()), cases=20, deep=1_000)
-def sharp_bound_against_opponents(game: Game, impl: Implementation) -> Certificate:
-    """The same, against opponents that answer once they have seen the prediction."""
-    return certificates.sharp_theorem_3_1(game, impl)
-
-
-@sharp_theorem_3_1.adversarial(against_multivaw(games(rounds=LONG)), cases=3)
-def sharp_bound_on_long_games(game: Game, impl: Implementation) -> Certificate:
-    """The same opponents, over 24 rounds or more."""
-    return certificates.sharp_theorem_3_1(game, impl)
+sharp_theorem_3_1.against_opponents(sharp_bound, against_multivaw(games()), cases=20, deep=1_000)
+sharp_theorem_3_1.on_long_games(
+    "adversarial", sharp_bound, against_multivaw(games(rounds=LONG)), cases=3
+)
 
 
 @sharp_theorem_3_1.exact(games(), cases=20)

@@ -27,7 +27,7 @@ from .false_statements import ftrl_certificate, theorem_3_1_for_ftrl
 from .hierarchies import against_metavaw, against_multivaw_ohf, corollary_4_4_1, corollary_4_4_2
 from .lower_bounds_played import TREE
 from .regret_bounds import corollary_3_2, known_features_bound, theorem_3_1, univariate_bound, vaw
-from .sharp import sharp_metavaw, sharp_multivaw
+from .sharp_hierarchies import sharp_metavaw, sharp_multivaw
 from .sharp_theorem import sharp_theorem_3_1
 
 TARGETS: list[Target] = []

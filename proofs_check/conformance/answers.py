@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from ..core.arrays import Array, rational
-from ..oracle.definitions import Descent, LeastSquares, ohf_features
+from ..oracle.definitions import ExactOGD, LeastSquares, ohf_features
 from ..oracle.exact import characteristic, from_flint, projector, to_flint, to_fmpq
 from .cases import Case, Fields
 
@@ -141,7 +141,7 @@ class _Projected(_LeastSquares):
         super().update(X, y.transpose())
 
 
-class _Descent(Descent):
+class _Descent(ExactOGD):
     """A step enlarges an earlier error by at most 2η‖X‖² − 1, so with η‖X‖² ≤ 1 errors only add.
 
     In the cases of overflow, a huge move ends at ±M, whatever its error.

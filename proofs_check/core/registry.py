@@ -109,11 +109,24 @@ class Claim:
 
     def exact(self, strategy: Strategy, cases: int = 30, deep: int = 0) -> Callable[[P], P]:
         """A decorator that tries a property on so many `cases` of the strategy, or on `deep`."""
-        return self._sampled("exact", strategy, cases, deep)
+        return self._decorator("exact", strategy, cases, deep)
 
     def adversarial(self, strategy: Strategy, cases: int = 20, deep: int = 0) -> Callable[[P], P]:
         """Like `exact`, for a strategy that plays against the implementation."""
-        return self._sampled("adversarial", strategy, cases, deep)
+        return self._decorator("adversarial", strategy, cases, deep)
+
+    def against_opponents(
+        self, holds: Property, strategy: Strategy, cases: int, deep: int = 0
+    ) -> None:
+        """Try a property that the claim already has again, on games that an opponent plays."""
+        name = f"{_name(holds)}-against-opponents"
+        how = "The same, against opponents that answer once they have seen the prediction."
+        self._add_sampled("adversarial", name, holds, strategy, cases, deep, how)
+
+    def on_long_games(self, kind: Kind, holds: Property, strategy: Strategy, cases: int) -> None:
+        """Try a property that the claim already has again, on games with many rounds."""
+        how = "The same over 24 rounds or more, for faults that show late."
+        self._add_sampled(kind, f"{_name(holds)}-on-long-games", holds, strategy, cases, 0, how)
 
     def replayable(self, holds: P) -> P:
         """Let `proofs-check replay` run this property on a saved case."""
@@ -132,29 +145,38 @@ class Claim:
             raise failure
         return Outcome(cases, why, refutes=True, witnesses={f"{self.id}-{name}": case})
 
-    def _sampled(self, kind: Kind, strategy: Strategy, cases: int, deep: int) -> Callable[[P], P]:
+    def _decorator(self, kind: Kind, strategy: Strategy, cases: int, deep: int) -> Callable[[P], P]:
         def add(holds: P) -> P:
-            def plan(ctx: Context) -> tuple[SearchStrategy[Any], int, object]:
-                chosen = (
-                    strategy
-                    if isinstance(strategy, SearchStrategy)
-                    else strategy(ctx.implementation)
-                )
-                examples = (deep or cases * DEEP_FACTOR) if ctx.deep else cases
-                return chosen, examples, (ctx.seed, self.id, _name(holds))
-
-            def run(ctx: Context) -> Outcome:
-                return _sample(self, holds, *plan(ctx), ctx)
-
-            def generate(ctx: Context) -> list[Case]:
-                return sample(*plan(ctx))
-
-            self.checks.append(
-                Check(self, _name(holds), kind, holds, run, max(cases, deep / 100) / 50, generate)
-            )
+            self._add_sampled(kind, _name(holds), holds, strategy, cases, deep, how="")
             return self.replayable(holds)
 
         return add
+
+    def _add_sampled(
+        self,
+        kind: Kind,
+        name: str,
+        holds: Property,
+        strategy: Strategy,
+        cases: int,
+        deep: int,
+        how: str,
+    ) -> None:
+        def plan(ctx: Context) -> tuple[SearchStrategy[Any], int, object]:
+            """What to draw, how often, and with which seed. Each check has a seed of its own."""
+            impl = ctx.implementation
+            chosen = strategy if isinstance(strategy, SearchStrategy) else strategy(impl)
+            examples = (deep or cases * DEEP_FACTOR) if ctx.deep else cases
+            return chosen, examples, (ctx.seed, self.id, name)
+
+        def run(ctx: Context) -> Outcome:
+            return _sample(self, name, holds, *plan(ctx), ctx)
+
+        def generate(ctx: Context) -> list[Case]:
+            return sample(*plan(ctx))
+
+        seconds = max(cases, deep / 100) / 50
+        self.checks.append(Check(self, name, kind, holds, run, seconds, generate, how))
 
 
 CLAIMS: dict[str, Claim] = {}
@@ -170,6 +192,7 @@ def verify(holds: Property, case: Case, impl: Implementation) -> Decision | None
 
 def _sample(
     claim: Claim,
+    name: str,
     holds: Property,
     strategy: SearchStrategy[Any],
     examples: int,
@@ -198,8 +221,7 @@ def _sample(
     except Refuted as refutation:
         if refutation.case is None:  # The strategy raised it, before there was a case.
             raise
-        why, name = str(refutation), _name(holds)
-        return claim.refuted_by(refutation.case, why, name=name, cases=len(passed) + 1)
+        return claim.refuted_by(refutation.case, str(refutation), name=name, cases=len(passed) + 1)
     largest = largest_of(passed.values())
     return Outcome(len(passed), tightness=max(tightness, default=None), sizes=largest)
 

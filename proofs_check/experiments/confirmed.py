@@ -10,7 +10,7 @@ from multivaw_forecast import engine
 from ..core.arrays import Floats, Mask
 from ..core.evidence import Failed
 from ..datasets import Dataset
-from . import direct
+from ..oracle import in_float64
 
 # Of max |y|. It is this wide for the independent code, which is the less accurate side.
 TOLERANCE = 1e-7
@@ -37,7 +37,7 @@ def forecasts(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", engine.AccuracyWarning)  # the error is measured below
         found = engine.backtest(data.Y, S, data.X, method, lams, observed=observed)
-    expected = direct.forecasts(data.Y, data.S, data.X, method, lams, observed)
+    expected = in_float64.forecasts(data.Y, data.S, data.X, method, lams, observed)
     size, worst = np.abs(data.Y).max(), 0.0
     for lam, ours, theirs in zip(lams, found, expected, strict=True):
         if method == "ogd":  # once it has diverged on both sides, rounding decides the rest

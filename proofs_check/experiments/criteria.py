@@ -10,9 +10,10 @@ from multivaw_forecast.engine import backtest
 
 from ..core.arrays import Floats
 from ..core.evidence import Skipped
+from ..core.learner_list import METHODS
 from ..datasets import Dataset
 from ..markdown import in_a_list
-from .study import METHODS, Study
+from .study import Study
 
 SMALL_LAMBDA = 1e-4
 

@@ -8,9 +8,10 @@ import numpy as np
 from multivaw import bounds
 
 from ..core.arrays import Floats, Mask
+from ..core.learner_list import METHODS
 from ..datasets import Dataset
 from .criteria import Judgement, end_over_start, falls, highest, listed, lowest, ratio, span
-from .study import METHODS, Study, Sweep, grid, loaded, run
+from .study import Study, Sweep, grid, loaded, run
 
 
 def _ranked(values: dict[str, float], what: str) -> Judgement:

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.evidence import Context, Outcome, Refuted
+from ..core.learner_list import METHODS
 from ..datasets import Dataset
 from ..markdown import table
-from . import confirmed, criteria, figures, omissions
+from . import confirmed, criteria, omissions, panels
 from .criteria import Judgement
-from .study import METHODS, TITLES, Study, loaded, study
+from .study import TITLES, Study, loaded, study
 
 M5_ROUNDS_IN_PAPER = 1969
 
@@ -50,7 +51,7 @@ def ranking(name: str, ctx: Context) -> Outcome:
     return replace(
         _outcome(found.data, criteria.ranking(found)),
         markdown="\n\n".join(parts),
-        files={path: figures.four_panels(found)},
+        files={path: panels.four_panels(found)},
     )
 
 
@@ -87,7 +88,7 @@ def changing(name: str, ctx: Context) -> Outcome:
     return replace(
         _outcome(found.data, omissions.multivaw_copes_with_change(found, observed)),
         markdown=f"![{TITLES[name]}: average regret with changing summing matrices]({path})",
-        files={path: figures.changing_panel(found)},
+        files={path: panels.changing_panel(found)},
     )
 
 

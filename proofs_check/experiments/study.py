@@ -8,10 +8,10 @@ import numpy as np
 
 from ..core.arrays import Floats, Mask
 from ..core.evidence import Skipped
+from ..core.learner_list import METHODS
 from ..datasets import DataMissing, Dataset, load
 from . import confirmed
 
-METHODS = {"metavaw": "MetaVAW", "multivaw": "MultiVAW-OHF", "ftrl": "FTRL", "ogd": "OGD"}
 TITLES = {
     "labour": "Labour",
     "m5": "M5",

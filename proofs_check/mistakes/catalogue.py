@@ -8,10 +8,10 @@ from typing import Any, Literal
 from multivaw import paper
 
 from ..core.implementation import REFERENCE, Implementation
-from . import hidden, hierarchy, regression
+from . import hidden, in_hierarchies, in_regression
 from .hidden import LONG, LONGEST, TALL, TALLEST, WIDE, WIDEST
-from .regression import LATE, TINY, with_regularizer, with_step
-from .signatures import (
+from .in_regression import LATE, TINY, with_regularizer, with_step
+from .stand_ins import (
     Constructor,
     Mistaken,
     OneRow,
@@ -71,7 +71,7 @@ def _multivariate(core: Constructor) -> Implementation:
     return _family(core, VAW=REFERENCE.VAW)
 
 
-def _regularized(rule: regression.Rule) -> Implementation:
+def _regularized(rule: in_regression.Rule) -> Implementation:
     return _family(with_regularizer(rule), FTRL=_ftrl(with_regularizer(rule, paper.FTRL)))
 
 
@@ -93,92 +93,94 @@ MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "ridge",
         "X_t is missing from A_t",
-        _family(paper.FTRL, MetaVAW=_metavaw(hierarchy.RidgeNodes)),
+        _family(paper.FTRL, MetaVAW=_metavaw(in_hierarchies.RidgeNodes)),
     ),
     Mistake(
         "peeking",
         "b_t stands for b_(t−1), so the forecast uses y_t, or the last y if y_t is withheld",
-        _family(regression.Peeking, Peeker, MetaVAW=_metavaw(hierarchy.PeekingNodes, Peeker)),
+        _family(
+            in_regression.Peeking, Peeker, MetaVAW=_metavaw(in_hierarchies.PeekingNodes, Peeker)
+        ),
     ),
     Mistake(
         "rows-one-at-a-time",
         "the rows of X_t enter A_t one by one, so each forecast misses the rows below it",
-        _multivariate(regression.RowByRow),
+        _multivariate(in_regression.RowByRow),
     ),
     Mistake(
         "shrunk-residual",
         "a recursive update learns from VAW's shrunk forecast, where it needs that of ridge",
-        _family(regression.ShrunkResidual),
+        _family(in_regression.ShrunkResidual),
     ),
     Mistake(
         "features-counted-twice",
         "X_t is added to A by the prediction, and again by the update",
-        _family(regression.CountedTwice),
+        _family(in_regression.CountedTwice),
     ),
     Mistake(
         "late-regularizer",
         "round t uses Λ_(t−1)",
-        _regularized(regression.one_round_late),
+        _regularized(in_regression.one_round_late),
     ),
     Mistake(
         "accumulated-regularizer",
         "Λ_t is added to A in every round, where it should replace Λ_(t−1)",
-        _regularized(regression.accumulated),
+        _regularized(in_regression.accumulated),
     ),
     Mistake(
         "frozen-regularizer",
         "every round uses Λ_1",
-        _regularized(regression.frozen),
+        _regularized(in_regression.frozen),
     ),
     Mistake(
         "halved-regularizer",
         "the penalty carries a factor ½ that the losses lack",
-        _regularized(regression.halved),
+        _regularized(in_regression.halved),
     ),
     Mistake(
         "inverted-regularizer",
         "A⁻¹ starts from Λ, where it should start from Λ⁻¹",
-        _regularized(regression.inverted),
+        _regularized(in_regression.inverted),
     ),
     Mistake(
         "diagonal-regularizer",
         "only the diagonal of Λ_t is used",
-        _regularized(regression.diagonal),
+        _regularized(in_regression.diagonal),
     ),
     Mistake(
         "row-major-vec",
         "vec stacks rows, so X_t is S_t ⊗ x_tᵀ and Λ_t weighs the wrong entries of Θ",
-        Implementation(MultiVAWOHF=_ohf(hierarchy.RowMajor)),
+        Implementation(MultiVAWOHF=_ohf(in_hierarchies.RowMajor)),
     ),
     Mistake(
         "stale-summing-matrix",
         "S_1 is kept for every later S_t of the same shape",
-        Implementation(MultiVAWOHF=_ohf(hierarchy.StaleSumming)),
+        Implementation(MultiVAWOHF=_ohf(in_hierarchies.StaleSumming)),
     ),
     Mistake(
         "missing-projection",
         "the nodes' forecasts are not projected onto the image of S",
-        Implementation(MetaVAW=_metavaw(hierarchy.Misreconciled)),
+        Implementation(MetaVAW=_metavaw(in_hierarchies.Misreconciled)),
     ),
     Mistake(
         "bottom-up",
         "the forecasts of the last d nodes are summed by S, in place of the projection",
-        Implementation(MetaVAW=_metavaw(hierarchy.BottomUp)),
+        Implementation(MetaVAW=_metavaw(in_hierarchies.BottomUp)),
     ),
     Mistake(
         "transpose-for-pseudoinverse",
         "the projection is SSᵀ, where it should be SS†",
-        Implementation(MetaVAW=_metavaw(hierarchy.Transposed)),
+        Implementation(MetaVAW=_metavaw(in_hierarchies.Transposed)),
     ),
     Mistake(
         "weighted-projection",
         "each node's error is divided by its number of leaves, so the projection is oblique",
-        Implementation(MetaVAW=_metavaw(hierarchy.Weighted)),
+        Implementation(MetaVAW=_metavaw(in_hierarchies.Weighted)),
     ),
     Mistake(
         "plain-penalty",
         "MetaVAW is run as MultiVAW-OHF with λI, where it needs λI ⊗ SᵀS",
-        Implementation(MetaVAW=_metavaw(hierarchy.PlainPenalty)),
+        Implementation(MetaVAW=_metavaw(in_hierarchies.PlainPenalty)),
     ),
     Mistake(
         "vaw-for-ftrl",
@@ -188,7 +190,7 @@ MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "mean-loss",
         "FTRL weighs the penalty against the mean of the past losses, not their sum",
-        Implementation(FTRL=_ftrl(with_regularizer(regression.against_the_mean, paper.FTRL))),
+        Implementation(FTRL=_ftrl(with_regularizer(in_regression.against_the_mean, paper.FTRL))),
     ),
     Mistake(
         "half-gradient",
@@ -203,34 +205,34 @@ MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "missing-clip",
         "OGD's weights are not clipped to [−M, M]",
-        Implementation(OGD=_ogd(regression.Unclipped)),
+        Implementation(OGD=_ogd(in_regression.Unclipped)),
     ),
     Mistake(
         "rescaled-weights",
         "OGD shrinks the whole of θ into the box, where it should clip each entry",
-        Implementation(OGD=_ogd(regression.Rescaled)),
+        Implementation(OGD=_ogd(in_regression.Rescaled)),
     ),
     Mistake(
         "lazy-clip",
         "OGD steps from the weights as they were before clipping",
-        Implementation(OGD=_ogd(regression.Lazy)),
+        Implementation(OGD=_ogd(in_regression.Lazy)),
     ),
     Mistake(
         "jitter",
         "Λ_t is too large by a relative 1e-15",
-        _regularized(regression.jittered),
+        _regularized(in_regression.jittered),
         "tiny",
     ),
     Mistake(
         "inflated-forecast",
         "VAW's forecast is too large by a relative 1e-15",
-        Implementation(VAW=regularized("VAW", regression.Inflated, OneRow)),
+        Implementation(VAW=regularized("VAW", in_regression.Inflated, OneRow)),
         "tiny",
     ),
     Mistake(
         "through-floats",
         "the nodes' forecasts are rounded to float64 before the projection",
-        Implementation(MetaVAW=_metavaw(hierarchy.ThroughFloats)),
+        Implementation(MetaVAW=_metavaw(in_hierarchies.ThroughFloats)),
         "tiny",
     ),
     Mistake(
@@ -242,19 +244,19 @@ MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "sliding-window",
         f"only the last {LATE} rounds are remembered",
-        _family(regression.Window),
+        _family(in_regression.Window),
         "late",
     ),
     Mistake(
         "stalled-learning",
         f"MetaVAW learns nothing after round {LATE}",
-        Implementation(MetaVAW=_metavaw(hierarchy.Stalling)),
+        Implementation(MetaVAW=_metavaw(in_hierarchies.Stalling)),
         "late",
     ),
     Mistake(
         "restart",
         f"FTRL starts afresh from round {LATE}",
-        Implementation(FTRL=_ftrl(regression.RestartingFTRL)),
+        Implementation(FTRL=_ftrl(in_regression.RestartingFTRL)),
         "late",
     ),
     Mistake(
@@ -266,19 +268,19 @@ MISTAKES: tuple[Mistake, ...] = (
     Mistake(
         "empty-round-skipped",
         "a round with n_t = 0 does not advance t, so later rounds get an earlier Λ",
-        _multivariate(regression.EmptyRoundSkipped),
+        _multivariate(in_regression.EmptyRoundSkipped),
         "shape",
     ),
     Mistake(
         "tall-round-cut",
         "when n_t > d, only the first d rows are learnt from",
-        _multivariate(regression.TallRoundCut),
+        _multivariate(in_regression.TallRoundCut),
         "shape",
     ),
     Mistake(
         "injective-only",
         "the projection is skipped when SᵀS is singular",
-        Implementation(MetaVAW=_metavaw(hierarchy.InjectiveOnly)),
+        Implementation(MetaVAW=_metavaw(in_hierarchies.InjectiveOnly)),
         "shape",
     ),
     Mistake(

@@ -7,8 +7,8 @@ import numpy as np
 
 from multivaw.paper import OGD, Matrix, MetaVAW, MultiVAW, Scalar, Vector
 
-from .regression import Schedule, is_float
-from .signatures import Constructor, Vectorised
+from .in_regression import Schedule, is_float
+from .stand_ins import Constructor, Vectorised
 
 WIDE, WIDEST, TALL, TALLEST, LONG, LONGEST = 10, 31, 32, 63, 200, 900
 

@@ -46,7 +46,7 @@ class LeastSquares:
         self.t += 1
 
 
-class Descent:
+class ExactOGD:
     """OGD, as Section 5.1 defines it."""
 
     def __init__(self, d: int, step: Fraction | float, radius: Fraction | float) -> None:
@@ -69,7 +69,7 @@ def ohf_features(S: Array, x: Array) -> fmpq_mat:
 
 
 def forecasts(
-    learner: LeastSquares | Descent,
+    learner: LeastSquares | ExactOGD,
     Xs: Iterable[Array],
     ys: Iterable[Array],
     only: Container[int] | None = None,
@@ -96,7 +96,7 @@ def ftrl(game: Game) -> list[Array]:
 
 
 def ogd(game: Game, step: Fraction, radius: Fraction) -> list[Array]:
-    return forecasts(Descent(game.d, step, radius), game.Xs, game.ys)
+    return forecasts(ExactOGD(game.d, step, radius), game.Xs, game.ys)
 
 
 def independent_runs(game: HierarchyGame, *, sees_features: bool = True) -> list[Array]:

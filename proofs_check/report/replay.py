@@ -9,7 +9,14 @@ from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 
-from ..claims import false_statements, find_claim, hierarchies, regret_bounds, sharp, tightness
+from ..claims import (
+    false_statements,
+    find_claim,
+    hierarchies,
+    regret_bounds,
+    sharp_hierarchies,
+    tightness,
+)
 from ..core.arrays import equal, rational
 from ..core.evidence import Decision, Refuted
 from ..core.games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame
@@ -41,7 +48,7 @@ _BOUNDS: dict[Property, str] = {
     regret_bounds.known_features_bound: "the bound for features known beforehand",
     tightness.bound_7_over_d: "bound (7), with its log term divided by d",
     tightness.bound_6_over_r: "bound (6), with its log term divided by r",
-    sharp.rescaled_metavaw_is_no_worse: "the sharp bound of MetaVAW, run at λ/σ_1²",
+    sharp_hierarchies.rescaled_metavaw_is_no_worse: "the sharp bound of MetaVAW, run at λ/σ_1²",
 }
 
 Answer = Decision | Refuted | None

@@ -6,13 +6,15 @@ from functools import partial
 import pytest
 
 import multivaw
-from proofs_check.claims import setting
+from proofs_check.claims import paper_setting
 from proofs_check.core import registry, sampling
 from proofs_check.core.evidence import Context
 from proofs_check.core.implementation import REFERENCE
 from proofs_check.core.runner import run_check
 
-CHECKS = {check.name: check for check in setting.examples.checks + setting.not_oco.checks}
+CHECKS = {
+    check.name: check for check in paper_setting.examples.checks + paper_setting.not_oco.checks
+}
 
 
 @pytest.fixture(autouse=True)
@@ -33,18 +35,18 @@ def test_a_wrong_learner_is_rejected(name, learners):
     assert run_check(CHECKS[name], ctx).outcome.refutes
 
 
-def with_alpha_times(factor, curvature=setting._curvature):
+def with_alpha_times(factor, curvature=paper_setting._curvature):
     return lambda X, residual, alpha: curvature(X, residual, alpha * factor)
 
 
 @pytest.mark.parametrize(
     ("name", "owner", "attribute", "wrong"),
     [
-        ("image-is-what-keeps-the-sums", setting, "PRINTED_S", setting.PRINTED_S[::-1]),
-        ("image-is-what-keeps-the-sums", setting, "SUMS", setting.SUMS[:2]),
-        ("hessians", setting, "_curvature", with_alpha_times(2)),
-        ("exp-concavity-ends-at-the-threshold", setting, "_curvature", with_alpha_times(2)),
-        ("exp-concavity-ends-at-the-threshold", setting, "_curvature", with_alpha_times(0)),
+        ("image-is-what-keeps-the-sums", paper_setting, "PRINTED_S", paper_setting.PRINTED_S[::-1]),
+        ("image-is-what-keeps-the-sums", paper_setting, "SUMS", paper_setting.SUMS[:2]),
+        ("hessians", paper_setting, "_curvature", with_alpha_times(2)),
+        ("exp-concavity-ends-at-the-threshold", paper_setting, "_curvature", with_alpha_times(2)),
+        ("exp-concavity-ends-at-the-threshold", paper_setting, "_curvature", with_alpha_times(0)),
         ("hierarchies-lack-strong-convexity", multivaw, "ohf_features", lambda S, x: 0 * S),
     ],
 )

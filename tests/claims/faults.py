@@ -18,18 +18,19 @@ from multivaw_forecast.engine import rounding
 from multivaw_forecast.shared.vaw import SharedVAW
 from proofs_check.adversaries import minimax
 from proofs_check.claims import (
-    algebra,
     cost_forms,
     find_claim,
-    generic,
     kronecker,
     mistakes_caught,
-    setting,
+    paper_setting,
+    symbolic_every_dimension,
+    symbolic_fixed_shapes,
 )
 from proofs_check.coq import pins
 from proofs_check.core.implementation import REFERENCE, Implementation
-from proofs_check.core.learners import LEARNERS
-from proofs_check.experiments import confirmed, criteria, trees
+from proofs_check.core.learner_list import LEARNERS
+from proofs_check.engine_checks import trees
+from proofs_check.experiments import confirmed, criteria
 from proofs_check.mistakes import MISTAKES
 from proofs_check.oracle import certificates, definitions, exact
 from proofs_check.oracle.rigorous import Interval
@@ -117,7 +118,7 @@ def A_T_doubled(patch):
 
 def wrong_kronecker_products(patch):
     distort(patch, multivaw, "ohf_features", lambda X: X[:, ::-1])
-    for module, name in (kronecker, "_kron"), (generic, "kron"):
+    for module, name in (kronecker, "_kron"), (symbolic_fixed_shapes, "kron"):
         right = getattr(module, name)
         patch.setattr(module, name, lambda A, B, right=right: right(A, B)[:, ::-1])
     distort(patch, kronecker, "combine_kronecker", lambda K: KroneckerProduct(*K.args[::-1]))
@@ -125,6 +126,7 @@ def wrong_kronecker_products(patch):
 
 def false_identities(patch):
     """A round's term gains ‖y‖², formula (8) loses (SᵀS)⁻¹, and Woodbury's formula gets 2I."""
+    algebra = symbolic_every_dimension
     patch.setattr(algebra, "term", algebra.term + algebra.y.T * algebra.y)
     patch.setattr(algebra, "Theta", algebra.S.T * algebra.past * algebra.small.I)
     right = algebra.Identity
@@ -132,8 +134,10 @@ def false_identities(patch):
 
 
 def curvature_at_twice_alpha(patch):
-    right = setting._curvature
-    patch.setattr(setting, "_curvature", lambda X, residual, alpha: right(X, residual, 2 * alpha))
+    right = paper_setting._curvature
+    patch.setattr(
+        paper_setting, "_curvature", lambda X, residual, alpha: right(X, residual, 2 * alpha)
+    )
 
 
 def features_without_S(patch):
@@ -143,7 +147,7 @@ def features_without_S(patch):
 
 def misprinted_S(patch):
     """The two middle nodes have changed places."""
-    patch.setattr(setting, "PRINTED_S", setting.PRINTED_S[[0, 2, 1, *range(3, 8)]])
+    patch.setattr(paper_setting, "PRINTED_S", paper_setting.PRINTED_S[[0, 2, 1, *range(3, 8)]])
 
 
 def passes_deaf_to_the_total(patch):

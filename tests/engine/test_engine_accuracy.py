@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from multivaw_forecast.engine import AccuracyWarning, Engine, Leafwise, Projection, backtest, watch
-from proofs_check.experiments import hard_inputs, routes
-from proofs_check.experiments.routes import Problem
+from proofs_check.engine_checks import hard_inputs, routes
+from proofs_check.engine_checks.routes import Problem
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -21,7 +21,8 @@ from multivaw_forecast.engine import (
     roots,
 )
 from multivaw_forecast.engine.tree import find_tree
-from proofs_check.experiments import direct, hard_inputs, rational, routes
+from proofs_check.engine_checks import hard_inputs, in_fractions, routes
+from proofs_check.oracle import in_float64
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -86,7 +87,7 @@ def test_a_tree_is_found_exactly_when_no_two_rows_cross():
 @pytest.mark.parametrize("method", ["multivaw", "ftrl"])
 def test_it_gives_algorithm_1_in_one_run_and_after_complete_rounds(method, S):
     (Y, X, observed), lams = game(S), np.array([0.3, 20])
-    expected = direct.forecasts(Y, S, X, method, lams, observed)
+    expected = in_float64.forecasts(Y, S, X, method, lams, observed)
     assert_allclose(backtest(Y, S, X, method, lams, observed=observed), expected, atol=1e-11)
     engine = Engine(sparse.coo_matrix(S), 3, method, lams)
     engine.run(Y[:5], X[:5])
@@ -109,7 +110,7 @@ def test_it_gives_algorithm_1_in_one_run_and_after_complete_rounds(method, S):
 def test_each_way_to_factor_and_to_cut_the_work_agrees(method, module, name, value, monkeypatch):
     S = SHAPES["forest 0"]
     Y, X, observed = game(S, T=15)
-    expected = direct.forecasts(Y, S, X, method, np.ones(1), observed)[0]
+    expected = in_float64.forecasts(Y, S, X, method, np.ones(1), observed)[0]
     monkeypatch.setattr(module, name, value)
     assert_allclose(backtest(Y, S, X, method, observed=observed), expected, atol=1e-11)
 
@@ -131,7 +132,7 @@ def test_a_stored_state_of_format_2_still_goes_on():
     X, Y = np.c_[t % 2, t], np.outer(t, np.arange(1, 8)) % 11
     observed = np.arange(Y.size).reshape(Y.shape) % 5 > 0
     engine = Engine(FOREST, 2, "multivaw", [0.5, 2], state)
-    expected = direct.forecasts(Y, FOREST, X, "multivaw", np.array([0.5, 2]), observed)
+    expected = in_float64.forecasts(Y, FOREST, X, "multivaw", np.array([0.5, 2]), observed)
     assert_allclose(engine.run(Y[10:], X[10:], observed[10:]), expected[:, 10:], atol=1e-10)
     assert engine.state()["format"] == 2
 
@@ -198,7 +199,7 @@ def test_many_leaves_that_contradict_their_total_are_accurate_or_warn(size):
     X, Y, observed = size * rng.normal(size=(6, 3)), rng.random((6, 2)), np.ones((6, 2), dtype=bool)
     observed[1, 0], scale, copies = False, np.array([1, 1 / np.sqrt(d)]), [1, d]
     small = routes.Problem(Y / scale, np.array([[d], [np.sqrt(d)]]), X, "ftrl", d, observed)
-    expected = np.repeat(rational.forecasts(small) * scale, copies, axis=1)
+    expected = np.repeat(in_fractions.forecasts(small) * scale, copies, axis=1)
     S = sparse.vstack([np.ones((1, d)), sparse.eye_array(d)])
     Y, observed = np.repeat(Y, copies, axis=1), np.repeat(observed, copies, axis=1)
     found, warned = routes.watched(routes.alone, routes.Problem(Y, S, X, "ftrl", 1.0, observed))

@@ -21,18 +21,9 @@ from proofs_check.claims import all_claims, find_claim
 from proofs_check.core.evidence import Context, Refuted
 from proofs_check.core.runner import gather, run_check
 from proofs_check.datasets import load
-from proofs_check.experiments import (
-    agreement,
-    at_size,
-    confirmed,
-    direct,
-    omissions,
-    outcomes,
-    rational,
-    routes,
-    study,
-    trees,
-)
+from proofs_check.engine_checks import at_scale, in_fractions, routes, small_games, trees
+from proofs_check.experiments import confirmed, omissions, outcomes, study
+from proofs_check.oracle import in_float64
 
 JOBS = load("employment")
 JOBS = replace(JOBS, Y=JOBS.Y[:60], X=JOBS.X[:60, :4], dates=JOBS.dates[:60])
@@ -151,9 +142,9 @@ def test_ogd_may_differ_only_once_it_has_diverged_on_both_sides(monkeypatch):
 @pytest.mark.parametrize(
     ("check", "fault"),
     [
-        (at_size.wide_and_tall, lambda patch: ftrl_when_wide(patch, leaves=31)),
-        (at_size.long, deaf_after_round_200),
-        (at_size.sparse_projection, truncated_S),
+        (at_scale.wide_and_tall, lambda patch: ftrl_when_wide(patch, leaves=31)),
+        (at_scale.long, deaf_after_round_200),
+        (at_scale.sparse_projection, truncated_S),
     ],
 )
 def test_large_games_show_faults_that_small_ones_hide(check, fault, monkeypatch):
@@ -179,7 +170,7 @@ def test_the_checks_on_trees_reject_a_planted_fault(check, fault, monkeypatch):
         check(Context())
 
 
-@pytest.mark.parametrize("check", [agreement.fixed, agreement.changing, agreement.descent])
+@pytest.mark.parametrize("check", [small_games.fixed, small_games.changing, small_games.descent])
 def test_the_engine_claim_rejects_an_error_in_the_eighth_digit(check, monkeypatch):
     distort(monkeypatch, routes, "backtest", lambda found: found * (1 + 1e-8))
     with pytest.raises(Refuted, match="is off by"):
@@ -187,18 +178,20 @@ def test_the_engine_claim_rejects_an_error_in_the_eighth_digit(check, monkeypatc
 
 
 def test_the_engine_claim_rejects_the_slightest_look_ahead(monkeypatch):
-    monkeypatch.setattr(agreement, "backtest", lambda Y, *a, **k: backtest(Y, *a, **k) + 1e-15 * Y)
+    monkeypatch.setattr(
+        small_games, "backtest", lambda Y, *a, **k: backtest(Y, *a, **k) + 1e-15 * Y
+    )
     with pytest.raises(Refuted, match="alters a forecast up to that round"):
-        agreement.causal(Context())
+        small_games.causal(Context())
 
 
 @pytest.mark.parametrize(
     ("check", "tolerance", "message"),
     [
-        (agreement.tiny_lambda, np.inf, "is silent"),
-        (agreement.random_hard_inputs, np.inf, "is silent"),
-        (agreement.random_hard_trees, np.inf, "is silent"),
-        (agreement.no_needless_warning, 0.0, "warns of"),
+        (small_games.tiny_lambda, np.inf, "is silent"),
+        (small_games.random_hard_inputs, np.inf, "is silent"),
+        (small_games.random_hard_trees, np.inf, "is silent"),
+        (small_games.no_needless_warning, 0.0, "warns of"),
     ],
 )
 def test_an_engine_that_never_warns_or_always_does_is_rejected(
@@ -216,9 +209,9 @@ def test_the_independent_code_agrees_with_rational_arithmetic(method, gaps):
     Y, X, S = (rng.integers(-8, 9, shape) / 4 for shape in [(9, 4), (9, 3), (4, 2)])
     observed = rng.random(Y.shape) < 0.7 if gaps and method != "metavaw" else None
     lam = 1e-7 if method == "ogd" else 0.5
-    expected = rational.forecasts(routes.Problem(Y, S, X, method, lam, observed, 0.05))
-    found = direct.forecasts(Y, S, X, method, np.array([lam]), observed, 0.05)
+    expected = in_fractions.forecasts(routes.Problem(Y, S, X, method, lam, observed, 0.05))
+    found = in_float64.forecasts(Y, S, X, method, np.array([lam]), observed, 0.05)
     assert_allclose(found[0], expected, atol=1e-12)
     if gaps and method in ("multivaw", "ftrl"):
-        iterated = direct.by_iteration(Y, S, X, observed, method == "multivaw", lam)
+        iterated = in_float64.by_iteration(Y, S, X, observed, method == "multivaw", lam)
         assert_allclose(iterated, expected, atol=1e-12)

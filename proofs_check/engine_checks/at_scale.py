@@ -7,10 +7,11 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.evidence import Context, Outcome, require
+from ..core.learner_list import METHODS
 from ..core.registry import largest_of
-from . import direct, routes
+from ..oracle import in_float64
+from . import routes
 from .routes import Problem, Route
-from .study import METHODS
 
 FIXED = (routes.in_a_sweep, routes.through_states)
 
@@ -54,7 +55,9 @@ def _trials(
 def _expected(p: Problem, route: Route) -> Floats:
     lams = np.array([p.lam])
     if route is not routes.leafwise:
-        return np.asarray(direct.forecasts(p.Y, p.S, p.X, p.method, lams, p.observed, p.radius)[0])
+        return np.asarray(
+            in_float64.forecasts(p.Y, p.S, p.X, p.method, lams, p.observed, p.radius)[0]
+        )
     assert p.observed is not None
     # Each node gets VAW on the rounds in which it is observed, and nodes with the same rounds run
     # together. MetaVAW with S = I is such a set of VAW runs.
@@ -62,7 +65,7 @@ def _expected(p: Problem, route: Route) -> Floats:
     for rounds in np.unique(p.observed, axis=1).T:
         nodes = np.equal(p.observed.T, rounds).all(axis=1)
         own, S = np.ix_(rounds, nodes), np.eye(nodes.sum())
-        out[own] = direct.forecasts(p.Y[own], S, p.X[rounds], "metavaw", lams)[0]
+        out[own] = in_float64.forecasts(p.Y[own], S, p.X[rounds], "metavaw", lams)[0]
     return out
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from ..core.arrays import Array, rational
 from ..core.evidence import Context, Outcome, require
 from ..core.implementation import Implementation
-from ..core.learners import LEARNERS, Definition, Inputs
+from ..core.learner_list import LEARNERS, Definition, Inputs
 from ..core.registry import Claim
-from ..oracle.definitions import Descent, forecasts
+from ..oracle.definitions import ExactOGD, forecasts
 from ..oracle.large_games import Dimensions, large_game, stage, tridiagonal
 
 large_games = Claim(
@@ -92,7 +92,7 @@ def _fitted_game(inputs: Inputs, follows: Definition, shape: Dimensions, seed: i
             # This box binds only at times. One that always did would hide the length of the step.
             step = 1 / (4 * shape.n * shape.d)
             settings = step, 2 * step * shape.n
-            expected = forecasts(Descent(size, *settings), game.Xs, ys, rounds)
+            expected = forecasts(ExactOGD(size, *settings), game.Xs, ys, rounds)
     return FittedGame(shape, settings, columns, dict(zip(rounds, expected, strict=True)))
 
 

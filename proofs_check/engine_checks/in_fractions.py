@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.games import HierarchyGame
-from ..oracle.definitions import Descent, LeastSquares, metavaw, ohf_features
+from ..oracle.definitions import ExactOGD, LeastSquares, metavaw, ohf_features
 from ..oracle.exact import from_flint, to_flint
 from .routes import Problem
 
@@ -21,7 +21,7 @@ def forecasts(problem: Problem) -> Floats:
     size, found = S.shape[-1] * X.shape[1], []
     Lambda = to_flint(lam * np.eye(size))
     learner = (
-        Descent(size, 1 / (10**9 * Fraction(lam)), radius)
+        ExactOGD(size, 1 / (10**9 * Fraction(lam)), radius)
         if method == "ogd"
         else LeastSquares(size, lambda t: Lambda, sees_features=method == "multivaw")
     )

@@ -12,10 +12,11 @@ from multivaw_forecast.engine.tree import find_tree
 
 from ..core.arrays import Array, Floats, rational, zeros
 from ..core.evidence import Context, Failed, Outcome, require_same
+from ..oracle import in_float64
 from ..oracle.exact import inverse
-from . import direct, hard_inputs, routes
-from .agreement import feature_sets
+from . import hard_inputs, routes
 from .routes import Problem
+from .small_games import feature_sets
 
 
 def _games(ctx: Context, count: int) -> Iterator[Problem]:
@@ -120,6 +121,8 @@ def wide(ctx: Context) -> Outcome:
     observed[0] = observed[-1] = True  # `predict` is tried only on complete rounds.
     game, gaps = Problem(Y, S, X, "multivaw", 0.7, observed), []
     for p in game, replace(game, method="ftrl"):
-        gaps.append(_compare(p, direct.by_iteration(Y, S, X, observed, p.method != "ftrl", p.lam)))
+        gaps.append(
+            _compare(p, in_float64.by_iteration(Y, S, X, observed, p.method != "ftrl", p.lam))
+        )
     sizes = {"d": d, "m": m, "n": S.shape[0], "T": T}
     return Outcome(len(gaps), f"largest error {max(gaps):.0e} of max |y|", sizes=sizes)

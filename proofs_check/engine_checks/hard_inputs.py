@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Floats
-from . import rational, routes
+from . import in_fractions, routes
 from .routes import Problem, Route, watched
 
 TREE = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
@@ -16,7 +16,7 @@ def trial(p: Problem, route: Route) -> tuple[float, bool]:
 
     The error of a round is relative to max |y|, or to that round's forecast where it is larger.
     """
-    (found, warned), expected = watched(route, p), rational.forecasts(p)
+    (found, warned), expected = watched(route, p), in_fractions.forecasts(p)
     if route is routes.leafwise and p.observed is not None:
         found, expected = found * p.observed, expected * p.observed
     sizes = np.abs(expected).max(axis=1, keepdims=True, initial=np.abs(p.Y).max())

@@ -5,8 +5,8 @@ import numpy as np
 from multivaw.paper import Matrix, MetaVAW, MultiVAWOHF, Scalar, Vector, eye, pinv, solve, zeros
 
 from ..core.arrays import rational
-from .regression import LATE, is_float
-from .signatures import Vectorised
+from .in_regression import LATE, is_float
+from .stand_ins import Vectorised
 
 
 class RowMajor(Vectorised):

@@ -53,10 +53,9 @@ def bound_for_any_s(game: HierarchyGame, impl: Implementation) -> Certificate:
     return certificates.sharp_metavaw(game, impl)
 
 
-@sharp_metavaw.adversarial(against_metavaw(hierarchy_games("fixed")), cases=12)
-def bound_for_any_s_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
-    """The same, against opponents that answer once they have seen the prediction."""
-    return certificates.sharp_metavaw(game, impl)
+sharp_metavaw.against_opponents(
+    bound_for_any_s, against_metavaw(hierarchy_games("fixed")), cases=12
+)
 
 
 sharp_multivaw = Claim(
@@ -88,10 +87,9 @@ def bound_with_sigma(game: HierarchyGame, impl: Implementation) -> Certificate:
     return certificates.sharp_multivaw(game, impl)
 
 
-@sharp_multivaw.adversarial(against_multivaw_ohf(hierarchy_games("fixed")), cases=10)
-def bound_with_sigma_against_opponents(game: HierarchyGame, impl: Implementation) -> Certificate:
-    """The same, against opponents that answer once they have seen the prediction."""
-    return certificates.sharp_multivaw(game, impl)
+sharp_multivaw.against_opponents(
+    bound_with_sigma, against_multivaw_ohf(hierarchy_games("fixed")), cases=10
+)
 
 
 sharp_ordering = Claim(

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..core.learner_list import METHODS
 from ..plot_style import GREY, METHOD_COLOURS, figure, png
-from .study import METHODS, TITLES, Study
+from .study import TITLES, Study
 
 if TYPE_CHECKING:  # Matplotlib is slow to load, so only a run that draws imports it.
     from matplotlib.axes import Axes

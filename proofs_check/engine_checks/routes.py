@@ -12,7 +12,7 @@ from multivaw_forecast.engine import AccuracyWarning, Engine, Leafwise, backtest
 
 from ..core.arrays import Floats, Mask
 from ..core.evidence import require
-from .study import METHODS
+from ..core.learner_list import METHODS
 
 TOLERANCE = 1e-9  # An error is measured as a share of max |y|.
 

@@ -63,3 +63,6 @@ LEARNERS = (
     ListedLearner("multivaw:MetaVAWByProjection", Inputs.FIXED_HIERARCHY, Definition.METAVAW),
     ListedLearner("multivaw:KroneckerVAW", Inputs.FIXED_MATRICES, Definition.KRONECKER),
 )
+
+# The four methods of Section 5. A key is what the fast engine takes, and a value the paper's name.
+METHODS = {"metavaw": "MetaVAW", "multivaw": "MultiVAW-OHF", "ftrl": "FTRL", "ogd": "OGD"}

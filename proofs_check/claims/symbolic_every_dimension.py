@@ -7,7 +7,7 @@ from ..core.evidence import Context, Outcome
 from ..oracle.symbolic import for_every_dimension
 from .appendices import proposition_b_1, woodbury
 from .hierarchies import proposition_4_3
-from .proof import proof_steps, regret_identity
+from .proof_steps import proof_steps, regret_identity
 
 n, d, m = sympy.symbols("n d m", integer=True, positive=True)
 X, y = MatrixSymbol("X", n, d), MatrixSymbol("y", n, 1)

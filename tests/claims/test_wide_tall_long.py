@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from proofs_check.claims import sizes
+from proofs_check.claims import wide_tall_long
 from proofs_check.core.arrays import equal, rational
 from proofs_check.core.evidence import Refuted
 from proofs_check.core.games import MatrixGame
@@ -15,15 +15,15 @@ from proofs_check.oracle.large_games import Dimensions, large_game, tridiagonal
 HIDDEN = [
     pytest.param(mistake, name, id=f"{mistake.name}-{name}")
     for mistake in MISTAKES
-    if mistake.kind in (*sizes.SHAPES, "fractional", "float")
+    if mistake.kind in (*wide_tall_long.SHAPES, "fractional", "float")
     for name in mistake.learners
 ]
 
 
 def is_refuted(name, kind, impl, exact):
     try:
-        for shape in sizes.SHAPES[kind]:
-            sizes.play_large(name, shape, impl, 0, exact=exact)
+        for shape in wide_tall_long.SHAPES[kind]:
+            wide_tall_long.play_large(name, shape, impl, 0, exact=exact)
     except Refuted:
         return True
     return False
@@ -31,7 +31,7 @@ def is_refuted(name, kind, impl, exact):
 
 @pytest.mark.parametrize(("mistake", "name"), HIDDEN)
 def test_each_learner_of_a_hidden_mistake_is_refuted(mistake, name):
-    kinds = [mistake.kind] if mistake.kind in sizes.SHAPES else ["tall", "long"]
+    kinds = [mistake.kind] if mistake.kind in wide_tall_long.SHAPES else ["tall", "long"]
     impl = Implementation(**mistake.on_valid_input)
     assert any(is_refuted(name, kind, impl, exact=False) for kind in kinds)
     if name in ("MultiVAW", "OGD"):
@@ -39,13 +39,13 @@ def test_each_learner_of_a_hidden_mistake_is_refuted(mistake, name):
 
 
 @pytest.mark.parametrize("exact", [False, True])
-@pytest.mark.parametrize("name", sizes.DEFINED)
+@pytest.mark.parametrize("name", wide_tall_long.DEFINED)
 def test_every_learner_is_really_played(name, exact, monkeypatch):
-    learner = sizes.DEFINED[name].constructor(REFERENCE)
+    learner = wide_tall_long.DEFINED[name].constructor(REFERENCE)
     predict, factor = learner.predict, rational(1 + 1e-15)[()] if exact else 1 + 1e-6
     monkeypatch.setattr(learner, "predict", lambda *inputs: predict(*inputs) * factor)
     with pytest.raises(Refuted, match=f"^{name} leaves its definition in round 3"):
-        sizes.play_large(name, Dimensions(2, 2, 3, 2, 3), REFERENCE, 0, exact=exact)
+        wide_tall_long.play_large(name, Dimensions(2, 2, 3, 2, 3), REFERENCE, 0, exact=exact)
 
 
 @pytest.mark.parametrize("sees_features", [True, False])

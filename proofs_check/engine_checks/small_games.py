@@ -10,11 +10,11 @@ from multivaw_forecast.engine import backtest
 
 from ..core.arrays import Floats, Mask
 from ..core.evidence import Context, Failed, Outcome, require
+from ..core.learner_list import METHODS
 from ..markdown import table
-from . import hard_inputs, rational, routes
+from . import hard_inputs, in_fractions, routes
 from .hard_inputs import TREE as S
 from .routes import TOLERANCE, Problem, Route
-from .study import METHODS
 
 FIXED_LAMS = (1e-12, 1e-6, 1.0, 1e3)
 CHANGING_LAMS = (1e-3, 1.0, 1e3)
@@ -46,7 +46,7 @@ def responses(T: int, rng: np.random.Generator) -> Floats:
 
 def error(problem: Problem) -> float:
     """The engine's largest error ÷ max |y|, when it is given this λ alone and among many."""
-    expected = rational.forecasts(problem)
+    expected = in_fractions.forecasts(problem)
     found = [routes.watched(route, problem)[0] for route in (routes.alone, routes.in_a_sweep)]
     return float(np.abs(found - expected).max() / np.abs(problem.Y).max())
 
