@@ -34,8 +34,13 @@ def test_the_committed_report_is_short_and_all_of_its_checks_passed():
     assert {e["status"] for claim in results["claims"] for e in claim["evidence"]} == {"passed"}
 
 
-def test_the_report_has_exactly_the_listed_claims_and_checks():
+def report_is_out_of_date(difference):
     """Only a machine with Coq and all the data can renew the report, so only CI insists on it."""
+    stop = pytest.fail if is_set(STRICT) else pytest.skip
+    stop(f"the committed report is out of date ({difference}): `make report` renews it")
+
+
+def test_the_report_has_exactly_the_listed_claims_and_checks():
     pages = "".join(map(text, ROOT.glob("docs/evidence/*.md")))
     results = json.loads(text("docs/evidence/results.json"))
     reported = [
@@ -44,17 +49,18 @@ def test_the_report_has_exactly_the_listed_claims_and_checks():
     ]
     listed = [(claim.id, plain(claim.title)) for claim in all_claims()]
     listed += [(claim.id, check.name) for claim in all_claims() for check in claim.checks]
-    remedy = "the committed report is out of date: `make report` renews it, given Coq and the data"
-    if sorted(reported) != sorted(listed) and not is_set(STRICT):
-        pytest.skip(remedy)
-    assert sorted(reported) == sorted(listed), remedy
+    if sorted(reported) != sorted(listed):
+        report_is_out_of_date(f"it differs in {sorted(set(reported) ^ set(listed))}")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
     links = re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)", prose)
-    assert [name for name, _ in links if not (page.parent / name).exists()] == []
+    broken = {name for name, _ in links if not (page.parent / name).exists()}
+    if broken and page.parent.name == "evidence" and all(name.endswith(".py") for name in broken):
+        report_is_out_of_date(f"{page.name} links to {sorted(broken)}")
+    assert broken == set()
     for name, anchor in links:
         if anchor and name.endswith(".md"):
             headings = re.findall(r"^#+ (.*)", text(page.parent / name), re.MULTILINE)
