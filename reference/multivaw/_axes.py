@@ -39,6 +39,10 @@ class Axes:
 
     def checked_game(self, axes: dict[str, str], **arguments: Iterable[Any]) -> list[list[Array]]:
         """For each argument, which holds a value for every round, a list of checked arrays."""
+        for name, argument in arguments.items():
+            # A loop over a table goes through its columns, which would pass for rounds.
+            if len(_names_in(argument)) == 2:
+                raise ValueError(f"{name} must be a sequence of rounds, not a table; pass its rows")
         given = {name: list(values) for name, values in arguments.items()}
         rounds = [
             self.checked_round(axes, t, **dict(zip(given, values, strict=True)))

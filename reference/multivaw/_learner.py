@@ -47,7 +47,7 @@ class Learner:
         axes = copy(self._axes)
         arrays = axes.checked_round(self._argument_axes, self.t, **arguments)
         size = self._size(axes.lengths)
-        zero, *numbers = in_one_type(self._zero, *self._present_settings(size), *arrays)
+        zero, *numbers = in_one_type(self._zero, *self._present_settings(size, axes), *arrays)
         settings, arrays = numbers[: -len(arrays)], numbers[-len(arrays) :]
         exponent = max(self._exponent, largest_exponent(zero, *numbers))
         if self._algorithm is None:
@@ -72,7 +72,7 @@ class Learner:
         """The order of the matrix A_t, from the lengths of the axes."""
         return lengths["features"]
 
-    def _present_settings(self, size: int) -> list[Array]:
+    def _present_settings(self, size: int, axes: Axes) -> list[Array]:
         """The settings of this round. Only a regulariser can differ from that of the last."""
         return self._settings
 
@@ -86,12 +86,11 @@ class ScheduledLearner(Learner):
 
     def __init__(self, regularizer: Regularizer, *, allow_decreasing: bool = False) -> None:
         super().__init__(Axes())
-        self._axes.match_names(regularizer, "regularizer", "features features", 1)
-        self._schedule = Schedule(regularizer, allow_decreasing)
+        self._schedule = Schedule(regularizer, allow_decreasing, self._axes)
 
-    def _present_settings(self, size: int) -> list[Array]:
+    def _present_settings(self, size: int, axes: Axes) -> list[Array]:
         previous = self._settings[0] if self._settings else None
-        return [self._schedule.at(self.t, size, previous)]
+        return [self._schedule.at(self.t, size, previous, axes)]
 
     def _constructor_arguments(self, size: int, *settings: Any) -> tuple[Any, ...]:
         (Lambda,) = settings

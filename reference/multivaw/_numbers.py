@@ -37,9 +37,11 @@ def in_one_type(*arrays: Array) -> list[Array]:
     if is_float(*arrays):
         return list(arrays)
     arrays = tuple(map(as_fractions, arrays))
-    other = next((v for a in arrays for v in a.flat if type(v) is not Fraction), None)
-    if other is None:
+    others = [v for a in arrays for v in a.flat if type(v) is not Fraction]
+    if not others:
         return list(arrays)
+    # An mpf cannot stand for a symbol, so SymPy prevails wherever there is one.
+    other = next((v for v in others if is_symbolic(v) and not v.is_number), others[0])
     # Adding the zero of the other type converts a Fraction to that type.
     return [np.asarray(np.add(0 * other, a), dtype=object) for a in arrays]
 

@@ -17,15 +17,21 @@ Regularizer: TypeAlias = Scalar | Array | Callable[[int], Scalar | Array]
 class Schedule:
     """The user's λ, matrix or function of t, as a checked matrix Λ_t for each round."""
 
-    def __init__(self, regularizer: Regularizer, allow_decreasing: bool) -> None:
+    def __init__(self, regularizer: Regularizer, allow_decreasing: bool, axes: Axes) -> None:
+        axes.match_names(regularizer, "regularizer", "features features", 1)
         self.source = regularizer if callable(regularizer) else checked_regularizer(regularizer, 1)
         self.never_decreases = not (allow_decreasing and callable(regularizer))
 
-    def at(self, t: int, d: int, previous: Array | None) -> Array:
-        """Λ_t, of shape (d, d). `previous` is Λ_{t−1}, or None in the first round."""
+    def at(self, t: int, d: int, previous: Array | None, axes: Axes) -> Array:
+        """Λ_t, of shape (d, d). `previous` is Λ_{t−1}, or None in the first round.
+
+        If there is one weight for each feature, any names in Λ_t must agree with those in `axes`.
+        """
         if not callable(self.source):
             return as_matrix(self.source, d, t) if previous is None else previous
         given = self.source(t)
+        if d == axes.lengths["features"]:
+            axes.match_names(given, "regularizer", "features features", t)
         if previous is not None and _is_same(given, previous):
             return np.array(given)  # It was checked in an earlier round, at a cost of O(d³).
         Lambda = as_matrix(checked_regularizer(given, t), d, t)
@@ -51,6 +57,8 @@ class Constant:
 
 def checked_regularizer(value: Any, t: int) -> Array:
     """λ > 0 as an array of shape (), or a symmetric positive definite matrix."""
+    if callable(value):
+        raise ValueError(f"round {t}: regularizer must be a number or a matrix, not a function")
     if not (isinstance(value, list | tuple) or np.ndim(value)):
         return np.asarray(checked_positive(value, "regularizer", t))
     M = Axes().checked(value, "regularizer", "rows features", t)

@@ -94,7 +94,7 @@ class WoodburyVAW(Regression):
     Raises
     ------
     ValueError
-        If Λ is not symmetric positive definite.
+        If Λ is a function, or is not symmetric positive definite.
 
     Examples
     --------
@@ -132,7 +132,8 @@ class KroneckerVAW(Learner):
     Raises
     ------
     ValueError
-        Unless `V` is a finite and injective matrix, and Λ̃ is symmetric positive definite.
+        Unless `V` is a finite and injective matrix, and Λ̃ is symmetric positive definite. A
+        function of t is refused.
 
     Examples
     --------

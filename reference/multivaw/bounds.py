@@ -16,6 +16,7 @@ or for a hierarchy a matrix Θ of shape (d, m).
 """
 
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass
 from functools import reduce
 
@@ -74,8 +75,8 @@ class Bound:
     def __call__(self, theta: ArrayLike) -> Scalar:
         """Return the bound on the regret against `theta`: θ of shape (d,), or Θ of shape (d, m).
 
-        Raises ValueError on NaN or infinity. A wrong shape is refused too, except where the
-        penalty is a plain sum of squares, which takes any shape.
+        Raises ValueError on NaN or infinity. A wrong shape, or names in another order than the
+        game's, are refused too, except where the penalty is a plain sum of squares.
         """
         return self.penalty(theta) + self.log_term
 
@@ -87,11 +88,12 @@ def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
     λ, a (d, d) matrix, or a function of t. The sum is computed as log(det A_T / det Λ_1).
 
     Raises ValueError if there is no round, if shapes or numbers of rounds disagree, on NaN or
-    infinity, or if Λ_t is not symmetric positive definite or decreases.
+    infinity, on names in another order, or if Λ_t is not symmetric positive definite or decreases.
     """
-    Xs, ys, Lambdas = _checked_regression(Xs, ys, regularizer)
+    axes = Axes()
+    Xs, ys, Lambdas = _checked_regression(Xs, ys, regularizer, axes)
     X, first, last = in_one_type(np.vstack(Xs), Lambdas[0], Lambdas[-1])
-    return _weighted_bound(last, ys, _pivots(X, last) / _pivots(X[:0], first) - 1)
+    return _weighted_bound(last, ys, _pivots(X, last) / _pivots(X[:0], first) - 1, axes)
 
 
 def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
@@ -102,7 +104,8 @@ def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound
     `Xs` and `ys` hold X_t (n_t, d) and y_t (n_t,) for each round. `regularizer` is the learner's:
     λ, a (d, d) matrix, or a function of t. Raises ValueError on what `theorem_3_1` refuses.
     """
-    Xs, ys, Lambdas = _checked_regression(Xs, ys, regularizer)
+    axes = Axes()
+    Xs, ys, Lambdas = _checked_regression(Xs, ys, regularizer, axes)
     arrays = in_one_type(*Xs, *Lambdas)
     Xs, Lambdas = arrays[: len(Xs)], arrays[len(Xs) :]
     # G_{t−1} = rootᵀ root + gram. Floats keep their digits in the first; exact numbers, which
@@ -116,7 +119,7 @@ def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound
             root = triangles.triangularized(rows, len(Lambda))
         else:
             gram = gram + X.T @ X
-    return _weighted_bound(Lambdas[-1], ys, growth)
+    return _weighted_bound(Lambdas[-1], ys, growth, axes)
 
 
 def corollary_3_2(Xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
@@ -125,7 +128,7 @@ def corollary_3_2(Xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
     `Xs` and `ys` hold X_t (n_t, d) and y_t (n_t,) for each round, and `lam` is λ.
 
     Raises ValueError if there is no round, if shapes or numbers of rounds disagree, on NaN or
-    infinity, or if λ is not positive.
+    infinity, on names in another order, or if λ is not positive.
     """
     Xs, ys = Axes().checked_game(REGRESSION, X=Xs, y=ys)
     return _ridge_bound(Xs[0].shape[1], _largest_square(Xs), ys, lam)
@@ -137,9 +140,8 @@ def vaw(xs: Rounds, ys: Iterable[Scalar], lam: Scalar) -> Bound:
     `xs` and `ys` hold x_t (d,) and the number y_t for each round, and `lam` is λ.
     Raises ValueError on what `corollary_3_2` refuses.
     """
-    rows = [checked_array(x, "x", (None,), t)[None] for t, x in enumerate(xs, 1)]
-    rows, ys = Axes().checked_game({"x": "rows features", "y": ""}, x=rows, y=ys)
-    return _ridge_bound(rows[0].size, _largest_square(rows), ys, lam)
+    xs, ys = Axes().checked_game({"x": "features", "y": ""}, x=xs, y=ys)
+    return _ridge_bound(xs[0].size, _largest_square(xs), ys, lam)
 
 
 def corollary_4_4_1(Ss: Rounds, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
@@ -162,14 +164,15 @@ def corollary_4_4_2(
     λ. λ_d(SᵀS) is irrational in general: it is computed in float64, unless given as `eigenvalue`.
 
     Raises ValueError on what `corollary_3_2` refuses, if S is not injective, or if the eigenvalue
-    is not positive.
+    is not positive. An S with symbols is refused unless the eigenvalue is given.
     """
-    S, xs, ys = _checked_hierarchy(S, xs, ys)
-    d, sharp = S.shape[1], sharp_metavaw(S, xs, ys, lam)
+    axes = Axes()
+    S, xs, ys = _checked_hierarchy(S, xs, ys, axes)
+    d, sharp = S.shape[1], _metavaw_bound(S, xs, ys, lam, axes)
     if not is_injective(S):
         raise ValueError("S must be injective for bound (7); sharp_metavaw takes any S")
     if eigenvalue is None:
-        eigenvalue = np.linalg.svdvals(S.astype(float))[-1] ** 2
+        eigenvalue = _eigenvalues(S)[-1]
     eigenvalue = checked_positive(eigenvalue, "eigenvalue", 1)
     size, eigenvalue = _scalars_in_one_type(_largest_square([S]), eigenvalue)
     return Bound(sharp.penalty, d * sharp.factor, (*sharp.growth, size / (d * eigenvalue) - 1))
@@ -181,14 +184,9 @@ def sharp_metavaw(S: ArrayLike, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
     `S` has the shape (n, d). `xs` and `ys` hold x_t (m,) and y_t (n,) for each round, and `lam` is
     λ. Raises ValueError on what `corollary_3_2` refuses.
     """
-    S, xs, ys = _checked_hierarchy(S, xs, ys)
-    m = xs[0].size
-    ridge = _ridge_bound(m, _largest_square(xs), ys, lam)
-
-    def penalty(Theta: ArrayLike) -> Scalar:
-        return ridge.penalty(_times(S, checked_array(Theta, "Theta", (S.shape[1], m), len(xs))))
-
-    return Bound(penalty, ridge.factor, ridge.growth)
+    axes = Axes()
+    S, xs, ys = _checked_hierarchy(S, xs, ys, axes)
+    return _metavaw_bound(S, xs, ys, lam, axes)
 
 
 def sharp_multivaw(
@@ -199,44 +197,46 @@ def sharp_multivaw(
     `S` has the shape (n, d). `xs` and `ys` hold x_t (m,) and y_t (n,) for each round, and `lam` is
     λ. σ_1² = λ_1(SᵀS) is computed in float64, unless given as `eigenvalue`.
 
-    Raises ValueError on what `corollary_3_2` refuses, or if the eigenvalue is negative.
+    Raises ValueError on what `corollary_3_2` refuses, or if the eigenvalue is negative. An S with
+    symbols is refused unless the eigenvalue is given.
     """
-    S, xs, ys = _checked_hierarchy(S, xs, ys)
+    S, xs, ys = _checked_hierarchy(S, xs, ys, Axes())
     if eigenvalue is None:
-        eigenvalue = np.linalg.svdvals(S.astype(float))[0] ** 2
+        eigenvalue = _eigenvalues(S)[0]
     eigenvalue = checked_positive(eigenvalue, "eigenvalue", 1, or_zero=True)
     size = _scalars_in_one_type(_largest_square(xs), eigenvalue).prod()
     return _ridge_bound(xs[0].size, size, ys, lam)
 
 
 def _checked_regression(
-    Xs: Rounds, ys: Rounds, regularizer: Regularizer
+    Xs: Rounds, ys: Rounds, regularizer: Regularizer, axes: Axes
 ) -> tuple[list[Array], list[Array], list[Array]]:
     """Each X_t, y_t and Λ_t, checked against the hypotheses of Theorem 3.1."""
-    Xs, ys = Axes().checked_game(REGRESSION, X=Xs, y=ys)
-    schedule = Schedule(regularizer, allow_decreasing=False)
+    Xs, ys = axes.checked_game(REGRESSION, X=Xs, y=ys)
+    schedule = Schedule(regularizer, allow_decreasing=False, axes=axes)
     Lambdas: list[Array] = []
     for t, X in enumerate(Xs, 1):
-        Lambdas.append(schedule.at(t, X.shape[1], Lambdas[-1] if Lambdas else None))
+        Lambdas.append(schedule.at(t, X.shape[1], Lambdas[-1] if Lambdas else None, axes))
     return Xs, ys, Lambdas
 
 
 def _checked_hierarchy(
-    S: ArrayLike, xs: Rounds, ys: Rounds
+    S: ArrayLike, xs: Rounds, ys: Rounds, axes: Axes
 ) -> tuple[Array, list[Array], list[Array]]:
     """A fixed S, and each x_t and y_t, checked against each other."""
-    axes = Axes()
     S = axes.checked(S, "S", "nodes leaves", 1)
     xs, ys = axes.checked_game(FIXED_HIERARCHY, x=xs, y=ys)
     return S, xs, ys
 
 
-def _weighted_bound(Lambda_T: Array, ys: list[Array], growth: Iterable[Scalar]) -> Bound:
+def _weighted_bound(
+    Lambda_T: Array, ys: list[Array], growth: Iterable[Scalar], axes: Axes
+) -> Bound:
     """‖θ‖²_{Λ_T} + ȳ² Σ log(1 + growth), which is the shape of Theorem 3.1."""
 
     def penalty(theta: ArrayLike) -> Scalar:
-        theta = checked_array(theta, "theta", (len(Lambda_T),), len(ys))
-        return _times(theta, _times(Lambda_T, theta))[()]
+        (vector,) = copy(axes).checked_round({"theta": "features"}, len(ys), theta=theta)
+        return _times(vector, _times(Lambda_T, vector))[()]
 
     return Bound(penalty, _largest_square(ys), tuple(growth))
 
@@ -247,10 +247,29 @@ def _ridge_bound(k: int, size: Scalar, ys: list[Array], lam: Scalar) -> Bound:
     size, y_squared, lam = _scalars_in_one_type(size, _largest_square(ys), lam)
 
     def penalty(theta: ArrayLike) -> Scalar:
-        theta = checked_array(np.ravel(theta), "theta", (None,), len(ys))
+        theta = checked_array(theta, "theta", (None,) * np.ndim(theta), len(ys))
         return _scalars_in_one_type(lam, _largest_square([theta])).prod()
 
     return Bound(penalty, k * y_squared, (len(ys) * size / (k * lam),))
+
+
+def _metavaw_bound(S: Array, xs: list[Array], ys: list[Array], lam: Scalar, axes: Axes) -> Bound:
+    """The bound of m features, with its penalty taken at SΘ."""
+    ridge = _ridge_bound(xs[0].size, _largest_square(xs), ys, lam)
+
+    def penalty(Theta: ArrayLike) -> Scalar:
+        (matrix,) = copy(axes).checked_round({"Theta": "leaves features"}, len(ys), Theta=Theta)
+        return ridge.penalty(_times(S, matrix))
+
+    return Bound(penalty, ridge.factor, ridge.growth)
+
+
+def _eigenvalues(S: Array) -> Array:
+    """The eigenvalues of SᵀS in float64, from the largest down, as far as S has rows."""
+    try:
+        return np.linalg.svdvals(S.astype(float)) ** 2
+    except TypeError:
+        raise ValueError("S holds symbols, so pass its eigenvalue as eigenvalue=") from None
 
 
 def _largest_square(arrays: list[Array]) -> Scalar:

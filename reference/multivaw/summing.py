@@ -58,7 +58,8 @@ def summing_matrix_from_groups(*groupings: Sequence[Hashable]) -> Array:
     Each of the `groupings` is a sequence of d labels, which give the group of each leaf. The rows
     are the total, each grouping's groups in order of appearance, and then the leaves.
 
-    Raises ValueError if there is no grouping or no leaf, or if the groupings differ in length.
+    Raises ValueError if there is no grouping or no leaf, if the groupings differ in length, or if
+    a label is NaN or pandas' NA.
 
     >>> S = summing_matrix_from_groups(["north", "north", "south"], ["tea", "rice", "tea"])
     >>> S[:5].tolist()  # The total, north, south, tea and rice.
@@ -68,6 +69,8 @@ def summing_matrix_from_groups(*groupings: Sequence[Hashable]) -> Array:
         raise ValueError(
             "groupings must be one or more sequences, each with a label for every leaf"
         )
+    if any(_is_missing(label) for labels in groupings for label in labels):
+        raise ValueError("groupings must give every leaf a group, but a label is NaN or NA")
     d = len(groupings[0])
     groups = [
         [label == group for label in labels]
@@ -75,3 +78,11 @@ def summing_matrix_from_groups(*groupings: Sequence[Hashable]) -> Array:
         for group in dict.fromkeys(labels)
     ]
     return np.vstack([np.ones(d), groups, np.eye(d)]).astype(int)
+
+
+def _is_missing(label: Hashable) -> bool:
+    """Whether the label does not equal itself, so that its leaf would be in no group."""
+    try:
+        return bool(label != label)
+    except TypeError:  # A comparison with pandas' NA is neither true nor false.
+        return True

@@ -156,7 +156,7 @@ REFUSALS = [
         ([np.nan],),
         "round 3: theta must hold finite real numbers: no NaN or infinity",
     ),
-    (bounds.vaw, ([[1], 2], [1, 1], 1), shape(2, "x", "(any,)", ())),
+    (bounds.vaw, ([[1], 2], [1, 1], 1), shape(2, "x", (1,), ())),
     (bounds.vaw, ([], [], 1), "x must hold at least one round"),
     (bounds.corollary_4_4_1, ([[1]], SMALL_XS, SMALL_YS, 1), NO_MATRIX),
     (bounds.corollary_4_4_1, ([S], SMALL_XS, SMALL_YS, 1), "x must hold 1 rounds, not 2"),

@@ -94,6 +94,16 @@ def test_no_exact_type_rounds_or_wraps_inside():
     assert play(mv.VAW(1), [x] * 2, [1] * 2)[1] == Fraction(2**80, 1 + 2**81)
 
 
+@pytest.mark.parametrize("name", LEARNERS)
+def test_a_run_in_mpf_goes_on_with_a_symbol(name):
+    (learner, good), (plain, _) = started(name, rounds=0), started(name, rounds=1)
+    learner.update(**{key: in_mpf(value) for key, value in good.items()})
+    s, features = sympy.Symbol("s"), features_of(good)
+    forecast = learner.predict(**{key: np.multiply(value, s) for key, value in features.items()})
+    at_one = [float(entry.subs(s, 1)) for entry in np.ravel(forecast)]
+    assert at_one == pytest.approx(np.ravel(plain.predict(**features)))
+
+
 @pytest.mark.parametrize("flag", [bool, "boolean", "Int64", object])
 def test_columns_of_different_types_mean_float64(flag):
     frame = pd.DataFrame({"price": [1.5, 2.0], "holiday": pd.Series([True, False], dtype=flag)})
@@ -143,6 +153,61 @@ def test_names_are_checked_against_the_settings_and_in_regret():
     assert "x names its features" in message(mv.VAW(M).predict, backwards)
     assert "y names its rows" in message(mv.regret, [[0, 0]], [M], [backwards], [0, 0])
     assert "theta names its features" in message(mv.regret, [[0, 0]], [M], [[0, 0]], backwards)
+
+
+def test_names_are_checked_in_a_schedule():
+    M = named([[2, 1], [1, 3]])
+    backwards = M.iloc[::-1, ::-1]
+    assert "regularizer names its features" in message(mv.MultiVAW(lambda t: backwards).predict, M)
+    # This Λ has a name for each weight, not for each feature. The features keep their own names.
+    learner, x = mv.MultiVAWOHF(lambda t: named(np.eye(4))), named([1, 2])
+    learner.update([[1, 1]], x, [1])
+    assert "x names its features" in message(learner.predict, [[1, 1]], x[::-1])
+
+
+def test_names_are_checked_in_the_bounds():
+    M, x = named([[2, 1], [1, 3]]), named([1, 2])
+    backwards = M.iloc[::-1, ::-1]
+    assert "x names its features" in message(mv.bounds.vaw, [x, x[::-1]], [1, 1], 1)
+    for theorem in mv.bounds.theorem_3_1, mv.bounds.sharp_theorem_3_1:
+        for Lambda in backwards, lambda t: backwards:
+            assert "regularizer names its features" in message(theorem, [M], [x], Lambda)
+        bound = theorem([M], [x], M)
+        assert "theta names its features" in message(bound, x[::-1])
+        assert bound.penalty(x) == 18
+    for corollary in mv.bounds.corollary_4_4_2, mv.bounds.sharp_metavaw:
+        bound = corollary(M, [x], [x], 1)
+        assert "Theta names its leaves" in message(bound, M.iloc[::-1])
+        assert bound.penalty(M) == 175
+
+
+@pytest.mark.parametrize("table", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_the_columns_of_a_table_are_not_taken_for_rounds(table):
+    xs = table({"a": [1, 2], "b": [3, 4]})
+    assert message(mv.bounds.vaw, xs, [1, 1], 1).endswith("not a table; pass its rows")
+
+
+def test_a_sparse_competitor_is_accepted():
+    bound = mv.bounds.sharp_multivaw([[1, 1]], [[1]], [[1]], 2)
+    assert bound.penalty(sparse.csr_matrix([[1], [2]])) == 10
+
+
+def test_a_fixed_regularizer_cannot_be_a_function():
+    assert message(mv.WoodburyVAW, lambda t: 1).endswith("not a function")
+    assert message(mv.KroneckerVAW, [[1]], lambda t: 1).endswith("not a function")
+
+
+@pytest.mark.parametrize("bound", [mv.bounds.corollary_4_4_2, mv.bounds.sharp_multivaw])
+def test_a_symbolic_summing_matrix_needs_its_eigenvalue(bound):
+    s = sympy.Symbol("s", positive=True)
+    assert "eigenvalue=" in message(bound, [[s]], [[1]], [[1]], 1)
+    log_term = bound([[s]], [[1]], [[1]], 1, eigenvalue=s**2).log_term
+    assert float(log_term.subs(s, 1)) == pytest.approx(np.log(2))
+
+
+@pytest.mark.parametrize("missing", [np.nan, pd.NA, pd.NaT])
+def test_a_leaf_without_a_group_is_refused(missing):
+    assert "NaN or NA" in message(mv.summing_matrix_from_groups, ["tea", missing, "tea"])
 
 
 def test_a_sliding_window_and_changing_rows_are_no_other_order():
