@@ -26,7 +26,7 @@ class Dense:
         self.z = np.zeros((len(lams), p))
         self.noise: Noise | None = None
 
-    def continue_from(self, fixed: Spectral) -> None:
+    def continue_from(self, fixed: Spectral, S: Floats) -> None:
         """Take over the rounds learnt with a fixed S.
 
         With S = U diag(σ) Vᵀ, the loss so far has a term ‖σ_j R_j Θᵀv_j − z_j‖² for each singular
@@ -35,9 +35,11 @@ class Dense:
         triangular.
         """
         m, d = self.shape
-        sigma, V = fixed.spectrum.sigma, fixed.spectrum.V
-        null = np.linalg.qr(V, mode="complete")[0][:, len(sigma) :]
-        directions = np.vstack([(V * sigma).T, null.T])
+        U, V = fixed.spectrum.U, fixed.spectrum.V
+        null = np.linalg.qr(V, mode="complete")[0][:, V.shape[1] :]
+        # UᵀS equals diag(σ) Vᵀ, but rounds each leaf at the size of its own column. In V, a leaf
+        # that S hardly uses has errors of the size of all S, which large features would magnify.
+        directions = np.vstack([U.T @ S, null.T])
         for run, lam in enumerate(self.lams):
             factors, Z = np.tile(np.sqrt(lam) * np.eye(m), (d, 1, 1)), np.zeros((m, d))
             for g, columns in enumerate(fixed.runs.groups):

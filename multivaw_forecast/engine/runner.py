@@ -10,7 +10,7 @@ import numpy as np
 
 from multivaw_forecast.engine import rounding
 from multivaw_forecast.engine.fixed import Fixed, Spectral
-from multivaw_forecast.engine.inputs import Floats, Mask, Summing, chunks
+from multivaw_forecast.engine.inputs import Floats, Mask, Summing, chunks, to_dense
 from multivaw_forecast.engine.on_tree import OnTree
 from multivaw_forecast.engine.setting import Setting
 from multivaw_forecast.engine.tree_watch import TreeWatch
@@ -83,7 +83,7 @@ class Runner:
         if isinstance(fixed := self.watch.learner, Spectral):
             dense = self.setting.dense_learner()
             if self.rounds:
-                dense.continue_from(fixed)
+                dense.continue_from(fixed, to_dense(self.setting.S))
             assert isinstance(self.watch, Watch)
             self.watch.follow(dense)
         self.watch.run(S, X[:, self.order], Y, observed, out)

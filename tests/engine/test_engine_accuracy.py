@@ -133,3 +133,16 @@ def test_a_large_S_with_large_weights_is_projected_accurately(heaviest):
     assert_allclose(Projection(summing)(y), y @ Q @ Q.T, rtol=0, atol=heaviest * 5e-15)
     with pytest.warns(AccuracyWarning, match="condition number"):
         Projection(np.vstack([1e3 * parts, np.eye(270)]))
+
+
+@pytest.mark.parametrize("weight", [0, 2**-40])
+@pytest.mark.parametrize("method", ["multivaw", "ftrl"])
+def test_a_leaf_that_S_hardly_uses_stays_so_at_the_first_gap(method, weight):
+    # The SVD of S gives that leaf a weight near 10⁻¹⁶, which features near 10¹⁵ would magnify.
+    summing = np.array([[2, 2 * weight, 0, 0], [0, 0, 0, 2], [2, 2 * weight, 2, 2]])
+    observed = np.ones((8, 3), dtype=bool)
+    observed[2, 2] = observed[3:6, 0] = False
+    problem = Problem(Y[:8], summing, 1e6 * SECONDS[:8, None], method, 4000.0, observed)
+    error, warned = hard_inputs.trial(problem, routes.alone)
+    assert error < 1e-9
+    assert not warned
