@@ -4,14 +4,15 @@
 
 A PART, such as `tree`, prints only its own rows; `--help` lists them.
 
-Needs the extra `bench`. Every time is CPU time, the best of several runs on one BLAS thread, with
-set-up included. A missed target is printed as MISSED, and makes the exit status 1.
+Needs the extra `bench`. The output is Markdown, to paste into that page, which also gives the
+method. A missed target is printed as MISSED, and makes the exit status 1.
 """
 
 import argparse
 import multiprocessing
 import os
 import platform
+import re
 import resource
 import sys
 import time
@@ -244,6 +245,18 @@ def tree_m5() -> Iterator[Row]:
     yield "Gaps in a tree of M5's size, 1,941 days", measured, "< 2 GiB", outcome(memory < 2)
 
 
+def machine() -> str:
+    """The processor and the software, as the sentence that goes under the table."""
+    cpuinfo = Path("/proc/cpuinfo")  # On Linux, `platform.processor` does not name the model.
+    model = re.search(r"model name\s*: (.+)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    processor = model[1] if model else platform.processor()
+    libraries = ", ".join(f"{x} {version(x)}" for x in ("numpy", "scipy", "padasip", "river"))
+    return (
+        f"Measured on {os.cpu_count()} cores ({processor}), with {platform.system()} "
+        f"{platform.machine()}, Python {platform.python_version()},\n{libraries}."
+    )
+
+
 def main() -> int:
     every = labour, reference, accuracy, m5, scaling, costs, tree, tree_shapes, tree_m5
     parts = {part.__name__: part for part in every}
@@ -264,11 +277,7 @@ def main() -> int:
                     missed |= row[3] == "MISSED"
             except DataMissing as error:
                 print(f"| {name} | {error} | | skipped |")
-    libraries = ", ".join(f"{x} {version(x)}" for x in ("numpy", "scipy", "padasip", "river"))
-    print(
-        f"\n{platform.system()} {platform.machine()}, {os.cpu_count()} cores, "
-        f"Python {platform.python_version()}, {libraries}."
-    )
+    print(f"\n{machine()}")
     return int(missed)
 
 
