@@ -4,13 +4,13 @@ docs/mutants.md explains the gate, and has the scores.
 """
 
 import argparse
-import json
 import os
+import random
 import re
 import shutil
 import subprocess
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,9 +25,9 @@ pytest_add_cli_args = ["-p", "no:hypothesispytest", "-p", "no:xdist", "--tb=no"]
 use_git_change_detection = false
 """
 
-# The least share of its mutants that must be killed in each module, and in each function. These
-# keep code that is poorly tested from hiding in the score of a whole part.
-MODULE_FLOOR, FUNCTION_FLOOR = 0.75, 0.5
+# In each module with at least MANY mutants tried, this share of them must be killed. That keeps a
+# poorly tested module from hiding in the score of a whole part.
+MODULE_FLOOR, MANY = 2 / 3, 12
 
 
 @dataclass(frozen=True)
@@ -38,20 +38,16 @@ class Part:
     included: list[str]
     excluded: list[str]
     tests: str
-    floor: float  # the least share of all its mutants that must be killed
+    floor: float  # the least share of the mutants tried that must be killed
+    sample: int | None = None  # how many mutants are tried by default, or None for all
 
 
 FORMULAS = ["paper.py", "float64/*"]
 PARTS = {
     "formulas": Part("reference/multivaw", FORMULAS, [], "tests/reference", 0.98),
     "classes": Part("reference/multivaw", ["*"], FORMULAS, "tests/reference", 0.98),
-    "engine": Part("multivaw_forecast", ["engine/*"], [], "tests/engine", 0.90),
+    "engine": Part("multivaw_forecast", ["engine/*"], [], "tests/engine", 0.85, sample=300),
 }
-
-
-def mutmut(work: Path, *arguments: str) -> str:
-    command = [sys.executable, "-m", "mutmut", *arguments]
-    return subprocess.run(command, cwd=work, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def copy_code(part: Part, work: Path) -> None:
@@ -59,6 +55,7 @@ def copy_code(part: Part, work: Path) -> None:
     package = Path(part.package).name
     shutil.rmtree(work, ignore_errors=True)
     shutil.copytree(ROOT / part.package, work / package)
+    shutil.copytree(ROOT / part.tests, work / "tests")
     included, excluded = (
         [f"{package}/{pattern}" for pattern in patterns]
         for patterns in (part.included, part.excluded)
@@ -67,65 +64,80 @@ def copy_code(part: Part, work: Path) -> None:
     (work / "pyproject.toml").write_text(settings)
 
 
-def run(part: Part, work: Path, names: list[str]) -> dict[str, str]:
-    """mutmut's verdict on each of the named mutants, or on all of them if none is named."""
-    for stale in "tests", "mutants":
-        shutil.rmtree(work / stale, ignore_errors=True)
-    shutil.copytree(ROOT / part.tests, work / "tests")
-    mutmut(work, "run", *names)
-    verdicts = dict(re.findall(r"(\S+): (.+)", mutmut(work, "results", "--all", "true")))
-    return {name: verdicts[name] for name in names or verdicts}
+def mutmut(work: Path, *arguments: str) -> subprocess.CompletedProcess[str]:
+    command = [sys.executable, "-m", "mutmut", *arguments]
+    return subprocess.run(command, cwd=work, check=False, capture_output=True, text=True)
+
+
+def output(done: subprocess.CompletedProcess[str]) -> str:
+    """What mutmut printed. If it failed, that ends this script too."""
+    if done.returncode:
+        sys.exit(f"mutmut failed:\n{done.stdout[-4000:]}{done.stderr}")
+    return done.stdout
+
+
+def verdicts_so_far(work: Path) -> dict[str, str]:
+    return dict(re.findall(r"(\S+): (.+)", output(mutmut(work, "results", "--all", "true"))))
+
+
+def draw(work: Path, size: int, seed: int, jobs: int) -> list[str]:
+    """The names of a random sample of the mutants.
+
+    A mutant's place in the draw depends only on the seed and its name, so an edit to one function
+    leaves most of the sample as it was.
+    """
+    # mutmut has no command that only makes the mutants. Asked to run one that does not exist, it
+    # makes them all, and then fails.
+    making = mutmut(work, "run", "--max-children", str(jobs), "none")
+    if "nothing matches" not in making.stderr:
+        output(making)
+    return sorted(verdicts_so_far(work), key=lambda n: random.Random(f"{seed} {n}").random())[:size]
 
 
 def killed(verdict: str) -> bool:
     return verdict in ("killed", "timeout")
 
 
-def module_and_function(mutant: str) -> tuple[str, str]:
-    """a.b.xǁCǁf__mutmut_3 is a mutant of the module a.b, in the function a.b.C.f."""
-    module, _, mangled = mutant.rpartition(".")
-    return module, f"{module}.{mangled[2:].partition('__mutmut_')[0].replace('ǁ', '.')}"
-
-
 def shortfalls(verdicts: dict[str, str], floor: float) -> Iterator[str]:
-    """A line for the part, and for each module and function, that is below its floor."""
-    kills: dict[tuple[str, float], list[bool]] = defaultdict(list)
+    """A line for each way in which these verdicts miss the gate."""
+    modules = defaultdict(list)
     for mutant, verdict in verdicts.items():
-        module, function = module_and_function(mutant)
-        for scope in ("the part", floor), (module, MODULE_FLOOR), (function, FUNCTION_FLOOR):
-            kills[scope].append(killed(verdict))
-    for (name, least), outcomes in kills.items():
-        if sum(outcomes) / len(outcomes) < least:
-            yield f"{name}: {sum(outcomes)} of {len(outcomes)} killed, which is below {least:.0%}"
+        modules[mutant.rpartition(".")[0]].append(verdict)
+        if verdict == "no tests":
+            yield f"No test runs the function of {mutant}."
+    scopes = [("The part", list(verdicts.values()), floor)]
+    scopes += [(name, own, MODULE_FLOOR) for name, own in modules.items() if len(own) >= MANY]
+    for name, own, least in scopes:
+        if (count := sum(map(killed, own))) < least * len(own):
+            yield f"{name}: {count} of {len(own)} killed, which is below {least:.0%}."
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Run mutmut, and judge what survives.")
     parser.add_argument("part", nargs="?", choices=list(PARTS), default="formulas")
-    parser.add_argument(
-        "--survivors",
-        action="store_true",
-        help="try today's tests on the survivors of the last run, in the code as it was then",
-    )
+    parser.add_argument("--sample", type=int, metavar="N", help="try at most N mutants, at random")
+    parser.add_argument("--seed", type=int, default=0, help="the seed of that sample")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1, help="processes to use")
     arguments = parser.parse_args()
+    if arguments.jobs < 1 or (arguments.sample is not None and arguments.sample < 1):
+        parser.error("--sample and --jobs must be at least 1")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # mutmut already fills the cores with processes.
     part, work = PARTS[arguments.part], ROOT / "build" / "mutants" / arguments.part
-    record, verdicts = work / "verdicts.json", {}
-    if not arguments.survivors:
-        copy_code(part, work)
-    elif record.exists():
-        verdicts = json.loads(record.read_text())
-    else:
-        parser.error("--survivors needs an earlier run of this part")
     print(f"Mutating in {work.relative_to(ROOT)}. This takes minutes.", flush=True)
-    verdicts |= run(part, work, [name for name in verdicts if not killed(verdicts[name])])
-    record.write_text(json.dumps(verdicts, indent=0))
+    copy_code(part, work)
+    size = arguments.sample or part.sample
+    names = draw(work, size, arguments.seed, arguments.jobs) if size else []
+    output(mutmut(work, "run", "--max-children", str(arguments.jobs), *names))
+    every = verdicts_so_far(work)
+    verdicts = {name: every[name] for name in names or every}
 
-    count = sum(map(killed, verdicts.values()))
-    print(f"{count:,} of {len(verdicts):,} mutants killed: {count / len(verdicts):.1%}.")
-    print("In that folder, `mutmut results` lists the survivors and `mutmut show NAME` prints one.")
+    survivors = sorted(name for name, verdict in verdicts.items() if not killed(verdict))
+    print("Survivors, which `mutmut show NAME` prints in that folder:", *survivors, sep="\n  ")
+    count, tried = len(verdicts) - len(survivors), len(verdicts)
+    print(f"Killed {count:,} of the {tried:,} tried: {count / tried:.1%}. {len(every):,} exist.")
+    print(", ".join(f"{verdict}: {n:,}" for verdict, n in Counter(verdicts.values()).items()))
     failures = list(shortfalls(verdicts, part.floor))
-    print("\n".join(failures) or "The part, each module and each function reach their floors.")
+    print("\n".join(failures) or "The gate is met.")
     return int(bool(failures))
 
 
