@@ -8,4 +8,5 @@ targets.py certifies how close they came. The *tightness* of a game is the share
 term that is used up by the *excess*, which is the largest value of the regret less the penalty.
 
 refutation/ brings all of these games against a learner and a bound that a user supplies.
+shrinking.py makes a failing game small, for refutation/ and for the conformance kit.
 """

@@ -9,7 +9,7 @@ from .causes import fitting_cause
 from .naming import named
 from .planning import Plan
 from .playing import Result, plainly, play
-from .shrinking import shrink
+from .smallest_failure import smallest_failure
 from .wire import BrokenPort, Conversation, Port
 
 FITTED = 2  # A cause is sought for so many failures of each learner in each tier.
@@ -104,7 +104,7 @@ def _investigated(talk: Conversation, result: Result, run: Examination) -> Resul
             result = replace(result, cause=fitting_cause(result, run.exact))
     if tier in ("games", "opponents") and result.miscalculated:
         if not any(r.shrunk for r in run.results if r.case.learner == learner):
-            smallest = shrink(talk, result)
+            smallest = smallest_failure(talk, result)
             return smallest if smallest.broken else replace(result, shrunk=smallest)
     elif (case := plainly(result)) and not run.has_wrong_formula(learner):
         control = play(talk, case)

@@ -3,7 +3,7 @@
 A *conjecture* is a user's learner and bound, and a *draft* is a game that is still being changed.
 attack.py takes drafts from starting_games.py, changes them at random (mutation.py) and grows them
 (growth.py). Each is *screened*, which is a quick verdict in floats (screening.py). The first that
-breaks the bound is shrunk (shrinking.py), and then *certified* exactly (certifying.py).
+breaks the bound is shrunk (../shrinking.py), and then *certified* exactly (certifying.py).
 """
 
 import math

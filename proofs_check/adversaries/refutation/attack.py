@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.registry import largest_of
+from ..shrinking import Rounds, StopShrinking, shrink
 from .certifying import certify
 from .conjecture import Conjecture, Opponent, price
 from .counterexample import Counterexample
@@ -15,7 +16,6 @@ from .growth import ladders
 from .mutation import Population
 from .rounding import is_in_range, is_mild
 from .screening import Screened, screen
-from .shrinking import shrink
 from .starting_games import matches, single_rounds
 from .user_code import Excluded, Refused
 
@@ -153,17 +153,20 @@ class Attack:
         """Ever smaller drafts that still break the bound, as far as SHRINK_WORK allows."""
         end, steps = self.conjecture.work + SHRINK_WORK, []
 
-        def still_fails(smaller: Draft) -> bool:
+        def plainer_regularizers(rounds: Rounds) -> Iterator[Rounds]:
+            return map(Draft.as_parts, draft.from_parts(rounds).with_plainer_lam())
+
+        def still_fails(rounds: Rounds) -> bool:
+            smaller = draft.from_parts(rounds)
             if self.conjecture.work + self.conjecture.price(smaller) > end:
-                raise _OutOfWork
+                raise StopShrinking
             with suppress(Excluded, Refused):
                 if self._fails(screened := screen(self.conjecture, smaller)):
                     steps.append(screened)
                     return True
             return False
 
-        with suppress(_OutOfWork):
-            shrink(draft, still_fails)
+        shrink(draft.as_parts(), draft.setting.axes, still_fails, plainer_regularizers)
         return steps
 
     def _fails(self, screened: Screened) -> bool:
@@ -172,7 +175,3 @@ class Attack:
             return screened.is_broken
         is_worth_it = screened.margin > 0 or price(screened.draft, exact=True) <= DOUBT_WORK
         return is_worth_it and certify(self.conjecture, screened) is not None
-
-
-class _OutOfWork(Exception):
-    """Shrinking has used up SHRINK_WORK."""

@@ -9,9 +9,10 @@ import numpy as np
 from ...core.arrays import Array, equal
 from ...oracle.exact import squared_distance
 from ...oracle.rigorous import PRECISIONS, total
+from ..shrinking import rounded
 from .conjecture import Conjecture
 from .counterexample import Counterexample
-from .drafts import Draft, decimals, rounded
+from .drafts import Draft, decimals
 from .rounding import allowance, is_mild, is_tame, shaken
 from .screening import Screened, screen
 from .user_code import FLOAT64, epsilon, first_of, fractions

@@ -3,7 +3,7 @@
 Its numbers are floats while it is searched for, and Fractions once it is to be certified.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core.arrays import Array, Floats, eye, rational
 from ...core.games import Game, HierarchyGame
+from ..shrinking import LAMBDA, Rounds, rounded
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,19 @@ class Setting:
     def parts_with_rows(self) -> tuple[str, ...]:
         """The parts of a round that have n_t rows."""
         return ("y", "S" if self.is_hierarchy else "X")
+
+    @property
+    def axes(self) -> dict[str, str]:
+        """The letters by which the shrinker knows the axes of each part. A fixed S keeps both."""
+        if not self.is_hierarchy:
+            return {"X": "nd", "y": "n", "rise": ".d", LAMBDA: ""}
+        return {
+            "X": ".m",
+            "y": "n" if self.S is None else ".",
+            "S": "nd",
+            "rise": ".m",
+            LAMBDA: "",
+        }
 
 
 PLAIN = Setting()
@@ -169,6 +183,30 @@ class Draft:
         lam = float(times(factor**2, self.lam, digits))
         return replace(self.changed(X=scaled, rise=scaled), lam=lam)
 
+    def as_parts(self) -> Rounds:
+        """The draft in the form that the shrinker takes. A fixed S is left out."""
+        names = ("X", "y", "rise", "S") if self.setting.has_changing_S else ("X", "y", "rise")
+        return [
+            {name: part for name in names if (part := getattr(one, name)) is not None}
+            | {LAMBDA: np.array(self.lam)}
+            for one in self.rounds
+        ]
+
+    def from_parts(self, rounds: Rounds) -> "Draft":
+        """The draft that the shrinker has made of this one."""
+        fixed_S, each = self.rounds[0].S, []
+        for parts in rounds:
+            rise = parts["rise"] if np.any(parts.get("rise", 0)) else None
+            each.append(Round(parts["X"], parts["y"], parts.get("S", fixed_S), rise))
+        return Draft(tuple(each), float(rounds[0][LAMBDA]), self.setting)
+
+    def with_plainer_lam(self) -> Iterator["Draft"]:
+        """The draft in units that make its largest feature 1, with λ = 1, and with λ rounded."""
+        size = max(abs(one.X).max() for one in self.rounds) or 1
+        yield from (self.in_units(1 / size, digits) for digits in (1, 2, 3))
+        yield replace(self, lam=1.0)
+        yield from (replace(self, lam=float(rounded(self.lam, digits))) for digits in (1, 2, 3))
+
     def exact(self) -> "Draft":
         """The draft in Fractions, with each float as the shortest decimal that rounds to it.
 
@@ -201,14 +239,6 @@ def plain(Xs: Iterable[Any], ys: Iterable[Any], lam: Any) -> Draft:
 def decimals(values: Floats) -> Array:
     """Each float as the Fraction that it is printed as, so that 0.1 becomes 1/10."""
     return rational(values.astype(str))
-
-
-def rounded(values: Any, digits: int) -> Floats:
-    """The values, rounded to this many significant digits of the largest entry."""
-    values = np.asarray(values, dtype=float)
-    largest = abs(values).max(initial=0) or 1.0
-    places = digits - 1 - int(np.floor(np.log10(largest)))
-    return np.array([round(v, places) + 0.0 for v in values.ravel().tolist()]).reshape(values.shape)
 
 
 def times(factor: float, values: Any, digits: int = 6) -> Floats:

@@ -18,8 +18,9 @@ import numpy as np
 
 from ...core.arrays import Array, Floats
 from ...oracle.case_files import MAX_UNKNOWNS
+from ..shrinking import rounded
 from .conjecture import Conjecture, Opponent
-from .drafts import Draft, rounded, times
+from .drafts import Draft, times
 from .screening import Screened
 
 Grown: TypeAlias = Draft | None  # It is None if the game cannot be built at this size.

@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Floats
-from .drafts import Draft, Round, rounded, times
+from ..shrinking import rounded
+from .drafts import Draft, Round, times
 from .screening import Screened
 
 MOST_ROUNDS, MOST_COLUMNS = 32, 6  # A larger draft takes too long to change and play often.

@@ -16,9 +16,10 @@ from .. import opponents
 from ..allowed_games import AllowedGames
 from ..families import alternating
 from ..search import Budget, search
+from ..shrinking import rounded
 from ..strategies import games, hierarchy_games
 from .conjecture import Opponent
-from .drafts import Draft, Round, Setting, plain, rounded
+from .drafts import Draft, Round, Setting, plain
 from .user_code import fractions
 
 WITNESSES = Path(__file__).parents[1] / "witnesses"

@@ -1,0 +1,75 @@
+"""Handing a failed game to the shrinker, and playing what it proposes against the port."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..adversaries.shrinking import LAMBDA, Rounds, StopShrinking, shrink
+from .cases import Case, Step
+from .drawing import plain
+from .playing import Result, play
+from .wire import Conversation
+
+MOST_ROUNDS = 1500  # The port is asked to play about this many rounds for one shrinking.
+
+
+def smallest_failure(conversation: Conversation, failure: Result) -> Result:
+    """The smallest game found with a wrong number, or the one in which the port broke down."""
+    case, smallest, played = failure.case, failure, 0
+    assert failure.step is not None
+
+    def still_fails(rounds: Rounds) -> bool:
+        nonlocal smallest, played
+        if smallest.broken or played >= MOST_ROUNDS:
+            raise StopShrinking
+        played += len(rounds)
+        result = play(conversation, _as_case(rounds, case))
+        if result.broken or result.miscalculated:
+            smallest = result
+        return result.miscalculated
+
+    # A matrix Λ is held as m × d × m × d, since entry (j, k) of Θ is weight k·d + j.
+    axes = {"X": "nd", "S": "nd", "y": "n", "x": "m", LAMBDA: "mdmd"}
+    if case.learner in ("VAW", "MetaVAW"):  # The rows of these learners are fixed.
+        axes |= {"y": ".", "x": "d" if case.learner == "VAW" else "m"}
+    shrink(_as_rounds(case)[: failure.step + 1], axes, still_fails, _plainer_regularizers)
+    return smallest
+
+
+def _as_rounds(case: Case) -> Rounds:
+    d, m = case.start.get("d", 1), case.start.get("m", 1)
+    Lambdas = case.start.get("schedule") or case.Lambdas * len(case.steps)
+    if "lam" in case.start:
+        Lambdas = [case.start["lam"]] * len(case.steps)
+    rounds = [{name: np.array(v, float) for name, v in step.given.items()} for step in case.steps]
+    for parts in rounds:
+        # JSON cannot say how wide a matrix with no rows is.
+        parts |= {name: parts[name].reshape(-1, d) for name in ("X", "S") if name in parts}
+    for parts, Lambda in zip(rounds, map(np.array, Lambdas), strict=False):
+        parts[LAMBDA] = Lambda.astype(float).reshape((m, d, m, d) if Lambda.ndim else ())
+    return rounds
+
+
+def _as_case(rounds: Rounds, original: Case) -> Case:
+    first, start = rounds[0], dict(original.start)
+    width_of = {"X": "d", "S": "d", "x": "d" if original.learner == "VAW" else "m"}
+    start |= {size: first[name].shape[-1] for name, size in width_of.items() if name in first}
+    if LAMBDA in first:
+        weights = start.get("d", 1) * start.get("m", 1)
+        each = (parts[LAMBDA] for parts in rounds)
+        Lambdas = [plain(M.reshape(weights, weights) if M.ndim else M) for M in each]
+        start.pop("schedule", None)
+        if any(Lambda != Lambdas[0] for Lambda in Lambdas):
+            start["schedule"] = Lambdas
+        else:
+            start["lam" if "lam" in start else "regularizer"] = Lambdas[0]
+    names = original.steps[0].inputs
+    steps = (Step({n: plain(parts[n]) for n in names}, plain(parts["y"])) for parts in rounds)
+    return replace(original, start=start, steps=tuple(steps), is_solved=False)
+
+
+def _plainer_regularizers(rounds: Rounds) -> Iterator[Rounds]:
+    """The game with Λ_t = I, and with Λ_t = Λ_1. OGD has no regulariser."""
+    for Lambda in (np.array(1.0), rounds[0][LAMBDA]) if LAMBDA in rounds[0] else ():
+        yield [parts | {LAMBDA: Lambda} for parts in rounds]
