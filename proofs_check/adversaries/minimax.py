@@ -26,9 +26,12 @@ GRID = 2**96  # In a longer game, each weight is rounded to a multiple of 1/GRID
 
 @cache
 def weights(K: int, rounding: Callable[[Fraction], int] = math.floor) -> tuple[Fraction, ...]:
-    """c_1, …, c_K. In a long game each is rounded, and as c + c² rises with c, all of them then lie
-    on one side of the true ones. The argument only needs c_(t−1) ≤ c_t + c_t², so the opponent
-    whose weights are rounded down forces their sum."""
+    """The weights c_1, …, c_K.
+
+    In a long game each is rounded. As c + c² rises with c, all of them then lie on one side of the
+    true ones. The argument needs only c_(t−1) ≤ c_t + c_t², so an opponent whose weights are
+    rounded down still forces their sum.
+    """
     c = [Fraction(1, K)]
     for _ in range(K - 1):
         earlier = c[-1] + c[-1] ** 2

@@ -1,4 +1,14 @@
-"""The conformance kit (docs/conformance.md). A Python port needs only `assert_conforms`."""
+"""The conformance kit (docs/conformance.md). A Python port needs only `assert_conforms`.
+
+A *port* is somebody's implementation of the learners. A *case* is one game to play against it
+(cases.py), and a *tier* is a group of cases. recipes/ makes the cases, and expected.py computes
+their right answers.
+
+A run chooses its cases (planning.py) and plays each (playing.py) over the protocol (protocol.py),
+against a child process (process.py) or Python objects (serving.py). examination.py leads the run,
+and looks into each failure with named_mistakes.py, causes.py and smallest_failure.py. leaks.py
+then repeats failures on a fresh port, and reporting.py and junit.py write the result.
+"""
 
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -18,20 +28,34 @@ def assert_conforms(
 ) -> None:
     """Run what `proofs-check conform` runs, and raise AssertionError with its report on failure.
 
-    `learners` is a module, an object or a dict that holds any of MultiVAW, VAW, MultiVAWOHF,
-    MetaVAW, FTRL and OGD, with the reference's signatures. They get NumPy arrays, of float64 or
-    with `exact` of Fraction, and refuse bad input with ValueError. `lacks` may name "matrices",
-    "schedules" and "refusals": the cases that need them are skipped. `paper` leaves out what
-    paper.py does not attempt, as `--paper` does.
+    Parameters
+    ----------
+    learners
+        A module, an object or a dict that holds any of MultiVAW, VAW, MultiVAWOHF, MetaVAW, FTRL
+        and OGD, with the reference's signatures. They must refuse bad input with ValueError.
+    exact
+        If true, the learners get NumPy arrays of Fraction in place of float64, and their
+        predictions must equal the true ones.
+    seed
+        Decides the games that are drawn at random.
+    only, skip
+        Patterns that choose cases or leave them out, such as "hard", "VAW" or "core/*/long". One
+        that matches no case raises ValueError.
+    lacks
+        Any of "matrices", "schedules" and "refusals". The cases that need them are skipped.
+    paper
+        If true, what paper.py does not attempt is left out, as with `--paper`.
+
+    Examples
+    --------
+    >>> import multivaw
+    >>> assert_conforms({"VAW": multivaw.VAW}, only="core/VAW/example")  # doctest: +ELLIPSIS
+    passed ...
+    PASSED: all 1 cases (float64 arithmetic, seed 0)
     """
-    __tracebackhide__ = True  # pytest then shows the caller's line
-    from . import (  # every command imports this file
-        examination,
-        leaks,
-        planning,
-        reporting,
-        serving,
-    )
+    __tracebackhide__ = True  # With this, pytest shows the caller's line and not ours.
+    # Every command of proofs-check imports this file, so the kit is loaded only when it is used.
+    from . import examination, leaks, planning, reporting, serving
 
     only, skip, lacks = ([v] if isinstance(v, str) else v for v in (only, skip, lacks))
     port = serving.PythonPort(learners, lacks=lacks)

@@ -1,4 +1,4 @@
-"""A case, and its form in the vector files (format 1).
+"""A case, and its form in the files of test vectors (format 1).
 
 Inputs stay as JSON has them: nested lists of doubles, with "NaN" and the infinities as text.
 """
@@ -15,7 +15,7 @@ FORMAT = 1
 SHIPPED = files("proofs_check.conformance") / "vectors"
 SCHEMA = "vectors.schema.json"
 
-# What `predict` takes, in the order of the reference's arguments.
+# These are the inputs of `predict`, in the order of the reference's arguments.
 INPUTS = {
     "MultiVAW": ("X",),
     "VAW": ("x",),
@@ -25,9 +25,10 @@ INPUTS = {
     "OGD": ("X",),
 }
 LEARNERS = tuple(INPUTS)
+# The tiers of large games and of long numbers are called demanding.
 DEMANDING = ("wide", "tall", "long", "fractional")
 TIERS = ("core", "invalid", "hard", *DEMANDING, "games", "opponents")
-FEATURES = ("matrices", "schedules", "refusals")  # what a port may say that it lacks
+FEATURES = ("matrices", "schedules", "refusals")  # A port may say that it lacks any of these.
 
 Fields: TypeAlias = dict[str, Any]
 Vector: TypeAlias = tuple[Fraction, ...]
@@ -35,20 +36,24 @@ Vector: TypeAlias = tuple[Fraction, ...]
 
 @dataclass(frozen=True)
 class Step:
-    """A round; or, without `y`, only a prediction; or a request that the port must refuse."""
+    """One step of a case, which is usually a round: a prediction, and then an update with `y`.
+
+    Without `y` it is a prediction alone. With `refuse`, it is a request that the port must refuse.
+    """
 
     inputs: Fields
     y: list[Any] | None = None
     refuse: Literal["predict", "update"] | None = None
     expected: Vector = ()
     tolerance: float = 0.0
-    # Format 1 has no place for the rest.
-    asked: bool = True  # if not, the round is an update alone
-    may_overflow: bool = False  # then a float64 port may refuse either request
-    update_refused: bool = False  # and it did
+    # The files of test vectors have no place for the fields below.
+    asked: bool = True  # If false, the round is an update with no prediction before it.
+    may_overflow: bool = False  # If true, a float64 port may refuse either request.
+    update_refused: bool = False  # The port did refuse the update, so the round does not count.
 
     @property
     def given(self) -> Fields:
+        """The fields of the request: the inputs, and y if there is one."""
         return self.inputs | ({} if self.y is None else {"y": self.y})
 
     @property
@@ -58,15 +63,15 @@ class Step:
 
 @dataclass(frozen=True)
 class Case:
-    """`id` is tier/learner/name. With no steps, it is `start` that the port must refuse."""
+    """One game to play against a port. With no steps, the port must refuse `start` itself."""
 
-    id: str
-    start: Fields
+    id: str  # It has the form tier/learner/name.
+    start: Fields  # These are the learner's settings.
     steps: tuple[Step, ...]
-    catches: str = ""
+    catches: str = ""  # This names a mistake that fails the case.
     equation: str = ""
-    is_solved: bool = False  # Whether the steps hold their expected values yet.
-    rule: str = ""  # The rule of the specification that the case is aimed at. It is not stored.
+    has_expected: bool = False  # The steps hold their expected values and tolerances.
+    rule: str = ""  # The case tests this rule of the specification. It is not stored.
 
     @property
     def tier(self) -> str:
@@ -78,12 +83,13 @@ class Case:
 
     @property
     def Lambdas(self) -> list[Any]:
-        """Λ_1, Λ_2, …, or the one constant, or none."""
+        """The schedule Λ_1, Λ_2, …, or a list of the one constant Λ. MetaVAW and OGD have none."""
         constant = [self.start["regularizer"]] if "regularizer" in self.start else []
         return list(self.start.get("schedule", constant))
 
     @property
     def needs(self) -> tuple[str, ...]:
+        """Those of FEATURES without which a port cannot pass this case."""
         needed = {
             "matrices": any(isinstance(Lambda, list) for Lambda in self.Lambdas),
             "schedules": "schedule" in self.start,
@@ -93,7 +99,10 @@ class Case:
 
     @property
     def is_beyond_paper(self) -> bool:
-        """paper.py checks no input, forms A_t as printed, and has only a scalar λ for VAW."""
+        """Whether a faithful copy of paper.py may fail this case.
+
+        That file checks no input, forms A_t as printed, and has only a scalar λ for VAW.
+        """
         is_richer_vaw = self.learner == "VAW" and bool(self.needs)
         return "refusals" in self.needs or self.tier == "hard" or is_richer_vaw
 
@@ -104,6 +113,7 @@ class Case:
         return all(s.asked and not s.may_overflow and set(s.inputs) == known for s in self.steps)
 
     def round_of(self, index: int) -> int:
+        """The round t in which the step with this index is played."""
         return 1 + sum(step.ends_round for step in self.steps[:index])
 
 
@@ -113,6 +123,7 @@ def file_name(learner: str) -> str:
 
 @cache
 def shipped(learner: str) -> tuple[Case, ...]:
+    """The cases that are stored in the package, with their answers."""
     return loads((SHIPPED / file_name(learner)).read_text(encoding="utf-8"))
 
 
@@ -121,7 +132,7 @@ def compact(value: Any) -> str:
 
 
 def dumps(cases: Iterable[Case]) -> str:
-    """One line for each case."""
+    """The text of a file of test vectors, with one line for each case."""
     lines = ",\n".join(compact(_stored(case)) for case in cases)
     return f'{{"format":{FORMAT},"cases":[\n{lines}\n]}}\n'
 
@@ -161,4 +172,4 @@ def _case(stored: Fields) -> Case:
         for step in stored.get("steps", ())
     )
     about = stored["catches"], stored["equation"]
-    return Case(stored["id"], stored["start"], steps, *about, is_solved=True)
+    return Case(stored["id"], stored["start"], steps, *about, has_expected=True)

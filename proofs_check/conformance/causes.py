@@ -1,4 +1,7 @@
-"""Causes of wrong numbers beside the catalogue. Each is named only if it gives those numbers."""
+"""Causes of wrong numbers that are not among the named mistakes: lost digits, or a changed Λ.
+
+A cause is reported only if it reproduces the port's numbers.
+"""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -6,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .answers import solved
+from .expected import with_expected
 from .playing import Result, distance
 
 CLOSER = 100  # A cause must leave less than 1/CLOSER of the port's error unexplained.
@@ -14,13 +17,14 @@ _FLOAT32_MAX = float(np.finfo(np.float32).max)
 
 
 def fitting_cause(result: Result, exact: bool) -> str:
-    """A sentence, or nothing."""
+    """A sentence on why the port's numbers are wrong, or "" if no cause fits them."""
     steps, answers = result.case.steps, result.answers
     error = max(distance(steps[index].expected, answer) for index, answer in answers.items())
     return ("" if exact else _lost_digits(result, error)) or _added_regularizer(result, error)
 
 
 def _lost_digits(result: Result, error: Fraction) -> str:
+    """Test whether the answers were printed with too few digits, or computed in float32."""
     steps = result.case.steps
     pairs = [p for i, a in result.answers.items() for p in zip(steps[i].expected, a, strict=True)]
     if any(abs(v) > _FLOAT32_MAX for pair in pairs for v in pair):
@@ -34,7 +38,7 @@ def _lost_digits(result: Result, error: Fraction) -> str:
                 return f"the answers are the true ones rounded to {digits} {what}: print 17 digits"
 
     def are_float32(values: Any) -> bool:
-        """Printed in full, with 9 digits, or with the fewest that tell float32s apart."""
+        """Whether each is a float32, printed in full, with 9 digits, or as briefly as it can."""
         singles = zip(values, values.astype(np.float32), strict=True)
         return all(v in (float(s), float(f"{float(s):.9g}"), float(str(s))) for v, s in singles)
 
@@ -44,7 +48,10 @@ def _lost_digits(result: Result, error: Fraction) -> str:
 
 
 def _added_regularizer(result: Result, error: Fraction) -> str:
-    """People choose a power of ten for a jitter or a floor."""
+    """Test whether the port adds a constant to Λ (a *jitter*), or keeps λ above a floor.
+
+    Only powers of ten are tried, since those are what people choose.
+    """
     case = result.case
     name = next((name for name in ("regularizer", "schedule", "lam") if name in case.start), "")
     if not name or case.tier in ("wide", "long"):  # Those take too long to solve so often.
@@ -60,7 +67,7 @@ def _added_regularizer(result: Result, error: Fraction) -> str:
         variants[f"Λ + {size:g} I"] = [_plus(Lambda, size) for Lambda in Lambdas]
         for formula, changed in variants.items():
             start = case.start | {name: changed if name == "schedule" else changed[0]}
-            steps = solved(replace(case, start=start)).steps
+            steps = with_expected(replace(case, start=start)).steps
             left = max(distance(steps[i].expected, a) for i, a in result.answers.items())
             fits += [formula] if left * CLOSER < min(error, largest) else []
     return f"the answers are those of the regulariser {' or '.join(fits)}" if fits else ""

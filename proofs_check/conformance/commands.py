@@ -13,7 +13,7 @@ from .cases import DEMANDING, LEARNERS, SCHEMA, SHIPPED, TIERS, dumps, file_name
 
 
 def add_commands(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    """Each sub-parser sets `command`, a function from its arguments to an exit status."""
+    """Add the two commands. Each sets `command`, a function from its arguments to a status."""
     vectors = commands.add_parser("vectors", help="export the test vectors and their JSON Schema")
     vectors.add_argument("--out", type=Path, required=True, metavar="DIR")
     vectors.add_argument("--all", action="store_true", help=f"also {', '.join(DEMANDING)} cases")
@@ -77,9 +77,13 @@ def _vectors(args: argparse.Namespace) -> int:
 
 @contextmanager
 def _unwinding_on_signals() -> Iterator[None]:
-    """The port has its own session, so a signal that ends this process would miss it."""
+    """Turn SIGTERM and SIGHUP into SystemExit, so that the port is ended on the way out.
+
+    The port has its own session, so a signal that ends this process would not reach it.
+    """
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    numbers = [n for n in numbers if signal.getsignal(n) != signal.SIG_IGN]  # as under nohup
+    # A signal that is being ignored, as under nohup, stays ignored.
+    numbers = [n for n in numbers if signal.getsignal(n) != signal.SIG_IGN]
     before = {n: signal.signal(n, lambda number, _: sys.exit(128 + number)) for n in numbers}
     try:
         yield

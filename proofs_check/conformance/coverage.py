@@ -1,4 +1,4 @@
-"""What the cases that a port passed really held."""
+"""The table of the sizes and the kinds of input on which a port has passed."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,14 +11,15 @@ _FRACTIONAL, _OVERFLOW = "fractional S", "overflow"
 
 
 def sizes(case: Case) -> dict[str, int]:
-    """Of a valid game. MetaVAW's d is the width of its S."""
+    """The d, m, largest n_t and length of a valid game. MetaVAW's d is the width of its S."""
     d = case.start["d"] if "d" in case.start else len(case.start["S"][0])
     n = max(len(step.expected) for step in case.steps)
     rounds = sum(step.ends_round for step in case.steps)
     return dict(zip(SIZES, (d, case.start.get("m", 0), n, rounds), strict=True))
 
 
-def _holds(case: Case) -> Iterator[str]:
+def _contents(case: Case) -> Iterator[str]:
+    """The kinds of input that passing this case vouches for."""
     if any(step.may_overflow for step in case.steps):
         yield _OVERFLOW
     elif "refusals" in case.needs:
@@ -38,8 +39,8 @@ def covered(run: Examination) -> list[list[str]]:
         passed = [result.case for result in results if not result.failed]
         games = [sizes(case) for case in passed if "refusals" not in case.needs]
         largest = [max((game[size] for game in games), default=0) for size in SIZES]
-        held = {what for case in passed for what in _holds(case)}
-        held -= {what for result in results if result.failed for what in _holds(result.case)}
+        held = {what for case in passed for what in _contents(case)}
+        held -= {what for result in results if result.failed for what in _contents(result.case)}
         rest = ", ".join(what for what in (_FRACTIONAL, *FEATURES, _OVERFLOW) if what in held)
         rows.append([learner, *(str(size or "-") for size in largest), rest or "-"])
     return rows

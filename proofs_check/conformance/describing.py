@@ -5,14 +5,14 @@ from fractions import Fraction
 from textwrap import indent
 
 from ..mistakes import MISTAKES
-from .answers import has_singular_growth
+from .expected import has_singular_growth
 from .cases import DEMANDING, Case, Vector, compact
 from .coverage import sizes
 from .examination import Examination
 from .playing import START, Result, distance
-from .wire import excerpt, script
+from .protocol import excerpt, script
 
-ENTRIES = 6  # of a prediction, shown from the first wrong one
+SHOWN_ENTRIES = 6  # A long prediction is cut to this many, from the first wrong one.
 DESCRIPTIONS = {mistake.name: mistake.description for mistake in MISTAKES}
 _SINGULAR = (
     "Λ_t − Λ_(t−1) is singular here, and that is valid: test it for semidefiniteness, "
@@ -54,7 +54,7 @@ def _diagnosis(result: Result, run: Examination) -> list[str]:
         return [f"this is {first}", *(f"or it is {other}" for other in others)]
     if result.broken:
         return []
-    if result.passes_plainly:
+    if result.passes_control:
         return [_REFUSALS if any(step.refuse for step in case.steps[:index]) else _ORDER]
     if result.cause:
         return [result.cause]
@@ -65,7 +65,8 @@ def _diagnosis(result: Result, run: Examination) -> list[str]:
         lacking = ["refusals"]
     else:
         lacking = [need for need in case.needs if need != "refusals" and result.refused and t == 1]
-    if not case.rule:  # A port that lacks a feature fails plainer cases first.
+    # A port that lacks a feature has failed an ordinary case first, and was given the hint there.
+    if not case.rule:
         hints += [_LACKS.format(feature) for feature in lacking if not run.has_shown(feature)]
     return hints + _purpose(case)
 
@@ -76,16 +77,17 @@ def _requests(result: Result, exact: bool) -> list[str]:
 
 
 def _numbers(result: Result, exact: bool) -> list[str]:
+    """The expected prediction, the port's, and the error between them."""
     assert result.step is not None
     step, actual = result.case.steps[result.step], result.answers[result.step]
     error = float(min(distance(step.expected, actual), Fraction(10**308)))
     allowed = "none is allowed" if exact else f"the tolerance is {step.tolerance:.2g}"
     expected, where = step.expected, []
-    if len(actual) > ENTRIES:
+    if len(actual) > SHOWN_ENTRIES:
         limit = 0 if exact else step.tolerance
         wrong = [i for i in range(len(actual)) if abs(actual[i] - expected[i]) > limit]
         where = [f"{len(wrong)} of {len(actual)} entries are wrong; from entry {wrong[0]} on:"]
-        expected, actual = (v[wrong[0] : wrong[0] + ENTRIES] for v in (expected, actual))
+        expected, actual = (v[wrong[0] : wrong[0] + SHOWN_ENTRIES] for v in (expected, actual))
     return [
         *where,
         f"expected {_vector(expected, exact)}",
@@ -104,6 +106,7 @@ def _vector(values: Vector, exact: bool) -> str:
 
 
 def _purpose(case: Case) -> list[str]:
+    """What is special about the case, for when no cause is known."""
     if case.rule:
         return [f"this case tests the rule: {case.rule}"]
     if case.tier == "fractional":

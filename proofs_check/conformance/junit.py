@@ -11,7 +11,10 @@ _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skip
 
 
 def xml(run: Examination) -> bytes:
-    """A suite for each tier. What was not run is absent; a missing learner is one skipped test."""
+    """The run, with a test suite for each tier.
+
+    A case that was not run is left out, and a learner that the port lacks is one skipped test.
+    """
     root = ElementTree.Element("testsuites", name="proofs-check conform")
     suites = {name: ElementTree.Element("testsuite", name=name) for name in ("port", *TIERS)}
 

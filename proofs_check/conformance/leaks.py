@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from .examination import Examination, Leak
 from .planning import Match
 from .playing import Result, distance, play
-from .wire import BrokenPort, Conversation, Port
+from .protocol import BrokenPort, Conversation, Port
 
 FreshPort = Callable[[], AbstractContextManager[Port]]
 
@@ -28,16 +28,17 @@ def find_leak(run: Examination, fresh: FreshPort) -> Leak | None:
 
 
 def _traced(failure: Result, matches: list[Match], fresh: FreshPort, exact: bool) -> Leak | None:
+    """The leak that changes the last of these cases, or None if it goes the same way alone."""
     *history, last = matches
 
     def after(earlier: list[Match]) -> Result:
         with fresh() as port:
-            talk = Conversation(port, exact)
-            talk.greet()
+            conversation = Conversation(port, exact)
+            conversation.greet()
             for match in earlier:
-                if (result := play(talk, *match)).broken:
+                if (result := play(conversation, *match)).broken:
                     return result
-            return play(talk, *last)
+            return play(conversation, *last)
 
     def changes_it(earlier: list[Match]) -> bool:
         return not _are_alike(after(earlier), alone)

@@ -7,18 +7,21 @@ from functools import partial
 
 from ..adversaries.opponents import Opponent, fresh_opponents
 from .cases import LEARNERS, TIERS, Case, shipped
-from .drawing import REGULARIZERS, Dice, Shape, draw
+from .random_games import REGULARIZERS, Dice, Shape, draw
 from .recipes import demanding, rules
 
 GAME_LENGTHS = (3, 3, 4, 4, 5, 5, 6, 6, 8, 8, 12, 30)
-OPPONENT_SHAPES = (Shape(6, regularizer="scalar"), Shape(24))  # every port meets every opponent
+# The first shape has a scalar λ, so that even a port that lacks the others meets every opponent.
+OPPONENT_SHAPES = (Shape(6, regularizer="scalar"), Shape(24))
 Match = tuple[Case, Opponent | None]
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The cases of a run, each with the opponent that chooses its responses, if it has one."""
+
     matches: list[Match]
-    left_out: int
+    left_out: int  # This many cases were not chosen.
     seed: int
     paper: bool = False  # Only what a copy of paper.py can pass was chosen.
 
@@ -33,7 +36,7 @@ def plan(
 ) -> Plan:
     """The chosen cases, in the order of play."""
     ready: dict[str, Case] = {}
-    recipes: dict[str, Callable[[Dice], Case]] = {}  # drawn only if they are chosen
+    recipes: dict[str, Callable[[Dice], Case]] = {}  # These are drawn only if they are chosen.
     opponents: dict[str, Opponent] = {}
     for learner in LEARNERS:
         ready |= {case.id: case for case in (*shipped(learner), *rules.cases(learner, exact))}
@@ -57,7 +60,11 @@ def plan(
 
 
 def _matching(ids: list[str], pattern: str) -> list[str]:
-    """Whole parts come first: `core/MultiVAW` is not `core/MultiVAWOHF`, nor `…-1` `…-10`."""
+    """The ids that a pattern of --only or --skip stands for.
+
+    It is read as a prefix only if it matches no whole part of an id. So `core/MultiVAW` does not
+    choose the cases of MultiVAWOHF.
+    """
     whole = f"/{pattern.rstrip('/')}/"
     found = [id for id in ids if whole in f"/{id}/" or fnmatchcase(id, pattern)]
     found = found or [id for id in ids if pattern and f"/{pattern}" in f"/{id}"]

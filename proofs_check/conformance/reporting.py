@@ -8,18 +8,20 @@ from .coverage import covered
 from .describing import DESCRIPTIONS, describe
 from .examination import Examination, Leak
 
-SHOWN = {"core": 2, "invalid": 2, "games": 0, "opponents": 0}  # in full, for each learner; else 1
+# This many failures of each learner are described in a tier. In the other tiers, one is.
+SHOWN_IN_FULL = {"core": 2, "invalid": 2, "games": 0, "opponents": 0}
 _BEYOND_PAPER = "refusals, overflow, the hard tier, and VAW with a matrix or a schedule"
 
 
 def text(run: Examination) -> str:
+    """The whole report: the failures, two tables, and the verdict."""
     if run.stopped:
         return f"FAILED: {run.stopped}"
     return "\n\n".join([*_failures(run), _tally(run), coverage(run), "\n".join(_summary(run))])
 
 
 def _failures(run: Examination) -> list[str]:
-    """A few in full, and then every id."""
+    """A description of a few failures, and then the ids of all."""
     blocks, seen = [], Counter[tuple[str, str]]()
     wrong = {learner for learner in run.learners if run.has_wrong_formula(learner)}
     for result in run.failures:
@@ -27,7 +29,7 @@ def _failures(run: Examination) -> list[str]:
         if learner in wrong and tier != "core" and result.miscalculated and not result.shrunk:
             continue
         seen[learner, tier] += 1
-        allowance = max(SHOWN.get(tier, 1), not result.miscalculated)
+        allowance = max(SHOWN_IN_FULL.get(tier, 1), not result.miscalculated)
         if seen[learner, tier] <= allowance or result.shrunk or result.broken:
             blocks.append(f"FAILED {describe(result, run)}")
     if len(run.failures) > len(blocks):
@@ -38,6 +40,7 @@ def _failures(run: Examination) -> list[str]:
 
 
 def _tally(run: Examination) -> str:
+    """The table of how many cases each learner passed in each tier."""
     planned = {(case.learner, case.tier) for case, _ in run.plan.matches}
     skipped = Counter((case.learner, case.tier) for case in run.skipped)
     rows = [["passed", *TIERS]]
@@ -57,6 +60,7 @@ def coverage(run: Examination) -> str:
 
 
 def _table(rows: list[list[str]], left: set[int]) -> str:
+    """The rows as text. The columns numbered in `left` are aligned left, and the others right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     formats = (f"{{:{'<' if j in left else '>'}{width}}}" for j, width in enumerate(widths))
     line = "  ".join(formats)
@@ -79,10 +83,9 @@ def _summary(run: Examination) -> list[str]:
     if run.plan.left_out:
         lines.append(f"Left out on request: {run.plan.left_out} cases.")
     if any(result.broken for result in run.results):
-        waiting = sum(case.learner in run.learners for case, _ in run.plan.matches) - len(
-            run.skipped
-        )
-        lines.append(f"The port broke down, so {waiting - len(run.results)} cases were not run.")
+        chosen = sum(case.learner in run.learners for case, _ in run.plan.matches)
+        waiting = chosen - len(run.skipped) - len(run.results)
+        lines.append(f"The port broke down, so {waiting} cases were not run.")
     if run.plan.paper:
         lines.append(f"--paper leaves out {_BEYOND_PAPER}.")
     lines += _leak(run.leak) if run.leak else _advice(run)

@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from .cases import INPUTS, LEARNERS, Fields
-from .wire import PROTOCOL
+from .protocol import PROTOCOL
 
 
 class PythonPort:
-    """ValueError is a refusal. Any other exception is a bug in the port, and passes through."""
+    """Python learners, as a port that answers requests.
+
+    A ValueError from a learner is a refusal. Any other exception is a bug, and passes through.
+    """
 
     def __init__(self, learners: object, exact: bool = False, lacks: Sequence[str] = ()) -> None:
         named = {name: getattr(learners, name) for name in LEARNERS if hasattr(learners, name)}
@@ -50,7 +53,7 @@ class PythonPort:
         self._learner = self._constructors[self._name](*arguments)
 
     def _inputs(self, request: Fields) -> list[Any]:
-        """JSON cannot say how wide a matrix with no rows is."""
+        """The arguments of `predict`. A matrix with no rows gets its width from `start`."""
         values = {name: self._read(request[name]) for name in INPUTS[self._name]}
         return [v if len(v) or k == "x" else v.reshape(0, self._d) for k, v in values.items()]
 
@@ -60,7 +63,7 @@ class PythonPort:
             return Fraction(value) if self._exact and finite else float(value)
         entries = list(map(self._read, value))
         if len({len(row) for row in value if isinstance(row, list)}) > 1:
-            return entries  # ragged, which is for the learner to refuse
+            return entries  # The rows differ in length, and it is for the learner to refuse that.
         return np.array(entries, dtype=object if self._exact else float)
 
     def _written(self, prediction: Any) -> Any:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..adversaries.shrinking import LAMBDA, Rounds, StopShrinking, shrink
 from .cases import Case, Step
-from .drawing import plain
+from .random_games import as_json
 from .playing import Result, play
-from .wire import Conversation
+from .protocol import Conversation
 
 MOST_ROUNDS = 1500  # The port is asked to play about this many rounds for one shrinking.
 
@@ -58,15 +58,15 @@ def _as_case(rounds: Rounds, original: Case) -> Case:
     if LAMBDA in first:
         weights = start.get("d", 1) * start.get("m", 1)
         each = (parts[LAMBDA] for parts in rounds)
-        Lambdas = [plain(M.reshape(weights, weights) if M.ndim else M) for M in each]
+        Lambdas = [as_json(M.reshape(weights, weights) if M.ndim else M) for M in each]
         start.pop("schedule", None)
         if any(Lambda != Lambdas[0] for Lambda in Lambdas):
             start["schedule"] = Lambdas
         else:
             start["lam" if "lam" in start else "regularizer"] = Lambdas[0]
     names = original.steps[0].inputs
-    steps = (Step({n: plain(parts[n]) for n in names}, plain(parts["y"])) for parts in rounds)
-    return replace(original, start=start, steps=tuple(steps), is_solved=False)
+    steps = (Step({n: as_json(parts[n]) for n in names}, as_json(parts["y"])) for parts in rounds)
+    return replace(original, start=start, steps=tuple(steps), has_expected=False)
 
 
 def _plainer_regularizers(rounds: Rounds) -> Iterator[Rounds]:

@@ -14,7 +14,7 @@ import pytest
 
 from proofs_check.cli import main
 from proofs_check.conformance.process import Process
-from proofs_check.conformance.wire import BrokenPort
+from proofs_check.conformance.protocol import BrokenPort
 
 SCRIPT = [sys.executable, "-S", str(Path(__file__).with_name("faulty_port.py"))]
 ONE_CASE = ["conform", "--only", "core/VAW/example"]

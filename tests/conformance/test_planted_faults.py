@@ -7,12 +7,12 @@ import pytest
 from textbook_ports import textbook
 
 import multivaw
-from proofs_check.conformance.answers import solved
+from proofs_check.conformance.expected import with_expected
 from proofs_check.conformance.cases import DEMANDING, LEARNERS
 from proofs_check.conformance.planning import plan
 from proofs_check.conformance.playing import play
 from proofs_check.conformance.serving import PythonPort
-from proofs_check.conformance.wire import Conversation
+from proofs_check.conformance.protocol import Conversation
 
 PLAIN = textbook("solve", "float64")
 MATRIX = ("MultiVAW", "MultiVAWOHF", "FTRL", "OGD")
@@ -22,7 +22,7 @@ SUMMED = ("MultiVAWOHF", "MetaVAW")
 
 @cache
 def cases(pattern):
-    return [solved(case) for case, _ in plan(only=[pattern]).matches]
+    return [with_expected(case) for case, _ in plan(only=[pattern]).matches]
 
 
 def failed(port, some):

@@ -12,14 +12,14 @@ import numpy as np
 import pytest
 
 import multivaw
-from proofs_check.conformance.answers import solved
+from proofs_check.conformance.expected import with_expected
 from proofs_check.conformance.cases import LEARNERS, compact
 from proofs_check.conformance.planning import plan
 from proofs_check.conformance.playing import play
 from proofs_check.conformance.recipes import rules
-from proofs_check.conformance.recipes.rules.games import game
+from proofs_check.conformance.recipes.rules.base_games import game
 from proofs_check.conformance.serving import PythonPort
-from proofs_check.conformance.wire import Conversation, script
+from proofs_check.conformance.protocol import Conversation, script
 
 SOURCE = Path(__file__).with_name("givens_port.py").read_text(encoding="utf-8")
 SCHEDULED = ("MultiVAW", "VAW", "MultiVAWOHF", "FTRL")
@@ -334,7 +334,7 @@ def cases(learner, exact=False):
     """The fixed tiers, with the cases of the rules first."""
     fixed = plan(only=["core", "invalid", "hard"], exact=exact).matches
     own = sorted((c for c, _ in fixed if c.learner == learner), key=lambda case: not case.rule)
-    return [case if case.is_solved else solved(case) for case in own]
+    return [case if case.has_expected else with_expected(case) for case in own]
 
 
 def fails(port, some, exact=False):

@@ -23,7 +23,7 @@ from proofs_check.conformance.cases import (
 )
 from proofs_check.conformance.playing import play
 from proofs_check.conformance.serving import PythonPort
-from proofs_check.conformance.wire import Conversation
+from proofs_check.conformance.protocol import Conversation
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import Game
 from proofs_check.mistakes import MISTAKES
@@ -66,16 +66,16 @@ def test_the_full_export_holds_the_demanding_tiers(tmp_path, monkeypatch):
     )
     added = loads(text)[len(shipped("VAW")) + len(recipes.rule_vectors("VAW")) :]
     assert {case.tier for case in added} == {"wide", "long", "fractional"}
-    talk = Conversation(PythonPort(textbook("solve", "float64")), exact=False)
-    assert not any(play(talk, case).failed for case in added)
+    conversation = Conversation(PythonPort(textbook("solve", "float64")), exact=False)
+    assert not any(play(conversation, case).failed for case in added)
 
 
 def test_the_exported_rules_are_right_as_the_format_reads_them():
-    talk = Conversation(PythonPort(multivaw), exact=False)
+    conversation = Conversation(PythonPort(multivaw), exact=False)
     for learner in ("VAW", "MetaVAW"):
         exported = loads(dumps(recipes.rule_vectors(learner)))
         assert {case.tier for case in exported} == {"core", "invalid", "hard"}
-        assert not any(play(talk, case).failed for case in exported)
+        assert not any(play(conversation, case).failed for case in exported)
 
 
 def test_the_export_refuses_a_file_for_its_folder(tmp_path, capsys):
@@ -87,8 +87,8 @@ def test_the_export_refuses_a_file_for_its_folder(tmp_path, capsys):
 
 def test_the_stored_sample_of_format_1_still_plays():
     VALIDATOR.validate(json.loads(SAMPLE))
-    talk = Conversation(PythonPort(multivaw, exact=True), exact=True)
-    assert [play(talk, case).failed for case in loads(SAMPLE)] == [False] * 3
+    conversation = Conversation(PythonPort(multivaw, exact=True), exact=True)
+    assert [play(conversation, case).failed for case in loads(SAMPLE)] == [False] * 3
 
 
 def test_another_format_is_refused():

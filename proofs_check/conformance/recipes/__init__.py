@@ -1,10 +1,15 @@
-"""How the vectors are made. `python -m proofs_check.conformance.recipes DIR` writes them."""
+"""How the cases are made.
+
+core.py, invalid.py and hard.py make the test vectors that are stored in the package, and
+`python -m proofs_check.conformance.recipes DIR` writes those afresh. The cases of rules/ and
+demanding.py are made when they are needed.
+"""
 
 from dataclasses import replace
 
-from ..answers import solved
+from ..expected import with_expected
 from ..cases import Case
-from ..drawing import Dice
+from ..random_games import Dice
 from . import core, demanding, hard, invalid, rules
 
 _EQUATIONS = {
@@ -18,13 +23,14 @@ _EQUATIONS = {
 
 
 def vectors(learner: str) -> list[Case]:
+    """The cases that are stored in the package."""
     cases = [*core.cases(learner), *invalid.cases(learner), *hard.cases(learner)]
     return [replace(case, equation=_EQUATIONS[learner]) for case in cases]
 
 
 def rule_vectors(learner: str) -> list[Case]:
-    """Those cases of `rules` that the format can hold."""
-    cases = (solved(case) for case in rules.cases(learner) if case.fits_format)
+    """Those cases of `rules` that a file of test vectors can hold."""
+    cases = (with_expected(case) for case in rules.cases(learner) if case.fits_format)
     return [replace(case, equation=_EQUATIONS[learner]) for case in cases]
 
 
@@ -32,4 +38,4 @@ def demanding_vectors(learner: str) -> list[Case]:
     """The wide, tall, long and fractional cases that a run plays at seed 0."""
     cases = (draw(Dice(f"0 {id}")) for id, draw in demanding.recipes(learner).items())
     asked = (replace(c, steps=tuple(replace(s, asked=True) for s in c.steps)) for c in cases)
-    return [replace(solved(case), equation=_EQUATIONS[learner]) for case in asked]
+    return [replace(with_expected(case), equation=_EQUATIONS[learner]) for case in asked]

@@ -1,3 +1,5 @@
+"""Write the stored test vectors afresh, into the folder that is given."""
+
 import argparse
 from pathlib import Path
 

@@ -5,19 +5,21 @@ from dataclasses import replace
 from typing import Any
 
 from ...mistakes import MISTAKES, Mistake
-from ..answers import solved
+from ..expected import with_expected
 from ..cases import LEARNERS, Case, Fields, Step
-from ..drawing import Dice, Shape, draw
-from ..naming import answers_of
+from ..random_games import Dice, Shape, draw
+from ..named_mistakes import answers_of
 from ..playing import distance
 
-MARGIN = 10**6  # in tolerances, so that no rounding can hide the mistake
-_MIXED = {"formula": 2, "tiny": 1, "late": 1, "shape": 1}  # other kinds have tiers of their own
+# A mistake must move a prediction by this many tolerances, so that no rounding can hide it.
+MARGIN = 10**6
+# Each mistake of these kinds gets this many cases. The other kinds have tiers of their own.
+_MIXED_CASES = {"formula": 2, "tiny": 1, "late": 1, "shape": 1}
 _MATRIX = ("MultiVAW", "MultiVAWOHF", "FTRL", "OGD")
 _SCHEDULED = ("MultiVAW", "VAW", "MultiVAWOHF", "FTRL")
 _SUMMED = ("MultiVAWOHF", "MetaVAW")
 
-# name: (learners, shape, number of cases)
+# Each family of cases has its learners, the shape of its games, and a number of cases.
 _FAMILIES: dict[str, tuple[tuple[str, ...], Shape, int]] = {
     "one-dimension": (LEARNERS, Shape(d=1, m=1), 1),
     "wide": (LEARNERS, Shape(4, d=5, m=2, regularizer="scalar"), 1),
@@ -33,7 +35,8 @@ _FAMILIES: dict[str, tuple[tuple[str, ...], Shape, int]] = {
     "full-precision": (LEARNERS, Shape(4, d=2, m=2, denominator=10), 2),
 }
 
-_TARGETS = {
+# A family that is not listed here must catch the learner's plainest mistake.
+_MISTAKE_OF_FAMILY = {
     "changing-rows": "rows-one-at-a-time",
     "empty-rounds": "empty-round-skipped",
     "tall-rounds": "tall-round-cut",
@@ -45,7 +48,7 @@ _TARGETS = {
     "changing-summing": "stale-summing-matrix",
 }
 
-# The examples of docs/specification.md.
+# These are the examples of docs/specification.md.
 _EXAMPLES: dict[str, tuple[Fields, list[Step]]] = {
     "MultiVAW": (
         {"d": 2, "schedule": [1, 1, 2]},
@@ -70,16 +73,17 @@ def catches(mistake: Mistake, case: Case) -> bool:
 def _catching(
     id: str, mistake: Mistake, shape: Shape, edit: Callable[[Case], Case] = lambda case: case
 ) -> Case:
+    """The first random game of this shape that catches the mistake, after `edit` changed it."""
     dice = Dice(id)
     for _ in range(200):
-        case = solved(edit(draw(id, dice, shape)))
+        case = with_expected(edit(draw(id, dice, shape)))
         if catches(mistake, case):
             return replace(case, catches=mistake.name)
     raise ValueError(f"no game of the shape of {id} catches {mistake.name}")
 
 
 def _with_zeros(case: Case) -> Case:
-    """Features of 0 in rounds 1 and 4, and responses of 0 in round 3."""
+    """The game with features of 0 in rounds 1 and 4, and responses of 0 in round 3."""
     steps = list(case.steps)
     for t in (0, 3):
         given = steps[t].inputs
@@ -94,7 +98,7 @@ def _repeating(case: Case) -> Case:
 
 
 def _with_questions(case: Case) -> Case:
-    """Before each round, a prediction for the last round's features, and one for its own."""
+    """The game with two more predictions in each round: for the final features, and its own."""
     steps: list[Step] = []
     for step in case.steps:
         steps += [Step(case.steps[-1].inputs), Step(step.inputs), step]
@@ -108,14 +112,14 @@ def cases(learner: str) -> Iterator[Case]:
     prefix = f"core/{learner}/"
     if learner in _EXAMPLES:
         start, steps = _EXAMPLES[learner]
-        yield solved(Case(f"{prefix}example", start, tuple(steps), plainest.name))
-    # Not named after the mistake, which a reader would take for the diagnosis.
-    targets = [m for m in mistakes for _ in range(_MIXED.get(m.kind, 0))]
+        yield with_expected(Case(f"{prefix}example", start, tuple(steps), plainest.name))
+    # These cases are not named after their mistakes, which a reader would take for a diagnosis.
+    targets = [m for m in mistakes for _ in range(_MIXED_CASES.get(m.kind, 0))]
     for number, mistake in enumerate(targets, 1):
         shape = Shape(24, d=2, m=2, regularizer="scalar") if mistake is late else Shape()
         yield _catching(f"{prefix}mixed-{number}", mistake, shape)
     for name, (learners, shape, count) in _FAMILIES.items():
-        target = next((m for m in mistakes if m.name == _TARGETS.get(name)), plainest)
+        target = next((m for m in mistakes if m.name == _MISTAKE_OF_FAMILY.get(name)), plainest)
         for number in range(1, count + 1) if learner in learners else ():
             yield _catching(f"{prefix}{name}-{number}", target, shape)
     yield _catching(f"{prefix}zeros", plainest, Shape(6), _with_zeros)
@@ -124,7 +128,7 @@ def cases(learner: str) -> Iterator[Case]:
         id = f"{prefix}questions-{number}"
         case = _catching(id, plainest, Shape(3, rows="changing"), _with_questions)
         yield replace(case, catches="stateful-predict")
-    rounds = 60 if learner == "OGD" else 300  # OGD's fractions lengthen in every round
+    rounds = 60 if learner == "OGD" else 300  # OGD's fractions get longer in every round.
     shape = Shape(rounds, d=2, m=2, regularizer="scalar", summing="tree", changing_S=False)
     yield _catching(f"{prefix}long", late, shape)
     if learner in _SCHEDULED:
@@ -133,7 +137,7 @@ def cases(learner: str) -> Iterator[Case]:
 
 
 def _with_one_scalar(prefix: str, plainest: Mistake) -> Iterator[Case]:
-    """The corners again, for a port that lacks matrices and schedules."""
+    """The unusual games again with one scalar λ, for a port that lacks matrices and schedules."""
     shape = Shape(6, d=2, m=2, regularizer="scalar", rows="changing")
     yield _catching(f"{prefix}scalar-zeros", plainest, shape, _with_zeros)
     yield _catching(f"{prefix}scalar-repeated-round", plainest, shape, _repeating)
@@ -148,7 +152,8 @@ def _with_one_scalar(prefix: str, plainest: Mistake) -> Iterator[Case]:
 
 def _with_singular_growth(prefix: str, plainest: Mistake) -> Iterator[Case]:
     first, second = [[2, 1, 0], [1, 2, 1], [0, 1, 2]], [[3, 4, 2], [4, 11, 7], [2, 7, 6]]
-    third = [[3, 4, 2], [4, 11, 7], [2, 7, 7]]  # after vvᵀ with v = (1, 3, 2), only the last entry
+    # The second matrix is the first plus vvᵀ, with v = (1, 3, 2). Then only the last entry grows.
+    third = [[3, 4, 2], [4, 11, 7], [2, 7, 7]]
     schedules: dict[str, list[Any]] = {
         "scalar": [1, 1, 2, 2],
         "matrix": [first, first, second, third],
@@ -157,4 +162,4 @@ def _with_singular_growth(prefix: str, plainest: Mistake) -> Iterator[Case]:
         shape = Shape(4, d=3, m=1, regularizer="growing scalar")
         case = _catching(f"{prefix}singular-growth-{name}", plainest, shape)
         start = case.start | {"schedule": schedule}
-        yield solved(replace(case, start=start, catches="refuses-singular-growth"))
+        yield with_expected(replace(case, start=start, catches="refuses-singular-growth"))

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..answers import solved
+from ..expected import with_expected
 from ..cases import Case, Fields, Step
-from ..drawing import Dice, plain
+from ..random_games import Dice, as_json
 
 ROUNDS = 10
 _S = [[1, 1], [1, 0], [0, 1]]
@@ -21,7 +21,7 @@ def _scaled(t: int, dice: Dice) -> list[Any]:
     return [dice.pick([1, 3, 5, -3, -7]) * 2.0**power for power in (-20, 0, 30)]
 
 
-# name: (λ, the t-th row of features)
+# Each family has its λ, and a function that gives the t-th row of features.
 _FAMILIES: dict[str, tuple[float, Callable[[int, Dice], list[Any]]]] = {
     "tiny-lambda": (3 * 2.0**-42, lambda t, dice: dice.vector(3, 2)),
     "unix-seconds": (1, lambda t, dice: [1, _EPOCH + _MONTH * t]),
@@ -34,21 +34,21 @@ _FAMILIES: dict[str, tuple[float, Callable[[int, Dice], list[Any]]]] = {
 
 
 def cases(learner: str) -> Iterator[Case]:
-    """OGD solves no system, so nothing here is hard for it."""
+    """A case for each family. OGD has none, since it solves no linear system."""
     for name, (lam, row) in _FAMILIES.items() if learner != "OGD" else ():
         id = f"hard/{learner}/{name}"
         dice, steps = Dice(id), []
         for t in range(ROUNDS):
-            x = plain(row(t, dice))
+            x = as_json(row(t, dice))
             inputs: Fields = {"S": _S, "x": x} if learner == "MultiVAWOHF" else {"x": x}
             n = 1 if learner == "VAW" else len(_S)
             if learner in ("MultiVAW", "FTRL"):
                 n = 1 + t % 2
-                inputs = {"X": [x, plain(row(t + 1, dice))][:n]}
+                inputs = {"X": [x, as_json(row(t + 1, dice))][:n]}
             steps.append(Step(inputs, dice.vector(n, 2)))
         starts: dict[str, Fields] = {
             "MetaVAW": {"m": len(x), "S": _S, "lam": lam},
             "MultiVAWOHF": {"d": 2, "m": len(x), "regularizer": lam},
         }
         start = starts.get(learner, {"d": len(x), "regularizer": lam})
-        yield solved(Case(id, start, tuple(steps), "unstable-arithmetic"))
+        yield with_expected(Case(id, start, tuple(steps), "unstable-arithmetic"))

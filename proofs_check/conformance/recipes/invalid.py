@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..answers import solved
+from ..expected import with_expected
 from ..cases import INPUTS, Case, Fields, Step
-from ..drawing import Dice, Shape, draw, plain
+from ..random_games import Dice, Shape, draw, as_json
 
 
 def _matrix(size: int, corner: list[list[Any]]) -> list[list[Any]]:
@@ -19,6 +19,7 @@ def _matrix(size: int, corner: list[list[Any]]) -> list[list[Any]]:
 
 
 def _bad_starts(start: Fields, size: int) -> dict[str, Fields]:
+    """By the name of each fault, the settings that bring it into this valid start."""
     if "step" in start:
         return {
             "zero-step": {"step": 0},
@@ -46,30 +47,30 @@ def _bad_starts(start: Fields, size: int) -> dict[str, Fields]:
 
 
 def _bad_schedules(size: int) -> dict[str, list[Any]]:
-    """The last entry is the fault."""
+    """Schedules in which the last entry is at fault. The matrix decreases off its diagonal."""
     return {
         "decreasing-scalar": [1, 3, 2],
-        "decreasing-matrix": [1, 2, _matrix(size, [[3, 2], [2, 3]])],  # though its diagonal grows
+        "decreasing-matrix": [1, 2, _matrix(size, [[3, 2], [2, 3]])],
         "asymmetric-in-schedule": [1, _matrix(size, [[4, 1], [0, 4]])],
         "wrong-size-in-schedule": [1, _matrix(size + 1, [[2, 0], [0, 2]])],
     }
 
 
-# Each of these passes some shortcut to definiteness. The last entry of a schedule is the fault.
-_TWO_NEGATIVE = [[1, 2, 2], [2, 1, 2], [2, 2, 1]]  # its diagonal and determinant are positive
-_PAIRS_DEFINITE = [[4, -3, -3], [-3, 4, -3], [-3, -3, 4]]  # so is each of its 2 × 2 blocks
-_ZERO_PIVOT = [[0, 0, 0], [0, 0, 1], [0, 1, 0]]  # no leading minor is negative, nor its diagonal
+# None of these matrices is semidefinite, but each passes some shortcut for testing that.
+_TWO_NEGATIVE = [[1, 2, 2], [2, 1, 2], [2, 2, 1]]  # Its diagonal and determinant are positive.
+_PAIRS_DEFINITE = [[4, -3, -3], [-3, 4, -3], [-3, -3, 4]]  # Each 2 × 2 block is definite.
+_ZERO_PIVOT = [[0, 0, 0], [0, 0, 1], [0, 1, 0]]  # No leading minor or diagonal entry is negative.
 _DECEPTIVE = {"positive-determinant": _TWO_NEGATIVE, "definite-pairs": _PAIRS_DEFINITE}
 
 
 def _deceptive_schedules() -> dict[str, list[Any]]:
-    """For three weights."""
+    """Schedules for three weights, in which the last entry is at fault."""
     growths = _DECEPTIVE | {
         "zero-pivot": _ZERO_PIVOT,
         "last-entry": [[0, 0, 0], [0, 1, 0], [0, 0, -1]],
     }
     return {
-        **{f"decreasing-{k}": [10, plain(10 * np.eye(3) + M)] for k, M in growths.items()},
+        **{f"decreasing-{k}": [10, as_json(10 * np.eye(3) + M)] for k, M in growths.items()},
         "decreasing-to-scalar": [[[3, 2, 0], [2, 3, 0], [0, 0, 3]], 4],
         "indefinite-in-schedule": [1, _TWO_NEGATIVE],
         "asymmetric-last-in-schedule": [1, [[4, 0, 0], [0, 4, 0], [0, 1, 4]]],
@@ -108,14 +109,16 @@ def _bad_steps(learner: str, step: Step) -> Iterator[tuple[str, Step]]:
 def _game(learner: str, d: int, m: int) -> Case:
     shape = Shape(3, d=d, m=m, regularizer="scalar", rows="fixed", summing="tree")
     dice = Dice(f"invalid {learner}")
-    while True:  # a ragged matrix needs two rows, and harm shows only in a forecast that is not 0
-        game = solved(draw(f"invalid/{learner}/", dice, shape))
+    # Games are drawn until one will do. A ragged matrix needs two rows, and a learner that a
+    # refusal has harmed shows it only in a forecast that is not 0.
+    while True:
+        game = with_expected(draw(f"invalid/{learner}/", dice, shape))
         if all(game.steps[2].expected) and len(game.steps[2].expected) > (learner != "VAW"):
             return game
 
 
 def _case(game: Case, fault: str, start: Fields, *steps: Step) -> Case:
-    return solved(Case(game.id + fault, start, steps, f"accepts-{fault}"))
+    return with_expected(Case(game.id + fault, start, steps, f"accepts-{fault}"))
 
 
 def _scheduled(game: Case, fault: str, schedule: list[Any], empty_round: int = 0) -> Case:
@@ -130,7 +133,7 @@ def _scheduled(game: Case, fault: str, schedule: list[Any], empty_round: int = 0
 
 
 def _bad_regularizers(learner: str) -> Iterator[Case]:
-    """Faults that need three weights, or an empty round."""
+    """The cases whose fault needs three weights, or an empty round."""
     game = _game(learner, d=3, m=1)
     matrices = {f"indefinite-{name}": M for name, M in _DECEPTIVE.items()}
     matrices["asymmetric-last"] = [[2, 0, 0], [0, 2, 1], [0, 0, 2]]
@@ -156,6 +159,6 @@ def cases(learner: str) -> Iterator[Case]:
         yield _case(game, fault, game.start, game.steps[0], step, *game.steps[1:])
     if "regularizer" in game.start:
         yield from _bad_regularizers(learner)
-    if learner == "OGD":  # the edge of what is valid
+    if learner == "OGD":  # A radius of 0 is the least that is valid, and must be accepted.
         frozen = replace(game, id=f"{game.id}zero-radius-is-valid", catches="refuses-zero-radius")
-        yield solved(replace(frozen, start=game.start | {"radius": 0}))
+        yield with_expected(replace(frozen, start=game.start | {"radius": 0}))

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...cases import Case, Step
-from .games import aimed, each, emptied, game, games, scaled, unasked, with_steps
+from .base_games import for_rule, each, emptied, game, games, scaled, unasked, with_steps
 
 _FREE_ORDER = "predict changes nothing, and update uses only the inputs that it is given"
 
 
 def _lookalikes(step: Step) -> Iterator[Step]:
-    """Predictions for inputs that a port might take for those of `step`."""
+    """Predictions for other inputs, which a port might mistake for those of `step`."""
     for name, value in step.inputs.items():
         yield Step(scaled(step, **{name: -1}).inputs)
         yield Step(scaled(step, **{name: 1 + 2**-26}).inputs)
@@ -38,9 +38,9 @@ def cases(learner: str) -> Iterator[Case]:
             "update-twice": [first, middle[0], unasked(middle[0]), Step(middle[0].inputs)],
         }
         for name, steps in orders.items():
-            yield aimed(with_steps(base, *steps, last), f"{name}-*", _FREE_ORDER)
+            yield for_rule(with_steps(base, *steps, last), f"{name}-*", _FREE_ORDER)
 
     base, unknown = game(learner), {"comment": "unknown"}
     steps = [replace(step, inputs=unknown | step.inputs) for step in base.steps]
     commented = with_steps(replace(base, start=unknown | base.start), *steps)
-    yield aimed(commented, "unknown-field", "a field that the port does not know is ignored")
+    yield for_rule(commented, "unknown-field", "a field that the port does not know is ignored")

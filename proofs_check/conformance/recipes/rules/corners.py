@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...cases import Case, Step
-from ...drawing import plain
-from .games import (
+from ...random_games import as_json
+from .base_games import (
     SCHEDULED,
-    aimed,
+    for_rule,
     emptied,
     game,
     games,
@@ -53,7 +53,7 @@ def cases(learner: str) -> Iterator[Case]:
         yield from _projections()
     if learner == "OGD":
         overshooting = with_settings(game(learner), step=4, radius=2**30)
-        yield aimed(overshooting, "large-step", "the step is η, even if it overshoots")
+        yield for_rule(overshooting, "large-step", "the step is η, even if it overshoots")
 
 
 def _rounds(learner: str) -> Iterator[Case]:
@@ -70,16 +70,16 @@ def _rounds(learner: str) -> Iterator[Case]:
             empty = Step(emptied(first.inputs), [])
             idle |= {"empty-first": [empty, empty], "empty-unasked": [unasked(empty)] * 2}
         for name, (one, three) in idle.items() if "matrix" not in base.id else ():
-            yield aimed(with_steps(base, one, second, three, *rest), f"{name}-*", rule)
+            yield for_rule(with_steps(base, one, second, three, *rest), f"{name}-*", rule)
 
     base = games(learner)[-1 if learner == "OGD" else 0]
     first, second, *rest = base.steps
     nudged = [scaled(first, X=1 + k * SLIGHT, S=1 + k * SLIGHT, x=1 + k * SLIGHT) for k in range(4)]
-    yield aimed(with_steps(base, *nudged), "almost-repeated-round", rule)
+    yield for_rule(with_steps(base, *nudged), "almost-repeated-round", rule)
     outlier = with_steps(base, first, scaled(second, y=2.0**26), *rest)
-    yield aimed(outlier, "outlier", "a response is learnt as it is, however far from the others")
+    yield for_rule(outlier, "outlier", "a response is learnt as it is, however far from the others")
     beyond = with_steps(base, *[first] * 40, Step(scaled(first, X=6, x=6).inputs))
-    yield aimed(beyond, "extrapolation", "a prediction may exceed every response so far")
+    yield for_rule(beyond, "extrapolation", "a prediction may exceed every response so far")
 
 
 def _regularizers(learner: str) -> Iterator[Case]:
@@ -92,7 +92,7 @@ def _regularizers(learner: str) -> Iterator[Case]:
         "late-growth": [1, 1, 1, 8],
     }
     for name, schedule in schedules.items():
-        yield aimed(with_settings(base, schedule=plain(schedule)), name, "round t uses Λ_t")
+        yield for_rule(with_settings(base, schedule=as_json(schedule)), name, "round t uses Λ_t")
 
     # Each growth is exactly singular, but eliminating it rounds some pivot to either side of 0.
     vs = np.array([[49, 29, 53], [25, -7, 55], [11, 49, -23], [41, 47, 3], [7, 61, 29], [3, 5, 7]])
@@ -101,8 +101,8 @@ def _regularizers(learner: str) -> Iterator[Case]:
     for name, unit in {"small": 2.0**-22, "middling": 2.0**-5, "large": 2.0**13}.items():
         long = game(learner, len(growing), d=3, m=1)
         long = with_steps(long, *(scaled(s, X=64 * unit, x=64 * unit) for s in long.steps))
-        long = with_settings(long, schedule=plain(growing * unit**2))
-        yield aimed(long, f"rounded-growth-{name}", "a singular Λ_t − Λ_(t−1) is valid")
+        long = with_settings(long, schedule=as_json(growing * unit**2))
+        yield for_rule(long, f"rounded-growth-{name}", "a singular Λ_t − Λ_(t−1) is valid")
 
     rule = "every symmetric positive definite matrix is a valid Λ, and all of it counts"
     matrices = {
@@ -110,13 +110,13 @@ def _regularizers(learner: str) -> Iterator[Case]:
         "undominated": np.array([[1, -2, 2], [-2, 5, -3], [2, -3, 6]]),
     }
     for name, M in matrices.items():
-        yield aimed(with_settings(base, regularizer=plain(M)), f"{name}-regularizer", rule)
-    yield aimed(with_settings(game(learner, d=1, m=1), regularizer=[[3]]), "one-by-one", rule)
+        yield for_rule(with_settings(base, regularizer=as_json(M)), f"{name}-regularizer", rule)
+    yield for_rule(with_settings(game(learner, d=1, m=1), regularizer=[[3]]), "one-by-one", rule)
     # This Λ is a relative 7e-12 from singular. One round asks no accuracy, only that it is taken.
-    barely = plain([[1, 1], [1, 1 + 2.0**-35]])
+    barely = as_json([[1, 1], [1, 1 + 2.0**-35]])
     once = game(learner, 1, m=1)
-    yield aimed(with_settings(once, regularizer=barely), "barely-definite-regularizer", rule)
-    yield aimed(with_settings(once, schedule=[barely]), "barely-definite-schedule", rule)
+    yield for_rule(with_settings(once, regularizer=barely), "barely-definite-regularizer", rule)
+    yield for_rule(with_settings(once, schedule=[barely]), "barely-definite-schedule", rule)
 
 
 def projecting(S: list[Any]) -> Case:
@@ -129,16 +129,16 @@ def projecting(S: list[Any]) -> Case:
 def _projections() -> Iterator[Case]:
     rule = "P_S projects onto the span of the columns of S, whatever their rank"
     for name, S in _OF_EVERY_RANK.items():
-        yield aimed(projecting(S), f"S-{name}", rule)
+        yield for_rule(projecting(S), f"S-{name}", rule)
     tree = projecting([[1, 1], [1, 0], [0, 1]])
     coherent = (replace(step, y=[3 + SLIGHT, 1, 2]) for step in tree.steps)
-    yield aimed(with_steps(tree, *coherent), "almost-coherent", rule)
+    yield for_rule(with_steps(tree, *coherent), "almost-coherent", rule)
 
     rule = "a column of S counts unless all but 1e-10 of its length is in the span of the others"
     for tier, weights in _WEIGHTS.items():
         for w in weights:
-            yield aimed(projecting([[w, w], [1, 0], [0, 1]]), f"S-close-columns-{w}", rule, tier)
-            yield aimed(projecting([[w, 1], [w, 0], [0, 1]]), f"S-unequal-columns-{w}", rule, tier)
+            yield for_rule(projecting([[w, w], [1, 0], [0, 1]]), f"S-close-columns-{w}", rule, tier)
+            yield for_rule(projecting([[w, 1], [w, 0], [0, 1]]), f"S-unequal-columns-{w}", rule, tier)
     # Subtracting the earlier directions only once leaves these columns far from orthogonal.
-    three = plain(np.vstack([[2.0**26] * 3, np.eye(3)]))
-    yield aimed(projecting(three), "S-three-close-columns", rule, "hard")
+    three = as_json(np.vstack([[2.0**26] * 3, np.eye(3)]))
+    yield for_rule(projecting(three), "S-three-close-columns", rule, "hard")

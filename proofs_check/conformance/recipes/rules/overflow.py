@@ -9,24 +9,24 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...cases import INPUTS, Case, Fields, Step
-from .games import SCHEDULED, scaled, with_settings
+from .base_games import SCHEDULED, scaled, with_settings
 
-HUGE = 2.0**600  # its square overflows
-LARGEST = 2.0**1023  # the sum of two overflows, and so does the norm of four
+HUGE = 2.0**600  # The square of this overflows.
+LARGEST = 2.0**1023  # The sum of two of these overflows, and so does the norm of four.
 _RULE = "a huge request is refused and changes nothing, or else the answers are right"
 
-# name: (x, y) for each round; y is None for a prediction alone
+# Each case has an (x, y) for each step. Where y is None, the step is a prediction alone.
 _ROUNDS: dict[str, list[tuple[float, float | None]]] = {
     "square": [(HUGE, 1), (HUGE, None)],
     "product": [(HUGE, HUGE), (HUGE, -2 * HUGE), (HUGE, None)],
     "prediction": [(1, HUGE), (HUGE, None)],
     "sum-of-features": [(LARGEST, 1)] * 8,
-    "sum-of-responses": [(1, LARGEST)] * 20,  # So many that even a square-root method overflows.
+    "sum-of-responses": [(1, LARGEST)] * 20,  # With 20, even a square-root method overflows.
 }
 
 
 def _step(learner: str, x: float, y: float | None) -> Step:
-    """Two rows where there can be, so that infinities of both signs meet."""
+    """A step with two rows if the learner allows it, so that infinities of both signs can meet."""
     given: Fields = {"X": [[x], [x]], "S": [[1], [1]], "x": [x]}
     inputs = {name: given[name] for name in INPUTS[learner]}
     responses = None if y is None else [y] if learner == "VAW" else [-y / 4, y]

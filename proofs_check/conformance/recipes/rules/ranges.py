@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...cases import Case, Step
-from .games import aimed, game, games, scaled, times, with_steps
+from .base_games import for_rule, game, games, scaled, times, with_steps
 
 SMALLEST, LARGEST = 1e-15, 1e13
 _RULE = "numbers from 1e-15 to 1e13 are used as they are, with no cap, floor or jitter"
@@ -53,21 +53,22 @@ def cases(learner: str) -> Iterator[Case]:
     if learner == "MultiVAWOHF":
         changes += [("S", first, {"S": 1, "x": -1})]
     for name, base, exponents in changes:
-        yield aimed(_at_limit(base, exponents, 1), f"large-{name}", _RULE)
-        yield aimed(_at_limit(base, exponents, -1), f"small-{name}", _RULE)
+        yield for_rule(_at_limit(base, exponents, 1), f"large-{name}", _RULE)
+        yield for_rule(_at_limit(base, exponents, -1), f"small-{name}", _RULE)
 
-    # The least features leave a trace only beside a small λ or a large step, and larger features.
+    # The faintest features change a prediction only if λ is small or the step is large, and the
+    # prediction is then asked for larger features.
     base = _at_limit(every[-1] if learner == "OGD" else first, _SETTINGS, -1)
     questions = [Step(step.inputs) for step in base.steps]
     for name in base.steps[0].inputs:
         faint = _at_limit(base, {name: 1}, -1).steps
         if name == "S":  # Then x has to be ordinary, or the product would leave no trace.
             faint = _at_limit(with_steps(base, *first.steps), {name: 1}, -1).steps
-        yield aimed(with_steps(base, *faint, *questions), f"faint-{name}", _RULE)
+        yield for_rule(with_steps(base, *faint, *questions), f"faint-{name}", _RULE)
 
     # With one weight, A_t cannot be ill-conditioned. Only updating its inverse loses digits.
     huge = _at_limit(game(learner, 6, d=1, m=1), {"X": 1, "x": 1}, 1)
     if learner == "OGD":
         one_move = with_steps(huge, huge.steps[0], Step(huge.steps[1].inputs))
         huge = replace(one_move, start=huge.start | {"step": 2.0**-44, "radius": 100})
-    yield aimed(huge, "large-features", _RULE, "core" if learner == "OGD" else "hard")
+    yield for_rule(huge, "large-features", _RULE, "core" if learner == "OGD" else "hard")

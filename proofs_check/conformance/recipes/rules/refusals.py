@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...cases import Case, Fields, Step
-from ...drawing import plain
-from .games import (
+from ...random_games import as_json
+from .base_games import (
     SCHEDULED,
-    aimed,
+    for_rule,
     emptied,
     game,
     games,
@@ -23,7 +23,8 @@ from .games import (
 
 _NOT_FINITE = {"nan": "NaN", "infinity": "Infinity", "minus-infinity": "-Infinity"}
 _UNITS = {"small": 2.0**-48, "middling": 1, "large": 2.0**41}
-# A port may pass over a relative 1e-12. For a matrix there is room to take any norm as its size.
+# A port may overlook a fault of a relative 1e-12, and these are the faults just above that. The
+# one in a matrix is larger, so that a port may take any norm as the matrix's size.
 _OF_SCALAR, _OF_MATRIX = 2.0**-39, 2.0**-36
 
 
@@ -56,7 +57,7 @@ def _not_finite(step: Step) -> Iterator[Step]:
 
 
 def _misshapen(step: Step) -> Iterator[Step]:
-    """Among them are shapes that broadcast, and shapes with the right number of entries."""
+    """Requests of a wrong shape. Some would broadcast, and some have the right count of entries."""
     for name, value in step.given.items():
         if name in ("X", "S") and value:
             first, second, *rest = value
@@ -75,7 +76,7 @@ def _misshapen(step: Step) -> Iterator[Step]:
 
 
 def _bad_inputs(learner: str) -> Iterator[Case]:
-    """A growing schedule shows whether a refusal has advanced t."""
+    """Games with many bad requests. A growing schedule shows whether a refusal has advanced t."""
     for base in (base for base in games(learner) if "matrix" not in base.id):
         first, second, *rest = base.steps
         zeros = scaled(second, X=0, S=0, x=0, y=0)
@@ -100,7 +101,7 @@ def _bad_inputs(learner: str) -> Iterator[Case]:
             # The good prediction first tempts a port to skip the checks for the rest of the round.
             asked = [Step(second.inputs)] if before else []
             steps = (*before, *asked, *bad, second, *rest)
-            yield aimed(with_steps(base, *steps), f"{name}-*", rule, "invalid")
+            yield for_rule(with_steps(base, *steps), f"{name}-*", rule, "invalid")
 
 
 def _bad_settings(learner: str) -> Iterator[Case]:
@@ -109,14 +110,14 @@ def _bad_settings(learner: str) -> Iterator[Case]:
     for name in ("regularizer", "lam", "step", "radius"):
         for fault, value in values.items() if name in base.start else ():
             case = with_settings(base, **{name: value})
-            yield aimed(case, f"{name}-{fault}", f"a {name} of {value} is refused", "invalid")
+            yield for_rule(case, f"{name}-{fault}", f"a {name} of {value} is refused", "invalid")
     if learner == "MetaVAW":
         S = base.start["S"]
         bad = {k: _with_entry(S, (i, i % 2), v) for i, (k, v) in enumerate(_NOT_FINITE.items())}
         bad |= {"short-first-row": [S[0][:1], *S[1:]], "long-last-row": [*S[:-1], [*S[-1], 1]]}
         for fault, M in bad.items():
             rule = "S must be a matrix of finite numbers"
-            yield aimed(with_settings(base, S=M), f"S-{fault}", rule, "invalid")
+            yield for_rule(with_settings(base, S=M), f"S-{fault}", rule, "invalid")
 
 
 def refusing_last(learner: str, schedule: list[Any], d: int) -> Case:
@@ -127,7 +128,7 @@ def refusing_last(learner: str, schedule: list[Any], d: int) -> Case:
 
 
 def _bad_regularizers(learner: str) -> Iterator[Case]:
-    """Each is tried as a constant, as Λ_1, and as Λ_2 after a far smaller Λ_1."""
+    """Each bad Λ is tried as a constant and as Λ_1, and some as Λ_2 after a far smaller Λ_1."""
     good = [[2, 1, 1], [1, 2, 1], [1, 1, 2]]
     matrices = {
         "infinite-diagonal": _with_entry(good, (0, 0), "Infinity"),
@@ -149,13 +150,13 @@ def _bad_regularizers(learner: str) -> Iterator[Case]:
     rule = "Λ_t is a positive number, or a symmetric positive definite matrix of the right size"
     for name, M in matrices.items():
         constant = with_settings(with_steps(game(learner, d=3, m=1)), regularizer=M)
-        yield aimed(constant, f"regularizer-{name}", rule, "invalid")
+        yield for_rule(constant, f"regularizer-{name}", rule, "invalid")
     others = {"zero": 0, "negative": -1, "one-by-one": [[2]], "too-small": [[2, 0], [0, 2]]}
     for name, bad in (matrices | others | _NOT_FINITE).items():
-        yield aimed(refusing_last(learner, [bad], 3), f"first-entry-{name}", rule, "invalid")
+        yield for_rule(refusing_last(learner, [bad], 3), f"first-entry-{name}", rule, "invalid")
         if name.startswith(("barely-asymmetric", "nan-", "infinite-", "ragged", "one-by")):
             later = refusing_last(learner, [2.0**-49, bad], 3)
-            yield aimed(later, f"second-entry-{name}", rule, "invalid")
+            yield for_rule(later, f"second-entry-{name}", rule, "invalid")
 
 
 def _decreases(learner: str) -> Iterator[Case]:
@@ -168,7 +169,7 @@ def _decreases(learner: str) -> Iterator[Case]:
         "after-plateau": ([1, 3, 3, 3, 2], 2),
         "late": ([*range(1, 70), 68], 1),
         "scalar-to-matrix": ([3, [[4, 0], [0, 2]]], 2),
-        "in-far-corner": ([2, plain(np.diag([3] * 11 + [1]))], 12),
+        "in-far-corner": ([2, as_json(np.diag([3] * 11 + [1]))], 12),
     }
     for size, unit in _UNITS.items():
         schedules[f"barely-scalar-{size}"] = times([1, 1 - _OF_SCALAR], unit), 1
@@ -177,9 +178,9 @@ def _decreases(learner: str) -> Iterator[Case]:
         case = refusing_last(learner, schedule, d)
         if "barely" in name:  # Only the refusal is at stake, so no digits are asked for.
             case = with_steps(case, *(scaled(step, y=0) for step in case.steps))
-        yield aimed(case, f"decrease-{name}", rule, "invalid")
+        yield for_rule(case, f"decrease-{name}", rule, "invalid")
     case = refusing_last(learner, [1, 3, 2], 2)
     first, second, *refused = case.steps
     for name, start in {"unasked": unasked(first), "after-unasked": first}.items():
         steps = start, unasked(second), *refused
-        yield aimed(with_steps(case, *steps), f"decrease-{name}", rule, "invalid")
+        yield for_rule(with_steps(case, *steps), f"decrease-{name}", rule, "invalid")

@@ -1,4 +1,4 @@
-"""Random well-conditioned games, for the vectors and for the games that follow them."""
+"""Random well-conditioned games, for the stored cases and for the tiers games and opponents."""
 
 import math
 import random
@@ -17,7 +17,7 @@ REGULARIZERS: tuple[Regularizer, ...] = get_args(Regularizer)
 
 @dataclass(frozen=True)
 class Shape:
-    """What a game must have. None leaves it to chance."""
+    """What a random game must be like. A field that is None is left to chance."""
 
     rounds: int | None = None
     d: int | None = None
@@ -26,11 +26,14 @@ class Shape:
     rows: Literal["fixed", "changing", "empty", "tall"] | None = None
     summing: Literal["tree", "crossed", "arbitrary", "non-injective"] | None = None
     changing_S: bool | None = None
-    denominator: int = 2  # 10 gives doubles that fill all 53 bits
+    denominator: int = 2  # Inputs are multiples of 1/denominator. Tenths fill all 53 bits.
 
 
 class Dice:
-    """Built on random() alone, the one method whose sequence Python promises to keep."""
+    """Random choices that stay the same in every version of Python.
+
+    They use only random(), the one method whose sequence Python promises to keep.
+    """
 
     def __init__(self, seed: str) -> None:
         self._random = random.Random(seed).random
@@ -40,21 +43,22 @@ class Dice:
 
     def vector(self, length: int, denominator: int = 1, largest: int = 3) -> list[Any]:
         numerators = range(-largest * denominator, largest * denominator + 1)
-        return [plain(self.pick(numerators) / denominator) for _ in range(length)]
+        return [as_json(self.pick(numerators) / denominator) for _ in range(length)]
 
     def matrix(self, rows: int, columns: int, denominator: int = 1, largest: int = 3) -> list[Any]:
         return [self.vector(columns, denominator, largest) for _ in range(rows)]
 
 
-def plain(value: Any) -> Any:
-    """Nested lists, with whole numbers as integers: they are shorter."""
+def as_json(value: Any) -> Any:
+    """A number or an array as nested lists, with whole numbers as integers, which are shorter."""
     value = value.tolist() if isinstance(value, np.ndarray) else value
     if isinstance(value, (list, tuple)):
-        return [plain(v) for v in value]
+        return [as_json(v) for v in value]
     return int(value) if value == int(value) and abs(value) < 2**53 else float(value)
 
 
 def draw(id: str, dice: Dice, shape: Shape) -> Case:
+    """A valid game for the learner that `id` names, without its answers."""
     learner = id.split("/")[1]
     hierarchical = learner in ("MultiVAWOHF", "MetaVAW")
     d = shape.d or dice.pick([1, 2, 2, 3] if hierarchical else [1, 2, 2, 3, 3, 4])
@@ -109,20 +113,24 @@ def _regularizer(dice: Dice, shape: Shape, size: int, rounds: int) -> Fields:
         root = np.array(dice.matrix(size, size, largest=1))
         Lambda = root.T @ root + Lambda * np.eye(size)
     if not kind.startswith("growing"):
-        return {"regularizer": plain(Lambda)}
+        return {"regularizer": as_json(Lambda)}
     schedule = [Lambda]
     while len(schedule) < rounds:
         v = dice.vector(size, largest=1)
         growth = np.outer(v, v) if kind.endswith("matrix") else dice.pick([0, 0.5, 1, 2])
         schedule.append(schedule[-1] + growth)
-    return {"schedule": plain(schedule)}
+    return {"schedule": as_json(schedule)}
 
 
 def descent(dice: Dice, inputs: list[Fields]) -> Fields:
-    """η‖X_t‖² ≤ 1, so that the recursion is stable. Odd steps soon outgrow single precision."""
+    """OGD's step η and radius for these inputs.
+
+    The recursion is stable, as η‖X_t‖² ≤ 1. η has ten significant bits, so that the weights soon
+    need more digits than float32 has, and a port in float32 is caught.
+    """
     largest = max(math.fsum(v * v for row in given["X"] for v in row) for given in inputs)
     step = math.ldexp(dice.pick(range(513, 1024, 2)), -10 - math.frexp(largest)[1])
-    return {"step": plain(step), "radius": dice.pick([0.125, 0.25, 0.375, 0.5, 1, 100])}
+    return {"step": as_json(step), "radius": dice.pick([0.125, 0.25, 0.375, 0.5, 1, 100])}
 
 
 def _summing(dice: Dice, shape: Shape, d: int) -> list[Any]:
@@ -132,12 +140,12 @@ def _summing(dice: Dice, shape: Shape, d: int) -> list[Any]:
     if kind == "non-injective":
         S = dice.matrix(dice.pick(range(max(d - 1, 1), d + 3)), d - 1, largest=1)
         weights, place = dice.vector(d - 1, largest=1), dice.pick(range(d))
-        return [plain([*row[:place], np.dot(row, weights), *row[place:]]) for row in S]
+        return [as_json([*row[:place], np.dot(row, weights), *row[place:]]) for row in S]
     cut = dice.pick(range(d))
     groups = [[j <= cut for j in range(d)]] if 0 < cut < d - 1 else []
     if kind == "crossed":
         groups += [[j % 2 == parity for j in range(d)] for parity in range(min(d, 2))]
-    return list(plain([[1] * d, *groups, *np.eye(d)]))
+    return list(as_json([[1] * d, *groups, *np.eye(d)]))
 
 
 def _summing_matrices(dice: Dice, shape: Shape, d: int, counts: list[int]) -> list[Any]:

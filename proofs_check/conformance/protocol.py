@@ -15,6 +15,8 @@ _FRACTION = re.compile(r"-?[0-9]{1,4000}(/(?!0+$)[0-9]{1,4000})?")
 
 
 class Port(Protocol):
+    """Anything that answers a request with a reply."""
+
     def ask(self, request: Fields) -> Fields: ...
 
 
@@ -27,7 +29,7 @@ class BadAnswer(Exception):
 
 
 class Refusal(BadAnswer):
-    pass
+    """The port has replied with an error."""
 
 
 def excerpt(value: object, limit: int = 200) -> str:
@@ -37,6 +39,7 @@ def excerpt(value: object, limit: int = 200) -> str:
 
 
 def request(op: str, fields: Fields, exact: bool) -> Fields:
+    """A request. In exact arithmetic, its numbers are written as text."""
     if not exact:
         return {"op": op} | fields
     return {"op": op} | {k: v if k in ("d", "m") else _as_text(v) for k, v in fields.items()}
@@ -55,7 +58,7 @@ def hello(exact: bool) -> Fields:
 
 
 def script(case: Case, last: int, exact: bool) -> Iterator[Fields]:
-    """The requests of a case, up to the first of step `last`."""
+    """The requests of a case, up to and including the first request of step `last`."""
     yield hello(exact)
     yield request("start", {"learner": case.learner} | case.start, exact)
     for index, step in enumerate(case.steps[: last + 1]):
@@ -70,6 +73,8 @@ def script(case: Case, last: int, exact: bool) -> Iterator[Fields]:
 
 @dataclass(frozen=True)
 class Conversation:
+    """The kit's side of the protocol. Each method sends one request, and checks the reply."""
+
     port: Port
     exact: bool
 
@@ -94,12 +99,13 @@ class Conversation:
         return tuple(n for n in LEARNERS if n in names), tuple(f for f in FEATURES if f in lacks)
 
     def tell(self, op: str, fields: Fields) -> None:
-        """`start` or `update`."""
+        """Send a `start` or an `update`, which the port must accept."""
         reply = self._ask(request(op, fields, self.exact), "ok")
         if reply["ok"] is not True:
             raise BrokenPort(f'the reply to {op} must be {{"ok":true}}, not {excerpt(reply)}')
 
     def refuses(self, op: str, fields: Fields) -> bool:
+        """Send a request, and return whether the port refuses it."""
         try:
             self._ask(request(op, fields, self.exact), "prediction" if op == "predict" else "ok")
         except Refusal:
@@ -107,6 +113,7 @@ class Conversation:
         return False
 
     def predict(self, inputs: Fields, length: int) -> Vector:
+        """The port's prediction, which must have `length` finite entries."""
         values = self._ask(request("predict", inputs, self.exact), "prediction")["prediction"]
         if not isinstance(values, list):
             raise BadAnswer(f"the prediction must be a list, even of one number: {excerpt(values)}")

@@ -1,6 +1,7 @@
 """The exact predictions, and the tolerance that their conditioning allows a float64 port.
 
-The rule is derived in docs/conformance.md. All of it is rational, so it is the same everywhere.
+A prediction's *sensitivity* says how far rounding the inputs can move it. docs/conformance.md
+derives it. It is computed on rationals, so a tolerance is the same on every machine.
 """
 
 import math
@@ -17,10 +18,10 @@ from ..oracle.definitions import ExactOGD, LeastSquares, ohf_features
 from ..oracle.exact import characteristic, from_flint, projector, to_flint, to_fmpq
 from .cases import Case, Fields
 
-ROUNDINGS = fmpq(2**11, 2**53)  # the error allowed, for each unit of sensitivity
+ROUNDINGS = fmpq(2**11, 2**53)  # This error is allowed for each unit of sensitivity.
 
 
-def solved(case: Case) -> Case:
+def with_expected(case: Case) -> Case:
     """The case, with an expected value and a tolerance for each prediction."""
     if not case.steps:
         return case
@@ -36,7 +37,7 @@ def solved(case: Case) -> Case:
             if step.y is not None and step.ends_round:
                 oracle.update(X, to_flint(_array(step.y, -1)))
         steps.append(step)
-    return replace(case, steps=tuple(steps), is_solved=True)
+    return replace(case, steps=tuple(steps), has_expected=True)
 
 
 def _tolerance(squared_sensitivity: fmpq) -> float:
@@ -98,6 +99,8 @@ def _scaled_squares(M: fmpq_mat, A: fmpq_mat) -> fmpq:
 
 
 class _LeastSquares(LeastSquares):
+    """MultiVAW, VAW, MultiVAWOHF and FTRL."""
+
     def __init__(self, case: Case, responses: int = 1) -> None:
         size, Lambdas = _weights(case), case.Lambdas or [case.start["lam"]]
         entry = cache(lambda index: _regularizer(Lambdas[index], size))
@@ -129,7 +132,8 @@ class _Projected(_LeastSquares):
         S = rational(case.start["S"])
         super().__init__(case, responses=len(S))
         self.projector = to_flint(projector(S))
-        # The two lowest coefficients that are not 0 have the ratio Σ 1/σ² = ‖S†‖².
+        # In the characteristic polynomial of SᵀS, the two lowest coefficients that are not 0 have
+        # the ratio Σ 1/σ² = ‖S†‖².
         lowest = [c for c in characteristic(S.T @ S) if c] + [Fraction(0)]
         self.squared_condition = _squares(to_flint(S)) * to_fmpq(lowest[1] / lowest[0])
 
@@ -142,9 +146,10 @@ class _Projected(_LeastSquares):
 
 
 class _Descent(ExactOGD):
-    """A step enlarges an earlier error by at most 2η‖X‖² − 1, so with η‖X‖² ≤ 1 errors only add.
+    """OGD. A step multiplies an earlier error by at most max(1, 2η‖X‖² − 1).
 
-    In the cases of overflow, a huge move ends at ±M, whatever its error.
+    `moved` sums the squared sizes of all that has been rounded so far. In the cases of overflow, a
+    huge step is clipped to ±M whatever its error, so it counts as no more than M.
     """
 
     def __init__(self, case: Case) -> None:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...cases import Case, Fields, Step
-from ...drawing import REGULARIZERS, Dice, Regularizer, plain
-from ..demanding import Form, draw_form
+from ...random_games import REGULARIZERS, Dice, Regularizer, as_json
+from ..demanding import Outline, draw_outline
 
 SCHEDULED = ("MultiVAW", "VAW", "MultiVAWOHF", "FTRL")
 
@@ -14,10 +14,10 @@ SCHEDULED = ("MultiVAW", "VAW", "MultiVAWOHF", "FTRL")
 def game(
     learner: str, rounds: int = 4, kind: Regularizer = "scalar", d: int = 2, m: int = 2
 ) -> Case:
-    """Every round has the same shape, and every feature and response is ±1/2, ±1 or ±2."""
+    """A game in which all rounds have one shape, and each input is ±1/2, ±1 or ±2."""
     n = 1 if learner == "VAW" else d + 1
     id = f"core/{learner}/{kind.replace(' ', '-')}"
-    return draw_form(id, Form(d, m, (n,) * rounds, kind), Dice(id))
+    return draw_outline(id, Outline(d, m, (n,) * rounds, kind), Dice(id))
 
 
 def games(learner: str, rounds: int = 4) -> list[Case]:
@@ -31,7 +31,7 @@ def games(learner: str, rounds: int = 4) -> list[Case]:
     return [first]
 
 
-def aimed(case: Case, name: str, rule: str, tier: str = "core") -> Case:
+def for_rule(case: Case, name: str, rule: str, tier: str = "core") -> Case:
     """The game as a case of `rule`. A * in the name stands for the game's kind of setting."""
     full_name = name.replace("*", case.id.split("/")[2])
     verb = "accepts" if tier == "invalid" else "mishandles"
@@ -44,7 +44,7 @@ def with_steps(case: Case, *steps: Step) -> Case:
 
 
 def with_settings(case: Case, **settings: Any) -> Case:
-    """A schedule takes the place of the constant regulariser."""
+    """The case with these settings. A schedule takes the place of the constant regulariser."""
     start = {
         k: v for k, v in case.start.items() if k != "regularizer" or "schedule" not in settings
     }
@@ -57,7 +57,7 @@ def each(value: Any, change: Callable[[Any], Any]) -> Any:
 
 
 def times(value: Any, factor: float) -> Any:
-    return each(value, lambda v: plain(v * factor))
+    return each(value, lambda v: as_json(v * factor))
 
 
 def scaled(step: Step, /, **factors: float) -> Step:
@@ -72,4 +72,5 @@ def emptied(inputs: Fields) -> Fields:
 
 
 def unasked(step: Step) -> Step:
+    """The round as an update alone, with no prediction before it."""
     return replace(step, asked=False)

@@ -9,24 +9,28 @@ from ..mistakes import MISTAKES, Mistake
 from .cases import Case, Vector
 from .playing import Result, agrees, distance
 from .serving import PythonPort
-from .wire import BadAnswer, Conversation
+from .protocol import BadAnswer, Conversation
 
-EXAMINED = 6  # cases of each learner; more would only take longer
-CLOSER = 1000  # a float port must be this much closer to the mistake than to the truth
+MOST_REPLAYED = 6  # This many wrong cases of each learner are replayed with every mistake.
+CLOSER = 1000  # A float port must be this many times closer to a mistake than to the truth.
 
 
 def answers_of(mistake: Mistake, case: Case, exact: bool) -> Iterator[tuple[int, Vector]]:
-    """One at a time, since the first few rule out most mistakes."""
-    talk = Conversation(PythonPort(mistake.on_valid_input, exact), exact)
-    talk.tell("start", {"learner": case.learner} | case.start)
+    """The index of each step, with the prediction that a learner with this mistake makes there.
+
+    They come one at a time, since the first few rule out most mistakes.
+    """
+    conversation = Conversation(PythonPort(mistake.on_valid_input, exact), exact)
+    conversation.tell("start", {"learner": case.learner} | case.start)
     for index, step in enumerate(case.steps):
         if step.asked and not step.refuse:
-            yield index, talk.predict(step.inputs, len(step.expected))
+            yield index, conversation.predict(step.inputs, len(step.expected))
         if step.ends_round:
-            talk.tell("update", step.given)
+            conversation.tell("update", step.given)
 
 
 def _explains(mistake: Mistake, result: Result, exact: bool) -> bool:
+    """Whether the mistake gives the same wrong answers as the port."""
     steps, answers = result.case.steps, result.answers
     error = max(distance(steps[index].expected, answer) for index, answer in answers.items())
     try:
@@ -46,11 +50,12 @@ def _passes(mistake: Mistake, case: Case, exact: bool) -> bool:
         return False
 
 
-def named(results: list[Result], exact: bool) -> list[Result]:
+def with_named_mistakes(results: list[Result], exact: bool) -> list[Result]:
     """One learner's results, with the mistakes that explain its first few failures.
 
     A mistake must also pass what the port passes. Of several, the best explains the most failures.
     """
+    # Rationals hide a mistake of rounding, and float64 hides one that is as small as rounding.
     invisible = "float" if exact else "tiny"
     suspects = {
         m.name: m
@@ -61,8 +66,8 @@ def named(results: list[Result], exact: bool) -> list[Result]:
     telling = [i for i, r in enumerate(results) if exact or not _depends_on_method(r.case)]
     wrong = [i for i in telling if results[i].miscalculated]
     slow = [i for i in wrong if results[i].case.tier == "long"][1:]
-    examined = [i for i in wrong[:EXAMINED] if i not in slow]
-    examined += [i for i in wrong[EXAMINED:] if results[i].shrunk]
+    examined = [i for i in wrong[:MOST_REPLAYED] if i not in slow]
+    examined += [i for i in wrong[MOST_REPLAYED:] if results[i].shrunk]
     passed = [i for i in telling if results[i].answers and not results[i].failed]
 
     @cache
@@ -72,7 +77,8 @@ def named(results: list[Result], exact: bool) -> list[Result]:
         return _passes(suspects[name], results[i].case, exact)
 
     def fits(name: str, failure: int) -> bool:
-        """Long games come last, since a short one rules out most mistakes."""
+        """Whether the mistake explains this failure, and passes all that the port has passed."""
+        # Long games come last, since a short one rules out most mistakes.
         order = sorted([failure, *passed], key=lambda i: results[i].case.tier == "long")
         return all(is_alike(name, i) for i in order)
 
