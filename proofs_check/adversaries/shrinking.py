@@ -82,7 +82,7 @@ def _shorter_axes(axes: Axes, game: Rounds) -> Iterator[Rounds]:
 
     def length(parts: Parts, letter: str) -> int:
         pairs = (zip(axes[name], part.shape, strict=False) for name, part in parts.items())
-        return dict(chain(*pairs)).get(letter, 0)
+        return int(dict(chain(*pairs)).get(letter, 0))
 
     def without(parts: Parts, letter: str, run: range) -> Parts:
         # A round that has rows keeps one, since not every learner takes an empty round.
@@ -113,8 +113,9 @@ def _plainer_numbers(game: Rounds) -> Iterator[Rounds]:
             for t, parts in enumerate(game)
         ]
 
-    roundings = [partial(rounded, digits=digits) for digits in (1, 2, 3)]
-    for change, name in product([np.sign, *roundings], names):
+    changes: list[Callable[[Floats], Floats]] = [np.sign]
+    changes += [partial(rounded, digits=digits) for digits in (1, 2, 3)]
+    for change, name in product(changes, names):
         yield changed(name, change, range(len(game)))
     for name, run in product(names, _runs(len(game))):
         yield changed(name, np.zeros_like, run)

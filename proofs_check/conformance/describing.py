@@ -5,10 +5,10 @@ from fractions import Fraction
 from textwrap import indent
 
 from ..mistakes import MISTAKES
-from .expected import has_singular_growth
 from .cases import DEMANDING, Case, Vector, compact
 from .coverage import sizes
 from .examination import Examination
+from .expected import has_singular_growth
 from .playing import START, Result, distance
 from .protocol import excerpt, script
 

@@ -9,8 +9,8 @@ from .causes import fitting_cause
 from .named_mistakes import with_named_mistakes
 from .planning import Plan
 from .playing import Result, control_game, play
-from .smallest_failure import smallest_failure
 from .protocol import BrokenPort, Conversation, Port
+from .smallest_failure import smallest_failure
 
 MOST_EXPLAINED = 2  # A cause is sought for this many failures of a learner in each tier.
 
@@ -68,7 +68,11 @@ class Examination:
 
 def examine(port: Port, plan: Plan, exact: bool) -> Examination:
     """Greet the port and play the plan's cases against it, until the end or until it breaks."""
-    conversation, outcome, began = Conversation(port, exact), Examination(plan, exact), time.perf_counter()
+    conversation, outcome, began = (
+        Conversation(port, exact),
+        Examination(plan, exact),
+        time.perf_counter(),
+    )
     try:
         outcome.learners, outcome.lacks = conversation.greet()
     except BrokenPort as error:

@@ -8,8 +8,8 @@ from functools import cache
 from ..mistakes import MISTAKES, Mistake
 from .cases import Case, Vector
 from .playing import Result, agrees, distance
-from .serving import PythonPort
 from .protocol import BadAnswer, Conversation
+from .serving import PythonPort
 
 MOST_REPLAYED = 6  # This many wrong cases of each learner are replayed with every mistake.
 CLOSER = 1000  # A float port must be this many times closer to a mistake than to the truth.

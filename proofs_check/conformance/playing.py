@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from ..adversaries.opponents import Opponent
-from .expected import with_expected
 from .cases import Case, Step, Vector
-from .random_games import as_json
+from .expected import with_expected
 from .protocol import BadAnswer, BrokenPort, Conversation, Refusal
+from .random_games import as_json
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,9 @@ def play(conversation: Conversation, case: Case, opponent: Opponent | None = Non
                 with suppress(Refusal):
                     answers[index] = conversation.predict(step.inputs, len(step.expected))
                 if step.ends_round:
-                    steps[index] = replace(step, update_refused=conversation.refuses("update", step.given))
+                    steps[index] = replace(
+                        step, update_refused=conversation.refuses("update", step.given)
+                    )
                     updates_refused.add(steps[index].update_refused)
                 continue
             if step.asked:

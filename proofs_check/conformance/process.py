@@ -97,7 +97,9 @@ class Process:
             if len(self._unread) > MAX_LINE:
                 raise BrokenPort("the port floods stdout: over 1 MiB with no end of line")
             if (ended and not busy) or self._stdout not in self._selector.get_map():
-                raise BrokenPort(f"{self._ending()} before it answered {op}{self._unfinished_line()}")
+                raise BrokenPort(
+                    f"{self._ending()} before it answered {op}{self._unfinished_line()}"
+                )
             if time.monotonic() > deadline:
                 raise BrokenPort(self._timeout_message(op))
         return self._unread
@@ -142,8 +144,8 @@ class Process:
             "predict": "it hangs, or waits for y_t, which comes only after the prediction",
         }
         return (
-            f"timeout: no answer to {op} within {self._timeout:g} s{self._unfinished_line()}. Either "
-            f"{causes.get(op, 'it hangs, or does not reply to every request')}; "
+            f"timeout: no answer to {op} within {self._timeout:g} s{self._unfinished_line()}. "
+            f"Either {causes.get(op, 'it hangs, or does not reply to every request')}; "
             "or it needs a longer --timeout"
         )
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..adversaries.shrinking import LAMBDA, Rounds, StopShrinking, shrink
 from .cases import Case, Step
-from .random_games import as_json
 from .playing import Result, play
 from .protocol import Conversation
+from .random_games import as_json
 
 MOST_ROUNDS = 1500  # The port is asked to play about this many rounds for one shrinking.
 

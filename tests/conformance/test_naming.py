@@ -8,8 +8,8 @@ import pytest
 import multivaw
 from proofs_check.conformance import examination, planning, playing
 from proofs_check.conformance.cases import DEMANDING, LEARNERS, shipped
-from proofs_check.conformance.serving import PythonPort
 from proofs_check.conformance.protocol import Conversation
+from proofs_check.conformance.serving import PythonPort
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import play
 from proofs_check.mistakes import MISTAKES
@@ -85,7 +85,10 @@ def test_a_port_with_one_scalar_meets_every_mistake_that_it_can_make():
         conversation = Conversation(PythonPort(mistake.on_valid_input, exact), exact)
         for learner in mistake.learners:
             cases = (case for case in shipped(learner) if case.tier == "core" and not case.needs)
-            assert any(playing.play(conversation, case).failed for case in cases), (mistake.name, learner)
+            assert any(playing.play(conversation, case).failed for case in cases), (
+                mistake.name,
+                learner,
+            )
 
 
 @pytest.mark.parametrize("name", [m.name for m in MISTAKES if m.kind == "tiny"])

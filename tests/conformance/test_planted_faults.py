@@ -7,12 +7,12 @@ import pytest
 from textbook_ports import textbook
 
 import multivaw
-from proofs_check.conformance.expected import with_expected
 from proofs_check.conformance.cases import DEMANDING, LEARNERS
+from proofs_check.conformance.expected import with_expected
 from proofs_check.conformance.planning import plan
 from proofs_check.conformance.playing import play
-from proofs_check.conformance.serving import PythonPort
 from proofs_check.conformance.protocol import Conversation
+from proofs_check.conformance.serving import PythonPort
 
 PLAIN = textbook("solve", "float64")
 MATRIX = ("MultiVAW", "MultiVAWOHF", "FTRL", "OGD")

@@ -12,14 +12,14 @@ import numpy as np
 import pytest
 
 import multivaw
-from proofs_check.conformance.expected import with_expected
 from proofs_check.conformance.cases import LEARNERS, compact
+from proofs_check.conformance.expected import with_expected
 from proofs_check.conformance.planning import plan
 from proofs_check.conformance.playing import play
+from proofs_check.conformance.protocol import Conversation, script
 from proofs_check.conformance.recipes import rules
 from proofs_check.conformance.recipes.rules.base_games import game
 from proofs_check.conformance.serving import PythonPort
-from proofs_check.conformance.protocol import Conversation, script
 
 SOURCE = Path(__file__).with_name("givens_port.py").read_text(encoding="utf-8")
 SCHEDULED = ("MultiVAW", "VAW", "MultiVAWOHF", "FTRL")

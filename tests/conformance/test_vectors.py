@@ -22,8 +22,8 @@ from proofs_check.conformance.cases import (
     shipped,
 )
 from proofs_check.conformance.playing import play
-from proofs_check.conformance.serving import PythonPort
 from proofs_check.conformance.protocol import Conversation
+from proofs_check.conformance.serving import PythonPort
 from proofs_check.core.arrays import rational
 from proofs_check.core.games import Game
 from proofs_check.mistakes import MISTAKES

@@ -7,8 +7,8 @@ demanding.py are made when they are needed.
 
 from dataclasses import replace
 
-from ..expected import with_expected
 from ..cases import Case
+from ..expected import with_expected
 from ..random_games import Dice
 from . import core, demanding, hard, invalid, rules
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from ...mistakes import MISTAKES, Mistake
-from ..expected import with_expected
 from ..cases import LEARNERS, Case, Fields, Step
-from ..random_games import Dice, Shape, draw
+from ..expected import with_expected
 from ..named_mistakes import answers_of
 from ..playing import distance
+from ..random_games import Dice, Shape, draw
 
 # A mistake must move a prediction by this many tolerances, so that no rounding can hide it.
 MARGIN = 10**6

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ..cases import Case, Fields, Step
-from ..random_games import REGULARIZERS, Dice, Regularizer, descent, as_json
+from ..random_games import REGULARIZERS, Dice, Regularizer, as_json, descent
 
 # These sizes are past the limits that a port is likely to have: 32, 128, 1,000 and 1,024.
 WIDE, TALL, LONG = 40, 130, 1100
@@ -92,7 +92,9 @@ def _outlines(learner: str) -> dict[str, Outline]:
 
 
 def recipes(learner: str) -> dict[str, Callable[[Dice], Case]]:
-    outlines = {name.replace("/", f"/{learner}/"): outline for name, outline in _outlines(learner).items()}
+    outlines = {
+        name.replace("/", f"/{learner}/"): outline for name, outline in _outlines(learner).items()
+    }
     return {id: partial(draw_outline, id, outline) for id, outline in outlines.items()}
 
 
@@ -125,7 +127,9 @@ def draw_outline(id: str, outline: Outline, dice: Dice) -> Case:
     else:
         inputs = [{"X": as_json(rows(n))} for n in outline.rows]
         start = {"d": d} | (_regularizer(outline, d, numbers) if learner != "OGD" else {})
-    steps = [Step(given, as_json(numbers(n))) for given, n in zip(inputs, outline.rows, strict=True)]
+    steps = [
+        Step(given, as_json(numbers(n))) for given, n in zip(inputs, outline.rows, strict=True)
+    ]
     if learner == "OGD":
         start |= _descent(outline, dice, inputs)
         for t in range(_RESET_EVERY, len(steps), _RESET_EVERY):

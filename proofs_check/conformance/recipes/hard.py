@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..expected import with_expected
 from ..cases import Case, Fields, Step
+from ..expected import with_expected
 from ..random_games import Dice, as_json
 
 ROUNDS = 10

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..expected import with_expected
 from ..cases import INPUTS, Case, Fields, Step
-from ..random_games import Dice, Shape, draw, as_json
+from ..expected import with_expected
+from ..random_games import Dice, Shape, as_json, draw
 
 
 def _matrix(size: int, corner: list[list[Any]]) -> list[list[Any]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...cases import Case, Step
-from .base_games import for_rule, each, emptied, game, games, scaled, unasked, with_steps
+from .base_games import each, emptied, for_rule, game, games, scaled, unasked, with_steps
 
 _FREE_ORDER = "predict changes nothing, and update uses only the inputs that it is given"
 

@@ -10,8 +10,8 @@ from ...cases import Case, Step
 from ...random_games import as_json
 from .base_games import (
     SCHEDULED,
-    for_rule,
     emptied,
+    for_rule,
     game,
     games,
     scaled,
@@ -138,7 +138,9 @@ def _projections() -> Iterator[Case]:
     for tier, weights in _WEIGHTS.items():
         for w in weights:
             yield for_rule(projecting([[w, w], [1, 0], [0, 1]]), f"S-close-columns-{w}", rule, tier)
-            yield for_rule(projecting([[w, 1], [w, 0], [0, 1]]), f"S-unequal-columns-{w}", rule, tier)
+            yield for_rule(
+                projecting([[w, 1], [w, 0], [0, 1]]), f"S-unequal-columns-{w}", rule, tier
+            )
     # Subtracting the earlier directions only once leaves these columns far from orthogonal.
     three = as_json(np.vstack([[2.0**26] * 3, np.eye(3)]))
     yield for_rule(projecting(three), "S-three-close-columns", rule, "hard")

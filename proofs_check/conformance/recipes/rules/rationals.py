@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from ...cases import Case, Step
+from .base_games import SCHEDULED, each, for_rule, game, games, with_settings, with_steps
 from .corners import projecting
-from .base_games import SCHEDULED, for_rule, each, game, games, with_settings, with_steps
 from .refusals import refusing_last
 
 _TINY = Fraction(1, 10**40)

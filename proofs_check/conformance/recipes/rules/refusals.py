@@ -10,8 +10,8 @@ from ...cases import Case, Fields, Step
 from ...random_games import as_json
 from .base_games import (
     SCHEDULED,
-    for_rule,
     emptied,
+    for_rule,
     game,
     games,
     scaled,
