@@ -163,6 +163,10 @@ def vec_stacks_rows(patch):
     patch.setattr(paper, "vec", np.ravel)
 
 
+def dot_that_wraps_round(patch):
+    patch.setattr(paper, "dot", np.dot)
+
+
 def woodbury_with_a_cubic_step(patch):
     def observe(learner, X):
         P = learner.A_inv
@@ -237,6 +241,7 @@ FAULTS = [
     Fault(features_without_S, ("not-oco/hierarchies-*",)),
     Fault(misprinted_S, ("examples/image-*",)),
     Fault(vec_stacks_rows, ("proved-code/primitives",)),
+    Fault(dot_that_wraps_round, ("proved-code/integers-do-not-wrap",), "wrong on integer arrays"),
     Fault(woodbury_with_a_cubic_step, ("cost/exponents",), "counted O(d³"),
     Fault(cheap_form_with_other_forecasts, ("cost/forms-are-equal",)),
     Fault(mistake_that_changes_nothing, ("mistakes-caught/*",), "no check catches the mistake"),
