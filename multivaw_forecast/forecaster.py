@@ -31,7 +31,7 @@ from multivaw_forecast.tables.frames import eager_frame, table_from_frame
 from multivaw_forecast.tables.nodes import read_summing
 from multivaw_forecast.tables.options import Layout
 from multivaw_forecast.tables.steps import read_panel
-from multivaw_forecast.tables.table import Column, text
+from multivaw_forecast.tables.table import Column, fold, text
 
 
 class Forecaster:
@@ -101,13 +101,29 @@ class Forecaster:
         style = FrameStyle(fit=names | {"date_format": date_format, "sum_rows": bool(sum_rows)})
         return self._learn(Y_df, _hierarchy_of(S_df, id_col), None, style, allow_jump=False)
 
-    def update(self, Y_df: Any, *, allow_jump: bool = False) -> Self:
+    def update(self, Y_df: Any, S_df: Any = None, *, allow_jump: bool = False) -> Self:
         """Learn the periods of `Y_df` that are new. A refused call changes nothing.
 
-        Dates far past the last period are refused, unless `allow_jump` confirms them.
+        Args:
+            Y_df: as in `fit`. Periods that were learnt may come again, unchanged.
+            S_df: the summing matrix, if it has new series. They start in a new period.
+            allow_jump: confirms dates far past the last period, which are refused otherwise.
+
+        Raises:
+            ValueError: if a learnt period has changed, or `S_df` drops or regroups a series.
         """
         run = self._fitted()
-        return self._learn(Y_df, run.hierarchy, run, self._style, allow_jump=allow_jump)
+        hierarchy = run.hierarchy
+        if S_df is not None:
+            larger = _hierarchy_of(S_df, str(self._layout(self._style).id))
+            hierarchy.require_part_of(larger, "S_df")
+            if len(larger.ids) > len(hierarchy.ids):
+                if hierarchy.chains:
+                    raise ValueError(
+                        "this state was made with --levels: add series with the command"
+                    )
+                hierarchy = hierarchy.with_same_levels(larger)
+        return self._learn(Y_df, hierarchy, run, self._style, allow_jump=allow_jump)
 
     def predict(self, h: int, X_df: Any = None, level: Sequence[float] | None = None) -> Any:
         """unique_id, ds and forecast for the next `h` periods.
@@ -119,7 +135,9 @@ class Forecaster:
         if X_df is not None:
             if not self._settings.features:
                 raise ValueError("X_df is given, but the forecaster was made with no features")
-            table = table_from_frame(eager_frame(X_df, "X_df"), "X_df")
+            frame = eager_frame(X_df, "X_df")
+            _refuse_categories(frame, self._settings.features)
+            table = table_from_frame(frame, "X_df")
             known = read_features(table, self._layout(self._style), run.calendar, run.hierarchy)
         return self._frame(
             forecast_columns(run, run.forecast(h, known, levels), run.calendar.times)
@@ -178,6 +196,7 @@ class Forecaster:
         allow_jump: bool,
     ) -> Self:
         frame, layout = eager_frame(Y_df, "Y_df"), self._layout(style)
+        _refuse_categories(frame, self._settings.features)
         table = table_from_frame(frame, "Y_df")
         panel = read_panel(table, layout, hierarchy, run.calendar if run else None)
         run = run or Run(hierarchy, panel.calendar, self._settings)
@@ -232,6 +251,22 @@ class Forecaster:
             return nw.new_series(name, values.tolist(), nw.String, backend=backend)
         series = nw.new_series(name, values, backend=backend)
         return series.fill_nan(None) if values.dtype.kind == "f" else series
+
+
+def _refuse_categories(frame: nw.DataFrame[Any], features: Sequence[str]) -> None:
+    """Labels that happen to be numbers are no quantities. With only two, that does no harm."""
+    for name, kind in frame.schema.items():
+        is_feature = fold(name) in map(fold, features)
+        if (
+            is_feature
+            and kind in (nw.Categorical, nw.Enum)
+            and frame[name].drop_nulls().n_unique() > 2
+        ):
+            raise ValueError(
+                f"the feature {name!r} holds categories, and a feature is a quantity. Give each "
+                "category a column of 0 and 1, as pandas.get_dummies does, or convert the column "
+                "to numbers if they are quantities"
+            )
 
 
 def _integer_type(ids: Column, hierarchy: Hierarchy) -> str | None:

@@ -5,7 +5,7 @@ Both ways put the nodes in one order, whatever the order of the input.
 
 import itertools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from multivaw_forecast.limits import MAX_LEVELS, MAX_NODES, require_at_most
 from multivaw_forecast.messages import some, warn
 
 TOTAL = "Total"
+Nodes = NDArray[np.intp]
 Key = tuple[str, ...]  # one label for each column; "" where a node or a short branch has none
 Chains = tuple[tuple[str, ...], ...]  # nested columns, coarse to fine; chains cross one another
 
@@ -39,6 +40,11 @@ class Hierarchy:
         """1 where a node holds a leaf, whatever its weight."""
         return (self.S != 0).astype(np.float64)
 
+    @cached_property
+    def memberships(self) -> sparse.csr_array:
+        """The transpose of `members`: leaves × nodes."""
+        return self.members.T.tocsr()
+
     @property
     def leaf_keys(self) -> list[Key]:
         return [self.keys[node] for node in self.leaves]
@@ -46,6 +52,33 @@ class Hierarchy:
     def holds(self, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """The nodes that hold any of the chosen leaves."""
         return np.asarray(self.members @ chosen.astype(np.float64) > 0)
+
+    def require_part_of(self, larger: "Hierarchy", source: str) -> None:
+        """`larger` may add series, but each old leaf must count in the same totals as before."""
+        if lacking := [name for name in self.ids if name not in larger.position]:
+            raise ValueError(f"{source} lacks {some(lacking)}. It may add series, but drop none")
+        nodes = np.array([larger.position[name] for name in self.ids])
+        column = {int(node): j for j, node in enumerate(larger.leaves)}
+        if split := [self.ids[n] for n in self.leaves if nodes[n] not in column]:
+            raise ValueError(f"{source}: {some(split)} was a leaf, and is now a total")
+        old_leaves = larger.S[:, [column[node] for node in nodes[self.leaves]]]
+        changed = np.diff(old_leaves.indptr) > 0  # a new total may hold no old leaf
+        changed[nodes] = np.diff((old_leaves[nodes] != self.S).indptr) > 0
+        if changed.any():
+            raise ValueError(
+                f"{source} changes what {some(itertools.compress(larger.ids, changed))} holds of "
+                "the series that were learnt. To regroup them, fit the whole table again"
+            )
+
+    def with_same_levels(self, larger: "Hierarchy") -> "Hierarchy":
+        """`larger` with this one's levels, because past scores and errors are kept by level.
+
+        Old nodes stay at their levels. A new total lies as deep as those levels allow.
+        """
+        levels = np.minimum(larger.levels, max(0, len(self.level_names) - 2))
+        levels[larger.leaves] = len(self.level_names) - 1
+        levels[[larger.position[name] for name in self.ids]] = self.levels
+        return replace(larger, levels=levels, level_names=self.level_names)
 
     def equals(self, other: "Hierarchy") -> bool:
         alike = self.ids == other.ids and self.S.shape == other.S.shape

@@ -17,13 +17,14 @@ from scipy import sparse
 
 from multivaw_forecast.atomic import replacing
 from multivaw_forecast.hierarchy import Hierarchy
+from multivaw_forecast.migration import from_format_2
 from multivaw_forecast.online.run import Run
 from multivaw_forecast.online.settings import Settings
 from multivaw_forecast.online.stored import under
 from multivaw_forecast.periods import Calendar
 from multivaw_forecast.style import FrameStyle
 
-VERSION = 2
+VERSION = 3
 
 
 def save_state(path: Path, run: Run, style: FrameStyle) -> None:
@@ -94,5 +95,5 @@ def _restored(arrays: dict[str, Any], version: int) -> tuple[Run, FrameStyle]:
         for name, length in (("calibrating", judge.reach), ("scoring", judge.horizon)):
             if f"judge.{name}.live" in arrays:  # a blank trial, for the arrays to go into
                 setattr(judge, name, judge.trial(run.path(length), run.presence.live))
-        run.restore(arrays)
+        run.restore(from_format_2(arrays, run.arrays()) if version == 2 else arrays)
     return run, FrameStyle(**about["style"])

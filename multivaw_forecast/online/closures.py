@@ -7,8 +7,11 @@ from multivaw_forecast.online.running import quotient
 from multivaw_forecast.online.stored import Growth, Mask, Stored, widened
 from multivaw_forecast.periods import Integers
 
-MISSES = 3  # running, close a slot. One that never had a value starts with one
-CHANCE = 1e-3  # that the leaf's ordinary gaps give such a run
+# A slot counts as closed once it has had no value for this many cycles in a row. One that never
+# had a value starts with one such miss.
+MISSES = 3
+# The leaf's ordinary gaps must give such a run of misses with no more than this probability.
+CHANCE = 1e-3
 
 
 class Closures(Stored):
@@ -30,12 +33,16 @@ class Closures(Stored):
 
     def add(self, slots: Slots, seen: Mask, since: Integers) -> None:
         """`since` counts the periods from each leaf's last value: a long gap closes nothing."""
-        self.closed += self.at(slots) & ~seen
+        closed = self.at(slots)
+        self.closed += closed & ~seen
         misses = self.misses[self.starts + slots]
         missed = ~seen & (since <= self.seasons[:, None])
         self.visits += (misses == 0) & (seen | missed)
         self.gaps += (misses == 0) & missed
-        self.misses[self.starts + slots] = (misses + (missed & (misses < 255))) * ~seen
+        # One stray value does not open a slot that was closed for longer: it takes two running.
+        stray = seen & closed & (misses > MISSES)
+        misses = (misses + (missed & (misses < 255))) * ~seen
+        self.misses[self.starts + slots] = np.where(stray, MISSES, misses)
 
     def grow(self, growth: Growth) -> None:
         for name in self.ARRAYS:

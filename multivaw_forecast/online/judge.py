@@ -30,12 +30,14 @@ class Judge(Stored):
 
     PARTS = ("record", "naive", "near", "far", "intervals", "calibrating", "scoring")
 
-    def __init__(self, hierarchy: Hierarchy, season: int, keep: int | None) -> None:
+    def __init__(self, hierarchy: Hierarchy, season: int, keep: int | None, plain: bool) -> None:
+        """`keep` periods are recorded. `plain` asks for the intervals of the paper's learners."""
         self.hierarchy, self.record = hierarchy, Record(keep)
-        self.naive, self.intervals = Naive(season, len(hierarchy.ids)), Intervals(hierarchy)
+        self.naive = Naive(season, len(hierarchy.ids))
         self.near, self.far = Scores(), Scores()
         # One more than the season, so that the origins pass through all its slots.
         self.reach, self.horizon = max(season, SHORTEST_TRIAL) + 1, 1
+        self.intervals = Intervals(hierarchy, season, self.reach, plain)
         self.calibrating: Trial | None = None
         self.scoring: Trial | None = None
 
@@ -50,7 +52,7 @@ class Judge(Stored):
             self.horizon, self.far, self.scoring = horizon, Scores(), None
 
     def trial(self, path: Path, live: Mask) -> Trial:
-        return Trial(path, self.naive, self.hierarchy.holds(live), self.intervals.scale)
+        return Trial(path, self.naive, self.hierarchy.holds(live), self.intervals.usual)
 
     def start_trials(self, now: Moment, path: Callable[[int], Path]) -> None:
         """Before the period is learnt. `path` starts the forecasts of so many periods."""
@@ -67,13 +69,13 @@ class Judge(Stored):
             self.record.add(now.period, actual, summed(hierarchy, forecast * now.open, now.live))
             made = self._beside_naive(self.naive, now, forecast, now.open)
             self.near.add(hierarchy, made - actual, 1, len(self.near.errors) // 2 + 1)
-            self.intervals.add(actual, made[0])
+            self.intervals.add(now.slots[0], actual, made[0])
         self.naive.add(now.slots[0], hierarchy, leaves)
         if trial := self.calibrating:
             step = now.period % self.reach
             made = summed(hierarchy, *trial.forecast(step, now, hierarchy.leaves))
             if step:
-                scale = trial.scale * spread(step + 1, trial.path.gains)
+                scale = trial.usual.at(now.slots[0], made) * spread(step + 1, trial.path.gains)
                 self.intervals.calibrate(step + 1, actual, made, scale)
         if trial := self.scoring:
             step = now.period % self.horizon

@@ -14,7 +14,7 @@ from multivaw_forecast.online.clock import Moment, Slots, seasons_of, slots_of
 from multivaw_forecast.online.closures import Closures
 from multivaw_forecast.online.features import OwnFeatures, digest
 from multivaw_forecast.online.judge import Judge, summed
-from multivaw_forecast.online.presence import Presence
+from multivaw_forecast.online.presence import Presence, warn_of_moves
 from multivaw_forecast.online.reconcile import MATERIAL, Reconciler
 from multivaw_forecast.online.refusals import check_horizon, check_panel, require_room
 from multivaw_forecast.online.seen import Seen, fingerprint, weights_of
@@ -57,7 +57,7 @@ class Run(Stored):
         self.own_features = OwnFeatures(len(settings.features), n) if shared else None
         self.presence = Presence(d, settings.ended_after)
         self.reconciler = Reconciler(hierarchy, project=not shared)
-        self.judge = Judge(hierarchy, self.season, settings.backtest_periods)
+        self.judge = Judge(hierarchy, self.season, settings.backtest_periods, plain=not shared)
         self.seen = Seen()
         self.incoherent_periods, self.worst_incoherence = 0, 0.0
 
@@ -92,6 +92,7 @@ class Run(Stored):
             self._step(now, given)
             progress("learning periods", done, len(new))
         self._warn_of_leaves_left_out(panel.row(-1))
+        warn_of_moves(self.hierarchy, self.presence)
         return len(new)
 
     def _warn_of_leaves_left_out(self, given: Floats) -> None:
@@ -174,8 +175,9 @@ class Run(Stored):
             self._require_own_features(now, asked[-1])
             values.append(summed(hierarchy, path.forecast(step, now), now.live))
         forecasts, bounds = np.array(values), {}
+        slots = [each[0] for each in self._slots(future)]
         for level in levels:
-            widths = self.judge.intervals.half_widths(level, forecasts, path.gains) * asked
+            widths = self.judge.intervals.half_widths(level, slots, forecasts, path.gains) * asked
             low = forecasts - widths
             if isinstance(self.learner, SharedLearner):
                 low = np.where(self.learner.may_be_negative | (forecasts < 0), low, low.clip(0))

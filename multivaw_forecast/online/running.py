@@ -8,7 +8,7 @@ from multivaw_forecast.panel import Floats
 ROUNDING = 1e-7  # of a series' size: a smaller error is none
 
 
-def rate(memory: float, count: Floats) -> Floats:
+def rate(memory: float | Floats, count: Floats) -> Floats:
     """Of a running mean in which the first values, when every forecast guesses, count little."""
     return np.maximum(1 - memory, 3 / (count + 3))
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from multivaw_forecast.online.clock import Moment
 from multivaw_forecast.online.scores import Naive
 from multivaw_forecast.online.stored import Mask, PerNode
+from multivaw_forecast.online.usual_error import UsualError
 from multivaw_forecast.panel import Floats
 
 
@@ -26,12 +27,13 @@ class Path(Protocol):
 
 
 class Trial(PerNode):
-    ARRAYS = ("live", "scale")
-    PARTS = ("path", "naive")
+    ARRAYS = ("live",)
+    PARTS = ("path", "naive", "usual")
 
-    def __init__(self, path: Path, naive: Naive, live: Mask, scale: Floats) -> None:
-        """Everything is as at the origin. `live` and `scale` are by node."""
-        self.path, self.naive, self.live, self.scale = path, copy.deepcopy(naive), live, scale
+    def __init__(self, path: Path, naive: Naive, live: Mask, usual: UsualError) -> None:
+        """Everything is as at the origin. `live` is by node."""
+        self.path, self.live = path, live
+        self.naive, self.usual = copy.deepcopy((naive, usual))
 
     def forecast(self, step: int, now: Moment, leaves: NDArray[np.intp]) -> tuple[Floats, Mask]:
         """The leaves' forecasts, and which of them count: those forecast then and now."""

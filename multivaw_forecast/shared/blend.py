@@ -1,4 +1,4 @@
-"""Each node's weighted mean of its simple forecasts, the anchor, and its row for MultiVAW."""
+"""Each node's weighted mean of its simple forecasts, which is called its anchor."""
 
 import numpy as np
 
@@ -10,17 +10,17 @@ from multivaw_forecast.shared.filters import RULES, SMOOTHERS
 LOSS_MEMORY, SCALE_MEMORY = 0.99, 0.95  # what is kept of the past in each period
 SHARPNESS = 0.2  # a forecast's weight is its loss to the power −SHARPNESS × (values seen)
 PRIOR = 3  # the other nodes' losses count as so many values
-FAR = 10  # no entry of a row is larger
+SHARPER = 30  # the power in a second set of weights, which all but picks the best forecast
 
 
 class Losses(PerNode):
     """Running means of squared errors: of each simple forecast, and of the anchor."""
 
-    ARRAYS = ("count", "each", "anchor", "error", "size", "streak")
+    ARRAYS = ("count", "each", "anchor", "size", "streak")
 
     def __init__(self, forecasts: int, nodes: int) -> None:
         self.count, self.each = np.zeros(nodes), np.zeros((forecasts, nodes))
-        self.anchor, self.error, self.size = np.zeros((3, nodes))
+        self.anchor, self.size = np.zeros((2, nodes))
         self.streak = np.zeros((RULES, nodes))  # how often running each rule was exact
 
     def learn(self, y: Floats, errors: Floats, error: Floats, scored: Mask) -> None:
@@ -31,7 +31,6 @@ class Losses(PerNode):
         self.each += squares
         self.anchor += fast * (error**2 - self.anchor)
         self.size += fast * (np.abs(y) - self.size)
-        self.error = error * scored
         exact = np.abs(errors[SMOOTHERS : SMOOTHERS + RULES]) <= ROUNDING * self.size
         self.streak = (self.streak + scored) * (exact | ~scored)
         self.count += scored
@@ -40,15 +39,16 @@ class Losses(PerNode):
 class Blend(PerNode):
     """What the losses come to. It stays as it is while forecasts run further ahead."""
 
-    ARRAYS = ("weights", "stretch", "unit", "scale", "exact")
+    ARRAYS = ("weights", "sharper", "count", "unit", "scale", "exact")
 
     def __init__(self, losses: Losses, live: Mask) -> None:
         floor = (ROUNDING * losses.size) ** 2
         self.scale = np.sqrt(losses.anchor + floor)
         each = losses.each + (floor + 1e-300)
         np.divide(each.min(axis=0), each, out=each)  # 1 for the best
-        logs = each + 1e-30
-        np.log(logs, out=logs)
+        logs = np.log(each + 1e-30, out=each)
+        self.sharper = np.exp(np.maximum(SHARPER * logs, -100))
+        self.sharper /= self.sharper.sum(axis=0)
         # A rule that was exact for the last third of a node's life is followed, and nothing else.
         longest = losses.streak.max(axis=0)
         self.exact = longest >= np.maximum(3, losses.count / 3)
@@ -61,16 +61,9 @@ class Blend(PerNode):
         rules = self.weights[SMOOTHERS : SMOOTHERS + RULES]
         rules[:, self.exact] = losses.streak[:, self.exact] == longest[self.exact]
         self.weights /= self.weights.sum(axis=0)
-        # A poor forecast's distance is shrunk by its error: it would act as a bias otherwise.
-        self.stretch = np.sqrt(each, out=each)
+        self.count = losses.count.copy()
+        # This takes an error to units of the usual one. It is 0 where MultiVAW is to stay out.
         self.unit = quotient(free & (losses.count > 1), self.scale)
-        self.stretch *= self.unit
 
-    def rows(self, forecasts: Floats, error: Floats) -> tuple[Floats, Floats]:
-        """The anchor, and each forecast's distance from it beside its last error, scaled."""
-        anchor = np.einsum("kn,kn->n", self.weights, forecasts)
-        rows = np.empty((len(forecasts) + 1, len(anchor)))
-        np.subtract(forecasts, anchor, out=rows[:-1])
-        rows[:-1] *= self.stretch
-        rows[-1] = error * self.unit
-        return anchor, rows.clip(-FAR, FAR, out=rows).T
+    def anchor(self, forecasts: Floats) -> Floats:
+        return np.asarray(np.einsum("kn,kn->n", self.weights, forecasts))

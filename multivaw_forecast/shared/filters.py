@@ -2,23 +2,29 @@
 
 import numpy as np
 
+from multivaw_forecast.limits import MAX_MAGNITUDE
 from multivaw_forecast.online.running import quotient
 from multivaw_forecast.online.stored import Mask, PerNode
 from multivaw_forecast.panel import Floats
+from multivaw_forecast.shared.growth import Compounding
 from multivaw_forecast.shared.season import Season
 
 # Holt's recursion: the rate of the level, the rate of the trend, and what is kept of the trend.
 LEVEL, TREND, KEPT = np.array(
     [
         *[(rate, 0.0, 0.0) for rate in (0.03, 0.15, 0.4, 0.9)],
-        *[(0.15, 0.05, 1.0), (0.4, 0.1, 0.95), (0.9, 0.02, 1.0), (0.9, 0.3, 0.95)],
+        *[(0.15, 0.05, 1.0), (0.5, 0.05, 1.0), (0.9, 0.02, 1.0), (0.9, 0.3, 0.95)],
     ]
 ).T[..., None]
 TRENDED = slice(4, None)
 SEASON_RATES = (0.05, 0.25)  # each recursion runs with no season, and with each of these
 SMOOTHERS = len(LEVEL) * (1 + len(SEASON_RATES))
 RULES = 6
-LAST, SEASON_AGO = SMOOTHERS, SMOOTHERS + 2  # the rows of two of the rules
+# The rows of some of the forecasts: two smoothers with the slow season, and three rules.
+STEADY, QUICK = len(LEVEL) + 1, len(LEVEL) + 3
+LAST, SEASON_AGO, SEASONAL_CHANGE = SMOOTHERS, SMOOTHERS + 2, SMOOTHERS + 3
+# For each row, the same smoother with no season. The rules and the regression stay themselves.
+WITHOUT_SEASON = np.r_[np.arange(SMOOTHERS) % len(LEVEL), SMOOTHERS : SMOOTHERS + RULES + 1]
 # The share of an error that each forecast takes into its level, and into its trend.
 LEVEL_GAINS = np.r_[np.tile(LEVEL[:, 0], 3), 1, 1, 0, 1, 1, 1]
 TREND_GAINS = np.r_[np.tile((LEVEL * TREND)[:, 0], 3), 0, 1, 0, 0, 0, 0]
@@ -26,11 +32,11 @@ TREND_GAINS = np.r_[np.tile((LEVEL * TREND)[:, 0], 3), 0, 1, 0, 0, 0, 0]
 
 class Filters(PerNode):
     ARRAYS = ("count", "level", "trend", "last", "step", "change", "usual_change", "growth")
-    PARTS = ("season",)
+    PARTS = ("season", "compounding")
 
     def __init__(self, slots: int, nodes: int) -> None:
         self.season = Season(slots, nodes, SEASON_RATES, relative=True)
-        self.count = np.zeros(nodes)
+        self.count, self.compounding = np.zeros(nodes), Compounding(nodes)
         self.level = np.zeros((1 + len(SEASON_RATES), len(LEVEL), nodes))  # of the next period
         self.trend = np.zeros_like(self.level[:, TRENDED])
         self.last, self.step = np.zeros(nodes), np.zeros(nodes)
@@ -75,6 +81,9 @@ class Filters(PerNode):
         steps *= np.maximum(TREND[TRENDED], quotient(1.0, self.count)) * (self.count > 0)
         self.trend += steps
         self.trend *= KEPT[TRENDED]
+        if (rate := self.compounding.rate).any():
+            grown = (rate * self.level[:, TRENDED]).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+            np.copyto(self.trend, grown, where=rate != 0)
         self.level[:, TRENDED] += self.trend
         self.step, self.last = (y - self.last) * (self.count > 0), y
         self.count += moved
@@ -87,9 +96,11 @@ class Filters(PerNode):
 
     def learn(self, slot: int, y: Floats, seen: Mask, errors: Floats) -> None:
         """Go on from the values. `y` stands in where nothing was seen."""
-        before = self.last
+        before, season = self.last, self.season
+        positive, cycled = season.relative & (y > 0), seen & (season.age >= season.slots)
+        self.compounding.learn(y, season.values[slot], positive, cycled, season.slots)
         self._follow(slot, y, seen, errors)
-        complete = self.season.learn(slot, y, seen)
+        complete = self.season.learn(slot, y, seen, self.compounding.rate)
         self.level[1:, :, complete], self.trend[1:, :, complete] = self.season.mean[complete], 0.0
         rate = np.where(self.season.age > self.season.slots + 1, 0.5, 1.0)
         self.usual_change[slot] += rate * (self.step - self.usual_change[slot])

@@ -3,8 +3,10 @@
 1. the effects of what is known in advance are set aside (`effects`);
 2. thirty simple forecasts are made of the rest (`filters`);
 3. their mean, weighted by the node's past errors, is the anchor (`blend`);
-4. MultiVAW corrects the anchors, with a row for each node and one θ for all (`vaw`);
-5. the forecasts are made to add up (`coherent`).
+4. the forecasts are made to add up (`coherent`);
+5. MultiVAW corrects them, with a row for each node and one θ for all (`correction`, `vaw`).
+
+The last step feeds nothing back into the others.
 """
 
 import copy
@@ -17,12 +19,14 @@ from multivaw_forecast.hierarchy import Hierarchy
 from multivaw_forecast.limits import MAX_MAGNITUDE
 from multivaw_forecast.online.clock import Moment, Slots
 from multivaw_forecast.online.regret import regret_columns
-from multivaw_forecast.online.running import quotient, rate
+from multivaw_forecast.online.running import rate
 from multivaw_forecast.online.settings import Settings
 from multivaw_forecast.online.stored import Growth, Mask, PerNode
 from multivaw_forecast.panel import Floats
+from multivaw_forecast.shared import correction
 from multivaw_forecast.shared.blend import Blend, Losses
 from multivaw_forecast.shared.coherent import Coherent
+from multivaw_forecast.shared.correction import COLUMNS, FADING, RecentErrors, Rows, hints
 from multivaw_forecast.shared.effects import Effects, second_season
 from multivaw_forecast.shared.filters import (
     LAST,
@@ -30,15 +34,15 @@ from multivaw_forecast.shared.filters import (
     RULES,
     SEASON_AGO,
     SMOOTHERS,
+    STEADY,
     TREND_GAINS,
     Filters,
 )
 from multivaw_forecast.shared.outliers import Outliers
 from multivaw_forecast.shared.season import Season
+from multivaw_forecast.shared.stockouts import StockOuts
 from multivaw_forecast.shared.vaw import SharedVAW
 
-LAM = 300.0
-CLIP = 4.0  # of a response, in the anchor's root mean squared errors
 VARIANCE_MEMORY = 0.98
 SECOND_SEASON_RATE = 0.1
 
@@ -61,19 +65,18 @@ class _Forecasting(PerNode):
 
     def _simple(self, slot: int, x: Floats) -> tuple[Floats, Floats]:
         """The effect that is set aside, and the simple forecasts of the rest."""
-        effect, own = self.effects.effect(x), self.effects.own > 0
-        forecasts = np.empty((SMOOTHERS + RULES + own, len(effect)))
+        own = self.effects.own > 0
+        forecasts = np.empty((SMOOTHERS + RULES + own, len(self.joined)))
         self.filters.forecasts(slot, forecasts)
+        effect = self.effects.effect(x, forecasts[STEADY])
         if own:
             forecasts[-1] = self.effects.fitted(x) - effect
         return effect, forecasts
 
-    def _weights(self, asked: Mask) -> Floats:
-        """Of the rows in the loss: totals are few, and matter more. 0 leaves a row out."""
-        return np.asarray((self.hierarchy.members @ asked.astype(np.float64)) ** 0.25)
-
-    def _leaves(self, base: Floats, blend: Blend, live: Mask) -> Floats:
-        return self.coherent.reconciled(base + self.joined, self.variance * ~blend.exact, live)
+    def _reconciled(self, base: Floats, blend: Blend, live: Mask) -> tuple[Floats, Floats]:
+        """The leaves' forecasts that add up, and how far they are from their own."""
+        leaves = self.coherent.reconciled(base + self.joined, self.variance * ~blend.exact, live)
+        return leaves, leaves - base[self.hierarchy.leaves]
 
     def grow(self, growth: Growth) -> None:
         super().grow(growth)
@@ -82,7 +85,7 @@ class _Forecasting(PerNode):
 
 class SharedLearner(_Forecasting):
     ARRAYS = ("variance", "joined", "signed")
-    PARTS = ("filters", "outliers", "second", "effects", "losses", "vaw")
+    PARTS = ("filters", "outliers", "second", "effects", "losses", "recent", "stock", "vaw")
 
     def __init__(self, settings: Settings, hierarchy: Hierarchy, seasons: Slots) -> None:
         n, own = len(hierarchy.ids), len(settings.features)
@@ -92,7 +95,8 @@ class SharedLearner(_Forecasting):
         self.second = Season(seasons[1], n, (SECOND_SEASON_RATE,), False) if seasons[1:] else None
         self.effects = Effects(own + len(seasons[1:]), own, seasons[0], n)
         self.losses = Losses(SMOOTHERS + RULES + (own > 0), n)
-        self.vaw = SharedVAW(len(self.losses.each) + 1, LAM)
+        self.recent, self.stock = RecentErrors(n), StockOuts(seasons, len(hierarchy.leaves))
+        self.vaw = SharedVAW(COLUMNS, correction.LAM)
         self.variance, self.joined = np.zeros((2, n))
         self.signed = np.zeros(n, dtype=bool)
 
@@ -104,45 +108,59 @@ class SharedLearner(_Forecasting):
 
     def step(self, now: Moment, leaves: Floats, live_next: Mask) -> Floats:
         """Forecast the leaves, then learn them."""
-        hierarchy, slot = self.hierarchy, now.slots[0]
-        x, live = np.vstack([now.features, self._second(now.slots)]), hierarchy.holds(now.live)
-        effect, forecasts = self._simple(slot, x)
-        blend, weights = Blend(self.losses, live), self._weights(now.open)
-        anchor, X = blend.rows(forecasts, self.losses.error)
-        X *= weights[:, None]
-        correction = quotient(self.vaw.predict(X), weights)
-        base = (effect + anchor + blend.scale * correction).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
-        reconciled = self._leaves(base, blend, now.live)
-        signed = self.may_be_negative
+        hierarchy, own = self.hierarchy, self.hierarchy.leaves
+        live, asked = now.live & ~self.stock.ended, now.open & ~self.stock.out
+        x, was_live = np.vstack([now.features, self._second(now.slots)]), hierarchy.holds(live)
+        effect, forecasts = self._simple(now.slots[0], x)
+        blend = Blend(self.losses, was_live)
+        anchor = blend.anchor(forecasts)
+        base = (effect + anchor).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+        reconciled, moved = self._reconciled(base, blend, live)
+        columns = hints(blend, forecasts, anchor, moved, self.recent.hints(hierarchy, asked), own)
+        rows = Rows(hierarchy, blend, asked)
+        X = rows.features(columns)
+        self.vaw.predict(X)
+        corrections = self.vaw.theta @ columns
+        made = self.coherent.floored((reconciled + corrections) * asked, self.may_be_negative)
 
-        # The values arrive. A row that was forecast and is missing gets its own correction.
-        y, seen, joining = self._values(leaves, reconciled, now.live, live, live_next)
-        self.signed = self.signed | (seen & (y < 0))
-        y, scored = np.where(seen, y - self.joined, base), seen & live
+        # The values arrive. A leaf that was forecast and is missing gets its own correction.
+        settled = blend.count[own] >= max(3, self.filters.season.slots)
+        lone_zeros = self.stock.add(now.slots, leaves, made * settled, blend.scale[own])
+        leaves, live_next = np.where(self.stock.out, np.nan, leaves), live_next & ~self.stock.ended
+        y, seen, joining = self._values(leaves, reconciled, live, was_live, live_next)
         if seen.any():
-            response = np.where(scored, quotient(y - effect - anchor, blend.scale), correction)
-            self.vaw.update(X, weights * X.any(axis=1) * response.clip(-CLIP, CLIP))
+            errors = np.where(np.isnan(leaves), corrections, leaves - reconciled)
+            self.vaw.update(X, rows.responses(errors) * X.any(axis=1))
+        self.signed = self.signed | (seen & (y < 0))
+        y, scored = np.where(seen, y - self.joined, base), seen & was_live
         change = rate(VARIANCE_MEMORY, self.losses.count) * ((y - base) ** 2 - self.variance)
         self.variance += change * scored + joining**2
         self.joined += joining
 
         # Effects learn first, so that a promotion is not taken for an outlier.
-        self.effects.learn(slot, y, x, seen, self.losses.anchor)
-        raw = np.where(seen, y - self.effects.effect(x), y - effect)
+        slot, noise, steady = now.slots[0], self.losses.anchor, forecasts[STEADY]
+        x = self.effects.believed(x, steady, np.where(seen, y - anchor, np.inf), noise)
+        self.effects.learn(slot, y, x, steady, seen, noise)
+        learnt_effect = np.where(seen, self.effects.effect(x, steady), effect)
+        # The filters take a lone zero as if the forecast had come true.
+        unsold = hierarchy.S @ (made * lone_zeros)
+        raw = np.where(unsold != 0, y + unsold - effect, y - learnt_effect)
         expected = np.array([anchor, forecasts[LAST], forecasts[SEASON_AGO]])
         clean, shift = self.outliers.cleaned(now.slots, raw, expected, scored)
         self.effects.offset += shift
 
         # In a season's first cycle, an outlier cannot be told from a peak: the season keeps it.
         if self.second is not None:
-            rest = y - self.effects.own_effect(x) - self.filters.seasonal_part(slot)
-            rest += (clean + shift - raw) * (self.second.age >= self.second.slots)
-            self.second.learn(now.slots[1], rest, seen)
+            rest = np.where(self.second.age >= self.second.slots, clean, y - learnt_effect - shift)
+            rest += self.effects.offset + self.effects.of_second_season(x)
+            rest -= self.filters.seasonal_part(slot)
+            self.second.learn(now.slots[1], rest, seen, growth=np.zeros(len(rest)))
         errors = np.subtract(clean, forecasts, out=forecasts)
         self.losses.learn(y, errors, clean - anchor, scored)
+        self.recent.add((clean - anchor) * blend.unit * scored)
         season = self.filters.season
         self.filters.learn(slot, np.where(season.age > season.slots, clean, raw), seen, errors)
-        return self.coherent.floored(reconciled * now.open, signed)
+        return made
 
     def _values(
         self, leaves: Floats, forecast: Floats, live: Mask, was_live: Mask, live_next: Mask
@@ -164,37 +182,51 @@ class SharedLearner(_Forecasting):
         return SharedPath(self, slots, live)
 
     def regrets(self) -> dict[str, Any]:
-        loss, best, bound = self.vaw.regret()
-        row = ("shared", LAM, True, "scaled rows", loss, best, loss - best, bound)
-        return regret_columns([row])
+        """The game that MultiVAW is playing, and then any that it has finished."""
+        games = [(self.vaw.lam, *self.vaw.regret()), *map(tuple, self.vaw.finished)]
+        return regret_columns(
+            [
+                ("shared", lam, k == 0, "scaled rows", loss, best, loss - best, bound)
+                for k, (lam, loss, best, bound) in enumerate(games)
+            ]
+        )
 
 
 class SharedPath(_Forecasting):
-    """Forecasts further ahead. Each stands in for the value, and θ and the weights stay."""
+    """Forecasts further ahead. Each anchor stands in for the value, and θ and the weights stay."""
 
-    ARRAYS = ("variance", "joined", "signed", "error", "second", "gains")
-    PARTS = ("filters", "effects", "blend", "vaw")
+    ARRAYS = ("variance", "joined", "signed", "second", "gains", "carried")
+    PARTS = ("filters", "effects", "blend", "recent", "stock", "vaw")
 
     def __init__(self, learner: SharedLearner, slots: Sequence[Slots], live: Mask) -> None:
         self.hierarchy, self.coherent = learner.hierarchy, learner.coherent
-        self.filters, self.effects, self.vaw, self.variance, self.joined = copy.deepcopy(
-            (learner.filters, learner.effects, learner.vaw, learner.variance, learner.joined)
+        self.filters, self.effects, self.recent, self.stock, self.vaw = copy.deepcopy(
+            (learner.filters, learner.effects, learner.recent, learner.stock, learner.vaw)
         )
-        self.signed, self.error = learner.signed, learner.losses.error
-        self.allow_negative = learner.allow_negative
-        self.blend = Blend(learner.losses, self.hierarchy.holds(live))
+        self.variance, self.joined = learner.variance.copy(), learner.joined.copy()
+        self.signed, self.allow_negative = learner.signed, learner.allow_negative
+        self.blend = Blend(learner.losses, self.hierarchy.holds(live & ~self.stock.ended))
         self.second = np.array([learner._second(each) for each in slots])
         self.gains = np.stack([LEVEL_GAINS, TREND_GAINS]) @ self.blend.weights[: len(LEVEL_GAINS)]
+        # This is what earlier corrections have left in the level. Only the leaves' entries are used.
+        self.carried = np.zeros(len(self.joined))
 
     def forecast(self, step: int, now: Moment) -> Floats:
         """The leaves in the period that is `step` after the first."""
-        slot, asked = now.slots[0], self.hierarchy.holds(now.open)
+        hierarchy, own, slot = self.hierarchy, self.hierarchy.leaves, now.slots[0]
+        live, asked = now.live & ~self.stock.ended, now.open & ~self.stock.out
         effect, forecasts = self._simple(slot, np.vstack([now.features, self.second[step]]))
-        anchor, X = self.blend.rows(forecasts, self.error)
-        if not step:
-            self.vaw.predict(X * self._weights(now.open)[:, None])
-        self.error = self.blend.scale * (X @ self.vaw.theta) * asked
-        y = (anchor + self.error).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
-        self.filters.suppose(slot, y, asked, np.subtract(y, forecasts, out=forecasts))
-        leaves = self._leaves(effect + y, self.blend, now.live)
-        return self.coherent.floored(leaves * now.open, self.may_be_negative)
+        anchor = self.blend.anchor(forecasts).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+        base = (effect + anchor).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+        reconciled, moved = self._reconciled(base, self.blend, live)
+        # The recent errors speak of the next period alone.
+        recent = self.recent.hints(hierarchy, asked) * (step == 0)
+        columns = hints(self.blend, forecasts, anchor, moved, recent, own)
+        if step == 0:
+            self.vaw.predict(Rows(hierarchy, self.blend, asked).features(columns))
+        corrections = FADING**step * (self.vaw.theta @ columns) * asked
+        leaves = reconciled + self.carried[own] + corrections
+        self.carried[own] += self.gains[0, own] * corrections
+        errors = np.subtract(anchor, forecasts, out=forecasts)
+        self.filters.suppose(slot, anchor, hierarchy.holds(asked), errors)
+        return self.coherent.floored(leaves * asked, self.may_be_negative)

@@ -12,11 +12,12 @@ ALIKE = 0.25  # two errors running are a shift if they differ by less than this,
 
 
 class Outliers(PerNode):
-    ARRAYS = ("count", "variance", "calm", "error", "strayed")
+    ARRAYS = ("count", "variance", "calm", "error", "shift", "strayed")
 
     def __init__(self, slots: tuple[int, ...], nodes: int) -> None:
         # `calm` is the variance without the last error.
         self.count, self.variance, self.calm, self.error = np.zeros((4, nodes))
+        self.shift = np.zeros(nodes)  # the latest shift of the level, unless it was undone
         # The side to which a node strayed: in the last period, then in each slot of each season.
         self.season, self.starts = slots[0], np.cumsum([1, *slots])
         self.strayed = np.zeros((self.starts[-1], nodes), dtype=np.int8)
@@ -33,6 +34,11 @@ class Outliers(PerNode):
         size, noise = np.abs(self.error), 2 * REACH * np.sqrt(self.calm)
         shifted &= np.abs(error - self.error) < np.minimum(ALIKE * size, noise + ROUNDING * size)
         shift = shifted * (error + self.error) / 2
+        # A return to the level before the last shift needs no second value to confirm it.
+        returned = scored & ~shifted & (error**2 > REACH**2 * self.variance)
+        returned &= np.abs(error + self.shift) < ALIKE * np.abs(self.shift)
+        shift -= returned * self.shift
+        self.shift = np.where(shifted, shift, self.shift * ~returned)
         y, error, before = y - shift, error - shift, np.where(shifted, self.calm, self.variance)
 
         reach = REACH * np.sqrt(before)

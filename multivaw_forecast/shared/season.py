@@ -6,7 +6,8 @@ from multivaw_forecast.online.running import quotient
 from multivaw_forecast.online.stored import Mask, PerNode
 from multivaw_forecast.panel import Floats
 
-FIRST_CYCLE = 0.3  # its weight in an index: a trend in the first cycle looks like a season
+# The first cycle has only this weight in an index, because a trend in it looks like a season.
+FIRST_CYCLE = 0.3
 
 
 class Season(PerNode):
@@ -27,8 +28,12 @@ class Season(PerNode):
     def mean(self) -> Floats:
         return self.total / self.slots
 
-    def learn(self, slot: int, y: Floats, seen: Mask) -> Mask:
-        """`y` stands in where nothing was seen. Returns the nodes whose first cycle ends here."""
+    def learn(self, slot: int, y: Floats, seen: Mask, growth: Floats) -> Mask:
+        """Return the nodes whose first cycle ends here.
+
+        `y` stands in where nothing was seen. `growth` is the steady share by which a node grows in
+        a period, or 0. It is kept out of the indices.
+        """
         new = seen & (self.age == 0)
         self.values[:, new], self.total[new] = y[new], self.slots * y[new]
         self.relative[new] = self.may_be_relative
@@ -49,12 +54,21 @@ class Season(PerNode):
             self.index[..., complete] = (first * self.waiting[:, complete])[:, None]
         middle = (slot - self.slots // 2) % self.slots
         around = self.mean if self.slots % 2 else (before + self.mean) / 2
+        growing = np.flatnonzero(growth)
+        periods_back = (slot - np.arange(self.slots))[:, None] % self.slots
+        to_middle = (1 + growth[growing]) ** (periods_back - self.slots // 2)
+        around[growing] = (self.values[:, growing] * to_middle).mean(axis=0)
         ready = self.waiting[middle] & (self.age > self.slots)
         self.waiting[middle] &= ~ready
         self.visits[middle] += ready & (self.visits[middle] < 255)
         rate = np.maximum(self.rates, 1 / (self.visits[middle] + FIRST_CYCLE)) * ready
         deviation = _deviation(self.values[middle], around, self.relative)
         self.index[middle] += rate * (deviation - self.index[middle])
+        # The growth was not known in the first cycle, so its share of each index is mended later.
+        due = self.age[growing] == 2 * self.slots
+        tilt = to_middle[:, due] / to_middle[:, due].mean(axis=0) - 1
+        share = FIRST_CYCLE / (1 + FIRST_CYCLE)
+        self.index[..., growing[due]] += (share * tilt)[:, None] * (1 + self.index[..., growing[due]])
         return complete
 
 

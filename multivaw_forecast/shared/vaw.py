@@ -9,12 +9,14 @@ from multivaw_forecast.panel import Floats
 class SharedVAW(Stored):
     """Call `predict` and then `update` in each round. X is rows × columns, as in the paper."""
 
-    ARRAYS = ("gram", "b", "loss", "squares", "largest", "theta")
+    ARRAYS = ("gram", "b", "loss", "squares", "largest", "theta", "finished")
 
     def __init__(self, columns: int, lam: float) -> None:
         self.lam, self.gram, self.b = lam, np.zeros((columns, columns)), np.zeros(columns)
         self.theta: Floats = np.zeros(columns)
         self.loss, self.squares, self.largest = np.zeros(()), np.zeros(()), np.zeros(())
+        # λ and the three figures of `regret`, for a game that an older state format played.
+        self.finished: list[Floats] = []
 
     def predict(self, X: Floats) -> Floats:
         self._gram = self.gram + X.T @ X  # (3): X_t is already in

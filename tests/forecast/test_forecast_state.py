@@ -12,7 +12,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from forecast_support import LEVELS, STORES, assert_close, by_node, long, sales, summing, wide
+from forecast_support import (
+    LEVELS,
+    STORES,
+    assert_close,
+    by_node,
+    long,
+    sales,
+    stores,
+    summing,
+    wide,
+)
 
 from multivaw_forecast import Forecaster
 
@@ -111,7 +121,7 @@ def with_a_pickle(_):
         (lambda saved: b"date,sales\n", "not a multivaw state"),
         (lambda saved: saved[:-1], "damaged"),
         (lambda saved: saved + b"\n", "damaged"),
-        (lambda saved: saved.replace(b"state 1", b"state 3", 1), "newer"),
+        (lambda saved: saved.replace(b"state 1", b"state 9", 1), "newer"),
         (with_a_pickle, "allow_pickle"),
     ],
 )
@@ -137,6 +147,58 @@ def test_the_stored_sample_of_format_1_goes_on(run, state):
     assert_close(
         resumed.table("backtest"), run(table, *LEVELS, "--learn", "auto").table("backtest")
     )
+
+
+def after_format_2(days):
+    """The days that follow the samples of format 2, without their noise and their promotions."""
+    table = stores("D", "2024-02-29", a=np.full(days, 101.0), b=41.0, c=12.0)
+    table.loc[table.index.day_of_week == 5] = [151.0, 61.0, 16.0]
+    return table
+
+
+@pytest.mark.parametrize(
+    ("sample", "error", "error_ahead", "regret"),
+    [
+        ("format-2", 2.924848, 2.923564, 93.093114),
+        ("format-2-learn", 17.802357, 18.253663, 28967.455396),
+    ],
+)
+def test_a_state_of_format_2_opens_whole(state, sample, error, error_ahead, regret):
+    """The figures are those that the release which wrote the samples gave for them."""
+    path = SAMPLE.with_stem(sample)
+    stored = np.load(io.BytesIO(path.read_bytes().split(b"\n", 2)[2]))["judge.record.forecasts"]
+    Forecaster.load(path).save(state)
+    assert state.read_bytes().startswith(b"multivaw-state 3\n")
+    for forecaster in map(Forecaster.load, (path, state)):
+        np.testing.assert_array_equal(by_node(forecaster.backtest()), stored[1:])
+        overall = forecaster.scores().iloc[-1]
+        assert overall.rmse_forecast == pytest.approx(error)
+        assert overall.rmse_forecast_ahead == pytest.approx(error_ahead)
+        assert forecaster.regret().regret.iloc[-1] == pytest.approx(regret)
+
+
+def test_a_state_of_format_2_goes_on_with_what_it_had_learnt():
+    forecaster, table = Forecaster.load(SAMPLE.with_stem("format-2")), after_format_2(21)
+    table.loc[table.index.day_of_week == 6, "b"] = np.nan  # The state knows that b closes then.
+    rows = long(table).assign(promo=0)
+    widths = []
+    for week in (table[:7], table[7:14], table[14:]):
+        made = forecaster.predict(7, rows.drop(columns="y"), level=[80])
+        np.testing.assert_allclose(by_node(made)[table.columns], week.fillna(0), atol=3)
+        widths.append(by_node(made, "forecast-hi-80") - by_node(made))
+        forecaster.update(rows[rows.ds.isin(week.index)])
+    released = [3.65, 3.24, 1.27, 0.65]  # These are the first half-widths that 391c1fc gives.
+    np.testing.assert_allclose(widths[0].iloc[0], released, rtol=0.05)
+    games = forecaster.regret()
+    assert list(games.in_use) == [True, False]
+    assert (games.loss > 0).all()
+
+
+def test_the_papers_learners_go_on_from_format_2_with_the_same_numbers():
+    forecaster = Forecaster.load(SAMPLE.with_stem("format-2-learn")).update(long(after_format_2(9)))
+    made = forecaster.predict(3, level=[80]).iloc[2, 2:].astype(float)
+    released = [148.73703819, 118.783415798, 178.690660582]  # what 391c1fc gives
+    np.testing.assert_allclose(made, released, rtol=1e-9)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
