@@ -1,10 +1,11 @@
-"""The accuracy of `Forecaster` beside AutoETS with MinT, as Markdown tables.
+"""The accuracy of `Forecaster` beside AutoETS with MinT, as the tables of docs/forecasting.md.
 
-    python benchmarks/forecast_accuracy.py --peer-python PATH [--data DIR] [--cache DIR]
+    python benchmarks/forecast_accuracy.py [PART ...] --peer-python PATH [--data DIR] [--cache DIR]
 
 Both are scored on the second half of each data set, over all nodes: one period ahead, and 1 to
-`season` periods ahead from origins one season apart. The peer takes about half an hour of CPU, so
-its forecasts are cached. The manual's example with statsforecast is run too.
+`season` periods ahead from origins one season apart. The peer takes about an hour of CPU, so its
+forecasts are cached. While you change the learner, run only the parts `tuning` and `published`:
+a choice made with `held-out` in view would spoil that part.
 """
 
 import contextlib
@@ -13,21 +14,24 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
-from forecast_data import DataSet, data_sets, long, parser
+from forecast_data import DataSet, data_sets, long, m3_hierarchies, parser
 from forecast_peer import LEVEL, Floats, Forecasts, origins, peer
 
 from multivaw_forecast import Forecaster, TableWarning
 from multivaw_forecast.command.example import write_example
+from multivaw_forecast.shared import correction
 
 MANUAL = Path(__file__).parents[1] / "docs" / "forecasting.md"
-TITLES = (
-    *("one period ahead", "up to a season ahead", "the same, given AutoETS"),
-    *("MASE", "peer's MASE", f"{LEVEL}% covers", "peer's", "interval score"),
-)
+PARTS = ("held-out", "tuning", "published")
+# Each is a squared error. `Forecaster` is divided by the peer, and then by itself without the step.
+RATIOS = ("next ÷ peer", "season ÷ peer", "next ÷ no step", "season ÷ no step")
+COVERAGE = f"{LEVEL}% covers"
 
 
 def ours(data: DataSet, base: Forecasts | None = None) -> Forecasts:
@@ -53,21 +57,62 @@ def ours(data: DataSet, base: Forecasts | None = None) -> Forecasts:
     return made | {"one_step": wide(forecaster.backtest())[half - len(Y) :]}
 
 
-def measures(data: DataSet, made: Forecasts) -> Floats:
-    """Two squared errors, the mean absolute scaled error, coverage, and the interval score."""
-    first, second = np.split(data.Y.to_numpy(), [len(data.Y) // 2])
+def without_the_step(data: DataSet) -> Forecasts:
+    """So large a λ holds θ at 0, and the MultiVAW step feeds nothing back into the other steps."""
+    with mock.patch.object(correction, "LAM", 1e300):
+        return ours(data)
+
+
+def scores(data: DataSet, made: Forecasts) -> Floats:
+    """The squared errors one period and up to a season ahead, and the interval score."""
+    second = data.Y.to_numpy()[len(data.Y) // 2 :]
     y, lo, hi = second[: len(made["ahead"])], made["lo"], made["hi"]
-    squares = np.sum((made["one_step"] - second) ** 2), np.sum((made["ahead"] - y) ** 2)
-    scale = np.abs(first[data.season :] - first[: -data.season]).mean(axis=0)
-    scaled = np.abs(made["ahead"] - y).mean(axis=0)[scale > 0] / scale[scale > 0]
     outside = np.maximum(0, np.maximum(lo - y, y - hi))
-    score = np.sum(hi - lo + 2 / (1 - LEVEL / 100) * outside)
-    return np.array([*squares, scaled.mean(), np.mean(outside == 0), score])
+    interval_score = np.sum(hi - lo + 2 / (1 - LEVEL / 100) * outside)
+    squares = np.sum((made["one_step"] - second) ** 2), np.sum((made["ahead"] - y) ** 2)
+    return np.array([*squares, interval_score])
 
 
-def row(name: str, figures: Floats) -> str:
-    cells = (f"{figure:.2f}" if figure >= 0.01 else "< 0.01" for figure in figures)
-    return "| " + " | ".join([name, *cells]) + " |"
+def covered(data: DataSet, made: Forecasts) -> Iterator[tuple[str, Floats]]:
+    """For each group of forecasts, whether each of its intervals held the value."""
+    first, second = np.split(data.Y.to_numpy(), [len(data.Y) // 2])
+    y = second[: len(made["ahead"])]
+    inside = (made["lo"] <= y) & (y <= made["hi"])
+    yield "all", inside.ravel()
+    for scope, axis in (("the data set", None), ("its series", 0)):
+        low, high = np.quantile(made["ahead"], [1 / 3, 2 / 3], axis=axis)
+        thirds = (made["ahead"] > low).astype(int) + (made["ahead"] > high)
+        for k, size in enumerate(("smallest", "middle", "largest")):
+            yield f"the {size} third of the forecasts in {scope}", inside[thirds == k]
+    kinds = np.searchsorted([0, 0.25, 0.6], (first == 0).mean(axis=0))
+    for k, often in enumerate(("never", "up to 25%", "25% to 60%", "over 60%")):
+        yield f"series that were 0: {often}", inside[:, kinds == k].ravel()
+
+
+def compare(
+    data: DataSet, theirs: Forecasts, given: bool
+) -> tuple[dict[str, float], dict[str, Floats]]:
+    """One row of the table, and the coverage by group. `given` adds AutoETS as a feature."""
+    made = ours(data)
+    us, them, plain = (scores(data, each) for each in (made, theirs, without_the_step(data)))
+    row = dict(zip(RATIOS, np.r_[us[:2] / them[:2], us[:2] / plain[:2]], strict=True))
+    if given:
+        row["season ÷ peer, given AutoETS"] = scores(data, ours(data, theirs))[1] / them[1]
+    groups = dict(covered(data, made))
+    return row | {COVERAGE: groups["all"].mean(), "interval score ÷ peer": us[2] / them[2]}, groups
+
+
+def with_summary(table: pd.DataFrame) -> pd.DataFrame:
+    """Add geometric means. The interval score takes the median, since the peer's can explode."""
+    summary = np.exp(np.log(table).mean())
+    summary[COVERAGE], summary.iloc[-1] = table[COVERAGE].mean(), table.iloc[:, -1].median()
+    return pd.concat([table, pd.DataFrame({"all": summary, "largest": table.max()}).T])
+
+
+def print_markdown(corner: str, table: pd.DataFrame) -> None:
+    cells = table.map(lambda figure: "" if np.isnan(figure) else f"{figure:.2f}")
+    rows = [[corner, *table], ["---"] * (1 + table.shape[1]), *cells.itertuples()]
+    print(*("| " + " | ".join(row) + " |" for row in rows), "", sep="\n", flush=True)
 
 
 def run_the_manuals_example(peer_python: str) -> None:
@@ -82,25 +127,30 @@ def run_the_manuals_example(peer_python: str) -> None:
 
 
 def main() -> None:
-    options = parser(__doc__).parse_args()
-    warnings.simplefilter("ignore", TableWarning)  # Labour's headers
-    print("Squared errors and the interval score are divided by the peer's. Lower is better.\n")
-    print("| data, nodes × periods | " + " | ".join(TITLES) + " |\n" + "| --- " * 9 + "|")
-    rows = []
-    for data in data_sets(options.data):
-        arrays = data.Y.to_numpy(float), data.S.to_numpy(float)
-        theirs = peer(*arrays, data.season, options.peer_python, options.cache)
-        us, given, them = (measures(data, f) for f in (ours(data), ours(data, theirs), theirs))
-        ratios = us / them
-        rows.append([*ratios[:2], given[1] / them[1], us[2], them[2], us[3], them[3], ratios[4]])
-        size = f"{data.name}, {data.Y.shape[1]} × {len(data.Y)}"
-        print(row(size, np.array(rows[-1])), flush=True)
-    means = np.exp(np.log(rows).mean(axis=0))
-    means[5:7] = np.mean(rows, axis=0)[5:7]
-    means[7] = np.median(rows, axis=0)[7]  # the peer's intervals can explode
-    print(row("all", means))
-    print("\nThe last row has geometric means, but mean coverage and the median interval score.")
-    run_the_manuals_example(options.peer_python)
+    arguments = parser(__doc__)
+    arguments.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    options = arguments.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        arguments.error(f"no such part: {', '.join(unknown)}")
+    warnings.simplefilter("ignore", TableWarning)  # Labour's headers draw one.
+    coverage = {}
+    for part in options.parts or PARTS:
+        published, rows, groups = part == "published", {}, []
+        chosen = (
+            data_sets(options.data) if published else m3_hierarchies(held_out=part == "held-out")
+        )
+        for data in chosen:
+            arrays = data.Y.to_numpy(float), data.S.to_numpy(float)
+            theirs = peer(*arrays, data.season, options.peer_python, options.cache)
+            name = f"{data.name}, {data.Y.shape[1]} × {len(data.Y)}"
+            rows[name], inside = compare(data, theirs, given=published)
+            groups.append(inside)
+        print_markdown(f"{part}, nodes × periods", with_summary(pd.DataFrame(rows).T))
+        pooled = {name: np.concatenate([each[name] for each in groups]) for name in groups[0]}
+        coverage[part] = {name: pd.Series(each).mean() for name, each in pooled.items()}
+    print_markdown(COVERAGE, pd.DataFrame(coverage))
+    if not options.parts:
+        run_the_manuals_example(options.peer_python)
 
 
 if __name__ == "__main__":
