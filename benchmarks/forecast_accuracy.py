@@ -25,7 +25,8 @@ from forecast_peer import LEVEL, Floats, Forecasts, origins, peer
 
 from multivaw_forecast import Forecaster, TableWarning
 from multivaw_forecast.command.example import write_example
-from multivaw_forecast.shared import correction
+from multivaw_forecast.core.arrays import Mask
+from multivaw_forecast.default_learner import correction
 
 MANUAL = Path(__file__).parents[1] / "docs" / "forecasting.md"
 PARTS = ("held-out", "tuning", "published")
@@ -73,7 +74,7 @@ def scores(data: DataSet, made: Forecasts) -> Floats:
     return np.array([*squares, interval_score])
 
 
-def covered(data: DataSet, made: Forecasts) -> Iterator[tuple[str, Floats]]:
+def covered(data: DataSet, made: Forecasts) -> Iterator[tuple[str, Mask]]:
     """For each group of forecasts, whether each of its intervals held the value."""
     first, second = np.split(data.Y.to_numpy(), [len(data.Y) // 2])
     y = second[: len(made["ahead"])]
@@ -91,7 +92,7 @@ def covered(data: DataSet, made: Forecasts) -> Iterator[tuple[str, Floats]]:
 
 def compare(
     data: DataSet, theirs: Forecasts, given: bool
-) -> tuple[dict[str, float], dict[str, Floats]]:
+) -> tuple[dict[str, float], dict[str, Mask]]:
     """One row of the table, and the coverage by group. `given` adds AutoETS as a feature."""
     made = ours(data)
     us, them, plain = (scores(data, each) for each in (made, theirs, without_the_step(data)))

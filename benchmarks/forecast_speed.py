@@ -19,15 +19,15 @@ from forecast_data import long, parser, published
 from forecast_peer import peer
 
 from multivaw_forecast import Forecaster, TableWarning
-from multivaw_forecast.hierarchy import from_levels
-from multivaw_forecast.online.choices import Choices
+from multivaw_forecast.core.hierarchy import from_levels
+from multivaw_forecast.core.panel import Features, Panel
+from multivaw_forecast.core.periods import DAY, Calendar
 from multivaw_forecast.online.clock import Moment
-from multivaw_forecast.online.run import Run
 from multivaw_forecast.online.settings import Settings
-from multivaw_forecast.panel import Features, Panel
-from multivaw_forecast.periods import DAY, Calendar
-from multivaw_forecast.state import save_state
-from multivaw_forecast.style import FrameStyle
+from multivaw_forecast.paper_learners.choices import Choices
+from multivaw_forecast.run.run import Run
+from multivaw_forecast.storage.conventions import Conventions
+from multivaw_forecast.storage.state import save_state
 
 ITEMS = {"HOBBIES": (416, 149), "HOUSEHOLD": (532, 515), "FOODS": (216, 398, 823)}
 STORES = [(state, f"{state}_{k}") for state in ("CA", "TX", "WI") for k in range(3)]
@@ -101,7 +101,7 @@ def main() -> None:
     run, seconds = learnt(panel)
     run.forecast(28, Features(), (80.0,))
     with tempfile.TemporaryDirectory() as folder:
-        save_state(path := Path(folder, "m5.state"), run, FrameStyle())
+        save_state(path := Path(folder, "m5.state"), run, Conventions())
         size = path.stat().st_size / 2**30
     rows.append(
         (len(run.hierarchy.ids), options.days, 0.02, 1e6 * seconds / len(run.hierarchy.ids))

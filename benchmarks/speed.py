@@ -29,8 +29,9 @@ from speed_peers import padasip_rls, river_bayesian
 from threadpoolctl import threadpool_limits
 
 from multivaw import FTRL, VAW, MultiVAWOHF
+from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine import backtest
-from multivaw_forecast.engine.inputs import Floats, Summing
+from multivaw_forecast.engine.inputs import Summing
 from proofs_check.core.games import play
 from proofs_check.datasets import DataMissing, Dataset, load
 

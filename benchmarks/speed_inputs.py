@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from multivaw_forecast.engine.inputs import Floats, Mask, Summing, chunks
+from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.engine.inputs import Summing, chunks
 
 
 def _summing(*levels: NDArray[np.int64]) -> Summing:

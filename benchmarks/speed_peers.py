@@ -9,7 +9,7 @@ import numpy as np
 import padasip
 from river.linear_model import BayesianLinearRegression
 
-from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.core.arrays import Floats
 
 
 def padasip_rls(Y: Floats, X: Floats, lam: float) -> Floats:

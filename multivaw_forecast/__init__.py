@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from multivaw_forecast.messages import TableWarning
+from multivaw_forecast.core.messages import TableWarning
 
 __all__ = ["Forecaster", "TableWarning", "backtest"]
 

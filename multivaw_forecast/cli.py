@@ -7,9 +7,9 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from multivaw_forecast.messages import TableWarning
+from multivaw_forecast.core.messages import TableWarning
+from multivaw_forecast.core.version import version
 from multivaw_forecast.online.settings import GAPS, RATES, Settings, percentages
-from multivaw_forecast.version import version
 
 
 def _names(value: str) -> tuple[str, ...]:

@@ -10,21 +10,22 @@ import narwhals as nw
 import numpy as np
 import pandas as pd
 
-from multivaw_forecast.guard import check_jump, locked, save_keeping_previous
-from multivaw_forecast.hierarchy import Hierarchy, from_summing
-from multivaw_forecast.messages import some
-from multivaw_forecast.online.run import Run
+from multivaw_forecast.core.hierarchy import Hierarchy, from_summing
+from multivaw_forecast.core.messages import some
+from multivaw_forecast.core.panel import Features
 from multivaw_forecast.online.settings import Settings, percentages, whole_number
-from multivaw_forecast.panel import Features
-from multivaw_forecast.results import (
+from multivaw_forecast.run.results import (
     Columns,
     backtest_columns,
     forecast_columns,
+    regret_columns,
     score_columns,
     series_score_columns,
 )
-from multivaw_forecast.state import load_state
-from multivaw_forecast.style import FrameStyle
+from multivaw_forecast.run.run import Run
+from multivaw_forecast.storage.conventions import Conventions
+from multivaw_forecast.storage.guard import check_jump, locked, save_keeping_previous
+from multivaw_forecast.storage.state import load_state
 from multivaw_forecast.tables.calendars import Frequency, parse_frequency
 from multivaw_forecast.tables.features import read_features
 from multivaw_forecast.tables.frames import eager_frame, table_from_frame
@@ -51,6 +52,21 @@ class Forecaster:
         backtest_periods: how many of the latest periods `backtest` keeps.
         allow_negative: forecast below 0 even a series that never was.
         horizon: the scores also cover forecasts up to so many periods ahead.
+
+    Raises:
+        ValueError: on a bad setting here, and on bad input in any method. The message names the
+            cause, and the forecaster stays as it was. Doubtful input draws a `TableWarning`.
+
+    Example:
+        >>> import pandas as pd
+        >>> S_df = pd.DataFrame({"unique_id": ["all", "a", "b"], "a": [1, 1, 0], "b": [1, 0, 1]})
+        >>> Y_df = pd.DataFrame({"unique_id": ["a"] * 8 + ["b"] * 8, "ds": [*range(8)] * 2})
+        >>> Y_df["y"] = [*range(10, 18)] + [5] * 8
+        >>> Forecaster().fit(Y_df, S_df).predict(1).round(1)
+          unique_id  ds  forecast
+        0       all   8      23.0
+        1         a   8      18.0
+        2         b   8       5.0
     """
 
     def __init__(
@@ -76,7 +92,7 @@ class Forecaster:
         self._horizon = whole_number("the horizon", horizon, 1)
         self._freq = freq
         self._run: Run | None = None
-        self._style = FrameStyle()
+        self._conventions = Conventions()
 
     def fit(
         self,
@@ -98,8 +114,10 @@ class Forecaster:
         and `sum_rows`, which are the command's options (see `docs/tables.md`).
         """
         names = {"id": id_col, "time": time_col, "value": target_col}
-        style = FrameStyle(fit=names | {"date_format": date_format, "sum_rows": bool(sum_rows)})
-        return self._learn(Y_df, _hierarchy_of(S_df, id_col), None, style, allow_jump=False)
+        conventions = Conventions(
+            fit=names | {"date_format": date_format, "sum_rows": bool(sum_rows)}
+        )
+        return self._learn(Y_df, _hierarchy_of(S_df, id_col), None, conventions, allow_jump=False)
 
     def update(self, Y_df: Any, S_df: Any = None, *, allow_jump: bool = False) -> Self:
         """Learn the periods of `Y_df` that are new. A refused call changes nothing.
@@ -115,7 +133,7 @@ class Forecaster:
         run = self._fitted()
         hierarchy = run.hierarchy
         if S_df is not None:
-            larger = _hierarchy_of(S_df, str(self._layout(self._style).id))
+            larger = _hierarchy_of(S_df, str(self._layout(self._conventions).id))
             hierarchy.require_part_of(larger, "S_df")
             if len(larger.ids) > len(hierarchy.ids):
                 if hierarchy.chains:
@@ -123,13 +141,14 @@ class Forecaster:
                         "this state was made with --levels: add series with the command"
                     )
                 hierarchy = hierarchy.with_same_levels(larger)
-        return self._learn(Y_df, hierarchy, run, self._style, allow_jump=allow_jump)
+        return self._learn(Y_df, hierarchy, run, self._conventions, allow_jump=allow_jump)
 
     def predict(self, h: int, X_df: Any = None, level: Sequence[float] | None = None) -> Any:
         """unique_id, ds and forecast for the next `h` periods.
 
         `X_df` has ds and the features, and unique_id if they differ by series. `level=[80]` adds
-        the bounds of an 80% interval, forecast-lo-80 and forecast-hi-80.
+        the bounds of an 80% interval, forecast-lo-80 and forecast-hi-80. Raises ValueError before
+        `fit`, or if a feature is not given for one of those periods.
         """
         run, known, levels = self._fitted(), Features(), percentages(level)
         if X_df is not None:
@@ -138,7 +157,9 @@ class Forecaster:
             frame = eager_frame(X_df, "X_df")
             _refuse_categories(frame, self._settings.features)
             table = table_from_frame(frame, "X_df")
-            known = read_features(table, self._layout(self._style), run.calendar, run.hierarchy)
+            known = read_features(
+                table, self._layout(self._conventions), run.calendar, run.hierarchy
+            )
         return self._frame(
             forecast_columns(run, run.forecast(h, known, levels), run.calendar.times)
         )
@@ -158,7 +179,7 @@ class Forecaster:
 
     def regret(self) -> Any:
         """The realised regret and its bound: of the shared θ, or of each fixed choice."""
-        return self._frame(self._fitted().learner.regrets())
+        return self._frame(regret_columns(self._fitted()))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Replace the file at `path` in one step: an interrupted save leaves the old one.
@@ -167,14 +188,14 @@ class Forecaster:
         """
         run = self._fitted()
         with locked(Path(path)):
-            save_keeping_previous(Path(path), run, self._style)
+            save_keeping_previous(Path(path), run, self._conventions)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Go on from a file written by `save` or by `multivaw forecast --state`."""
-        run, style = load_state(Path(path))
-        forecaster = cls(**asdict(run.settings), horizon=run.judge.horizon)
-        forecaster._run, forecaster._style = run, style
+        run, conventions = load_state(Path(path))
+        forecaster = cls(**asdict(run.settings), horizon=run.evaluator.horizon)
+        forecaster._run, forecaster._conventions = run, conventions
         return forecaster
 
     def _fitted(self) -> Run:
@@ -182,20 +203,20 @@ class Forecaster:
             raise ValueError("nothing is learnt yet: call fit or load first")
         return self._run
 
-    def _layout(self, style: FrameStyle) -> Layout:
+    def _layout(self, conventions: Conventions) -> Layout:
         usual = Layout((), "ds", "y", "unique_id", self._settings.features, frequency=self._freq)
-        return replace(usual, **style.fit)
+        return replace(usual, **conventions.fit)
 
     def _learn(
         self,
         Y_df: Any,
         hierarchy: Hierarchy,
         run: Run | None,
-        style: FrameStyle,
+        conventions: Conventions,
         *,
         allow_jump: bool,
     ) -> Self:
-        frame, layout = eager_frame(Y_df, "Y_df"), self._layout(style)
+        frame, layout = eager_frame(Y_df, "Y_df"), self._layout(conventions)
         _refuse_categories(frame, self._settings.features)
         table = table_from_frame(frame, "Y_df")
         panel = read_panel(table, layout, hierarchy, run.calendar if run else None)
@@ -211,16 +232,18 @@ class Forecaster:
         time = "date" if kind == nw.Date else getattr(kind, "time_unit", "us")
         ids = _integer_type(table.column(str(layout.id)), hierarchy)
         self._run = run
-        self._style = replace(style, backend=frame.implementation.value, time=time, ids=ids)
+        self._conventions = replace(
+            conventions, backend=frame.implementation.value, time=time, ids=ids
+        )
         return self
 
     def _frame(self, columns: Columns) -> Any:
-        style, layout = self._style, self._layout(self._style)
-        if style.ids and "unique_id" in columns:
-            columns["unique_id"] = np.asarray(columns["unique_id"]).astype(style.ids)
-        is_pandas, has_unit = style.backend == "pandas", style.time != "date"
+        conventions, layout = self._conventions, self._layout(self._conventions)
+        if conventions.ids and "unique_id" in columns:
+            columns["unique_id"] = np.asarray(columns["unique_id"]).astype(conventions.ids)
+        is_pandas, has_unit = conventions.backend == "pandas", conventions.time != "date"
         if is_pandas and has_unit and isinstance(columns.get("ds"), pd.DatetimeIndex):
-            columns["ds"] = columns["ds"].as_unit(style.time)
+            columns["ds"] = columns["ds"].as_unit(conventions.time)
         names = {"unique_id": layout.id, "ds": layout.time, "y": layout.value}
         renamed = {names.get(name) or name: values for name, values in columns.items()}
         if len(renamed) < len(columns):
@@ -230,7 +253,7 @@ class Forecaster:
         columns = renamed
         if is_pandas:
             return pd.DataFrame(columns)
-        backend: Any = self._style.backend
+        backend: Any = self._conventions.backend
         series = {name: self._series(name, values, backend) for name, values in columns.items()}
         return nw.from_dict(series).to_native()
 
@@ -238,9 +261,9 @@ class Forecaster:
         if isinstance(values, pd.DatetimeIndex):
             instants = values if values.tz is None else values.tz_convert(None)
             times = nw.new_series(name, instants.to_numpy(), backend=backend)
-            if self._style.time == "date":
+            if self._conventions.time == "date":
                 return times.cast(nw.Date)
-            unit: Any = self._style.time
+            unit: Any = self._conventions.time
             times = times.cast(nw.Datetime(unit))
             if values.tz is None:
                 return times
@@ -270,7 +293,7 @@ def _refuse_categories(frame: nw.DataFrame[Any], features: Sequence[str]) -> Non
 
 
 def _integer_type(ids: Column, hierarchy: Hierarchy) -> str | None:
-    """That of the ids, if it holds every node's: S_df may name its totals in words."""
+    """The integer type of the ids, or None if they are text or S_df names a total in words."""
     if ids.data.dtype.kind not in "iu" or ids.pool is not None:
         return None
     try:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import ModuleType
 
-from multivaw_forecast.version import version
+from multivaw_forecast.core.version import version
 
 from .conformance import commands as conformance
 

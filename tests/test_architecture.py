@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -9,16 +10,32 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 AUDIT = ROOT / "proofs_check"
-FLOORS = [
-    {"core"},
-    {"oracle", "datasets", "markdown", "plot_style"},
-    {"accuracy", "adversaries", "coq", "engine_checks", "experiments", "mistakes"},
-    {"claims"},
-    {"conformance", "report"},
-    {"cli", "__init__", "test_claims"},
-    {"__main__"},
+FLOORS = {
+    "proofs_check": [
+        {"core"},
+        {"oracle", "datasets", "markdown", "plot_style"},
+        {"accuracy", "adversaries", "coq", "engine_checks", "experiments", "mistakes"},
+        {"claims"},
+        {"conformance", "report"},
+        {"cli", "__init__", "test_claims"},
+        {"__main__"},
+    ],
+    "multivaw_forecast": [
+        {"core", "employment"},
+        {"engine", "online", "tables"},
+        {"default_learner", "evaluation", "paper_learners"},
+        {"run"},
+        {"storage"},
+        {"command", "forecaster"},
+        {"cli", "__init__"},
+    ],
+}
+ROOMS = [
+    path.parent if path.parent.name != package else path
+    for package in FLOORS
+    for pattern in ("*.py", "*/__init__.py")
+    for path in (ROOT / package).glob(pattern)
 ]
-FLOOR = {room: floor for floor, rooms in enumerate(FLOORS) for room in rooms}
 
 
 def imports(source, package):
@@ -40,25 +57,34 @@ def packages(names):
     return {name.split(".")[0] for name in names} - sys.stdlib_module_names
 
 
-def not_below(room, names):
-    rooms = {name.split(".")[1] for name in names if name.startswith("proofs_check.")}
-    return {other for other in rooms - {room} if FLOOR[other] >= FLOOR[room]}
+def not_below(package, room, names):
+    floor = {each: k for k, rooms in enumerate(FLOORS[package]) for each in rooms}
+    assert room in floor, "give it a floor here and in docs/architecture.md"
+    rooms = {name.split(".")[1] for name in names if name.startswith(f"{package}.")}
+    return {other for other in rooms - {room} if floor[other] >= floor[room]}
 
 
-@pytest.mark.parametrize(
-    "place",
-    [*AUDIT.glob("*.py"), *(p.parent for p in AUDIT.glob("*/__init__.py"))],
-    ids=lambda place: place.stem,
-)
-def test_a_room_of_the_audit_imports_only_from_lower_floors(place):
-    assert place.stem in FLOOR, "give it a floor here and in docs/architecture.md"
-    assert not_below(place.stem, imports_under(place)) == set()
+@pytest.mark.parametrize("place", ROOMS, ids=lambda place: f"{place.parent.name}.{place.stem}")
+def test_a_room_imports_only_from_lower_floors(place):
+    assert not_below(place.parent.name, place.stem, imports_under(place)) == set()
+
+
+def test_the_forecasters_modules_import_in_no_circle():
+    modules = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): set(imports_under(path))
+        for path in (ROOT / "multivaw_forecast").rglob("*.py")
+    }
+    graph = {
+        module: (names | {name.rpartition(".")[0] for name in names}) & modules.keys()
+        for module, names in modules.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) == set(modules)  # A circle would raise.
 
 
 def test_an_import_upwards_or_sideways_is_noticed():
     source = "def f():\n from ..report import files\n from .. import coq, core\n from . import a"
     names = imports(source, "proofs_check.adversaries")
-    assert not_below("adversaries", names) == {"report", "coq"}
+    assert not_below("proofs_check", "adversaries", names) == {"report", "coq"}
 
 
 def test_the_packages_import_one_way():

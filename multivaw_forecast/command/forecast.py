@@ -10,14 +10,14 @@ import numpy as np
 
 from multivaw_forecast.command.outputs import FILES, write_outputs
 from multivaw_forecast.command.summary import summary
-from multivaw_forecast.guard import check_jump, how_to_undo, locked, save_keeping_previous
-from multivaw_forecast.hierarchy import Hierarchy
-from multivaw_forecast.online.refusals import check_horizon
-from multivaw_forecast.online.run import Run
+from multivaw_forecast.core.hierarchy import Hierarchy
+from multivaw_forecast.core.progress import Progress, ProgressLines
 from multivaw_forecast.online.settings import Settings, percentages
-from multivaw_forecast.progress import Progress, ProgressLines
-from multivaw_forecast.state import load_state
-from multivaw_forecast.style import FrameStyle
+from multivaw_forecast.run.refusals import check_horizon
+from multivaw_forecast.run.run import Run
+from multivaw_forecast.storage.conventions import Conventions
+from multivaw_forecast.storage.guard import check_jump, how_to_undo, locked, save_keeping_previous
+from multivaw_forecast.storage.state import load_state
 from multivaw_forecast.tables.calendars import parse_frequency
 from multivaw_forecast.tables.features import read_features
 from multivaw_forecast.tables.files import read_table
@@ -52,7 +52,7 @@ def _forecast(options: Namespace) -> str:
     reading = ReadOptions(options.encoding, decimal=options.decimal, missing=tuple(options.missing))
     progress = ProgressLines()
 
-    hierarchy, run, style = None, None, FrameStyle()
+    hierarchy, run, conventions = None, None, Conventions()
     tables: list[Table] = []
     if options.summing:
         # Here 1.000 is one, and 0 is never a code for a missing value.
@@ -61,12 +61,12 @@ def _forecast(options: Namespace) -> str:
         tables.append(table)
     if options.state and options.state.exists():
         try:
-            run, style = load_state(options.state)
+            run, conventions = load_state(options.state)
         except ValueError as error:
             raise ValueError(f"{error}{how_to_undo(options.state)}") from error
         _require_match(options.state, run, settings, layout, hierarchy)
         hierarchy = run.hierarchy
-    table, panel = _read(options, reading, layout, hierarchy, run, style, progress)
+    table, panel = _read(options, reading, layout, hierarchy, run, conventions, progress)
     tables.append(table)
     if options.features_file:
         table = read_table(options.features_file, replace(reading, names=layout.features), progress)
@@ -86,9 +86,9 @@ def _forecast(options: Namespace) -> str:
     ahead = run.forecast(options.horizon, panel.features, percentages(options.interval))
     write_outputs(options.out, run, ahead, progress, bom=options.bom)
     if options.state and new:
-        columns, subtotals = style.columns | panel.columns, list(map(list, panel.subtotals))
-        style = replace(style, columns=columns, subtotals=subtotals)
-        save_keeping_previous(options.state, run, style)
+        columns, subtotals = conventions.columns | panel.columns, list(map(list, panel.subtotals))
+        conventions = replace(conventions, columns=columns, subtotals=subtotals)
+        save_keeping_previous(options.state, run, conventions)
     left_out = [f"Left out of {t.source}: {'; '.join(t.left_out)}." for t in tables if t.left_out]
     return summary(run, panel, left_out, earlier, ahead, options.out)
 
@@ -99,20 +99,20 @@ def _read(
     layout: Layout,
     hierarchy: Hierarchy | None,
     run: Run | None,
-    style: FrameStyle,
+    conventions: Conventions,
     progress: Progress,
 ) -> tuple[Table, Reading]:
     own = replace(layout, features=()) if options.features_file else layout
     place = {"separator": options.sep, "sheet": options.sheet, "header_row": options.header_row}
     table = read_table(options.file, replace(reading, **place, names=own.names()), progress)
     # The columns that were learnt settle any doubt, and no others may take their place.
-    learnt = style.columns or {"value": style.fit.get("value", "")}
+    learnt = conventions.columns or {"value": conventions.fit.get("value", "")}
     found: dict[str, Any] = {
         role: name for role, name in learnt.items() if name and table.has(name)
     }
-    learnt = style.columns or found
+    learnt = conventions.columns or found
     unnamed = {role: name for role, name in found.items() if getattr(own, role) is None}
-    own = replace(own, **unnamed, subtotals=list(map(tuple, style.subtotals)))
+    own = replace(own, **unnamed, subtotals=list(map(tuple, conventions.subtotals)))
     panel = read_panel(table, own, hierarchy, run.calendar if run else None)
     for role, name in panel.columns.items():
         if fold(learnt.get(role, name)) != fold(name):

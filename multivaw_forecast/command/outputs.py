@@ -10,18 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from multivaw_forecast.atomic import Drafts
 from multivaw_forecast.command.plot import plot
-from multivaw_forecast.online.run import Forecast, Run
-from multivaw_forecast.periods import Integers
-from multivaw_forecast.progress import Progress
-from multivaw_forecast.results import (
+from multivaw_forecast.core.arrays import Integers
+from multivaw_forecast.core.atomic import Drafts
+from multivaw_forecast.core.progress import Progress
+from multivaw_forecast.run.results import (
     backtest_columns,
     forecast_columns,
+    regret_columns,
     score_columns,
     series_columns,
     series_score_columns,
 )
+from multivaw_forecast.run.run import Forecast, Run
 
 FILES = (
     "forecast.csv",
@@ -80,7 +81,7 @@ def write_outputs(
         backtest_columns(run, spelt).items(),
         score_columns(run).items(),
         series_score_columns(run).items(),
-        run.learner.regrets().items(),
+        regret_columns(run).items(),
         series_columns(run),
     )
     folder.mkdir(parents=True, exist_ok=True)

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.figure import Figure
 
-from multivaw_forecast.online.run import Forecast, Run
-from multivaw_forecast.periods import Integers
+from multivaw_forecast.core.arrays import Integers
+from multivaw_forecast.run.run import Forecast, Run
 
 PANELS = 4
 BLUE, VERMILION = "#0072B2", "#D55E00"  # Okabe and Ito's, for colour-blind readers
@@ -21,7 +21,7 @@ def leading_nodes(run: Run, forecast: Forecast) -> Integers:
 
 
 def plot(file: BinaryIO, run: Run, forecast: Forecast) -> None:
-    record, hierarchy = run.judge.record, run.hierarchy
+    record, hierarchy = run.evaluator.record, run.hierarchy
     future, forecasts = forecast.periods, forecast.values
     start = max(record.periods[0], run.periods - max(60, 3 * run.season, 2 * len(future)))
     past = np.arange(start, run.periods)
@@ -42,10 +42,17 @@ def plot(file: BinaryIO, run: Run, forecast: Forecast) -> None:
         axes.plot(shown(past), one_step[:, j], "--", color=BLUE, label="forecast one period before")
         axes.plot(shown(future), forecasts[:, node], ".-", color=VERMILION, label="forecast")
         for rank, (level, (low, high)) in enumerate(forecast.bounds.items()):
-            style: dict[str, Any] = {"color": VERMILION, "alpha": 0.3 / (1 + rank)}
+            conventions: dict[str, Any] = {"color": VERMILION, "alpha": 0.3 / (1 + rank)}
             # A band needs two periods; a single one gets a bar.
             draw, width = (axes.fill_between, 0) if len(future) > 1 else (axes.vlines, 6)
-            draw(shown(future), low[:, node], high[:, node], lw=width, label=f"{level:g}%", **style)
+            draw(
+                shown(future),
+                low[:, node],
+                high[:, node],
+                lw=width,
+                label=f"{level:g}%",
+                **conventions,
+            )
         axes.set_title(hierarchy.ids[node][-90:], loc="left", fontsize=10, parse_math=False)
         axes.grid(alpha=0.3)
     if run.calendar.unit != "integer":

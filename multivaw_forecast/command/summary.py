@@ -6,13 +6,13 @@ import numpy as np
 
 from multivaw_forecast.command.outputs import FILES
 from multivaw_forecast.command.plot import leading_nodes
-from multivaw_forecast.messages import some
-from multivaw_forecast.online.choices import Choices
-from multivaw_forecast.online.run import Forecast, Run
-from multivaw_forecast.online.scores import METHODS
-from multivaw_forecast.online.stored import Mask
-from multivaw_forecast.panel import Floats, Panel
-from multivaw_forecast.results import score_columns
+from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.core.messages import some
+from multivaw_forecast.core.panel import Panel
+from multivaw_forecast.evaluation.scores import METHODS
+from multivaw_forecast.paper_learners.choices import Choices
+from multivaw_forecast.run.results import score_columns
+from multivaw_forecast.run.run import Forecast, Run
 
 SHOWN_SERIES, SHOWN_PERIODS = 3, 12
 LEARNT = {
@@ -44,13 +44,13 @@ def summary(
         )
     lines += [*_gaps(run), *_choice(run), "", *_scores(run, len(forecast.periods)), ""]
     lines.append(f"In {folder}: {', '.join(FILES)}")
-    if (kept := len(run.judge.record.periods)) < len(run.judge.near.errors):
+    if (kept := len(run.evaluator.record.periods)) < len(run.evaluator.near.errors):
         lines.append(f"backtest.csv holds the last {kept:,} periods (see --backtest-periods).")
     return "\n".join(lines)
 
 
 def _table(rows: list[list[str]]) -> list[str]:
-    """The first column to the left, and the others to the right."""
+    """The lines of a table whose first column is aligned left, and the others right."""
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return ["   ".join([f"  {row[0]:<{first}}", *map(str.rjust, row[1:], widths)]) for row in rows]
 
@@ -90,6 +90,11 @@ def _gaps(run: Run) -> list[str]:
         lines.append("If an empty cell means 0, give --gaps zero.")
     if run.closures and (closed := presence.live & (run.closures.closed > 0)).any():
         lines.append(f"Closed at regular times, and forecast as 0 then: {named(closed)}.")
+    if (
+        not isinstance(run.learner, Choices)
+        and (out := presence.live & run.learner.stock.out).any()
+    ):
+        lines.append(f"Suddenly at 0, and forecast as 0 until they sell again: {named(out)}.")
     if (ended := presence.started & ~presence.live).any():
         lines.append(
             f"Leaves no longer forecast, nor counted in totals: {ended.sum():,} ({named(ended)}), "
@@ -112,7 +117,7 @@ def _gaps(run: Run) -> list[str]:
 
 
 def _scores(run: Run, horizon: int) -> list[str]:
-    scores, judge = score_columns(run), run.judge
+    scores, evaluator = score_columns(run), run.evaluator
     if not len(scores["level"]):
         return ["Too few periods to score the forecasts."]
 
@@ -121,13 +126,12 @@ def _scores(run: Run, horizon: int) -> list[str]:
         # With no season, the seasonal-naive forecast is the last value.
         return _compared(list(scores["level"]), errors if run.season > 1 else errors[:, :2])
 
-    lines = [f"RMSE one period ahead, over the last {judge.recent:,} periods:", *compared("")]
-    if judge.far.farthest > 1:
-        title = (
-            f"RMSE 1 to {judge.far.farthest:,} periods ahead, from origins {judge.horizon:,} apart:"
-        )
+    lines = [f"RMSE one period ahead, over the last {evaluator.recent:,} periods:", *compared("")]
+    if evaluator.far.farthest > 1:
+        farthest, apart = evaluator.far.farthest, evaluator.horizon
+        title = f"RMSE 1 to {farthest:,} periods ahead, from origins {apart:,} apart:"
         lines += ["", title, *compared("_ahead")]
-    if horizon > 1 and (horizon != judge.horizon or judge.far.farthest < horizon):
+    if horizon > 1 and (horizon != evaluator.horizon or evaluator.far.farthest < horizon):
         lines.append(f"Too few periods were learnt with --horizon {horizon} to score all of it.")
     return lines
 

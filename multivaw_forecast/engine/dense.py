@@ -11,8 +11,8 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
 
+from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.engine.fixed import Spectral
-from multivaw_forecast.engine.inputs import Floats, Mask
 from multivaw_forecast.engine.rounding import Noise
 
 

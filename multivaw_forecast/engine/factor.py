@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import blas, lapack
 
-from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.core.arrays import Floats
 
 # The most rounds that are learnt together, as one block. Longer blocks cost more arithmetic, and
 # shorter ones more calls to NumPy. With more than SLAB responses the arithmetic matters more, so

@@ -5,8 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.engine import factor, regressions
-from multivaw_forecast.engine.inputs import Floats, Mask, Summing, chunks
+from multivaw_forecast.engine.inputs import Summing, chunks
 from multivaw_forecast.engine.projection import Projection
 from multivaw_forecast.engine.rounding import Noise
 from multivaw_forecast.engine.spectrum import Spectrum

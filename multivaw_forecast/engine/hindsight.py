@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
+from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine import limits
 from multivaw_forecast.engine.dense import absorb
-from multivaw_forecast.engine.inputs import Floats, Summing, as_rounds, as_summing, to_dense
+from multivaw_forecast.engine.inputs import Summing, as_rounds, as_summing, to_dense
 from multivaw_forecast.engine.projection import Projection
 
 

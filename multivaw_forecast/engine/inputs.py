@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-Floats: TypeAlias = NDArray[np.float64]
-Mask: TypeAlias = NDArray[np.bool_]
+from multivaw_forecast.core.arrays import Floats, Mask
+
 Summing: TypeAlias = Any  # S is a dense array or a SciPy sparse matrix, which share no type.
 
 # If λ and all values are within these bounds, no square of a value divided by λ overflows float64.

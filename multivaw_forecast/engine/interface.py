@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine import engine_state, inputs, limits
-from multivaw_forecast.engine.inputs import Floats, Summing
+from multivaw_forecast.engine.inputs import Summing
 from multivaw_forecast.engine.projection import Projection
 from multivaw_forecast.engine.runner import Runner
 from multivaw_forecast.engine.setting import Setting

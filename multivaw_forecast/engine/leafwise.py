@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.engine import inputs, limits, rotations, rounding, stored
-from multivaw_forecast.engine.inputs import Floats
 from multivaw_forecast.engine.stored import State, Stored
 
 
@@ -167,7 +167,7 @@ class Leafwise:
         """Give each column of the slab the values of its group. One group is left to broadcast."""
         return by_group if by_group.shape[-1] == 1 else by_group.take(self._group[slab], axis=-1)
 
-    def _split_groups(self, seen: inputs.Mask) -> inputs.Mask:
+    def _split_groups(self, seen: Mask) -> Mask:
         """Split each group that is only partly observed; return which groups are observed."""
         keys = 2 * self._group + seen
         present = np.bincount(keys) > 0

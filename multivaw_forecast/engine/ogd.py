@@ -4,7 +4,8 @@ from copy import copy
 
 import numpy as np
 
-from multivaw_forecast.engine.inputs import Floats, Mask, Summing
+from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.engine.inputs import Summing
 from multivaw_forecast.engine.rounding import Noise
 
 STEP_AT_LAMBDA_ONE = 1e-9

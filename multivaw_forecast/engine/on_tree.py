@@ -10,10 +10,11 @@ from copy import copy
 import numpy as np
 from scipy import linalg
 
+from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.engine import roots
 from multivaw_forecast.engine.dense import Dense, absorb
 from multivaw_forecast.engine.fixed import Spectral
-from multivaw_forecast.engine.inputs import Floats, Mask, chunks
+from multivaw_forecast.engine.inputs import chunks
 from multivaw_forecast.engine.passes import TILE, Block, Passes
 from multivaw_forecast.engine.rounding import BLUR, Noise
 from multivaw_forecast.engine.tree import Tree

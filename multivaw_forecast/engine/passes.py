@@ -18,8 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine import roots
-from multivaw_forecast.engine.inputs import Floats, chunks
+from multivaw_forecast.engine.inputs import chunks
 from multivaw_forecast.engine.rounding import Noise
 from multivaw_forecast.engine.tree import Indices, Tree
 

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine import limits, rounding
 from multivaw_forecast.engine.inputs import (
-    Floats,
     Summing,
     as_matrix,
     as_summing,

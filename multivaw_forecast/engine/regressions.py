@@ -10,8 +10,9 @@ from typing import TypeAlias
 import numpy as np
 from scipy.linalg import lapack
 
+from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine import factor, rotations
-from multivaw_forecast.engine.inputs import Floats, chunks
+from multivaw_forecast.engine.inputs import chunks
 from multivaw_forecast.engine.limits import MAX_STATE_NUMBERS
 from multivaw_forecast.engine.rounding import Noise
 

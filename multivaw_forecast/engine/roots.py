@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine.rounding import EPS, Noise
 
 # Working from A itself loses about as many digits as its inflation has. Past this inflation, the

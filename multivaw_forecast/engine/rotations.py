@@ -6,7 +6,7 @@ step is one NumPy operation on all of them.
 
 import numpy as np
 
-from multivaw_forecast.engine.inputs import Floats
+from multivaw_forecast.core.arrays import Floats
 
 
 def eliminate(top: Floats, row: Floats) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ import warnings
 import numpy as np
 from scipy.linalg import blas
 
-from multivaw_forecast.engine.inputs import Floats, Mask
+from multivaw_forecast.core.arrays import Floats, Mask
 
 EPS = float(np.finfo(float).eps)
 

@@ -8,9 +8,10 @@ from copy import copy
 
 import numpy as np
 
+from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.engine import rounding
 from multivaw_forecast.engine.fixed import Fixed, Spectral
-from multivaw_forecast.engine.inputs import Floats, Mask, Summing, chunks, to_dense
+from multivaw_forecast.engine.inputs import Summing, chunks, to_dense
 from multivaw_forecast.engine.on_tree import OnTree
 from multivaw_forecast.engine.setting import Setting
 from multivaw_forecast.engine.tree_watch import TreeWatch

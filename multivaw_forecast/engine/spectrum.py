@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine import rounding
-from multivaw_forecast.engine.inputs import Floats
 
 # Singular values within this share of each other are taken for one value, split by rounding.
 SAME = 1e-12

@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from multivaw_forecast.engine.inputs import Floats, as_floats
+from multivaw_forecast.core.arrays import Floats
+from multivaw_forecast.engine.inputs import as_floats
 
 State: TypeAlias = dict[str, NDArray[Any]]
 Stored: TypeAlias = Mapping[str, ArrayLike]

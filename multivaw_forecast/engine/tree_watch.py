@@ -9,8 +9,9 @@ from copy import copy
 
 import numpy as np
 
+from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.engine import rounding
-from multivaw_forecast.engine.inputs import Floats, Mask, Summing, chunks, to_dense
+from multivaw_forecast.engine.inputs import Summing, chunks, to_dense
 from multivaw_forecast.engine.on_tree import LONGEST_BLOCK, OnTree
 from multivaw_forecast.engine.rounding import Noise
 from multivaw_forecast.engine.watch import SINGULAR, Estimate, Watch

@@ -9,10 +9,11 @@ from typing import TypeAlias
 import numpy as np
 from scipy.linalg import lapack
 
+from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.engine import rounding
 from multivaw_forecast.engine.dense import Dense
 from multivaw_forecast.engine.fixed import Fixed, Projected, Spectral
-from multivaw_forecast.engine.inputs import Floats, Mask, Summing, to_dense
+from multivaw_forecast.engine.inputs import Summing, to_dense
 from multivaw_forecast.engine.ogd import Descent
 from multivaw_forecast.engine.rounding import Noise
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multivaw_forecast.online.stored import Mask
-from multivaw_forecast.panel import Floats
-from multivaw_forecast.periods import DAY, Calendar, Integers
+from multivaw_forecast.core.arrays import Floats, Integers, Mask
+from multivaw_forecast.core.periods import DAY, Calendar
 
 Slots = tuple[int, ...]  # one number for each season, the shorter first
 WEEK, YEAR = 7 * DAY, 365
-LONGEST = 672  # slots in a second season: the quarter-hours of a week
+# A second season has at most this many slots, which are the quarter-hours of a week.
+LONGEST = 672
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Moment:
 
 
 def seasons_of(calendar: Calendar, season: int) -> Slots:
-    """The lengths. The second is the week in hourly data, and the year in daily data."""
+    """The seasons' lengths. The second is the week in hourly data, and the year in daily data."""
     second = 0
     if (calendar.unit, calendar.step) in (("microsecond", DAY), ("weekday", 1)):
         second = YEAR

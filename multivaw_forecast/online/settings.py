@@ -8,7 +8,8 @@ from typing import Any
 
 # How fast each baseline follows the series: a ← a + rate · (y − a). The learner forecasts y − a.
 RATES = {"change": 1.0, "deviation": 0.3, "level": 0.0}
-LAMS = (0.1, 1.0, 10.0, 1e3, 1e8)  # at the last, next to nothing is added to the baseline
+# With the last λ the learner adds next to nothing, so the baseline alone is among the choices.
+LAMS = (0.1, 1.0, 10.0, 1e3, 1e8)
 GAPS = ("skip", "zero")
 
 

@@ -7,10 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from multivaw_forecast.hierarchy import Hierarchy
+from multivaw_forecast.core.hierarchy import Hierarchy
 
 Arrays = dict[str, NDArray[Any]]
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

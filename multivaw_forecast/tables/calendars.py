@@ -13,7 +13,7 @@ import pandas as pd
 from pandas.tseries import offsets
 from pandas.tseries.frequencies import to_offset
 
-from multivaw_forecast.periods import DAY, HOUR, MONDAY_TO_FRIDAY, MONTH_END, Calendar, kind_of
+from multivaw_forecast.core.periods import DAY, HOUR, MONDAY_TO_FRIDAY, MONTH_END, Calendar, kind_of
 
 Frequency: TypeAlias = str | int | offsets.BaseOffset
 LEAST_COVERAGE = 0.5  # With an emptier grid, a wrong date is likelier than so many gaps.

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from multivaw_forecast.messages import warn
-from multivaw_forecast.periods import Calendar
+from multivaw_forecast.core.messages import warn
+from multivaw_forecast.core.periods import Calendar
 from multivaw_forecast.tables import period_labels
 from multivaw_forecast.tables.calendars import coverage
 from multivaw_forecast.tables.numbers import looks_numeric

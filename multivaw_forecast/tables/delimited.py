@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import IO
 
-from multivaw_forecast.limits import MAX_LINE, MAX_TEXT_BYTES, require_at_most
-from multivaw_forecast.progress import Progress
+from multivaw_forecast.core.limits import MAX_LINE, MAX_TEXT_BYTES, require_at_most
+from multivaw_forecast.core.progress import Progress
 from multivaw_forecast.tables.options import ReadOptions
 from multivaw_forecast.tables.rows import SAMPLE_ROWS, Row, table_from_rows
 from multivaw_forecast.tables.table import Table

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from multivaw_forecast.hierarchy import Hierarchy
-from multivaw_forecast.limits import MAX_VALUES, require_at_most
-from multivaw_forecast.panel import Features, Floats
-from multivaw_forecast.periods import Calendar, Integers
+from multivaw_forecast.core.arrays import Floats, Integers
+from multivaw_forecast.core.hierarchy import Hierarchy
+from multivaw_forecast.core.limits import MAX_VALUES, require_at_most
+from multivaw_forecast.core.panel import Features
+from multivaw_forecast.core.periods import Calendar
 from multivaw_forecast.tables.numbers import read_numbers
 from multivaw_forecast.tables.options import Layout
 from multivaw_forecast.tables.placing import place_rows

@@ -12,9 +12,9 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from multivaw_forecast.limits import MAX_TEXT_BYTES, require_at_most
-from multivaw_forecast.messages import some
-from multivaw_forecast.progress import Progress, silent
+from multivaw_forecast.core.limits import MAX_TEXT_BYTES, require_at_most
+from multivaw_forecast.core.messages import some
+from multivaw_forecast.core.progress import Progress, silent
 from multivaw_forecast.tables.delimited import read_delimited
 from multivaw_forecast.tables.frames import read_parquet
 from multivaw_forecast.tables.options import ReadOptions

@@ -7,8 +7,8 @@ import narwhals as nw
 import numpy as np
 import pandas as pd
 
-from multivaw_forecast.limits import MAX_TABLE_CELLS, require_at_most
-from multivaw_forecast.progress import Progress
+from multivaw_forecast.core.limits import MAX_TABLE_CELLS, require_at_most
+from multivaw_forecast.core.progress import Progress
 from multivaw_forecast.tables.table import Column, Table, pooled, text
 
 DAMAGE = (OSError, LookupError, TypeError, OverflowError, UnicodeError, JSONDecodeError)

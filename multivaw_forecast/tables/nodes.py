@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from multivaw_forecast.hierarchy import Hierarchy, from_levels, from_summing
-from multivaw_forecast.messages import some, warn
+from multivaw_forecast.core.arrays import Mask
+from multivaw_forecast.core.hierarchy import Hierarchy, from_levels, from_summing
+from multivaw_forecast.core.messages import some, warn
 from multivaw_forecast.tables.numbers import FLAGS, looks_numeric, read_numbers
 from multivaw_forecast.tables.options import Layout
 from multivaw_forecast.tables.series import Series, require_labels
-from multivaw_forecast.tables.table import Mask, Table, first_repeat, fold
+from multivaw_forecast.tables.table import Table, first_repeat, fold
 
 COLUMNS_AT_A_TIME = 256  # A large summing matrix fits in memory only once it is sparse.
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from multivaw_forecast.limits import MAX_MAGNITUDE
-from multivaw_forecast.panel import Floats
+from multivaw_forecast.core.arrays import Floats
+from multivaw_forecast.core.limits import MAX_MAGNITUDE
 from multivaw_forecast.tables.table import CellError, Column, Table, pooled, text
 
 MISSING = ("", "NA", "NaN", "nan")  # R and NumPy write these. Other words must be declared.

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from multivaw_forecast.hierarchy import Chains, Key
+from multivaw_forecast.core.hierarchy import Chains, Key
 from multivaw_forecast.tables.calendars import Frequency
 
 

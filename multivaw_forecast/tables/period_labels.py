@@ -9,7 +9,7 @@ import re
 
 import pandas as pd
 
-from multivaw_forecast.periods import DAY, Calendar
+from multivaw_forecast.core.periods import DAY, Calendar
 from multivaw_forecast.tables.calendars import coverage
 from multivaw_forecast.tables.headers import UNIT_OF, words
 from multivaw_forecast.tables.table import CellError

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from multivaw_forecast.messages import warn
-from multivaw_forecast.periods import DAY, Calendar, Integers
+from multivaw_forecast.core.arrays import Integers
+from multivaw_forecast.core.messages import warn
+from multivaw_forecast.core.periods import DAY, Calendar
 from multivaw_forecast.tables import calendars
 from multivaw_forecast.tables.dates import read_times
 from multivaw_forecast.tables.options import Layout

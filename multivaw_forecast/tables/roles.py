@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from multivaw_forecast.messages import some, warn
+from multivaw_forecast.core.messages import some, warn
 from multivaw_forecast.tables.dates import are_dates
 from multivaw_forecast.tables.headers import part_of_date
 from multivaw_forecast.tables.options import Layout

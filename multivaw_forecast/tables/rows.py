@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from multivaw_forecast.limits import MAX_PERIODS, MAX_TABLE_CELLS, require_at_most
-from multivaw_forecast.messages import row_numbers, warn
+from multivaw_forecast.core.limits import MAX_PERIODS, MAX_TABLE_CELLS, require_at_most
+from multivaw_forecast.core.messages import row_numbers, warn
 from multivaw_forecast.tables.headers import TIME_NAMES, words
 from multivaw_forecast.tables.numbers import looks_numeric
 from multivaw_forecast.tables.options import ReadOptions

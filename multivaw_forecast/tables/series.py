@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from multivaw_forecast.hierarchy import Hierarchy, Key, misplaced_blank
-from multivaw_forecast.limits import MAX_NODES, require_at_most
-from multivaw_forecast.messages import some
+from multivaw_forecast.core.hierarchy import Hierarchy, Key, misplaced_blank
+from multivaw_forecast.core.limits import MAX_NODES, require_at_most
+from multivaw_forecast.core.messages import some
 from multivaw_forecast.tables.headers import is_index, is_named_time
 from multivaw_forecast.tables.options import Layout
 from multivaw_forecast.tables.table import Column, Indices, Table, fold, joined, text

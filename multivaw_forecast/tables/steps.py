@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multivaw_forecast.hierarchy import Hierarchy, Key
-from multivaw_forecast.limits import MAX_PERIODS, require_at_most
-from multivaw_forecast.panel import Panel
-from multivaw_forecast.periods import Calendar
+from multivaw_forecast.core.hierarchy import Hierarchy, Key
+from multivaw_forecast.core.limits import MAX_PERIODS, require_at_most
+from multivaw_forecast.core.panel import Panel
+from multivaw_forecast.core.periods import Calendar
 from multivaw_forecast.tables.features import features_of
 from multivaw_forecast.tables.nodes import nodes_of
 from multivaw_forecast.tables.options import Layout

@@ -14,13 +14,13 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from multivaw_forecast.hierarchy import Chains, Key
-from multivaw_forecast.limits import MAX_VALUES
-from multivaw_forecast.messages import some, warn
-from multivaw_forecast.panel import Floats
+from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.core.hierarchy import Chains, Key
+from multivaw_forecast.core.limits import MAX_VALUES
+from multivaw_forecast.core.messages import some, warn
 from multivaw_forecast.tables.headers import words
 from multivaw_forecast.tables.options import Layout
-from multivaw_forecast.tables.table import Column, Indices, Mask, Table, fold
+from multivaw_forecast.tables.table import Column, Indices, Table, fold
 from multivaw_forecast.tables.values import Cells
 
 Level = tuple[NDArray[np.object_], Indices]  # Each series has a label in one column, and a parent.

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from multivaw_forecast.messages import row_numbers, some
+from multivaw_forecast.core.arrays import Mask
+from multivaw_forecast.core.messages import row_numbers, some
 from multivaw_forecast.tables.options import ReadOptions
 
 Indices = NDArray[np.integer[Any]]
-Mask = NDArray[np.bool_]
 
 UNCOMPUTED = "=(no stored result)"  # This stands for a formula, and is refused where it is used.
 NEVER_COMPUTED = (

@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from multivaw_forecast.messages import warn
+from multivaw_forecast.core.messages import warn
 from multivaw_forecast.tables import headers
 from multivaw_forecast.tables.dates import holds_dates
 from multivaw_forecast.tables.numbers import looks_numeric

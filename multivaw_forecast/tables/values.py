@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from multivaw_forecast.hierarchy import Key
-from multivaw_forecast.limits import MAX_VALUES, require_at_most
-from multivaw_forecast.messages import some, warn
-from multivaw_forecast.panel import Floats
+from multivaw_forecast.core.arrays import Floats
+from multivaw_forecast.core.hierarchy import Key
+from multivaw_forecast.core.limits import MAX_VALUES, require_at_most
+from multivaw_forecast.core.messages import some, warn
 from multivaw_forecast.tables.headers import words
 from multivaw_forecast.tables.numbers import read_numbers
 from multivaw_forecast.tables.options import Layout

@@ -16,9 +16,14 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from openpyxl.xml.constants import ARC_WORKBOOK
 from openpyxl.xml.functions import fromstring
 
-from multivaw_forecast.limits import MAX_INFLATION, MAX_TEXT_BYTES, SMALL_BYTES, require_at_most
-from multivaw_forecast.messages import some, warn
-from multivaw_forecast.progress import Progress
+from multivaw_forecast.core.limits import (
+    MAX_INFLATION,
+    MAX_TEXT_BYTES,
+    SMALL_BYTES,
+    require_at_most,
+)
+from multivaw_forecast.core.messages import some, warn
+from multivaw_forecast.core.progress import Progress
 from multivaw_forecast.tables.numbers import looks_numeric
 from multivaw_forecast.tables.options import ReadOptions
 from multivaw_forecast.tables.rows import Row, filled, has_names, leading_rows, table_from_rows

@@ -51,7 +51,9 @@ def _compare(rounds: list[Round], lam: Any, reported: tuple[float, float]) -> No
 @shared.check("exact", seconds=0.3)
 def small_games(ctx: Context) -> Outcome:
     """Beside `paper.py` in rational arithmetic, with a number of rows that changes each round."""
-    from multivaw_forecast.shared.vaw import SharedVAW  # listing the claims should not load SciPy
+    from multivaw_forecast.default_learner.vaw import (
+        SharedVAW,  # listing the claims should not load SciPy
+    )
 
     rng, games = ctx.rng(), 60 if ctx.deep else 6
     for _ in range(games):
@@ -72,8 +74,8 @@ def in_the_forecaster(ctx: Context) -> Outcome:
     import pandas as pd
 
     from multivaw_forecast import Forecaster
+    from multivaw_forecast.default_learner.vaw import SharedVAW
     from multivaw_forecast.employment import load_employment
-    from multivaw_forecast.shared.vaw import SharedVAW
 
     jobs, rounds, update = load_employment(), [], SharedVAW.update
     table = pd.DataFrame(jobs.Y, pd.DatetimeIndex(jobs.dates), list(jobs.nodes))[:48]

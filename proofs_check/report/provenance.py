@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from multivaw_forecast.version import version
+from multivaw_forecast.core.version import version
 
 from ..coq.toolchain import find_toolchain
 from ..core.evidence import Failed, Skipped

@@ -14,8 +14,8 @@ from sympy import KroneckerProduct
 import multivaw
 from multivaw import bounds, paper
 from multivaw_forecast import engine
+from multivaw_forecast.default_learner.vaw import SharedVAW
 from multivaw_forecast.engine import rounding
-from multivaw_forecast.shared.vaw import SharedVAW
 from proofs_check.adversaries import minimax
 from proofs_check.claims import (
     cost_forms,

@@ -62,6 +62,19 @@ def test_what_stays_out_of_stock_is_forecast_as_zero():
     np.testing.assert_allclose(forecasts_of(table, 7)[["a", "All"]], [[0, 60]] * 7, atol=3)
 
 
+def test_the_summary_names_what_is_out_of_stock(run):
+    table = sales(30)
+    table.loc[(table.store == "Rome") & (table.date >= table.date.unique()[-2]), "sales"] = 0
+    assert "until they sell again: 'Total/South/Rome'." in run(table, *LEVELS).out
+
+
+def test_a_closure_that_a_feature_announces_is_learnt():
+    closed = np.r_[np.arange(280) % 40 == 39, [1, 0, 0, 0, 0, 1, 0]]
+    expected = np.tile(WEEK, 41) * (1 - closed)
+    made = with_feature(expected * (1 + noise(287, 0.02)), closed, 7)
+    np.testing.assert_allclose(made, expected[-7:], rtol=0.05, atol=25)
+
+
 @pytest.mark.parametrize(("day", "typed"), [(30, 50), (100, 500), (100, -40), (147, 50)])
 def test_one_mistyped_feature_leaves_its_effect(day, typed):
     price = np.r_[np.random.default_rng(1).choice([5.0, 5, 5, 3], 150), 5, 3]

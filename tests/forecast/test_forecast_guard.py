@@ -147,6 +147,6 @@ def test_a_failed_save_keeps_the_state_and_the_previous_one(run, state, monkeypa
     run(days("2024-01-11"), *LEVELS, "--state", state).table()
     table = run.file(days("2024-01-12"))
     before = contents(run.folder)
-    monkeypatch.setattr("multivaw_forecast.guard.save_state", full_disk)
+    monkeypatch.setattr("multivaw_forecast.storage.guard.save_state", full_disk)
     assert run(table, *LEVELS, "--state", state).status == 2
     assert contents(run.folder) == before

@@ -9,7 +9,7 @@ from forecast_support import LEVELS, STORES, assert_close, by_node, sales, summi
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from multivaw_forecast.hierarchy import from_levels
+from multivaw_forecast.core.hierarchy import from_levels
 
 
 def assert_adds_up(outcome, columns):
@@ -143,7 +143,7 @@ def test_the_full_m5_hierarchy_runs_with_a_sparse_s_and_shows_progress(run, monk
         [(*store, *item, day) for store, item, day in rows],
         columns=["state", "store", "category", "department", "item", "day"],
     ).assign(y=1)
-    monkeypatch.setattr("multivaw_forecast.progress.SECONDS_BETWEEN_LINES", 0)
+    monkeypatch.setattr("multivaw_forecast.core.progress.SECONDS_BETWEEN_LINES", 0)
     for form in ("csr_array", "csc_array"):
         monkeypatch.setattr(f"scipy.sparse.{form}.toarray", lambda _: pytest.fail("a dense S"))
     outcome = run(table, "--levels", "state,store", "--levels", "category,department,item")
@@ -160,11 +160,11 @@ def test_the_full_m5_hierarchy_runs_with_a_sparse_s_and_shows_progress(run, monk
         "tables.rows.MAX_TABLE_CELLS",
         "tables.values.MAX_VALUES",
         "tables.steps.MAX_PERIODS",
-        "hierarchy.MAX_NODES",
-        "hierarchy.MAX_LEVELS",
-        "limits.MAX_FEATURES",
-        "limits.MAX_LEARNER_NUMBERS",
-        "limits.MAX_WRITTEN_ROWS",
+        "core.hierarchy.MAX_NODES",
+        "core.hierarchy.MAX_LEVELS",
+        "core.limits.MAX_FEATURES",
+        "core.limits.MAX_LEARNER_NUMBERS",
+        "core.limits.MAX_WRITTEN_ROWS",
     ],
 )
 def test_each_limit_of_size_refuses(run, monkeypatch, limit):

@@ -1,5 +1,6 @@
 """`Forecaster` with pandas, polars and the real hierarchicalforecast."""
 
+import doctest
 import subprocess
 import sys
 
@@ -148,3 +149,9 @@ def test_the_package_loads_no_frames_readers_or_plots():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "multivaw_forecast.engine" in loaded
     assert not {"pandas", "narwhals", "matplotlib", "openpyxl", "pyarrow"} & set(loaded)
+
+
+def test_the_example_in_the_docstring():
+    results = doctest.testmod(sys.modules[Forecaster.__module__])
+    assert results.attempted > 0
+    assert results.failed == 0

@@ -292,5 +292,5 @@ def test_the_size_limit_holds_once_unpacked(run, monkeypatch, pack):
 
 
 def test_reading_shows_progress_even_where_there_are_no_rows(run, monkeypatch):
-    monkeypatch.setattr("multivaw_forecast.progress.SECONDS_BETWEEN_LINES", 0)
+    monkeypatch.setattr("multivaw_forecast.core.progress.SECONDS_BETWEEN_LINES", 0)
     run(gzip.compress(b"\n" * 50_000), *LEVELS).assert_refused("unpacking", "(100%)", "reading")

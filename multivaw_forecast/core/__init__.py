@@ -1,0 +1,1 @@
+"""What every other room works with: hierarchies, periods, checked values, limits and messages."""

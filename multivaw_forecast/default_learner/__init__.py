@@ -1,0 +1,1 @@
+"""The learner that forecasts unless `--learn` or `--lam` is given. Start at learner.py."""

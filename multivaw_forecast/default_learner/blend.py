@@ -1,0 +1,74 @@
+"""Each node's weighted mean of its simple forecasts, which is called its anchor."""
+
+import numpy as np
+
+from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.default_learner.filters import RULES, SMOOTHERS
+from multivaw_forecast.online.running_means import ROUNDING, quotient, rate
+from multivaw_forecast.online.stored import PerNode
+
+# These are the memories of each simple forecast's loss, and of the anchor's.
+LOSS_MEMORY, SCALE_MEMORY = 0.99, 0.95
+# A forecast's weight is its loss to the power −SHARPNESS × k, where k grows by one for every three
+# values, up to 100. So the more a node has seen, the more it trusts its best forecasts.
+SHARPNESS = 0.2
+# The losses of all other nodes add this much to k, which gives a new node sensible weights.
+PRIOR = 3
+# A second set of weights has this fixed power, and so all but picks the best forecast.
+SHARPER = 30
+
+
+class Losses(PerNode):
+    """Running means of squared errors: of each simple forecast, and of the anchor."""
+
+    ARRAYS = ("count", "each", "anchor", "size", "streak")
+
+    def __init__(self, forecasts: int, nodes: int) -> None:
+        self.count, self.each = np.zeros(nodes), np.zeros((forecasts, nodes))
+        self.anchor, self.size = np.zeros((2, nodes))
+        self.streak = np.zeros((RULES, nodes))  # how many periods in a row each rule was exact
+
+    def learn(self, y: Floats, errors: Floats, error: Floats, scored: Mask) -> None:
+        slow, fast = (rate(memory, self.count) * scored for memory in (LOSS_MEMORY, SCALE_MEMORY))
+        squares = np.square(errors)
+        squares -= self.each
+        squares *= slow
+        self.each += squares
+        self.anchor += fast * (error**2 - self.anchor)
+        self.size += fast * (np.abs(y) - self.size)
+        exact = np.abs(errors[SMOOTHERS : SMOOTHERS + RULES]) <= ROUNDING * self.size
+        self.streak = (self.streak + scored) * (exact | ~scored)
+        self.count += scored
+
+
+class Blend(PerNode):
+    """The weights and scales that the losses give. A path keeps them for all its periods."""
+
+    ARRAYS = ("weights", "sharper", "count", "unit", "scale", "exact")
+
+    def __init__(self, losses: Losses, live: Mask) -> None:
+        floor = (ROUNDING * losses.size) ** 2
+        self.scale = np.sqrt(losses.anchor + floor)
+        each = losses.each + (floor + 1e-300)
+        np.divide(each.min(axis=0), each, out=each)  # 1 for the best
+        logs = np.log(each + 1e-30, out=each)
+        self.sharper = np.exp(np.maximum(SHARPER * logs, -100))
+        self.sharper /= self.sharper.sum(axis=0)
+        # A rule that was exact for the last third of a node's life is followed, and nothing else.
+        longest = losses.streak.max(axis=0)
+        self.exact = longest >= np.maximum(3, losses.count / 3)
+        free = live & ~self.exact & (losses.count > 0)
+        prior = PRIOR * (logs @ free) / max(1, free.sum())
+        logs *= SHARPNESS * np.minimum(losses.count / 3, 1 / (1 - LOSS_MEMORY))
+        logs += SHARPNESS * (prior - prior.max())[:, None]
+        self.weights = np.exp(logs.clip(min=-100, out=logs), out=logs)
+        self.weights[:, self.exact] = 0.0
+        rules = self.weights[SMOOTHERS : SMOOTHERS + RULES]
+        rules[:, self.exact] = losses.streak[:, self.exact] == longest[self.exact]
+        self.weights /= self.weights.sum(axis=0)
+        self.count = losses.count.copy()
+        # This takes an error to units of the usual one. It is 0 where MultiVAW is to stay out.
+        self.unit = quotient(free & (losses.count > 1), self.scale)
+
+    def anchor(self, forecasts: Floats) -> Floats:
+        return np.asarray(np.einsum("kn,kn->n", self.weights, forecasts))

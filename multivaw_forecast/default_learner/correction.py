@@ -1,0 +1,96 @@
+"""The MultiVAW step: one θ corrects the forecasts of all leaves, and all nodes' errors judge it.
+
+Each leaf has a few hints of how its forecast might be off. X_t is S times those hints, so the
+corrections add up, and a hint that suits noisy leaves but biases their totals is not followed.
+"""
+
+import numpy as np
+
+from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.core.hierarchy import Hierarchy, Nodes
+from multivaw_forecast.default_learner.blend import Blend
+from multivaw_forecast.default_learner.filters import (
+    QUICK,
+    SEASON_AGO,
+    SEASONAL_CHANGE,
+    WITHOUT_SEASON,
+)
+from multivaw_forecast.online.running_means import quotient
+from multivaw_forecast.online.stored import PerNode
+
+LAM = 300.0
+COLUMNS = 11
+# A hint or a response is cut at so many of the node's root mean squared errors.
+LARGEST = 1.5
+# A row's weight in the loss grows with the values that its node has had, and is 1 at this many.
+SETTLED = 30
+# What is kept of a period's error in the running mean of errors.
+ERROR_MEMORY = 0.8
+# θ is learnt one period ahead, so each further period takes only this share of the last one's θ.
+FADING = 0.7
+
+
+class RecentErrors(PerNode):
+    """The anchors' errors in units of their usual size: the last two, and their running mean."""
+
+    ARRAYS = ("last", "before", "mean")
+
+    def __init__(self, nodes: int) -> None:
+        self.last, self.before, self.mean = np.zeros((3, nodes))
+
+    def add(self, errors: Floats) -> None:
+        self.before, self.last = self.last, errors.clip(-2 * LARGEST, 2 * LARGEST)
+        self.mean += (1 - ERROR_MEMORY) * (self.last - self.mean)
+
+    def hints(self, hierarchy: Hierarchy, asked: Mask) -> Floats:
+        """5 × leaves: a leaf's own errors, those of the leaves around it, and a constant.
+
+        Means are doubled, since they vary less than one error does.
+        """
+        members, leaves = hierarchy.members, hierarchy.leaves
+        counts = members @ asked.astype(np.float64)
+        groups = counts > 1
+        by_group = quotient(members @ (self.last[leaves] * asked), counts) * groups
+        above = hierarchy.memberships
+        around = quotient(above @ by_group, above @ groups.astype(np.float64))
+        own = self.last[leaves], self.before[leaves], 2 * self.mean[leaves]
+        return np.array([*own, 2 * around, np.ones(len(leaves))])
+
+
+def hints(
+    blend: Blend, forecasts: Floats, anchor: Floats, moved: Floats, recent: Floats, leaves: Nodes
+) -> Floats:
+    """COLUMNS × leaves, in the leaves' own units.
+
+    They are how far five other forecasts lie from the anchor, how far reconciliation `moved` it,
+    and the `recent` errors. `forecasts` and `anchor` are by node, and `leaves` are their places.
+    """
+    others = np.array(
+        [
+            np.einsum("kn,kn->n", blend.sharper, forecasts),
+            np.einsum("kn,kn->n", blend.weights, forecasts[WITHOUT_SEASON[: len(forecasts)]]),
+            *forecasts[[QUICK, SEASON_AGO, SEASONAL_CHANGE]],
+        ]
+    )
+    scale = blend.scale[leaves] * (blend.unit[leaves] > 0)
+    columns = np.vstack([(others - anchor)[:, leaves], moved, recent * scale])
+    return np.asarray(columns.clip(-LARGEST * scale, LARGEST * scale))
+
+
+class Rows:
+    """Takes what is given by leaf to MultiVAW's rows: summed to nodes, scaled and weighted."""
+
+    def __init__(self, hierarchy: Hierarchy, blend: Blend, asked: Mask) -> None:
+        # Totals are few and matter more, and a young series says little of how it will settle.
+        leaves_held = hierarchy.members @ asked.astype(np.float64)
+        self.weights = np.sqrt(np.sqrt(leaves_held) * blend.count / SETTLED)
+        self.S, self.unit, self.asked = hierarchy.S, blend.unit, asked
+
+    def features(self, hints: Floats) -> Floats:
+        """X_t, nodes × COLUMNS."""
+        return np.asarray(self.S @ (hints * self.asked).T * (self.unit * self.weights)[:, None])
+
+    def responses(self, errors: Floats) -> Floats:
+        """y_t, from the errors of the leaves' forecasts before the correction."""
+        scaled = self.unit * (self.S @ (errors * self.asked))
+        return np.asarray(self.weights * scaled.clip(-LARGEST, LARGEST))

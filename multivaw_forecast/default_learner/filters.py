@@ -1,0 +1,109 @@
+"""Simple forecasts of every node, side by side: exponential smoothing, and naive rules."""
+
+import numpy as np
+
+from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.core.limits import MAX_MAGNITUDE
+from multivaw_forecast.default_learner.growth import Compounding
+from multivaw_forecast.default_learner.season import Season
+from multivaw_forecast.online.running_means import quotient
+from multivaw_forecast.online.stored import PerNode
+
+# Holt's recursion: the rate of the level, the rate of the trend, and what is kept of the trend.
+LEVEL, TREND, KEPT = np.array(
+    [
+        *[(rate, 0.0, 0.0) for rate in (0.03, 0.15, 0.4, 0.9)],
+        *[(0.15, 0.05, 1.0), (0.5, 0.05, 1.0), (0.9, 0.02, 1.0), (0.9, 0.3, 0.95)],
+    ]
+).T[..., None]
+TRENDED = slice(4, None)
+SEASON_RATES = (0.05, 0.25)  # each recursion runs with no season, and with each of these
+SMOOTHERS = len(LEVEL) * (1 + len(SEASON_RATES))
+RULES = 6
+# The rows of some of the forecasts: two smoothers with the slow season, and three rules.
+STEADY, QUICK = len(LEVEL) + 1, len(LEVEL) + 3
+LAST, SEASON_AGO, SEASONAL_CHANGE = SMOOTHERS, SMOOTHERS + 2, SMOOTHERS + 3
+# For each row, the same smoother with no season. The rules and the regression stay themselves.
+WITHOUT_SEASON = np.r_[np.arange(SMOOTHERS) % len(LEVEL), SMOOTHERS : SMOOTHERS + RULES + 1]
+# The share of an error that each forecast takes into its level, and into its trend.
+LEVEL_GAINS = np.r_[np.tile(LEVEL[:, 0], 3), 1, 1, 0, 1, 1, 1]
+TREND_GAINS = np.r_[np.tile((LEVEL * TREND)[:, 0], 3), 0, 1, 0, 0, 0, 0]
+
+
+class Filters(PerNode):
+    ARRAYS = ("count", "level", "trend", "last", "step", "change", "usual_change", "growth")
+    PARTS = ("season", "compounding")
+
+    def __init__(self, slots: int, nodes: int) -> None:
+        self.season = Season(slots, nodes, SEASON_RATES, relative=True)
+        self.count, self.compounding = np.zeros(nodes), Compounding(nodes)
+        self.level = np.zeros((1 + len(SEASON_RATES), len(LEVEL), nodes))  # of the next period
+        self.trend = np.zeros_like(self.level[:, TRENDED])
+        self.last, self.step = np.zeros(nodes), np.zeros(nodes)
+        # For each slot, these hold the step into it from the period before: as it was in the last
+        # cycle, on average, and in the last cycle as a share.
+        self.change, self.usual_change, self.growth = np.zeros((3, slots, nodes))
+
+    def _seasonal(self, slot: int) -> tuple[Floats, Floats]:
+        """What multiplies a level, and what is added to it."""
+        index = np.vstack([np.zeros_like(self.last), self.season.index[slot]])[:, None]
+        share = index * self.season.relative
+        return 1 + share, index - share
+
+    def seasonal_part(self, slot: int) -> Floats:
+        """What the slow season adds to the slow level."""
+        unit = np.where(self.season.relative, self.level[1, 0], 1.0)
+        return np.asarray(self.season.index[slot, 0] * unit)
+
+    def forecasts(self, slot: int, out: Floats) -> None:
+        """Write the smoothers' forecasts and then the rules' into the rows of `out`."""
+        factor, added = self._seasonal(slot)
+        smoothed = out[:SMOOTHERS].reshape(self.level.shape)
+        np.multiply(self.level, factor, out=smoothed)
+        smoothed += added
+        last, season = self.last, self.season
+        out[SMOOTHERS : SMOOTHERS + RULES] = (
+            last,
+            last + self.step,
+            np.where(season.age >= season.slots, season.values[slot], last),
+            last + self.change[slot],
+            last + self.usual_change[slot],
+            last * (1 + self.growth[slot]),
+        )
+
+    def _follow(self, slot: int, y: Floats, moved: Mask, errors: Floats) -> None:
+        """Go on to the next period. `errors` are y less each forecast, and are used up."""
+        steps = errors[:SMOOTHERS].reshape(self.level.shape)
+        steps *= moved / np.maximum(self._seasonal(slot)[0], 0.1)
+        # A rate is at least 1/(values seen), so that a recursion starts as a plain mean.
+        steps *= np.maximum(LEVEL, 1 / (self.count + 1))
+        self.level += steps
+        steps = steps[:, TRENDED]
+        steps *= np.maximum(TREND[TRENDED], quotient(1.0, self.count)) * (self.count > 0)
+        self.trend += steps
+        self.trend *= KEPT[TRENDED]
+        if (rate := self.compounding.rate).any():
+            grown = (rate * self.level[:, TRENDED]).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+            np.copyto(self.trend, grown, where=rate != 0)
+        self.level[:, TRENDED] += self.trend
+        self.step, self.last = (y - self.last) * (self.count > 0), y
+        self.count += moved
+
+    def suppose(self, slot: int, y: Floats, moved: Mask, errors: Floats) -> None:
+        """Go on as if the forecast `y` had come true. The seasonal indices stay."""
+        self._follow(slot, y, moved, errors)
+        self.season.age += self.season.age > 0
+        self.season.values[slot] = y
+
+    def learn(self, slot: int, y: Floats, seen: Mask, errors: Floats) -> None:
+        """Go on from the values. `y` stands in where nothing was seen."""
+        before, season = self.last, self.season
+        positive, cycled = season.relative & (y > 0), seen & (season.age >= season.slots)
+        self.compounding.learn(y, season.values[slot], positive, cycled, season.slots)
+        self._follow(slot, y, seen, errors)
+        complete = self.season.learn(slot, y, seen, self.compounding.rate)
+        self.level[1:, :, complete], self.trend[1:, :, complete] = self.season.mean[complete], 0.0
+        rate = np.where(self.season.age > self.season.slots + 1, 0.5, 1.0)
+        self.usual_change[slot] += rate * (self.step - self.usual_change[slot])
+        self.change[slot] = self.step
+        self.growth[slot] = quotient(self.step, before).clip(-0.9, 9) * self.season.relative

@@ -1,0 +1,78 @@
+"""Seasonal indices by the classical decomposition: each value against the mean around it."""
+
+import numpy as np
+
+from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.online.running_means import quotient
+from multivaw_forecast.online.stored import PerNode
+
+# The first cycle has only this weight in an index, because a trend in it looks like a season.
+FIRST_CYCLE = 0.3
+
+
+class Season(PerNode):
+    """An index for each rate, slot and node: a share of the level where `relative`, else a sum."""
+
+    ARRAYS = ("age", "values", "total", "waiting", "visits", "index", "relative")
+
+    def __init__(self, slots: int, nodes: int, rates: tuple[float, ...], relative: bool) -> None:
+        self.slots, self.rates, self.may_be_relative = slots, np.array(rates)[:, None], relative
+        self.age = np.zeros(nodes, dtype=np.int64)
+        self.values, self.total = np.zeros((slots, nodes)), np.zeros(nodes)  # the latest cycle
+        self.waiting = np.zeros((slots, nodes), dtype=bool)  # observed, and not yet in an index
+        self.visits = np.zeros((slots, nodes), dtype=np.uint8)
+        self.index = np.zeros((slots, len(rates), nodes))
+        self.relative = np.zeros(nodes, dtype=bool)
+
+    @property
+    def mean(self) -> Floats:
+        return self.total / self.slots
+
+    def learn(self, slot: int, y: Floats, seen: Mask, growth: Floats) -> Mask:
+        """Return the nodes whose first cycle ends here.
+
+        `y` stands in where nothing was seen. `growth` is the steady share by which a node grows in
+        a period, or 0. It is kept out of the indices.
+        """
+        new = seen & (self.age == 0)
+        self.values[:, new], self.total[new] = y[new], self.slots * y[new]
+        self.relative[new] = self.may_be_relative
+        turned = self.relative & (y <= 0)
+        self.index[..., turned] *= self.mean[turned]
+        self.relative &= ~turned
+
+        self.age += new | (self.age > 0)
+        before = self.mean
+        self.total += y - self.values[slot]
+        self.values[slot], self.waiting[slot] = y, seen
+
+        complete: Mask = self.age == self.slots
+        if complete.any():
+            first = _deviation(
+                self.values[:, complete], self.mean[complete], self.relative[complete]
+            )
+            self.index[..., complete] = (first * self.waiting[:, complete])[:, None]
+        middle = (slot - self.slots // 2) % self.slots
+        around = self.mean if self.slots % 2 else (before + self.mean) / 2
+        growing = np.flatnonzero(growth)
+        periods_back = (slot - np.arange(self.slots))[:, None] % self.slots
+        to_middle = (1 + growth[growing]) ** (periods_back - self.slots // 2)
+        around[growing] = (self.values[:, growing] * to_middle).mean(axis=0)
+        ready = self.waiting[middle] & (self.age > self.slots)
+        self.waiting[middle] &= ~ready
+        self.visits[middle] += ready & (self.visits[middle] < 255)
+        rate = np.maximum(self.rates, 1 / (self.visits[middle] + FIRST_CYCLE)) * ready
+        deviation = _deviation(self.values[middle], around, self.relative)
+        self.index[middle] += rate * (deviation - self.index[middle])
+        # The growth was not known in the first cycle, so its share of each index is mended later.
+        due = self.age[growing] == 2 * self.slots
+        tilt = to_middle[:, due] / to_middle[:, due].mean(axis=0) - 1
+        share = FIRST_CYCLE / (1 + FIRST_CYCLE)
+        self.index[..., growing[due]] += (share * tilt)[:, None] * (
+            1 + self.index[..., growing[due]]
+        )
+        return complete
+
+
+def _deviation(values: Floats, mean: Floats, relative: Mask) -> Floats:
+    return quotient(values - mean, np.where(relative, mean, 1.0))

@@ -1,0 +1,1 @@
+"""How past forecasts have fared: the backtest, the scores, and the prediction intervals."""

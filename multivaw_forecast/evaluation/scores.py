@@ -1,0 +1,78 @@
+"""Squared errors of the forecast and of two naive ones, on the same values and the same leaves."""
+
+from typing import Any
+
+import numpy as np
+
+from multivaw_forecast.core.arrays import Floats
+from multivaw_forecast.core.hierarchy import Hierarchy
+from multivaw_forecast.evaluation.record import BACKTEST_ROWS
+from multivaw_forecast.online.stored import Growth, PerNode, Stored, widened
+
+METHODS = ("forecast", "last_value", "seasonal_naive")
+
+
+class Naive(PerNode):
+    """Only the leaves' entries are used: a total's naive forecast is the sum of its leaves'."""
+
+    ARRAYS = ("last", "seasonal")
+    FILL = np.nan
+
+    def __init__(self, season: int, nodes: int) -> None:
+        self.last, self.seasonal = np.full(nodes, np.nan), np.full((season, nodes), np.nan)
+
+    def forecasts(self, slot: int, hierarchy: Hierarchy) -> tuple[Floats, Floats]:
+        last, seasonal = self.last[hierarchy.leaves], self.seasonal[slot, hierarchy.leaves]
+        return last, np.where(np.isnan(seasonal), last, seasonal)
+
+    def add(self, slot: int, hierarchy: Hierarchy, leaves: Floats) -> None:
+        seen = ~np.isnan(leaves)
+        nodes = hierarchy.leaves[seen]
+        self.last[nodes] = self.seasonal[slot, nodes] = leaves[seen]
+
+
+class Scores(Stored):
+    """Squared errors by period. A score covers the `recent` ones, the second half of the run."""
+
+    ARRAYS = ("errors", "squares", "steps")
+
+    def __init__(self) -> None:
+        self.errors: list[Floats] = []  # period × (count, then each method's squares) × level
+        self.squares: list[Floats] = []  # period × method × node, for the latest periods
+        self.steps: list[int] = []  # how far ahead each period was forecast
+
+    def add(self, hierarchy: Hierarchy, errors: Floats, step: int, recent: int) -> None:
+        squares = errors**2
+        scored = ~np.isnan(squares).any(axis=0)
+        levels, count = hierarchy.levels[scored], len(hierarchy.level_names)
+        sums = [np.bincount(levels, weights, count) for weights in (None, *squares[:, scored])]
+        self.errors.append(np.array(sums, dtype=np.float64))
+        self.squares.append(np.where(scored, squares, np.nan))
+        self.steps.append(step if scored.any() else 0)
+        keep = min(recent, BACKTEST_ROWS // len(hierarchy.ids))
+        del self.squares[:-keep], self.steps[:-recent]
+
+    @property
+    def farthest(self) -> int:
+        return int(max(self.steps, default=0))
+
+    def by_level(self, hierarchy: Hierarchy, recent: int) -> dict[str, Any]:
+        """The columns of the scores, with a row for each level and a last one for all nodes."""
+        sums = sum(self.errors[-recent:], np.zeros((1 + len(METHODS), len(hierarchy.level_names))))
+        return _columns(np.column_stack([sums, sums.sum(axis=1)]))
+
+    def by_node(self, hierarchy: Hierarchy) -> dict[str, Any]:
+        squares = np.reshape(self.squares, (-1, len(METHODS), len(hierarchy.ids)))
+        return _columns(np.vstack([(~np.isnan(squares[:, 0])).sum(0), np.nansum(squares, 0)]))
+
+    def grow(self, growth: Growth) -> None:
+        n = len(growth.hierarchy.ids)
+        self.squares = [widened(rows, growth.nodes, n, np.nan) for rows in self.squares]
+
+
+def _columns(sums: Floats) -> dict[str, Any]:
+    counts, *squares = sums
+    return {"values": counts.astype(np.int64)} | {
+        f"rmse_{method}": np.sqrt(total / np.where(counts > 0, counts, np.nan))
+        for method, total in zip(METHODS, squares, strict=True)
+    }

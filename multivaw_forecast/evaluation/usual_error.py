@@ -1,0 +1,83 @@
+"""A node's usual error: its mean absolute error one period ahead, which intervals are scaled by.
+
+Some series err by a steady amount, and others by a share of their size. So several models of the
+error run side by side, and each node mixes them by how well they have foretold its errors. A factor
+for each slot (a place in the season) then says how far its errors differ from the others'.
+"""
+
+import numpy as np
+
+from multivaw_forecast.core.arrays import Floats
+from multivaw_forecast.online.running_means import ROUNDING, quotient, rate
+from multivaw_forecast.online.stored import PerNode
+
+# What a running mean keeps of the past in each period.
+SCALE_MEMORY = 0.95
+# In each model the error is proportional to a power of the forecast's size. The factor is a running
+# mean with a long or a short memory. The first model is the only one that the paper's learners use.
+POWERS, MEMORIES = np.array(
+    [(power, memory) for memory in (SCALE_MEMORY, 0.85) for power in (0.0, 0.5, 1.0)]
+).T[..., None]
+# What is kept in each period of the evidence for one model over another.
+EVIDENCE_MEMORY = 0.98
+# This share of a node's mean is added to a forecast's size, because a forecast of 0 can be wrong.
+LEAST_SIZE = 0.1
+# A slot starts as if it had had so many errors of the usual size.
+SLOT_PRIOR = 10
+# An error is cut at so many usual errors, unless the one before it was as large.
+OUTLYING = 5
+
+
+class UsualError(PerNode):
+    """Each node's mean absolute error one period ahead, for a given forecast and slot."""
+
+    ARRAYS = ("count", "means", "last", "losses", "size", "excess", "visits")
+
+    def __init__(self, nodes: int, season: int, plain: bool) -> None:
+        self.plain, models = plain, 1 if plain else len(POWERS)
+        self.powers, self.memories = POWERS[:models], MEMORIES[:models]
+        self.count, self.last, self.size = np.zeros((3, nodes))
+        # For each model: the mean of the error over the size's power, and its past log loss.
+        self.means, self.losses = np.zeros((2, models, nodes))
+        # For each slot: by what share its errors are larger than the models say.
+        self.excess, self.visits = np.zeros((2, season, nodes))
+
+    def _units(self, slot: int, forecast: Floats) -> Floats:
+        size = np.abs(np.nan_to_num(forecast)) + LEAST_SIZE * self.size
+        return np.asarray(size**self.powers * (1 + self.excess[slot]))
+
+    def _mixed(self, each: Floats) -> Floats:
+        weights = np.exp(self.losses.min(axis=0) - self.losses)
+        return np.asarray((weights * each).sum(axis=0) / weights.sum(axis=0))
+
+    def at(self, slot: int, forecast: Floats) -> Floats:
+        """The usual error of this forecast. It is enlarged while it rests on few values."""
+        usual = self._mixed(self.means * self._units(slot, forecast))
+        return np.asarray(usual * (1 + quotient(1.0, self.count)))
+
+    def add(self, slot: int, actual: Floats, forecast: Floats) -> None:
+        scored, error = ~np.isnan(actual - forecast), np.nan_to_num(np.abs(actual - forecast))
+        size = np.nan_to_num(np.abs(actual))
+        self.size += rate(SCALE_MEMORY, self.count) * scored * (size - self.size)
+        units = self._units(slot, forecast)
+        each = self.means * units
+        usual = self._mixed(each)
+        if not self.plain:
+            judged = scored & (self.count >= 3) & (usual > ROUNDING * self.size)
+            ratio = quotient(error, usual).clip(max=2 * OUTLYING)
+            claimed = quotient(each, usual).clip(0.05, 20)
+            # This is the log loss of a Laplace law with each model's scale.
+            loss = np.log(claimed) + ratio / claimed
+            self.losses += judged * (loss - (1 - EVIDENCE_MEMORY) * self.losses)
+            if len(self.excess) > 1:
+                # The first cycle's errors only show that the season was not known yet.
+                judged &= self.count >= len(self.excess)
+                self.visits[slot] += judged
+                share = np.maximum(1 - SCALE_MEMORY, 1 / (self.visits[slot] + SLOT_PRIOR))
+                self.excess[slot] += judged * share * (ratio - 1) * (1 + self.excess[slot])
+                self.excess[slot] = self.excess[slot].clip(-0.99, 99)
+        cut = np.where(self.count < 3, np.inf, np.maximum(OUTLYING * each, self.last))
+        change = quotient(np.minimum(error, cut), units) - self.means
+        self.means += rate(self.memories, self.count) * scored * change
+        self.last = np.where(scored, error, self.last)
+        self.count += scored

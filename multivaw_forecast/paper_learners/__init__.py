@@ -1,0 +1,1 @@
+"""The paper's learners, which forecast if `--learn` or `--lam` is given."""

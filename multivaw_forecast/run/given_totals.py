@@ -1,0 +1,83 @@
+"""From one period's given values, totals included, to the leaf values that are learnt."""
+
+import numpy as np
+
+from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.core.hierarchy import Hierarchy
+from multivaw_forecast.engine import Projection
+from multivaw_forecast.online.stored import Growth, PerNode
+
+# A total agrees with its leaves if it misses them by less than this share of the largest value.
+ROUNDING = 1e-12
+# What the known leaves leave of a total is taken for a missing leaf only if it is above MATERIAL
+# times the total, and above DOUBT times the most that the total has ever been off by.
+MATERIAL, DOUBT = 1e-3, 10
+
+
+class Reconciler(PerNode):
+    """With `project`, totals that miss their leaves move them. Else the leaves are believed."""
+
+    ARRAYS = ("missed",)
+
+    def __init__(self, hierarchy: Hierarchy, project: bool) -> None:
+        self.missed = np.zeros(len(hierarchy.ids))  # the most that each total was off its leaves
+        self._project = project
+        self._attach(hierarchy)
+
+    def grow(self, growth: Growth) -> None:
+        super().grow(growth)
+        self._attach(growth.hierarchy)
+
+    def _attach(self, hierarchy: Hierarchy) -> None:
+        self._hierarchy = hierarchy
+        self._is_total = np.ones(len(hierarchy.ids), dtype=bool)
+        self._is_total[hierarchy.leaves] = False
+        self._cached: tuple[bytes, Projection] | None = None
+
+    def __call__(self, given: Floats) -> tuple[Floats, float]:
+        """The leaves (NaN where unknown), and by how much a total missed their sum at worst."""
+        hierarchy = self._hierarchy
+        leaves = given[hierarchy.leaves]
+        has_total = self._is_total & ~np.isnan(given)
+        if not has_total.any():
+            return leaves, 0.0
+        if np.isnan(leaves).any():
+            self._recover(leaves, given, has_total)
+        known = ~np.isnan(leaves)
+        usable = has_total & ~hierarchy.holds(~known)
+        values = given.copy()
+        values[hierarchy.leaves] = leaves
+        misses = np.where(usable, np.abs(values - hierarchy.S @ np.nan_to_num(leaves)), 0.0)
+        miss, self.missed = misses.max(), np.maximum(self.missed, misses)
+        if miss <= ROUNDING * np.nanmax(np.abs(given)):
+            return leaves, 0.0
+        if not self._project:
+            return leaves, float(miss)
+        usable[hierarchy.leaves] = known
+        if self._cached is None or self._cached[0] != usable.tobytes():
+            self._cached = usable.tobytes(), Projection(hierarchy.S[usable][:, known])
+        leaves[known] = self._cached[1].leaves(values[None, usable])[0]  # S_t⁺ y_t
+        return leaves, float(miss)
+
+    def partial(self, given: Floats, lacking: Mask) -> Mask:
+        """The given totals that hold a `lacking` leaf, and are just the sum of the others."""
+        hierarchy = self._hierarchy
+        if np.isnan(given[self._is_total]).all():
+            return np.zeros(len(given), dtype=bool)
+        rest = np.abs(given - hierarchy.S @ np.nan_to_num(given[hierarchy.leaves]))
+        return np.asarray(hierarchy.holds(lacking) & (rest <= MATERIAL * np.abs(given)))
+
+    def _recover(self, leaves: Floats, given: Floats, has_total: np.ndarray) -> None:
+        """The only missing leaf under a given total is what the others leave of it."""
+        S, members = self._hierarchy.S, self._hierarchy.members
+        missing = np.isnan(leaves).astype(np.float64)
+        totals = np.flatnonzero(has_total & (members @ missing == 1))
+        totals = totals[np.argsort(np.diff(S.indptr)[totals], kind="stable")]  # nearest first
+        lone = (members @ (missing * np.arange(len(leaves))))[totals].astype(np.intp)
+        lone, nearest = np.unique(lone, return_index=True)
+        totals = totals[nearest]
+        rest = (given - S @ np.nan_to_num(leaves))[totals]
+        material = np.abs(rest) > MATERIAL * np.abs(given[totals])
+        if not self._project:
+            material &= np.abs(rest) > DOUBT * self.missed[totals]
+        leaves[lone[material]] = (rest / (S @ missing)[totals])[material]

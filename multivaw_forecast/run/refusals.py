@@ -1,0 +1,84 @@
+"""What a run refuses, before it has changed anything."""
+
+import numpy as np
+
+from multivaw_forecast.core import limits
+from multivaw_forecast.core.arrays import Floats, Integers
+from multivaw_forecast.core.limits import require_at_most
+from multivaw_forecast.core.messages import some
+from multivaw_forecast.core.panel import Features, Panel
+from multivaw_forecast.online.settings import whole_number
+from multivaw_forecast.paper_learners.choices import Choices
+from multivaw_forecast.run.features import digest
+from multivaw_forecast.run.fingerprints import TOLERANCE, alike, fingerprint
+from multivaw_forecast.run.memory import Memory
+
+START_AFRESH = "Start afresh (a new state file, or fit) on the whole table"
+
+
+def check_horizon(run: Memory, horizon: int, start: int, known: Features) -> None:
+    whole_number("the horizon", horizon, 1)
+    rows = horizon * len(run.hierarchy.ids)
+    require_at_most(rows, limits.MAX_WRITTEN_ROWS, "forecasts", "Shorten the horizon.")
+    require_at_most(start + horizon, limits.MAX_PERIODS, "periods", "Shorten the horizon.")
+    future = np.arange(start, start + horizon)
+    if getattr(run.calendar.times(future[-1:])[0], "year", 0) > 9999:
+        raise ValueError("the horizon runs past the year 9999")
+    advice = (
+        "Features must be known in advance: give them in rows with no value, or with "
+        "--features-file (X_df in Python)"
+    )
+    _require_features(run, future, known, advice)
+
+
+def _require_features(run: Memory, periods: Integers, known: Features, advice: str) -> None:
+    if known.clash and run.settings.learn:
+        raise ValueError(
+            f"{known.clash}. With --learn or --lam a feature is shared by all series: leave them "
+            "out, or give each series' own a column"
+        )
+    lacking = [t for t in periods.tolist() if t not in known] if run.settings.features else []
+    if lacking:
+        raise ValueError(
+            f"the features {some(run.settings.features)} are not all given for "
+            f"{some(run.calendar.spell(lacking), 3)}. {advice}"
+        )
+
+
+def check_panel(run: Memory, panel: Panel, weights: Floats) -> None:
+    for row in np.flatnonzero(panel.periods < run.periods):
+        period = int(panel.periods[row])
+        same = period >= 0 and alike(
+            run.seen.values[period], fingerprint(panel.row(int(row)), weights)
+        )
+        if same and period in panel.features:
+            used = run.seen.features[period]
+            same = np.allclose(
+                digest(panel.features[period], weights), used, rtol=TOLERANCE, atol=0
+            )
+        if not same:
+            raise ValueError(
+                f"the rows for {run.calendar.spell([period])[0]} differ from what was learnt "
+                f"(up to {run.calendar.spell([run.periods - 1])[0]}): a value or series was "
+                f"changed, added or left out. {START_AFRESH}, or give only later rows"
+            )
+    if not any(panel.hierarchy.ids[node] in run.hierarchy.position for node in panel.nodes):
+        raise ValueError(f"none of the series was seen before. {START_AFRESH}")
+    is_new = panel.periods >= run.periods
+    _require_features(run, panel.periods[is_new], panel.features, "Fill them in")
+
+    is_leaf = np.isin(panel.nodes, panel.hierarchy.leaves)
+    missing = np.isnan(panel.values)[is_new][:, is_leaf]
+    if not run.periods and missing.all():
+        raise ValueError("the table has values for totals only, and none for a leaf")
+    if not isinstance(run.learner, Choices):
+        run.require_room(panel.hierarchy, 1)
+        return
+    # Leaves that were ever missing at different times need a matrix A_t each.
+    group = np.full(len(panel.hierarchy.ids), -1)
+    old = [panel.hierarchy.position[run.hierarchy.ids[n]] for n in run.hierarchy.leaves]
+    group[old] = run.learner.learner.group[:: len(run.learner.names)]
+    gaps = map(bytes, np.packbits(missing, axis=0).T)
+    patterns = set(zip(group[panel.nodes[is_leaf]].tolist(), gaps, strict=True))
+    unmentioned = np.unique(group[np.setdiff1d(panel.hierarchy.leaves, panel.nodes)])
+    run.require_room(panel.hierarchy, len(patterns) + len(unmentioned))

@@ -1,0 +1,1 @@
+"""Saving a run to a state file, and going on from one."""

@@ -1,0 +1,86 @@
+"""What keeps a saved state from being spoilt: a lock, the previous state, a check of the dates."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import filelock
+import numpy as np
+
+from multivaw_forecast.core.atomic import Drafts
+from multivaw_forecast.core.messages import warn
+from multivaw_forecast.core.panel import Panel
+from multivaw_forecast.run.run import Run
+from multivaw_forecast.storage.conventions import Conventions
+from multivaw_forecast.storage.state import save_state
+
+# A jump in the dates is far if it skips at least FAR_PERIODS periods, and these either span
+# FAR_DAYS days or outnumber the periods before them.
+FAR_PERIODS = 4
+FAR_DAYS = 28
+
+
+def _beside(path: Path, suffix: str) -> Path:
+    path = path.resolve() if path.is_symlink() else path
+    return path.with_name(path.name + suffix)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """The system frees the lock when the process ends, however it ends."""
+    file = _beside(path, ".lock")
+    if file.parent.is_dir() and not os.access(file.parent, os.W_OK):
+        yield  # this run cannot replace the state
+        return
+    try:
+        lock = filelock.FileLock(file).acquire(timeout=0)
+    except filelock.Timeout:
+        raise ValueError(
+            f"{path} is in use by another run. Try again when that has ended"
+        ) from None
+    except OSError as error:
+        raise OSError(error.errno, f"cannot lock it ({error.strerror})", str(path)) from error
+    with lock:
+        yield
+
+
+def save_keeping_previous(path: Path, run: Run, conventions: Conventions) -> None:
+    """The caller holds the lock. If the save fails, both files stay as they were."""
+    with Drafts() as drafts:
+        if path.is_file():
+            with path.open("rb") as old, drafts.open(_beside(path, ".previous")) as copy:
+                shutil.copymode(path, copy.name)
+                shutil.copyfileobj(old, copy)
+        save_state(path, run, conventions)
+
+
+def how_to_undo(path: Path) -> str:
+    """A sentence to end a refusal with."""
+    previous = _beside(path, ".previous")
+    return f". To undo the last update, copy {previous} over {path}" if previous.exists() else ""
+
+
+def check_jump(run: Run, panel: Panel, *, allowed: bool) -> None:
+    """Refuse a far jump in the dates, since one mistyped year would shut out the true ones."""
+    periods = np.append(run.periods - 1, panel.periods[panel.periods >= run.periods])
+    skipped = np.diff(periods) - 1
+    if not skipped.any():
+        return
+    at, count = int(skipped.argmax()), int(skipped.max())
+    before, after = panel.calendar.times(periods[at : at + 2])
+    is_long = getattr(after - before, "days", after - before) >= FAR_DAYS
+    is_far = count >= FAR_PERIODS and (is_long or count > periods[at] + 1)
+    jump = "from {} to {}".format(*panel.calendar.spell(periods[at : at + 2]))
+    if is_far and run.periods and not allowed:
+        raise ValueError(
+            f"the dates jump {jump}, over {count:,} periods with no values, and those could not "
+            "be learnt afterwards. Check the dates. If they are right, give --allow-jump "
+            "(allow_jump=True in Python)"
+        )
+    if run.periods or (is_far and not allowed):
+        warn(
+            f"periods skipped, with no values: {skipped.sum():,} (the longest gap is {jump}). "
+            "They cannot be given later"
+        )
