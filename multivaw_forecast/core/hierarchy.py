@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.core.limits import MAX_LEVELS, MAX_NODES, require_at_most
 from multivaw_forecast.core.messages import some, warn
 
@@ -51,7 +52,21 @@ class Hierarchy:
 
     def holds(self, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """The nodes that hold any of the chosen leaves."""
-        return np.asarray(self.members @ chosen.astype(np.float64) > 0)
+        return self.counts(chosen) > 0
+
+    def counts(self, chosen: NDArray[np.bool_]) -> Floats:
+        """How many of the chosen leaves each node holds. Do not change the array."""
+        # A period asks about the same few sets of leaves many times, so the latest are kept.
+        key, latest = chosen.tobytes(), self._latest_counts
+        if key not in latest:
+            if len(latest) >= 8:
+                latest.clear()
+            latest[key] = self.members @ chosen.astype(np.float64)
+        return latest[key]
+
+    @cached_property
+    def _latest_counts(self) -> dict[bytes, Floats]:
+        return {}
 
     def require_part_of(self, larger: "Hierarchy", source: str) -> None:
         """`larger` may add series, but each old leaf must count in the same totals as before."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from multivaw_forecast.core.arrays import Floats, Mask
-from multivaw_forecast.default_learner.filters import RULES, SMOOTHERS
+from multivaw_forecast.default_learner.filters import LEVEL, RULES, SMOOTHERS
 from multivaw_forecast.online.running_means import ROUNDING, quotient, rate
 from multivaw_forecast.online.stored import PerNode
 
@@ -51,9 +51,9 @@ class Blend(PerNode):
         self.scale = np.sqrt(losses.anchor + floor)
         each = losses.each + (floor + 1e-300)
         np.divide(each.min(axis=0), each, out=each)  # 1 for the best
-        logs = np.log(each + 1e-30, out=each)
-        self.sharper = np.exp(np.maximum(SHARPER * logs, -100))
-        self.sharper /= self.sharper.sum(axis=0)
+        logs = np.log(each.clip(min=1e-30, out=each), out=each)
+        sharper = SHARPER * logs
+        self.sharper = np.exp(sharper.clip(min=-100, out=sharper), out=sharper)
         # A rule that was exact for the last third of a node's life is followed, and nothing else.
         longest = losses.streak.max(axis=0)
         self.exact = longest >= np.maximum(3, losses.count / 3)
@@ -62,13 +62,29 @@ class Blend(PerNode):
         logs *= SHARPNESS * np.minimum(losses.count / 3, 1 / (1 - LOSS_MEMORY))
         logs += SHARPNESS * (prior - prior.max())[:, None]
         self.weights = np.exp(logs.clip(min=-100, out=logs), out=logs)
-        self.weights[:, self.exact] = 0.0
-        rules = self.weights[SMOOTHERS : SMOOTHERS + RULES]
-        rules[:, self.exact] = losses.streak[:, self.exact] == longest[self.exact]
+        exact = np.flatnonzero(self.exact)
+        self.weights[:, exact] = 0.0
+        self.weights[SMOOTHERS : SMOOTHERS + RULES, exact] = (
+            losses.streak[:, exact] == longest[exact]
+        )
         self.weights /= self.weights.sum(axis=0)
         self.count = losses.count.copy()
         # This takes an error to units of the usual one. It is 0 where MultiVAW is to stay out.
         self.unit = quotient(free & (losses.count > 1), self.scale)
 
     def anchor(self, forecasts: Floats) -> Floats:
-        return np.asarray(np.einsum("kn,kn->n", self.weights, forecasts))
+        return _weighted(self.weights, forecasts)
+
+    def near_best(self, forecasts: Floats) -> Floats:
+        """The mean with the sharper weights."""
+        return np.asarray(_weighted(self.sharper, forecasts) / self.sharper.sum(axis=0))
+
+    def without_season(self, forecasts: Floats) -> Floats:
+        """The anchor, if each smoother gave its weight to its twin that has no season."""
+        twins = self.weights[:SMOOTHERS].reshape(-1, len(LEVEL), len(self.scale)).sum(axis=0)
+        rest = _weighted(self.weights[SMOOTHERS:], forecasts[SMOOTHERS:])
+        return _weighted(twins, forecasts[: len(LEVEL)]) + rest
+
+
+def _weighted(weights: Floats, forecasts: Floats) -> Floats:
+    return np.asarray(np.einsum("kn,kn->n", weights, forecasts))

@@ -13,13 +13,13 @@ from multivaw_forecast.default_learner.filters import (
     QUICK,
     SEASON_AGO,
     SEASONAL_CHANGE,
-    WITHOUT_SEASON,
 )
 from multivaw_forecast.online.running_means import quotient
 from multivaw_forecast.online.stored import PerNode
 
 LAM = 300.0
-COLUMNS = 11
+# X_t has a column for each hint. The last five come from the recent errors.
+COLUMNS, FROM_ERRORS = 11, 5
 # A hint or a response is cut at so many of the node's root mean squared errors.
 LARGEST = 1.5
 # A row's weight in the loss grows with the values that its node has had, and is 1 at this many.
@@ -43,12 +43,12 @@ class RecentErrors(PerNode):
         self.mean += (1 - ERROR_MEMORY) * (self.last - self.mean)
 
     def hints(self, hierarchy: Hierarchy, asked: Mask) -> Floats:
-        """5 × leaves: a leaf's own errors, those of the leaves around it, and a constant.
+        """FROM_ERRORS × leaves: a leaf's own errors, those of the leaves around it, and a constant.
 
         Means are doubled, since they vary less than one error does.
         """
         members, leaves = hierarchy.members, hierarchy.leaves
-        counts = members @ asked.astype(np.float64)
+        counts = hierarchy.counts(asked)
         groups = counts > 1
         by_group = quotient(members @ (self.last[leaves] * asked), counts) * groups
         above = hierarchy.memberships
@@ -67,8 +67,8 @@ def hints(
     """
     others = np.array(
         [
-            np.einsum("kn,kn->n", blend.sharper, forecasts),
-            np.einsum("kn,kn->n", blend.weights, forecasts[WITHOUT_SEASON[: len(forecasts)]]),
+            blend.near_best(forecasts),
+            blend.without_season(forecasts),
             *forecasts[[QUICK, SEASON_AGO, SEASONAL_CHANGE]],
         ]
     )
@@ -82,8 +82,7 @@ class Rows:
 
     def __init__(self, hierarchy: Hierarchy, blend: Blend, asked: Mask) -> None:
         # Totals are few and matter more, and a young series says little of how it will settle.
-        leaves_held = hierarchy.members @ asked.astype(np.float64)
-        self.weights = np.sqrt(np.sqrt(leaves_held) * blend.count / SETTLED)
+        self.weights = np.sqrt(np.sqrt(hierarchy.counts(asked)) * blend.count / SETTLED)
         self.S, self.unit, self.asked = hierarchy.S, blend.unit, asked
 
     def features(self, hints: Floats) -> Floats:

@@ -23,8 +23,6 @@ RULES = 6
 # The rows of some of the forecasts: two smoothers with the slow season, and three rules.
 STEADY, QUICK = len(LEVEL) + 1, len(LEVEL) + 3
 LAST, SEASON_AGO, SEASONAL_CHANGE = SMOOTHERS, SMOOTHERS + 2, SMOOTHERS + 3
-# For each row, the same smoother with no season. The rules and the regression stay themselves.
-WITHOUT_SEASON = np.r_[np.arange(SMOOTHERS) % len(LEVEL), SMOOTHERS : SMOOTHERS + RULES + 1]
 # The share of an error that each forecast takes into its level, and into its trend.
 LEVEL_GAINS = np.r_[np.tile(LEVEL[:, 0], 3), 1, 1, 0, 1, 1, 1]
 TREND_GAINS = np.r_[np.tile((LEVEL * TREND)[:, 0], 3), 0, 1, 0, 0, 0, 0]
@@ -101,7 +99,7 @@ class Filters(PerNode):
         positive, cycled = season.relative & (y > 0), seen & (season.age >= season.slots)
         self.compounding.learn(y, season.values[slot], positive, cycled, season.slots)
         self._follow(slot, y, seen, errors)
-        complete = self.season.learn(slot, y, seen, self.compounding.rate)
+        complete = np.flatnonzero(self.season.learn(slot, y, seen, self.compounding.rate))
         self.level[1:, :, complete], self.trend[1:, :, complete] = self.season.mean[complete], 0.0
         rate = np.where(self.season.age > self.season.slots + 1, 0.5, 1.0)
         self.usual_change[slot] += rate * (self.step - self.usual_change[slot])

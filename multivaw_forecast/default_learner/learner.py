@@ -20,7 +20,14 @@ from multivaw_forecast.core.limits import MAX_MAGNITUDE
 from multivaw_forecast.default_learner import correction
 from multivaw_forecast.default_learner.blend import Blend, Losses
 from multivaw_forecast.default_learner.coherent import Coherent
-from multivaw_forecast.default_learner.correction import COLUMNS, FADING, RecentErrors, Rows, hints
+from multivaw_forecast.default_learner.correction import (
+    COLUMNS,
+    FADING,
+    FROM_ERRORS,
+    RecentErrors,
+    Rows,
+    hints,
+)
 from multivaw_forecast.default_learner.effects import Effects, second_season
 from multivaw_forecast.default_learner.filters import (
     LAST,
@@ -209,7 +216,7 @@ class DefaultPath(_Forecasting):
         base = (effect + anchor).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
         reconciled, moved = self._reconciled(base, self.blend, live)
         # The recent errors speak of the next period alone.
-        recent = self.recent.hints(hierarchy, asked) * (step == 0)
+        recent = np.zeros((FROM_ERRORS, len(own))) if step else self.recent.hints(hierarchy, asked)
         columns = hints(self.blend, forecasts, anchor, moved, recent, own)
         if step == 0:
             self.vaw.predict(Rows(hierarchy, self.blend, asked).features(columns))

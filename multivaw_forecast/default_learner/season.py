@@ -34,14 +34,14 @@ class Season(PerNode):
         `y` stands in where nothing was seen. `growth` is the steady share by which a node grows in
         a period, or 0. It is kept out of the indices.
         """
-        new = seen & (self.age == 0)
+        new = np.flatnonzero(seen & (self.age == 0))
         self.values[:, new], self.total[new] = y[new], self.slots * y[new]
         self.relative[new] = self.may_be_relative
-        turned = self.relative & (y <= 0)
+        turned = np.flatnonzero(self.relative & (y <= 0))
         self.index[..., turned] *= self.mean[turned]
-        self.relative &= ~turned
+        self.relative[turned] = False
 
-        self.age += new | (self.age > 0)
+        self.age += seen | (self.age > 0)
         before = self.mean
         self.total += y - self.values[slot]
         self.values[slot], self.waiting[slot] = y, seen

@@ -35,7 +35,7 @@ class UsualError(PerNode):
 
     def __init__(self, nodes: int, season: int, plain: bool) -> None:
         self.plain, models = plain, 1 if plain else len(POWERS)
-        self.powers, self.memories = POWERS[:models], MEMORIES[:models]
+        self.memories = MEMORIES[:models]
         self.count, self.last, self.size = np.zeros((3, nodes))
         # For each model: the mean of the error over the size's power, and its past log loss.
         self.means, self.losses = np.zeros((2, models, nodes))
@@ -43,8 +43,12 @@ class UsualError(PerNode):
         self.excess, self.visits = np.zeros((2, season, nodes))
 
     def _units(self, slot: int, forecast: Floats) -> Floats:
-        size = np.abs(np.nan_to_num(forecast)) + LEAST_SIZE * self.size
-        return np.asarray(size**self.powers * (1 + self.excess[slot]))
+        """What each model's mean is multiplied by."""
+        factor = 1 + self.excess[slot]
+        if self.plain:
+            return factor[None]
+        size = _magnitude(forecast) + LEAST_SIZE * self.size
+        return np.array([factor, factor * np.sqrt(size), factor * size] * 2)  # These are POWERS.
 
     def _mixed(self, each: Floats) -> Floats:
         weights = np.exp(self.losses.min(axis=0) - self.losses)
@@ -56,8 +60,8 @@ class UsualError(PerNode):
         return np.asarray(usual * (1 + quotient(1.0, self.count)))
 
     def add(self, slot: int, actual: Floats, forecast: Floats) -> None:
-        scored, error = ~np.isnan(actual - forecast), np.nan_to_num(np.abs(actual - forecast))
-        size = np.nan_to_num(np.abs(actual))
+        scored, error = ~np.isnan(actual - forecast), _magnitude(actual - forecast)
+        size = _magnitude(actual)
         self.size += rate(SCALE_MEMORY, self.count) * scored * (size - self.size)
         units = self._units(slot, forecast)
         each = self.means * units
@@ -81,3 +85,8 @@ class UsualError(PerNode):
         self.means += rate(self.memories, self.count) * scored * change
         self.last = np.where(scored, error, self.last)
         self.count += scored
+
+
+def _magnitude(values: Floats) -> Floats:
+    """The absolute values, with 0 for NaN."""
+    return np.asarray(np.fmax(np.abs(values), 0))
