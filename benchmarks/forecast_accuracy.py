@@ -3,7 +3,7 @@
     python benchmarks/forecast_accuracy.py [PART ...] --peer-python PATH [--data DIR] [--cache DIR]
 
 Both are scored on the second half of each data set, over all nodes: one period ahead, and 1 to
-`season` periods ahead from origins one season apart. The peer takes about an hour of CPU, so its
+`season` periods ahead from origins one season apart. The peer takes a quarter of an hour of CPU, so its
 forecasts are cached. While you change the learner, run only the parts `tuning` and `published`:
 a choice made with `held-out` in view would spoil that part.
 """
@@ -146,7 +146,10 @@ def main() -> None:
             name = f"{data.name}, {data.Y.shape[1]} × {len(data.Y)}"
             rows[name], inside = compare(data, theirs, given=published)
             groups.append(inside)
-        print_markdown(f"{part}, nodes × periods", with_summary(pd.DataFrame(rows).T))
+        table = with_summary(pd.DataFrame(rows).T)
+        print_markdown(f"{part}, nodes × periods", table)
+        with_step, gain = table.loc["all", list(RATIOS)].to_numpy().reshape(2, 2)
+        print("Without the step, ÷ peer: {:.2f} and {:.2f}.\n".format(*with_step / gain))
         pooled = {name: np.concatenate([each[name] for each in groups]) for name in groups[0]}
         coverage[part] = {name: pd.Series(each).mean() for name, each in pooled.items()}
     print_markdown(COVERAGE, pd.DataFrame(coverage))

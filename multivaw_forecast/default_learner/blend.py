@@ -77,7 +77,7 @@ class Blend(PerNode):
 
     def near_best(self, forecasts: Floats) -> Floats:
         """The mean with the sharper weights."""
-        return np.asarray(_weighted(self.sharper, forecasts) / self.sharper.sum(axis=0))
+        return quotient(_weighted(self.sharper, forecasts), self.sharper.sum(axis=0))
 
     def without_season(self, forecasts: Floats) -> Floats:
         """The anchor, if each smoother gave its weight to its twin that has no season."""

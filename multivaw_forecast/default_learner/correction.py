@@ -69,12 +69,13 @@ def hints(
         [
             blend.near_best(forecasts),
             blend.without_season(forecasts),
-            *forecasts[[QUICK, SEASON_AGO, SEASONAL_CHANGE]],
+            *(forecasts[row] for row in (QUICK, SEASON_AGO, SEASONAL_CHANGE)),
         ]
     )
     scale = blend.scale[leaves] * (blend.unit[leaves] > 0)
-    columns = np.vstack([(others - anchor)[:, leaves], moved, recent * scale])
-    return np.asarray(columns.clip(-LARGEST * scale, LARGEST * scale))
+    columns = np.vstack([others.take(leaves, axis=1) - anchor[leaves], moved, recent * scale])
+    np.minimum(columns, LARGEST * scale, out=columns)
+    return np.asarray(np.maximum(columns, -LARGEST * scale, out=columns))
 
 
 class Rows:
@@ -87,7 +88,9 @@ class Rows:
 
     def features(self, hints: Floats) -> Floats:
         """X_t, nodes × COLUMNS."""
-        return np.asarray(self.S @ (hints * self.asked).T * (self.unit * self.weights)[:, None])
+        X: Floats = self.S @ np.multiply(hints.T, self.asked[:, None], order="C")
+        X *= (self.unit * self.weights)[:, None]
+        return X
 
     def responses(self, errors: Floats) -> Floats:
         """y_t, from the errors of the leaves' forecasts before the correction."""

@@ -62,6 +62,8 @@ class Effects(PerNode):
         return added, ordinary + (rest + ordinary) * np.expm1(exponent.clip(*np.log(FACTORS)))
 
     def effect(self, x: Floats, rest: Floats) -> Floats:
+        if not len(x):
+            return self.offset.copy()
         added, multiplied = self._by_model(x, rest)
         return np.where(self.lead > 0, multiplied, added)
 

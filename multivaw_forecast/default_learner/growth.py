@@ -26,6 +26,9 @@ class Compounding(PerNode):
     def learn(self, y: Floats, season_ago: Floats, positive: Mask, seen: Mask, slots: int) -> None:
         """Only the nodes that were always `positive` can compound."""
         seen = seen & positive & (season_ago > 0)
+        if not seen.any():
+            self.rate *= positive
+            return
         ratio = np.where(seen, quotient(y, season_ago), 1.0).clip(1e-3, 1e3)
         errors = ratio - [1 + quotient(self.means[0], season_ago), np.exp(self.means[1])]
         self.losses += (1 - MEMORY) * (seen & (self.count > 0)) * (errors**2 - self.losses)

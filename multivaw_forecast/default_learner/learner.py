@@ -136,7 +136,7 @@ class DefaultLearner(_Forecasting):
         y, seen, joining = self._values(leaves, reconciled, live, was_live, live_next)
         if seen.any():
             errors = np.where(np.isnan(leaves), corrections, leaves - reconciled)
-            self.vaw.update(X, rows.responses(errors) * X.any(axis=1))
+            self.vaw.update(X, rows.responses(errors) * (np.einsum("nk,nk->n", X, X) > 0))
         self.signed = self.signed | (seen & (y < 0))
         y, scored = np.where(seen, y - self.joined, base), seen & was_live
         change = rate(VARIANCE_MEMORY, self.losses.count) * ((y - base) ** 2 - self.variance)
@@ -148,9 +148,11 @@ class DefaultLearner(_Forecasting):
         x = self.effects.believed(x, steady, np.where(seen, y - anchor, np.inf), noise)
         self.effects.learn(slot, y, x, steady, seen, noise)
         learnt_effect = np.where(seen, self.effects.effect(x, steady), effect)
-        # The filters take a lone zero as if the forecast had come true.
-        unsold = hierarchy.S @ (made * lone_zeros)
-        raw = np.where(unsold != 0, y + unsold - effect, y - learnt_effect)
+        raw = y - learnt_effect
+        if lone_zeros.any():
+            # The filters take a lone zero as if the forecast had come true.
+            unsold = hierarchy.S @ (made * lone_zeros)
+            raw = np.where(unsold != 0, y + unsold - effect, raw)
         expected = np.array([anchor, forecasts[LAST], forecasts[SEASON_AGO]])
         clean, shift = self.outliers.cleaned(now.slots, raw, expected, scored)
         self.effects.offset += shift

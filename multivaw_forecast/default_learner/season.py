@@ -55,23 +55,26 @@ class Season(PerNode):
         middle = (slot - self.slots // 2) % self.slots
         around = self.mean if self.slots % 2 else (before + self.mean) / 2
         growing = np.flatnonzero(growth)
-        periods_back = (slot - np.arange(self.slots))[:, None] % self.slots
-        to_middle = (1 + growth[growing]) ** (periods_back - self.slots // 2)
-        around[growing] = (self.values[:, growing] * to_middle).mean(axis=0)
+        if len(growing):
+            to_middle = self._to_middle(slot, growth[growing])
+            around[growing] = (self.values[:, growing] * to_middle).mean(axis=0)
         ready = self.waiting[middle] & (self.age > self.slots)
         self.waiting[middle] &= ~ready
         self.visits[middle] += ready & (self.visits[middle] < 255)
         rate = np.maximum(self.rates, 1 / (self.visits[middle] + FIRST_CYCLE)) * ready
         deviation = _deviation(self.values[middle], around, self.relative)
         self.index[middle] += rate * (deviation - self.index[middle])
-        # The growth was not known in the first cycle, so its share of each index is mended later.
-        due = self.age[growing] == 2 * self.slots
-        tilt = to_middle[:, due] / to_middle[:, due].mean(axis=0) - 1
-        share = FIRST_CYCLE / (1 + FIRST_CYCLE)
-        self.index[..., growing[due]] += (share * tilt)[:, None] * (
-            1 + self.index[..., growing[due]]
-        )
+        if len(due := growing[self.age[growing] == 2 * self.slots]):
+            # The growth was not known in the first cycle, whose share of each index is mended now.
+            tilt = self._to_middle(slot, growth[due])
+            tilt = FIRST_CYCLE / (1 + FIRST_CYCLE) * (tilt / tilt.mean(axis=0) - 1)
+            self.index[..., due] += tilt[:, None] * (1 + self.index[..., due])
         return complete
+
+    def _to_middle(self, slot: int, growth: Floats) -> Floats:
+        """Slots × nodes: the factor that takes each value of the latest cycle to its middle."""
+        periods_back = (slot - np.arange(self.slots))[:, None] % self.slots
+        return np.asarray((1 + growth) ** (periods_back - self.slots // 2))
 
 
 def _deviation(values: Floats, mean: Floats, relative: Mask) -> Floats:

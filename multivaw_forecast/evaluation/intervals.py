@@ -47,7 +47,7 @@ class Intervals(Stored):
 
     @property
     def pools(self) -> NDArray[np.intp]:
-        kinds = np.searchsorted(self.zero_shares, self.zeros)
+        kinds = sum(self.zeros > share for share in self.zero_shares)
         return np.asarray(self.levels * (1 + len(self.zero_shares)) + kinds)
 
     def add(self, slot: int, actual: Floats, forecast: Floats) -> None:
@@ -63,7 +63,7 @@ class Intervals(Stored):
         scored = scale > ROUNDING * (np.abs(actual) + np.abs(forecast))
         ratios = np.abs(actual - forecast)[scored] / scale[scored]
         counts = self.counts[_octave(step)]
-        bins = self.pools[scored] * counts.shape[1] + np.searchsorted(EDGES[1:-1], ratios)
+        bins = self.pools[scored] * counts.shape[1] + _bin(ratios)
         new = np.bincount(bins, minlength=counts.size).reshape(counts.shape)
         total = new.sum(axis=1, keepdims=True)
         # An octave's steps from one origin tell much the same, so together they count as one.
@@ -95,6 +95,12 @@ class Intervals(Stored):
         super().grow(growth)
         self.levels = growth.hierarchy.levels
         self.zeros = widened(self.zeros, growth.nodes, len(self.levels), 0)
+
+
+def _bin(ratios: Floats) -> NDArray[np.intp]:
+    """The edges are evenly spaced in the logarithm, so no search is needed."""
+    steps = np.log(ratios.clip(EDGES[1] / 2, EDGES[-1]) / EDGES[1]) / np.log(EDGES[2] / EDGES[1])
+    return np.asarray(np.ceil(steps).clip(0, len(EDGES) - 2).astype(np.intp))
 
 
 def _octave(step: int) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.online.running_means import ROUNDING, quotient, rate
-from multivaw_forecast.online.stored import PerNode
+from multivaw_forecast.online.stored import Growth, PerNode
 
 # What a running mean keeps of the past in each period.
 SCALE_MEMORY = 0.95
@@ -41,6 +41,8 @@ class UsualError(PerNode):
         self.means, self.losses = np.zeros((2, models, nodes))
         # For each slot: by what share its errors are larger than the models say.
         self.excess, self.visits = np.zeros((2, season, nodes))
+        # The models' weights follow from `losses`, and are kept until those change.
+        self._weights: Floats | None = None
 
     def _units(self, slot: int, forecast: Floats) -> Floats:
         """What each model's mean is multiplied by."""
@@ -51,8 +53,10 @@ class UsualError(PerNode):
         return np.array([factor, factor * np.sqrt(size), factor * size] * 2)  # These are POWERS.
 
     def _mixed(self, each: Floats) -> Floats:
-        weights = np.exp(self.losses.min(axis=0) - self.losses)
-        return np.asarray((weights * each).sum(axis=0) / weights.sum(axis=0))
+        if self._weights is None:
+            self._weights = np.exp(self.losses.min(axis=0) - self.losses)
+            self._weights /= self._weights.sum(axis=0)
+        return np.asarray(np.einsum("kn,kn->n", self._weights, each))
 
     def at(self, slot: int, forecast: Floats) -> Floats:
         """The usual error of this forecast. It is enlarged while it rests on few values."""
@@ -71,8 +75,11 @@ class UsualError(PerNode):
             ratio = quotient(error, usual).clip(max=2 * OUTLYING)
             claimed = quotient(each, usual).clip(0.05, 20)
             # This is the log loss of a Laplace law with each model's scale.
-            loss = np.log(claimed) + ratio / claimed
-            self.losses += judged * (loss - (1 - EVIDENCE_MEMORY) * self.losses)
+            loss = np.log(claimed)
+            loss += ratio / claimed
+            loss -= (1 - EVIDENCE_MEMORY) * self.losses
+            np.add(self.losses, loss, out=self.losses, where=judged)
+            self._weights = None
             if len(self.excess) > 1:
                 # The first cycle's errors only show that the season was not known yet.
                 judged &= self.count >= len(self.excess)
@@ -82,9 +89,14 @@ class UsualError(PerNode):
                 self.excess[slot] = self.excess[slot].clip(-0.99, 99)
         cut = np.where(self.count < 3, np.inf, np.maximum(OUTLYING * each, self.last))
         change = quotient(np.minimum(error, cut), units) - self.means
-        self.means += rate(self.memories, self.count) * scored * change
+        change *= rate(self.memories, self.count)
+        np.add(self.means, change, out=self.means, where=scored)
         self.last = np.where(scored, error, self.last)
         self.count += scored
+
+    def grow(self, growth: Growth) -> None:
+        super().grow(growth)
+        self._weights = None
 
 
 def _magnitude(values: Floats) -> Floats:

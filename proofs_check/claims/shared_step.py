@@ -19,7 +19,7 @@ shared = Claim(
     "The default forecaster's shared step is MultiVAW",
     "not in the paper",
     r"""
-    `multivaw forecast` corrects each series' forecast by $`X_t \theta_t`$, where $`X_t`$ has a row
+    `multivaw forecast` corrects its forecasts by $`X_t \theta_t`$, where $`X_t`$ has a row
     for each series. Within $`10^{-9}`$, that is what `paper.py` predicts from the same rows and
     responses with $`\Lambda_t = \lambda I`$, and `regret.csv` holds that game's regret and the
     bound of Theorem 3.1. Nothing is claimed of the steps before and after this one.
