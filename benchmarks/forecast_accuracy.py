@@ -3,8 +3,8 @@
     python benchmarks/forecast_accuracy.py [PART ...] --peer-python PATH [--data DIR] [--cache DIR]
 
 Both are scored on the second half of each data set, over all nodes: one period ahead, and 1 to
-`season` periods ahead from origins one season apart. The peer takes a quarter of an hour of CPU, so its
-forecasts are cached. While you change the learner, run only the parts `tuning` and `published`:
+`season` periods ahead from origins one season apart. The peer is slow, so
+its forecasts are cached. While you change the learner, run only the parts `tuning` and `published`:
 a choice made with `held-out` in view would spoil that part.
 """
 

@@ -48,7 +48,7 @@ class UsualError(PerNode):
         """What each model's mean is multiplied by."""
         factor = 1 + self.excess[slot]
         if self.plain:
-            return factor[None]
+            return np.array([factor])
         size = _magnitude(forecast) + LEAST_SIZE * self.size
         return np.array([factor, factor * np.sqrt(size), factor * size] * 2)  # These are POWERS.
 
