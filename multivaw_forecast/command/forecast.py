@@ -162,7 +162,8 @@ def _require_match(
 ) -> None:
     saved, given = asdict(run.settings), asdict(settings)
     if settings.learn is None and saved["learn"] == "auto":
-        given["learn"] = "auto"  # the default when format 1 was saved
+        # A state of format 1 keeps the learner that was the default then.
+        given["learn"] = "auto"
     saved["levels"], given["levels"] = run.hierarchy.chains, layout.chains
     differences = [
         f"--{name.replace('_', '-')} was {_shown(saved[name])} and is {_shown(given[name])}"

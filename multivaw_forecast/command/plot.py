@@ -60,5 +60,6 @@ def plot(file: BinaryIO, run: Run, forecast: Forecast) -> None:
         axis.set_major_formatter(dates.ConciseDateFormatter(axis.get_major_locator()))  # type: ignore[no-untyped-call]
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a script that the font lacks
+        # A label may be in a script that the font lacks, which is no reason to warn.
+        warnings.filterwarnings("ignore", "Glyph")
         figure.savefig(file, format="png", dpi=100)

@@ -29,7 +29,8 @@ class Drafts:
     """Files that take their places together, when the `with` block ends without an error."""
 
     def __init__(self) -> None:
-        self._drafts: list[tuple[Path, Path, Path]] = []  # as named, resolved, and its draft
+        # Each entry holds a path as it was given, the file that it leads to, and its draft.
+        self._drafts: list[tuple[Path, Path, Path]] = []
 
     @contextmanager
     def open(self, path: Path) -> Iterator[BinaryIO]:

@@ -19,7 +19,8 @@ from multivaw_forecast.core.messages import some, warn
 TOTAL = "Total"
 Nodes = NDArray[np.intp]
 Key = tuple[str, ...]  # one label for each column; "" where a node or a short branch has none
-Chains = tuple[tuple[str, ...], ...]  # nested columns, coarse to fine; chains cross one another
+# A chain is nested columns of labels, from coarse to fine. Several chains cross one another.
+Chains = tuple[tuple[str, ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,8 @@ class Hierarchy:
     leaves: NDArray[np.intp]  # the node of each column of S
     level_names: list[str]
     levels: NDArray[np.intp]  # the level of each node
-    chains: Chains = ()  # with `keys`, only if it was built from columns of labels
+    # `chains` and `keys` are empty unless the hierarchy was built from columns of labels.
+    chains: Chains = ()
     keys: Sequence[Key] = ()
 
     @cached_property

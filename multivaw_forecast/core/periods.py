@@ -27,9 +27,12 @@ class Calendar:
     unit: Unit
     step: int = 1
     origin: int = 0
-    clock: int = 0  # of a weekday or a month: microseconds after midnight
-    day: int = 1  # of a month, cut to its length
-    roll: Literal["forward", "backward"] | None = None  # of a month: where a weekend moves to
+    # On a grid of weekdays or months, this is the time of day, in microseconds after midnight.
+    clock: int = 0
+    # On a grid of months, this is the day of the month. A shorter month takes its last day.
+    day: int = 1
+    # On a grid of months, this says which way a day moves if it falls on a weekend.
+    roll: Literal["forward", "backward"] | None = None
     weekdays: str = MONDAY_TO_FRIDAY
     zone: str | None = None
     # Text gives offsets from UTC, but no zone. Pairs of microseconds: from when, and the offset.

@@ -30,7 +30,8 @@ class Coherent:
         leaves, V = base[self.leaves] * live, variance[self.leaves] * live
         below = self.squared @ V
         W = np.maximum(variance[self.totals], LEAST_SHARE * below)
-        unit = quotient(below > 0, np.sqrt(W + below))  # makes the diagonal 1
+        # This scaling makes the diagonal of the system 1, which speeds up the solver.
+        unit = quotient(below > 0, np.sqrt(W + below))
         gaps = unit * (base[self.totals] - self.A @ leaves)
 
         def moves(scaled: Floats) -> Floats:

@@ -35,7 +35,8 @@ class Filters(PerNode):
     def __init__(self, slots: int, nodes: int) -> None:
         self.season = Season(slots, nodes, SEASON_RATES, relative=True)
         self.count, self.compounding = np.zeros(nodes), Compounding(nodes)
-        self.level = np.zeros((1 + len(SEASON_RATES), len(LEVEL), nodes))  # of the next period
+        # These are the levels that are expected in the next period, by season, recursion and node.
+        self.level = np.zeros((1 + len(SEASON_RATES), len(LEVEL), nodes))
         self.trend = np.zeros_like(self.level[:, TRENDED])
         self.last, self.step = np.zeros(nodes), np.zeros(nodes)
         # For each slot, these hold the step into it from the period before: as it was in the last

@@ -59,7 +59,8 @@ class _Forecasting(PerNode):
     effects: Effects
     hierarchy: Hierarchy
     coherent: Coherent
-    variance: Floats  # of the errors before reconciliation
+    # This is the variance of each node's errors before reconciliation.
+    variance: Floats
     # Leaves that start or end make their totals jump. This sums those jumps, which are not learnt.
     joined: Floats
     signed: Mask  # the nodes that have been negative

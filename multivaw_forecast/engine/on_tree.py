@@ -175,6 +175,7 @@ class OnTree:
 def _without_regulariser(mu: float, R: Floats) -> Floats:
     """F with FᵀF = RᵀR − μI. A few roundings of μ stay in, so that this is positive definite."""
     K = np.sqrt(mu) * linalg.solve_triangular(R, np.eye(len(R)))
-    share = K.T @ K  # of RᵀR that is due to μ
+    # This is the share of RᵀR that is due to μ.
+    share = K.T @ K
     share /= max(1.0, np.linalg.eigvalsh(share)[-1]) * (1 + 16 * len(R) * BLUR)
     return np.asarray(np.linalg.cholesky(np.eye(len(R)) - share).T @ R)

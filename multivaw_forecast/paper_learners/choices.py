@@ -45,7 +45,9 @@ class Choices(Stored):
         self.learner = Leafwise(m, self.lams, accuracy=ACCURACY)
         self.learner.insert(np.zeros(d * B, dtype=np.intp))
         self.baseline = np.zeros((B, d))
-        self.loss = np.zeros((L, B))  # over all nodes, on the values that every choice forecast
+        # This loss picks the leader. It is over all nodes, on the values that every choice
+        # forecast.
+        self.loss = np.zeros((L, B))
         # For the regret: squared errors, and the sum and maximum of the squared targets.
         self.rounds, self.largest_x = np.zeros((B, d), dtype=np.int64), np.zeros(())
         self.node_loss, self.leaf_loss = np.zeros((L, B)), np.zeros((L, B))
@@ -93,7 +95,8 @@ class Choices(Stored):
         errors = (added - targets) * learnt
         node_loss = self._over_nodes(errors)
         common = self._over_nodes(errors * live) if (seen & ~live).any() else node_loss
-        self.loss += x[0] * common  # x[0] is t: the first periods, when all guess, count for little
+        # x[0] is t, so the first periods, in which every choice guesses, count for little.
+        self.loss += x[0] * common
         self.node_loss += node_loss
         self.leaf_loss += np.einsum("lbd,lbd->lb", errors, errors)
         squares = self._over_nodes(targets)

@@ -9,7 +9,8 @@ from ..markdown import table
 from ..plot_style import BLUE, GREY, ORANGE, VERMILION, figure, png
 from .measuring import TOLERANCE, Measurement
 
-FLOOR, TOP = 1e-18, 1e3  # of the figure; what lies beyond is drawn on the edge
+# These are the limits of the figure. An error beyond them is drawn on the edge.
+FLOOR, TOP = 1e-18, 1e3
 
 
 def worst_errors(measurements: Sequence[Measurement]) -> str:
@@ -44,7 +45,8 @@ def errors_against_lambda(measurements: Sequence[Measurement]) -> bytes:
     forms = dict.fromkeys(m.form for m in measurements)
     families = dict.fromkeys(m.problem.family for m in measurements)
     drawing = figure(10, 4)
-    apart = {"wspace": 0.08}  # or the labels at the ends of two axes touch
+    # Without this space, the labels at the ends of two axes would touch.
+    apart = {"wspace": 0.08}
     panels = drawing.subplots(1, len(families), sharey=True, squeeze=False, gridspec_kw=apart)[0]
     for axes, family in zip(panels, families, strict=True):
         for form, colour, marker in zip(forms, (VERMILION, ORANGE, BLUE), "os^", strict=True):

@@ -11,8 +11,10 @@ from ..oracle.exact import to_flint, to_fmpq
 from .forms import FloatForm
 from .problems import FloatProblem
 
-TOLERANCE = 1e-9  # of max |y|
-WELL_DETERMINED = 1e-11  # the largest sensitivity, so that 100 ulps of input stay within tolerance
+TOLERANCE = 1e-9  # as a share of max |y|
+# A problem is well determined up to this sensitivity, at which moving the input by 100 ulps still
+# keeps the forecasts within the tolerance.
+WELL_DETERMINED = 1e-11
 ELSEWHERE = 1000  # on other problems, the error may be this many times the sensitivity
 
 

@@ -18,7 +18,8 @@ class FloatProblem:
     X: Floats  # T × m
     Y: Floats  # T × 3
     lam: float
-    may_overflow: bool = False  # so that a ValueError is a fair answer
+    # If the problem may overflow, a ValueError is a fair answer.
+    may_overflow: bool = False
 
     @property
     def rounds(self) -> list[int]:

@@ -134,7 +134,8 @@ def measure(form: CountedForm, degree: int, largest: int, step: tuple[str, ...] 
 def require_cost(row: StatedCost, largest: int) -> set[Term]:
     expected = leading(f"{row.stated} {row.omitted}".split())
     counted = measure(row.form, max(3, *map(len, expected)), largest, row.step)
-    if counted != expected:  # which refutes nothing: another order may be cheaper
+    # A mismatch refutes nothing, since another order of the products may be cheaper.
+    if counted != expected:
         raise Failed(f"{row.where}, {row.what}: counted {big_o(counted)}, not {big_o(expected)}")
     return counted
 

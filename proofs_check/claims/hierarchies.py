@@ -41,7 +41,8 @@ def against_multivaw_ohf(games: SearchStrategy[HierarchyGame]) -> Strategy:
     return lambda impl: adaptive(games, lambda g: impl.MultiVAWOHF(g.lam), lambda g: [g.Ss, g.xs])
 
 
-Forecasts = tuple[list[Array], list[Array]]  # of MetaVAW, and of MultiVAW-OHF
+# These are the forecasts of MetaVAW, and those of MultiVAW-OHF.
+Forecasts = tuple[list[Array], list[Array]]
 
 
 def both_forecasts(game: HierarchyGame, impl: Implementation, Lambda: Array) -> Forecasts:

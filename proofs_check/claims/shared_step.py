@@ -51,9 +51,8 @@ def _compare(rounds: list[Round], lam: Any, reported: tuple[float, float]) -> No
 @shared.check("exact", seconds=0.3)
 def small_games(ctx: Context) -> Outcome:
     """Beside `paper.py` in rational arithmetic, with a number of rows that changes each round."""
-    from multivaw_forecast.default_learner.vaw import (
-        SharedVAW,  # listing the claims should not load SciPy
-    )
+    # This is imported here, so that listing the claims does not load SciPy.
+    from multivaw_forecast.default_learner.vaw import SharedVAW
 
     rng, games = ctx.rng(), 60 if ctx.deep else 6
     for _ in range(games):

@@ -15,7 +15,8 @@ from filelock import FileLock
 from ..core.evidence import Failed
 from .toolchain import Toolchain
 
-FORMAT = 1  # of a cache entry. It is part of the key, so other formats are never opened.
+# The format of a cache entry is part of its key, so other formats are never opened.
+FORMAT = 1
 
 
 def entry(sources: Mapping[str, str], toolchain: Toolchain) -> Path:
@@ -45,7 +46,8 @@ def _usual_root() -> Path:
 
 def _temporary_root() -> Path:
     """It has a fixed name, so that the workers of a run share one build."""
-    if sys.platform == "win32":  # where each user has a temporary folder of their own
+    # On Windows, each user already has a temporary folder of their own.
+    if sys.platform == "win32":
         return Path(tempfile.gettempdir()) / "multivaw-cache"
     root = Path(tempfile.gettempdir()) / f"multivaw-cache-{os.getuid()}"
     root.mkdir(mode=0o700, exist_ok=True)

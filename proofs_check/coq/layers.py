@@ -18,8 +18,10 @@ from .toolchain import Rejected, Toolchain, find_toolchain
 class Layer:
     sources: Callable[[], Mapping[str, str]]  # the text of each file, by module name
     stating: tuple[str, ...]  # the modules whose Theorems, Facts and Examples are the results
-    record: Path  # in which those are pinned
-    base: "Layer | None" = None  # whose modules these may import; it is built on its own
+    # This is the file in which those results are pinned.
+    record: Path
+    # These modules may import those of the base, which is built on its own.
+    base: "Layer | None" = None
     generated: tuple[str, ...] = ()  # modules made in each run, which cannot be pinned
 
     def statements(self) -> dict[str, Statement]:

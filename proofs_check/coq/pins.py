@@ -12,9 +12,11 @@ from . import cache
 from .assumptions import require
 from .toolchain import LIBRARY, Dialogue
 
-FORMAT = 2  # of the record
+# This is the format of the record of pins.
+FORMAT = 2
 _DIGEST_FORMAT = 1  # the way in which a digest is made
-_TOOLCHAIN_OF_FORMAT_1 = "Coq 8.16, MathComp 1.15"  # that format had one digest, without a name
+# Format 1 had one digest and did not name its toolchain, which was this one.
+_TOOLCHAIN_OF_FORMAT_1 = "Coq 8.16, MathComp 1.15"
 RENEW = "python -m proofs_check.coq.renew"
 _ABOUT = [
     "Each statement as Coq reads it, and each definition of ours that one rests on.",
@@ -36,7 +38,8 @@ class Pin(TypedDict):
     covers: Literal["type", "body"]  # a statement is a type; a body comes with its type
     uses: list[str]
     sha256: str
-    reads: NotRequired[list[str]]  # for whoever reviews a renewal
+    # This is the statement as Coq prints it, for whoever reviews a renewal.
+    reads: NotRequired[list[str]]
 
 
 class Recorded(TypedDict):

@@ -84,9 +84,11 @@ def _batches(checks: Sequence[Check]) -> list[list[Check]]:
     batches = defaultdict(list)
     for check in checks:
         if check.kind in ("data", "coq"):
-            batches[check.name].append(check)  # one data set, or the one Coq build
+            # Checks of this name share one data set, or the one Coq build.
+            batches[check.name].append(check)
         elif check.kind == "adversarial" and not check.cases:
-            batches[check.function.__module__].append(check)  # one set of searches
+            # The checks of one module share their searches.
+            batches[check.function.__module__].append(check)
         else:
             batches[check.id].append(check)
     return sorted(batches.values(), key=lambda batch: -sum(check.seconds for check in batch))
@@ -94,7 +96,8 @@ def _batches(checks: Sequence[Check]) -> list[list[Check]]:
 
 def _start_worker(load: Callable[[], object]) -> None:
     load()
-    gc.freeze()  # or every collection would walk through all of SymPy
+    # Without this, every garbage collection would walk through all of SymPy.
+    gc.freeze()
     gc.set_threshold(50_000)  # exact arithmetic makes many objects and few cycles
 
 
@@ -128,7 +131,8 @@ class Finding:
             return "refuted"
         has_proof = any(check.kind == "coq" for check, _ in self.evidence)
         if self.claim.group == "code" and has_proof and "coq" not in self.kinds:
-            return "not-checked"  # its other checks only test what the proof takes on trust
+            # The claim's other checks only test what the proof takes on trust.
+            return "not-checked"
         return "holds" if self.kinds and not self.failed else "not-checked"
 
     @property

@@ -18,7 +18,8 @@ from proofs_check.datasets.loading import FILES, DataMissing, load
 # Our name of each group in the hierarchical archive, and its folder there.
 GROUPS = {"labour": "Labour", "tourismlarge": "TourismLarge"}
 
-SILENCE, TIMEOUT = 30.0, 900.0  # seconds without a byte, and for a whole archive
+# A download is given up after so many seconds without a byte, and after so many in all.
+SILENCE, TIMEOUT = 30.0, 900.0
 
 
 def download(data_dir: Path, timeout: float = TIMEOUT) -> None:
@@ -50,7 +51,8 @@ def download(data_dir: Path, timeout: float = TIMEOUT) -> None:
                     _fetch(source.source_url, scratch / file, timeout)
                 _stage(name, scratch / file, scratch)
                 _keep(name, scratch, data_dir)
-            except Exception as error:  # those of urllib, http, zipfile, zlib, pandas and `load`
+            except Exception as error:
+                # The errors of urllib, http, zipfile, zlib, pandas and `load` share no base class.
                 failures[name] = f"the download of {name} failed ({type(error).__name__}: {error})"
     if failures:
         raise _by_hand("; ".join(failures.values()), data_dir, list(failures))

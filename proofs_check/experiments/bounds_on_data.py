@@ -21,7 +21,7 @@ from .study import loaded
 
 NAMES = ("employment", "labour", "m5")
 LAM = 1
-TOLERANCE = 1e-9  # of max |y|
+TOLERANCE = 1e-9  # as a share of max |y|
 
 
 @cache

@@ -33,7 +33,8 @@ def forecasts(
     data: Dataset, method: str, lams: Floats, observed: Mask | None = None
 ) -> tuple[Floats, float]:
     """The engine's forecasts, L × T × n, and their largest gap to the others ÷ max |y|."""
-    S = sparse.csr_array(data.S) if data.S.size > 10**5 else data.S  # for the products of OGD
+    # A large S is made sparse, which speeds up OGD's products with it.
+    S = sparse.csr_array(data.S) if data.S.size > 10**5 else data.S
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", engine.AccuracyWarning)  # the error is measured below
         found = engine.backtest(data.Y, S, data.X, method, lams, observed=observed)

@@ -34,7 +34,8 @@ class Sweep:
     lams: Floats
     losses: Floats  # L × T
     totals: Floats  # L × T
-    gap: float = 0.0  # between the engine and independent code, ÷ max |y|
+    # This is the largest gap between the engine and independent code, divided by max |y|.
+    gap: float = 0.0
 
     @property
     def best(self) -> int:
@@ -57,7 +58,8 @@ class Sweep:
 class Study:
     data: Dataset
     sweeps: dict[str, Sweep]
-    linear_losses: Floats  # of the best linear predictor in hindsight, for each round
+    # These are the losses of the best linear predictor in hindsight, one for each round.
+    linear_losses: Floats
     linear_total: Floats
     Theta: Floats  # that predictor
 

@@ -19,8 +19,10 @@ from .exact import is_definite
 
 FORMAT = 1
 MAX_EXPONENT = 1000  # 1e999999999 would take for ever to write out
-MAX_UNKNOWNS = 1000  # exact arithmetic takes time in their cube
-MAX_UNSEEN = 128  # columns of a game in which no round has a row
+# Exact arithmetic takes time in the cube of the number of unknowns.
+MAX_UNKNOWNS = 1000
+# A game in which no round has a row may have at most this many columns.
+MAX_UNSEEN = 128
 
 
 class MalformedFile(ValueError):

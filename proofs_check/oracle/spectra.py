@@ -53,7 +53,8 @@ def eigenvalues(M: Array) -> list[Eigenvalue]:
 @lru_cache(maxsize=256)
 def _roots(polynomial: tuple[int, ...], bits: int) -> list[Interval]:
     with ctx.workprec(bits + 32):
-        roots: list[Any] = fmpz_poly(list(polynomial)).complex_roots()  # its stub omits the pairs
+        # This gives pairs of a root and its multiplicity, which the type stub does not say.
+        roots: list[Any] = fmpz_poly(list(polynomial)).complex_roots()
         balls = [root.real for root, _ in roots]
         pairs = [(_fraction(ball.mid()), _fraction(ball.rad())) for ball in balls]
     return sorted(Interval(middle - radius, middle + radius) for middle, radius in pairs)

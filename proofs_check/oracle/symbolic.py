@@ -46,7 +46,8 @@ def same_function(left: Any, right: Any) -> bool:
             top, bottom = fraction(e.base)[:: 1 if e.exp > 0 else -1]
             require(bottom != 0, "a division by a function that is identically 0")
             return top ** abs(int(e.exp)), bottom ** abs(int(e.exp))
-        if not (e.is_Mul or e.is_Add):  # not `require`: printing every term is slow
+        # `require` is not used here, since it would print every term, which is slow.
+        if not (e.is_Mul or e.is_Add):
             raise Refuted(f"{e} is not a rational function")
         top, bottom = fraction(e.args[0])
         for p, q in map(fraction, e.args[1:]):

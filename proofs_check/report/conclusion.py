@@ -16,7 +16,8 @@ RESERVATIONS = {
     "coherent-data": "on coherent data MetaVAW makes no use of the hierarchy",
     "woodbury-in-float64": "the recursion of Appendix B.1 can lose every digit in floating point",
 }
-NAMED = 5  # claims in one sentence
+# One sentence names at most this many claims.
+NAMED = 5
 
 
 def conclusion(run: AuditRun) -> str:

@@ -166,7 +166,8 @@ def counterexample_path(check: Check) -> str:
 def address(source: Path, out: Path) -> str:
     try:
         return quote(Path(os.path.relpath(source.resolve(), out.resolve())).as_posix())
-    except ValueError:  # another drive
+    except ValueError:
+        # On Windows, there is no relative path to another drive.
         return source.resolve().as_uri()
 
 

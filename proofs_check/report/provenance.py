@@ -14,7 +14,8 @@ from ..coq.toolchain import find_toolchain
 from ..core.evidence import Failed, Skipped
 from ..core.sampling import backend_problem
 
-ROOT = Path(__file__).resolve().parents[2]  # of the clone, if this file lies in one
+# This is the top of the clone, if this file lies in one.
+ROOT = Path(__file__).resolve().parents[2]
 SOURCES = ("proofs_check", "multivaw_forecast", "reference")
 LIBRARIES = ("numpy", "scipy", "sympy", "mpmath", "python-flint", "hypothesis")
 

@@ -41,7 +41,8 @@ def mathml(latex: str, display: str = "inline") -> str:
     pieces: list[Element] = []
     for term in (term for row in root for term in row):
         breaks = bool(pieces) and term.tag == "mo" and term.text in _BREAK_BEFORE
-        if breaks and pieces[-1][-1].text not in ("(", *_BREAK_BEFORE):  # or it is a sign
+        # After a bracket or another operator, + and − are signs, and no place to break a line.
+        if breaks and pieces[-1][-1].text not in ("(", *_BREAK_BEFORE):
             term.set("form", "infix")
             pieces.append(Element("math", pieces[0].attrib))
         elif not pieces:

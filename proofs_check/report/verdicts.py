@@ -104,7 +104,8 @@ class AuditRun:
     """All that one `proofs-check run` found, and how it was run."""
 
     findings: Sequence[Finding]
-    listed: Sequence[Claim]  # all that there are, of which a run may take some
+    # These are all the claims that there are. A run may take only some of them.
+    listed: Sequence[Claim]
     ctx: Context
     out: Path
     provenance: Provenance

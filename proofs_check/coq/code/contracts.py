@@ -17,7 +17,8 @@ Parameters = Mapping[str, str]  # for each name, a kind and its sizes, such as "
 class Kind(NamedTuple):
     type: str  # in Coq, with {} for each size
     value: str  # the function that makes a Python value of it
-    hypothesis: str = ""  # on this parameter alone, so that no two can contradict each other
+    # A hypothesis speaks of this parameter alone, so that no two can contradict each other.
+    hypothesis: str = ""
 
 
 KINDS = {
@@ -36,14 +37,18 @@ SIZES = {"d": "d", "m": "m", "n": "n", "dm": "(m * d)", "n_t": "(n_ t)", "k_t": 
 
 @dataclass(frozen=True)
 class Learner:
-    settings: Parameters  # of __init__
-    round: Parameters  # of update. Each other method takes all but the last, which is the response
+    # These are the parameters of __init__.
+    settings: Parameters
+    # These are the parameters of update. Each other method takes all but the last, which is the
+    # response.
+    round: Parameters
     answers: Mapping[str, str]  # what each other method returns in round t, as a term of Coq
 
 
 @dataclass(frozen=True)
 class Function:
-    round: Parameters  # these come first, as sequences of t rounds
+    # These parameters come first, and each is a sequence of t rounds.
+    round: Parameters
     settings: Parameters
     answer: str
 

@@ -13,7 +13,8 @@ from graphlib import CycleError, TopologicalSorter
 from .trusted import PRIMITIVES, Refused, without_docstring, without_trusted
 
 _OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.MatMult: "matmul"}
-_CALLS = {  # by name and number of arguments
+# The calls that can be translated are listed by name and number of arguments.
+_CALLS = {
     **{("len", 1): "len", ("range", 1): "range", ("minus", 2): "subtract"},
     **{("dot", 2): "np_dot", ("outer", 2): "np_outer", ("kron", 2): "np_kron"},
     **{("zeros", 1): "zeros1", ("zeros", 2): "zeros2", ("clip", 2): "clip"},
@@ -123,9 +124,12 @@ class _Scope:
     module: _Module
     owner: str = ""
     method: str = ""
-    parts: dict[str, tuple[str, bool]] = field(default_factory=dict)  # attribute: class, is a list
-    names: dict[str, str] = field(default_factory=dict)  # local: its name in Coq
-    learners: dict[str, str] = field(default_factory=dict)  # loop variable: its class
+    # For each attribute that holds learners, this gives their class, and whether it is a list.
+    parts: dict[str, tuple[str, bool]] = field(default_factory=dict)
+    # This gives each local variable its name in Coq.
+    names: dict[str, str] = field(default_factory=dict)
+    # This gives the class of each loop variable that holds a learner.
+    learners: dict[str, str] = field(default_factory=dict)
     calls: list[str] = field(default_factory=list)
 
     def definition(self, name: str, node: ast.FunctionDef) -> str:
@@ -191,7 +195,8 @@ class _Scope:
                 orelse=[],
             ) if self.method == "update" and whose == run:
                 inner, loop = self.loop(node.target, node.iter)
-                inner.owner = ""  # no self in the body: Python would see it half updated
+                # The body may not use self, because Python would see it half updated.
+                inner.owner = ""
                 if run in inner.learners:
                     body = inner.invoke(call, inner.learners[run], inner.names[run], "update")
                     return [("self", f'setattr self "{part}" {loop.format(body)}')]
