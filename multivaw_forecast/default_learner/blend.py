@@ -52,8 +52,9 @@ class Blend(PerNode):
         each = losses.each + (floor + 1e-300)
         np.divide(each.min(axis=0), each, out=each)  # 1 for the best
         logs = np.log(each.clip(min=1e-30, out=each), out=each)
-        sharper = SHARPER * logs
-        self.sharper = np.exp(sharper.clip(min=-100, out=sharper), out=sharper)
+        sharper = np.maximum(logs, -100 / SHARPER)
+        sharper *= SHARPER
+        self.sharper = np.exp(sharper, out=sharper)
         # A rule that was exact for the last third of a node's life is followed, and nothing else.
         longest = losses.streak.max(axis=0)
         self.exact = longest >= np.maximum(3, losses.count / 3)
@@ -67,7 +68,7 @@ class Blend(PerNode):
         self.weights[SMOOTHERS : SMOOTHERS + RULES, exact] = (
             losses.streak[:, exact] == longest[exact]
         )
-        self.weights /= self.weights.sum(axis=0)
+        self.weights *= 1 / self.weights.sum(axis=0)
         self.count = losses.count.copy()
         # This takes an error to units of the usual one. It is 0 where MultiVAW is to stay out.
         self.unit = quotient(free & (losses.count > 1), self.scale)

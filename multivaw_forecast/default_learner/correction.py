@@ -73,9 +73,10 @@ def hints(
         ]
     )
     scale = blend.scale[leaves] * (blend.unit[leaves] > 0)
-    columns = np.vstack([others.take(leaves, axis=1) - anchor[leaves], moved, recent * scale])
-    np.minimum(columns, LARGEST * scale, out=columns)
-    return np.asarray(np.maximum(columns, -LARGEST * scale, out=columns))
+    others -= anchor
+    columns = np.concatenate([others.take(leaves, axis=1), moved[None], recent * scale])
+    scale *= LARGEST
+    return np.asarray(np.maximum(np.minimum(columns, scale, out=columns), -scale, out=columns))
 
 
 class Rows:

@@ -45,7 +45,8 @@ class Filters(PerNode):
 
     def _seasonal(self, slot: int) -> tuple[Floats, Floats]:
         """What multiplies a level, and what is added to it."""
-        index = np.vstack([np.zeros_like(self.last), self.season.index[slot]])[:, None]
+        index = np.zeros((len(self.level), 1, len(self.last)))
+        index[1:, 0] = self.season.index[slot]
         share = index * self.season.relative
         return 1 + share, index - share
 
@@ -81,9 +82,9 @@ class Filters(PerNode):
         steps *= np.maximum(TREND[TRENDED], quotient(1.0, self.count)) * (self.count > 0)
         self.trend += steps
         self.trend *= KEPT[TRENDED]
-        if (rate := self.compounding.rate).any():
-            grown = (rate * self.level[:, TRENDED]).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
-            np.copyto(self.trend, grown, where=rate != 0)
+        if len(growing := np.flatnonzero(self.compounding.rate)):
+            grown = self.compounding.rate[growing] * self.level[:, TRENDED, growing]
+            self.trend[..., growing] = grown.clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
         self.level[:, TRENDED] += self.trend
         self.step, self.last = (y - self.last) * (self.count > 0), y
         self.count += moved
@@ -101,7 +102,8 @@ class Filters(PerNode):
         self.compounding.learn(y, season.values[slot], positive, cycled, season.slots)
         self._follow(slot, y, seen, errors)
         complete = np.flatnonzero(self.season.learn(slot, y, seen, self.compounding.rate))
-        self.level[1:, :, complete], self.trend[1:, :, complete] = self.season.mean[complete], 0.0
+        if len(complete):
+            self.level[1:, :, complete], self.trend[1:, :, complete] = season.mean[complete], 0.0
         rate = np.where(self.season.age > self.season.slots + 1, 0.5, 1.0)
         self.usual_change[slot] += rate * (self.step - self.usual_change[slot])
         self.change[slot] = self.step

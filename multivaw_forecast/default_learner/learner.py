@@ -225,7 +225,7 @@ class DefaultPath(_Forecasting):
             self.vaw.predict(Rows(hierarchy, self.blend, asked).features(columns))
         corrections = FADING**step * (self.vaw.theta @ columns) * asked
         leaves = reconciled + self.carried[own] + corrections
-        self.carried[own] += self.gains[0, own] * corrections
+        self.carried[own] += self.gains[0][own] * corrections
         errors = np.subtract(anchor, forecasts, out=forecasts)
         self.filters.suppose(slot, anchor, hierarchy.holds(asked), errors)
         return self.coherent.floored(leaves * asked, self.may_be_negative)

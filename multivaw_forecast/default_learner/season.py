@@ -35,11 +35,13 @@ class Season(PerNode):
         a period, or 0. It is kept out of the indices.
         """
         new = np.flatnonzero(seen & (self.age == 0))
-        self.values[:, new], self.total[new] = y[new], self.slots * y[new]
-        self.relative[new] = self.may_be_relative
-        turned = np.flatnonzero(self.relative & (y <= 0))
-        self.index[..., turned] *= self.mean[turned]
-        self.relative[turned] = False
+        if len(new):
+            self.values[:, new], self.total[new] = y[new], self.slots * y[new]
+            self.relative[new] = self.may_be_relative
+        # A share of the level means nothing once a value is not positive.
+        if len(turned := np.flatnonzero(self.relative & (y <= 0))):
+            self.index[..., turned] *= self.mean[turned]
+            self.relative[turned] = False
 
         self.age += seen | (self.age > 0)
         before = self.mean

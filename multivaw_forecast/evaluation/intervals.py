@@ -72,7 +72,7 @@ class Intervals(Stored):
         if step > 1 and not self.usual.plain:
             memory = FAR_MEMORY ** max(1, self.reach / steps)
         counts *= np.where(total > 0, memory, 1.0)
-        counts += new * INDEPENDENT / np.maximum(total, INDEPENDENT) / steps
+        counts += new * (INDEPENDENT / np.maximum(total, INDEPENDENT) / steps)
 
     def half_widths(
         self, level: float, slots: Sequence[int], forecasts: Floats, gains: Floats
@@ -99,8 +99,8 @@ class Intervals(Stored):
 
 def _bin(ratios: Floats) -> NDArray[np.intp]:
     """The edges are evenly spaced in the logarithm, so no search is needed."""
-    steps = np.log(ratios.clip(EDGES[1] / 2, EDGES[-1]) / EDGES[1]) / np.log(EDGES[2] / EDGES[1])
-    return np.asarray(np.ceil(steps).clip(0, len(EDGES) - 2).astype(np.intp))
+    steps = np.log(np.maximum(ratios / EDGES[1], 1)) / np.log(EDGES[2] / EDGES[1])
+    return np.asarray(np.minimum(np.ceil(steps), len(EDGES) - 2).astype(np.intp))
 
 
 def _octave(step: int) -> int:

@@ -78,7 +78,8 @@ class UsualError(PerNode):
             loss = np.log(claimed)
             loss += ratio / claimed
             loss -= (1 - EVIDENCE_MEMORY) * self.losses
-            np.add(self.losses, loss, out=self.losses, where=judged)
+            loss *= judged
+            self.losses += loss
             self._weights = None
             if len(self.excess) > 1:
                 # The first cycle's errors only show that the season was not known yet.
@@ -90,7 +91,8 @@ class UsualError(PerNode):
         cut = np.where(self.count < 3, np.inf, np.maximum(OUTLYING * each, self.last))
         change = quotient(np.minimum(error, cut), units) - self.means
         change *= rate(self.memories, self.count)
-        np.add(self.means, change, out=self.means, where=scored)
+        change *= scored
+        self.means += change
         self.last = np.where(scored, error, self.last)
         self.count += scored
 

@@ -19,4 +19,5 @@ def rate(memory: float | Floats, count: Floats) -> Floats:
 
 def quotient(above: ArrayLike, below: Floats) -> Floats:
     """`above / below`, but 0 where `below` is not positive."""
-    return np.asarray(above / np.where(below > 0, below, np.inf))
+    positive = below > 0
+    return np.asarray(above / (below if positive.all() else np.where(positive, below, np.inf)))

@@ -28,6 +28,8 @@ class Closures(Stored):
     def at(self, slots: Slots) -> Mask:
         misses = self.misses[self.starts + slots]
         long = misses >= MISSES
+        if not long.any():
+            return np.asarray(long[0])
         long[long] = quotient(self.gaps[long], self.visits[long]) ** (misses[long] - 1.0) <= CHANCE
         return np.asarray(long.any(axis=0))
 

@@ -47,7 +47,7 @@ class Reconciler(PerNode):
         usable = has_total & ~hierarchy.holds(~known)
         values = given.copy()
         values[hierarchy.leaves] = leaves
-        misses = np.where(usable, np.abs(values - hierarchy.S @ np.nan_to_num(leaves)), 0.0)
+        misses = np.where(usable, np.abs(values - self._sums(leaves)), 0.0)
         miss, self.missed = misses.max(), np.maximum(self.missed, misses)
         if miss <= ROUNDING * np.nanmax(np.abs(given)):
             return leaves, 0.0
@@ -62,10 +62,14 @@ class Reconciler(PerNode):
     def partial(self, given: Floats, lacking: Mask) -> Mask:
         """The given totals that hold a `lacking` leaf, and are just the sum of the others."""
         hierarchy = self._hierarchy
-        if np.isnan(given[self._is_total]).all():
+        if not lacking.any() or np.isnan(given[self._is_total]).all():
             return np.zeros(len(given), dtype=bool)
-        rest = np.abs(given - hierarchy.S @ np.nan_to_num(given[hierarchy.leaves]))
+        rest = np.abs(given - self._sums(given[hierarchy.leaves]))
         return np.asarray(hierarchy.holds(lacking) & (rest <= MATERIAL * np.abs(given)))
+
+    def _sums(self, leaves: Floats) -> Floats:
+        """Each node's sum of the leaves that are known."""
+        return np.asarray(self._hierarchy.S @ np.where(np.isnan(leaves), 0.0, leaves))
 
     def _recover(self, leaves: Floats, given: Floats, has_total: np.ndarray) -> None:
         """The only missing leaf under a given total is what the others leave of it."""
@@ -76,7 +80,7 @@ class Reconciler(PerNode):
         lone = (members @ (missing * np.arange(len(leaves))))[totals].astype(np.intp)
         lone, nearest = np.unique(lone, return_index=True)
         totals = totals[nearest]
-        rest = (given - S @ np.nan_to_num(leaves))[totals]
+        rest = (given - self._sums(leaves))[totals]
         material = np.abs(rest) > MATERIAL * np.abs(given[totals])
         if not self._project:
             material &= np.abs(rest) > DOUBT * self.missed[totals]
