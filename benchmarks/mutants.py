@@ -10,8 +10,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -98,18 +97,19 @@ def killed(verdict: str) -> bool:
     return verdict in ("killed", "timeout")
 
 
-def shortfalls(verdicts: dict[str, str], floor: float) -> Iterator[str]:
-    """A line for each way in which these verdicts miss the gate."""
-    modules = defaultdict(list)
-    for mutant, verdict in verdicts.items():
-        modules[mutant.rpartition(".")[0]].append(verdict)
-        if verdict == "no tests":
-            yield f"No test runs the function of {mutant}."
-    scopes = [("The part", list(verdicts.values()), floor)]
-    scopes += [(name, own, MODULE_FLOOR) for name, own in modules.items() if len(own) >= MANY]
-    for name, own, least in scopes:
-        if (count := sum(map(killed, own))) < least * len(own):
-            yield f"{name}: {count} of {len(own)} killed, which is below {least:.0%}."
+def module_of(mutant: str) -> str:
+    return mutant.rpartition(".")[0]
+
+
+def weak_modules(verdicts: dict[str, str]) -> dict[str, str]:
+    """The modules that miss MODULE_FLOOR, each with its score in words."""
+    tried = Counter(map(module_of, verdicts))
+    dead = Counter(module_of(mutant) for mutant, verdict in verdicts.items() if killed(verdict))
+    return {
+        module: f"{dead[module]} of {count} killed"
+        for module, count in tried.items()
+        if count >= MANY and dead[module] < MODULE_FLOOR * count
+    }
 
 
 def main() -> int:
@@ -136,7 +136,16 @@ def main() -> int:
     count, tried = len(verdicts) - len(survivors), len(verdicts)
     print(f"Killed {count:,} of the {tried:,} tried: {count / tried:.1%}. {len(every):,} exist.")
     print(", ".join(f"{verdict}: {n:,}" for verdict, n in Counter(verdicts.values()).items()))
-    failures = list(shortfalls(verdicts, part.floor))
+    failures = [f"No test runs {name}." for name in verdicts if verdicts[name] == "no tests"]
+    if count < part.floor * tried:
+        failures.append(f"That is below {part.floor:.0%}.")
+    if weak := weak_modules(verdicts):
+        # A small sample can be unlucky, so a module is judged on all of its mutants.
+        names = [name for name in every if module_of(name) in weak]
+        output(mutmut(work, "run", "--max-children", str(arguments.jobs), *names))
+        every = verdicts_so_far(work)
+        weak = weak_modules({name: every[name] for name in names})
+    failures += [f"{name}: {score}, below {MODULE_FLOOR:.0%}." for name, score in weak.items()]
     print("\n".join(failures) or "The gate is met.")
     return int(bool(failures))
 

@@ -20,4 +20,5 @@ def rate(memory: float | Floats, count: Floats) -> Floats:
 def quotient(above: ArrayLike, below: Floats) -> Floats:
     """`above / below`, but 0 where `below` is not positive."""
     positive = below > 0
-    return np.asarray(above / (below if positive.all() else np.where(positive, below, np.inf)))
+    divisor = below if positive.all() else np.where(positive, below, np.inf)
+    return np.asarray(np.divide(above, divisor))

@@ -147,3 +147,12 @@ def test_the_limit_on_a_state_counts_each_lambda(monkeypatch):
 def test_too_many_forecasts_at_once_are_refused():
     with pytest.raises(SizeError, match="in several parts"):
         backtest(np.ones((2**15, 3)), S, np.ones((2**15, 1)), lam=np.ones(2**14))
+
+
+@pytest.mark.parametrize(
+    ("summing", "cause"),
+    [(sparse.csr_array([[1j]]), "S must be a real matrix"), ([1.0], "^S must ")],
+)
+def test_a_bad_summing_matrix_is_refused_by_name(summing, cause):
+    with pytest.raises(ValueError, match=cause):
+        backtest([[1.0]], summing, [[1.0]])

@@ -22,6 +22,7 @@ METHODS = {
     if inspect.isclass(owner)
     for attribute, member in inspect.getmembers(owner)
     if not attribute.startswith("_") or attribute == "__call__"
+    if "mutmut" not in attribute  # Mutation testing adds copies of each method.
     if inspect.isfunction(member) or isinstance(member, property)
 }
 PUBLIC = EXPORTED | METHODS

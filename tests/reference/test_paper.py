@@ -5,6 +5,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+import sympy
 from reference_support import (
     MATRIX,
     MATRIX_YS,
@@ -164,3 +165,21 @@ def test_small_integer_types_are_exact_and_a_float_among_them_means_float64(name
         forecast = forecasts_of(name, *types)[-1]
         assert forecast.dtype == np.float64
         assert forecast == pytest.approx(np.array(exact[-1], float), rel=1e-6)
+
+
+def test_a_symbolic_pivot_that_only_cancels_to_zero_is_zero():
+    s = sympy.Symbol("s")
+    S = np.array([[1, s], [s + 1, s**2 + s]])  # The second column is s times the first.
+    expected = sympy.Matrix([[1, 3], [4, 12]]).pinv()
+    assert sympy.Matrix(paper.pinv(S)).applyfunc(sympy.cancel).subs(s, 3) == expected
+
+
+@pytest.mark.parametrize("learner", [paper.MetaVAW, paper.MetaVAWByProjection])
+def test_a_float_lambda_takes_an_integer_S_to_float64(learner):
+    assert learner(np.array([[1, 1], [1, 0], [0, 1]]), 1.0, 1).S_dagger.dtype == np.float64
+
+
+def test_the_float_pseudoinverse_drops_what_lies_below_the_rounding_of_its_size():
+    S = np.eye(100, 2) * [1, 1e-14]  # The cut-off for 100 rows is 2.2e-14.
+    assert not paper.pinv(S)[1].any()
+    assert paper.pinv(S[:2])[1, 1] == pytest.approx(1e14)
