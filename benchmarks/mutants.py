@@ -20,7 +20,10 @@ source_paths = ["{package}"]
 only_mutate = {included}
 do_not_mutate = {excluded}
 pytest_add_cli_args_test_selection = ["tests"]
-pytest_add_cli_args = ["-p", "no:hypothesispytest", "-p", "no:xdist", "--tb=no"]
+# The threads of polars and Arrow do not survive mutmut's fork, and a hang would count as a kill.
+pytest_add_cli_args = [
+    "-p", "no:hypothesispytest", "-p", "no:xdist", "--tb=no", "-k", "not polars and not arrow"
+]
 use_git_change_detection = false
 """
 

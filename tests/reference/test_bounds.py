@@ -190,3 +190,7 @@ def test_no_bound_without_its_hypotheses():
     for bound in (bounds.corollary_4_4_2, bounds.sharp_multivaw):
         with pytest.raises(ValueError, match=r"^round 1: eigenvalue must be positive"):
             bound(S, SMALL_XS, SMALL_YS, 1, eigenvalue=-1)
+
+
+def test_corollary_3_2_takes_a_single_round():
+    assert float(bounds.corollary_3_2([[[1]]], [[2]], 1).log_term) == pytest.approx(4 * np.log(2))

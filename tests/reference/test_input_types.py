@@ -118,6 +118,9 @@ def test_a_table_can_still_ask_to_be_exact():
         assert play(mv.MultiVAW(1), [frame] * 2, [[1]] * 2)[1].tolist() == [Fraction(2, 5)]
 
 
+TABLES = {"pandas": pd.DataFrame, "polars": pl.DataFrame, "arrow": pa.table}
+
+
 def named(value):
     names = [list("abcd"[:n]) for n in np.shape(value)]
     return (pd.DataFrame if len(names) == 2 else pd.Series)(value, *names) if names else value
@@ -137,7 +140,7 @@ def test_names_in_another_order_are_refused_along_each_axis(name, argument):
     assert np.array_equal(learner.predict(**features_of(good)), fresh.predict(**features_of(plain)))
 
 
-@pytest.mark.parametrize("table", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
 def test_each_kind_of_table_has_its_columns_checked(table):
     first, learner = table({"a": [1], "b": [2]}), mv.MultiVAW(1)
     learner.update(first, [1])
@@ -165,6 +168,15 @@ def test_names_are_checked_in_a_schedule():
     assert "x names its features" in message(learner.predict, [[1, 1]], x[::-1])
 
 
+def test_names_are_checked_in_a_fixed_regularizer():
+    M = named([[2, 1], [1, 3]])
+    backwards, crossed = M.iloc[::-1, ::-1], M.iloc[::-1]
+    assert "X names its features" in message(mv.WoodburyVAW(backwards).predict, M)
+    assert "W names its features" in message(mv.KroneckerVAW([[1]], backwards).predict, M)
+    for learner in mv.WoodburyVAW, lambda Lambda: mv.KroneckerVAW([[1]], Lambda):
+        assert message(learner, crossed).startswith("round 1: regularizer names its features")
+
+
 def test_names_are_checked_in_the_bounds():
     M, x = named([[2, 1], [1, 3]]), named([1, 2])
     backwards = M.iloc[::-1, ::-1]
@@ -181,7 +193,7 @@ def test_names_are_checked_in_the_bounds():
         assert bound.penalty(M) == 175
 
 
-@pytest.mark.parametrize("table", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
 def test_the_columns_of_a_table_are_not_taken_for_rounds(table):
     xs = table({"a": [1, 2], "b": [3, 4]})
     assert message(mv.bounds.vaw, xs, [1, 1], 1).endswith("not a table; pass its rows")
@@ -242,3 +254,9 @@ def test_a_shallow_copy_learns_on_its_own(name):
     twin.update(**good)
     assert (learner.t, twin.t) == (3, 4)
     assert np.array_equal(learner.predict(**features_of(good)), before)
+
+
+def test_a_tiny_column_of_mpf_is_not_taken_for_a_dependent_one():
+    learner = mv.MetaVAW(in_mpf(np.array([[1, 0], [0, 2.0**-80]])), mpmath.mpf(1))
+    learner.update([1], [3, 3])
+    assert [float(v) for v in learner.predict([1])] == pytest.approx([1, 1])
