@@ -148,13 +148,17 @@ def test_the_conditioning_is_tested_again_when_the_diagonal_has_doubled(monkeypa
     assert tested == [1, 4, 10]
 
 
-@pytest.mark.parametrize("name", ["MultiVAW", "MultiVAWOHF"])
+@pytest.mark.parametrize("name", ["MultiVAW", "MultiVAWOHF", "MatrixVAW"])
 def test_a_regularizer_that_may_fall_keeps_the_digits_that_it_would_uncover(name):
     def run(c):
         xs = c(PLAIN[:, :1] + 1e-6 * PLAIN)
-        columns = [xs[:, None]] if name == "MultiVAW" else [np.ones((T, 1, 1)), xs]
+        columns = {
+            "MultiVAW": [xs[:, None], YS[:, :1]],
+            "MultiVAWOHF": [np.ones((T, 1, 1)), xs, YS[:, :1]],
+            "MatrixVAW": [np.ones((T, 1, 1)), xs[..., None], YS[:, :1, None]],
+        }[name]
         learner = getattr(mv, name)(lambda t: 1 if t < 5 else 1e-20, allow_decreasing=True)
-        return np.array(play(learner, *columns, YS[:, :1]), float)
+        return np.array(play(learner, *columns), float)
 
     assert run(np.asarray) == pytest.approx(run(rational), abs=1e-9)
 

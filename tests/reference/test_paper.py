@@ -183,3 +183,12 @@ def test_the_float_pseudoinverse_drops_what_lies_below_the_rounding_of_its_size(
     S = np.eye(100, 2) * [1, 1e-14]  # The cut-off for 100 rows is 2.2e-14.
     assert not paper.pinv(S)[1].any()
     assert paper.pinv(S[:2])[1, 1] == pytest.approx(1e14)
+
+
+@pytest.mark.parametrize(("given", "used"), [(np.float64, np.float64), (np.int64, object)])
+def test_only_integers_leave_the_fast_arithmetic_of_numpy(given, used):
+    def product(A, B):
+        assert A.dtype == used
+        return A @ B
+
+    assert paper.exactly(product, np.ones((1, 2), given), np.ones(2, given)) == [2]
