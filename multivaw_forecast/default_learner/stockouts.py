@@ -4,7 +4,7 @@ import numpy as np
 
 from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.online.clock import Slots
-from multivaw_forecast.online.stored import Growth, Stored, widened
+from multivaw_forecast.online.stored import PerLeaf
 
 # A zero is sudden if its forecast was above this many root mean squared errors.
 CLEAR_OF_ZERO = 2
@@ -17,8 +17,8 @@ RARE = 0.03
 LONGEST = 30
 
 
-class StockOuts(Stored):
-    """Two sudden zeros in a row start a stock-out. The last axis of each array is the leaves."""
+class StockOuts(PerLeaf):
+    """Two sudden zeros in a row start a stock-out."""
 
     ARRAYS = ("lasted", "sudden", "zeros", "share")
 
@@ -51,8 +51,3 @@ class StockOuts(Stored):
         lone = sudden & ~self.out & (self.share < RARE)
         self.share += (1 - MEMORY) * ~(missing | self.out) * (zero - self.share)
         return np.asarray(lone)
-
-    def grow(self, growth: Growth) -> None:
-        for name in self.ARRAYS:
-            wider = widened(getattr(self, name), growth.leaves, len(growth.hierarchy.leaves), 0)
-            setattr(self, name, wider)

@@ -62,6 +62,18 @@ class PerNode(Stored):
             setattr(self, name, wider)
 
 
+class PerLeaf(Stored):
+    """Each array ends in an axis of leaves. A new leaf holds 0, unless FILLS says otherwise."""
+
+    FILLS: ClassVar[Mapping[str, float]] = {}
+
+    def grow(self, growth: Growth) -> None:
+        super().grow(growth)
+        for name in self.ARRAYS:
+            size, fill = len(growth.hierarchy.leaves), self.FILLS.get(name, 0)
+            setattr(self, name, widened(getattr(self, name), growth.leaves, size, fill))
+
+
 def widened(old: NDArray[Any], kept: NDArray[np.intp], size: int, fill: float) -> NDArray[Any]:
     """`old` with its last axis spread to the positions `kept` out of `size`."""
     new = np.full((*old.shape[:-1], size), fill, dtype=old.dtype)

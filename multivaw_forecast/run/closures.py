@@ -1,11 +1,13 @@
 """The hours and days at which a leaf is closed: it has no value there, cycle after cycle."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from multivaw_forecast.core.arrays import Integers, Mask
 from multivaw_forecast.online.clock import Slots
 from multivaw_forecast.online.running_means import quotient
-from multivaw_forecast.online.stored import Growth, Stored, widened
+from multivaw_forecast.online.stored import PerLeaf
 
 # A slot counts as closed once it has had no value for this many cycles in a row. One that never
 # had a value starts with one such miss.
@@ -14,8 +16,9 @@ MISSES = 3
 CHANCE = 1e-3
 
 
-class Closures(Stored):
+class Closures(PerLeaf):
     ARRAYS = ("misses", "visits", "gaps", "closed")
+    FILLS: ClassVar = {"misses": 1}
 
     def __init__(self, seasons: Slots, leaves: int) -> None:
         self.seasons = np.array(seasons)
@@ -45,8 +48,3 @@ class Closures(Stored):
         stray = seen & closed & (misses > MISSES)
         misses = (misses + (missed & (misses < 255))) * ~seen
         self.misses[self.starts + slots] = np.where(stray, MISSES, misses)
-
-    def grow(self, growth: Growth) -> None:
-        for name in self.ARRAYS:
-            wider = (growth.leaves, len(growth.hierarchy.leaves), name == "misses")
-            setattr(self, name, widened(getattr(self, name), *wider))

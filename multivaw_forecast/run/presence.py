@@ -1,5 +1,7 @@
 """When each leaf has had values: it decides which are forecast, and what the summary counts."""
 
+from typing import ClassVar
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -7,13 +9,14 @@ from numpy.typing import NDArray
 from multivaw_forecast.core.arrays import Mask
 from multivaw_forecast.core.hierarchy import Hierarchy
 from multivaw_forecast.core.messages import some, warn
-from multivaw_forecast.online.stored import Growth, Stored, widened
+from multivaw_forecast.online.stored import PerLeaf
 
 NEVER = -1
 
 
-class Presence(Stored):
+class Presence(PerLeaf):
     ARRAYS = ("first", "last", "count", "filled", "absent")
+    FILLS: ClassVar = {"first": NEVER, "last": NEVER}
 
     def __init__(self, leaves: int, ended_after: int) -> None:
         self.ended_after = ended_after
@@ -45,12 +48,6 @@ class Presence(Stored):
         self.count += seen
         self.filled += filled
         self.absent = np.where(seen, 0, self.absent + (self.started & ~closed))
-
-    def grow(self, growth: Growth) -> None:
-        kept, leaves = growth.leaves, len(growth.hierarchy.leaves)
-        for name in self.ARRAYS:
-            fill = NEVER if name in ("first", "last") else 0
-            setattr(self, name, widened(getattr(self, name), kept, leaves, fill))
 
 
 def warn_of_moves(hierarchy: Hierarchy, presence: Presence) -> None:
