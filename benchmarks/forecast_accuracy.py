@@ -59,7 +59,7 @@ def ours(data: DataSet, base: Forecasts | None = None) -> Forecasts:
 
 
 def without_the_step(data: DataSet) -> Forecasts:
-    """So large a λ holds θ at 0, and the MultiVAW step feeds nothing back into the other steps."""
+    """So large a λ holds θ at 0, which makes every correction of the MultiVAW step 0."""
     with mock.patch.object(correction, "LAM", 1e300):
         return ours(data)
 

@@ -6,7 +6,8 @@
 4. the forecasts are made to add up (`coherent`);
 5. MultiVAW corrects them, with a row for each node and one θ for all (`correction`, `vaw`).
 
-The last step feeds nothing back into the others.
+The corrections do not stand in for values in the other steps. The one exception is a sudden zero,
+which is recognised by the final forecast, and replaced by it (`stockouts`).
 """
 
 import copy
@@ -137,6 +138,7 @@ class DefaultLearner(_Forecasting):
         y, seen, joining = self._values(leaves, reconciled, live, was_live, live_next)
         if seen.any():
             errors = np.where(np.isnan(leaves), corrections, leaves - reconciled)
+            # A node whose row of X is all zeros takes no part, so its response is 0 too.
             self.vaw.update(X, rows.responses(errors) * (np.einsum("nk,nk->n", X, X) > 0))
         self.signed = self.signed | (seen & (y < 0))
         y, scored = np.where(seen, y - self.joined, base), seen & was_live
