@@ -19,16 +19,25 @@ SHARPER = 30
 
 
 class Losses(PerNode):
-    """Running means of squared errors: of each simple forecast, and of the anchor."""
+    """How well each node has been forecast, as running means.
+
+    Attributes:
+        count: the number of periods in which the node was scored.
+        each: the mean squared error, or *loss*, of each simple forecast.
+        anchor: the mean squared error of the anchor.
+        size: the mean absolute value of the node, beside which an error may be mere rounding.
+        streak: for each rule, the number of periods in a row in which it was exactly right.
+    """
 
     ARRAYS = ("count", "each", "anchor", "size", "streak")
 
     def __init__(self, forecasts: int, nodes: int) -> None:
         self.count, self.each = np.zeros(nodes), np.zeros((forecasts, nodes))
         self.anchor, self.size = np.zeros((2, nodes))
-        self.streak = np.zeros((RULES, nodes))  # how many periods in a row each rule was exact
+        self.streak = np.zeros((RULES, nodes))
 
     def learn(self, y: Floats, errors: Floats, error: Floats, scored: Mask) -> None:
+        """`errors` has a row for each simple forecast of `y`, and `error` is the anchor's."""
         slow, fast = (rate(memory, self.count) * scored for memory in (LOSS_MEMORY, SCALE_MEMORY))
         squares = np.square(errors)
         squares -= self.each
@@ -42,15 +51,26 @@ class Losses(PerNode):
 
 
 class Blend(PerNode):
-    """The weights and scales that the losses give. A path keeps them for all its periods."""
+    """The weights and scales that the losses give. A path keeps them for all its periods.
+
+    Attributes:
+        weights: each simple forecast's weight in the anchor. They add up to 1 for each node.
+        sharper: other weights, which all but pick the best simple forecast.
+        count: the number of periods in which the node was scored.
+        scale: the root mean squared error of the anchor.
+        unit: 1 / `scale`, or 0 for a node that MultiVAW is to leave alone.
+        exact: whether the node follows a rule so exactly that no other forecast gets any weight.
+    """
 
     ARRAYS = ("weights", "sharper", "count", "unit", "scale", "exact")
 
     def __init__(self, losses: Losses, live: Mask) -> None:
+        # These arrays are large, so the steps below work in place wherever they can.
         floor = (ROUNDING * losses.size) ** 2
         self.scale = np.sqrt(losses.anchor + floor)
         each = losses.each + (floor + 1e-300)
-        np.divide(each.min(axis=0), each, out=each)  # 1 for the best
+        # `logs` becomes log(least loss / own loss), which is 0 for a node's best forecast.
+        np.divide(each.min(axis=0), each, out=each)
         logs = np.log(each.clip(min=1e-30, out=each), out=each)
         sharper = np.maximum(logs, -100 / SHARPER)
         sharper *= SHARPER
@@ -59,6 +79,7 @@ class Blend(PerNode):
         longest = losses.streak.max(axis=0)
         self.exact = longest >= np.maximum(3, losses.count / 3)
         free = live & ~self.exact & (losses.count > 0)
+        # The prior is how each forecast has fared on average over the nodes that are not exact.
         prior = PRIOR * (logs @ free) / max(1, free.sum())
         logs *= SHARPNESS * np.minimum(losses.count / 3, 1 / (1 - LOSS_MEMORY))
         logs += SHARPNESS * (prior - prior.max())[:, None]
@@ -70,7 +91,6 @@ class Blend(PerNode):
         )
         self.weights *= 1 / self.weights.sum(axis=0)
         self.count = losses.count.copy()
-        # This takes an error to units of the usual one. It is 0 where MultiVAW is to stay out.
         self.unit = quotient(free & (losses.count > 1), self.scale)
 
     def anchor(self, forecasts: Floats) -> Floats:
@@ -81,10 +101,10 @@ class Blend(PerNode):
         return quotient(_weighted(self.sharper, forecasts), self.sharper.sum(axis=0))
 
     def without_season(self, forecasts: Floats) -> Floats:
-        """The anchor, if each smoother gave its weight to its twin that has no season."""
-        twins = self.weights[:SMOOTHERS].reshape(-1, len(LEVEL), len(self.scale)).sum(axis=0)
+        """What the anchor would be if no smoother had a season."""
+        pooled = self.weights[:SMOOTHERS].reshape(-1, len(LEVEL), len(self.scale)).sum(axis=0)
         rest = _weighted(self.weights[SMOOTHERS:], forecasts[SMOOTHERS:])
-        return _weighted(twins, forecasts[: len(LEVEL)]) + rest
+        return _weighted(pooled, forecasts[: len(LEVEL)]) + rest
 
 
 def _weighted(weights: Floats, forecasts: Floats) -> Floats:

@@ -15,6 +15,8 @@ ENOUGH = 0.01
 
 
 class Coherent:
+    """Reconciliation for one hierarchy. A is the rows of S that belong to totals."""
+
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.leaves = hierarchy.leaves
         self.totals = np.setdiff1d(np.arange(len(hierarchy.ids)), self.leaves)
@@ -25,7 +27,7 @@ class Coherent:
         """Least squares with weights 1/variance, by conjugate gradients.
 
         With V the leaves' variances and W the totals', the leaves move by V Aᵀ μ, where
-        (W + A V Aᵀ) μ is what the totals differ from their leaves by.
+        (W + A V Aᵀ) μ is the gap between each total's forecast and the sum of its leaves'.
         """
         leaves, V = base[self.leaves] * live, variance[self.leaves] * live
         below = self.squared @ V
@@ -55,5 +57,6 @@ class Coherent:
         above, below = self.A @ np.maximum(leaves, 0), -self.A @ np.minimum(leaves, 0)
         short = np.flatnonzero(~signed[self.totals] & (below > above) & (above >= 0))
         kept, (row, leaf) = np.ones(len(leaves)), self.A[short].nonzero()
+        # Each leaf keeps the least share that any of its totals allows, less a rounding.
         np.minimum.at(kept, leaf, (1 - 1e-12) * (above[short] / below[short])[row])
         return np.where(leaves < 0, kept * leaves, leaves)

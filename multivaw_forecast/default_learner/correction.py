@@ -17,6 +17,7 @@ from multivaw_forecast.default_learner.filters import (
 from multivaw_forecast.online.running_means import quotient
 from multivaw_forecast.online.stored import PerNode
 
+# MultiVAW runs with Λ = λI for this λ.
 LAM = 300.0
 # X_t has a column for each hint. The last five come from the recent errors.
 COLUMNS, FROM_ERRORS = 11, 5
@@ -24,7 +25,7 @@ COLUMNS, FROM_ERRORS = 11, 5
 LARGEST = 1.5
 # A row's weight in the loss grows with the values that its node has had, and is 1 at this many.
 SETTLED = 30
-# What is kept of a period's error in the running mean of errors.
+# This is the memory of the running mean of errors.
 ERROR_MEMORY = 0.8
 # θ is learnt one period ahead, so each further period takes only this share of the last one's θ.
 FADING = 0.7
@@ -43,9 +44,10 @@ class RecentErrors(PerNode):
         self.mean += (1 - ERROR_MEMORY) * (self.last - self.mean)
 
     def hints(self, hierarchy: Hierarchy, asked: Mask) -> Floats:
-        """FROM_ERRORS × leaves: a leaf's own errors, those of the leaves around it, and a constant.
+        """The five hints that come from errors, with a column for each leaf.
 
-        Means are doubled, since they vary less than one error does.
+        They are the leaf's last two errors, its mean error, the mean last error in the totals that
+        hold it, and a constant. The means are doubled, since they vary less than one error does.
         """
         members, leaves = hierarchy.members, hierarchy.leaves
         counts = hierarchy.counts(asked)
@@ -60,10 +62,11 @@ class RecentErrors(PerNode):
 def hints(
     blend: Blend, forecasts: Floats, anchor: Floats, moved: Floats, recent: Floats, leaves: Nodes
 ) -> Floats:
-    """COLUMNS × leaves, in the leaves' own units.
+    """All the hints, with a column for each leaf, in the units of its values.
 
     They are how far five other forecasts lie from the anchor, how far reconciliation `moved` it,
-    and the `recent` errors. `forecasts` and `anchor` are by node, and `leaves` are their places.
+    and the `recent` errors. `forecasts` and `anchor` have a column for each node, and `leaves` says
+    which of those are the leaves.
     """
     others = np.array(
         [
@@ -80,20 +83,22 @@ def hints(
 
 
 class Rows:
-    """Takes what is given by leaf to MultiVAW's rows: summed to nodes, scaled and weighted."""
+    """One round of MultiVAW, which has a row for each node.
 
-    def __init__(self, hierarchy: Hierarchy, blend: Blend, asked: Mask) -> None:
+    The leaves' hints and errors are summed to the nodes, put in units of each node's usual error,
+    and weighted. `X` is the paper's X_t, with a column for each hint.
+    """
+
+    def __init__(self, hierarchy: Hierarchy, blend: Blend, asked: Mask, hints: Floats) -> None:
         # Totals are few and matter more, and a young series says little of how it will settle.
         self.weights = np.sqrt(np.sqrt(hierarchy.counts(asked)) * blend.count / SETTLED)
         self.S, self.unit, self.asked = hierarchy.S, blend.unit, asked
-
-    def features(self, hints: Floats) -> Floats:
-        """X_t, nodes × COLUMNS."""
-        X: Floats = self.S @ np.multiply(hints.T, self.asked[:, None], order="C")
-        X *= (self.unit * self.weights)[:, None]
-        return X
+        self.X: Floats = self.S @ np.multiply(hints.T, asked[:, None], order="C")
+        self.X *= (self.unit * self.weights)[:, None]
 
     def responses(self, errors: Floats) -> Floats:
         """y_t, from the errors of the leaves' forecasts before the correction."""
         scaled = self.unit * (self.S @ (errors * self.asked))
-        return np.asarray(self.weights * scaled.clip(-LARGEST, LARGEST))
+        # A node whose row of X is all zeros takes no part, so its response is 0 too.
+        takes_part = np.einsum("nk,nk->n", self.X, self.X) > 0
+        return np.asarray(self.weights * scaled.clip(-LARGEST, LARGEST) * takes_part)

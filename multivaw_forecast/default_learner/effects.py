@@ -23,6 +23,17 @@ class Effects(PerNode):
     The user's features either add amounts, or multiply the node's value on an ordinary day, which
     is a day with every feature at its mean. Each node takes the model that has forecast better.
     Below, `x` is features × nodes, and `rest` is a steady forecast of what the effects leave.
+
+    Attributes:
+        changes: the regression in which the features add amounts.
+        logarithms: the same regression on log y, in which they multiply.
+        levels: a plain regression of y itself on the user's features.
+        lead: the squared error that multiplying has saved over adding. It picks the model.
+        offset: a constant part of the effect, which absorbs changes of the slopes and of the level.
+        started: whether the node has had a value with all its features.
+        first: each feature's first value. The next three are measured from it.
+        latest, lowest, highest: each feature's last value, and the range of its values so far.
+        doubted: each feature's last value that was taken for a typing error.
     """
 
     ARRAYS = ("started", "first", "latest", "lowest", "highest", "doubted", "offset", "lead")
@@ -35,8 +46,7 @@ class Effects(PerNode):
         self.logarithms = Changes(own, slots, nodes) if own else None
         self.started, self.offset = np.zeros(nodes, dtype=bool), np.zeros(nodes)
         self.first, self.latest, self.lowest, self.highest = np.zeros((4, features, nodes))
-        self.doubted = np.zeros((own, nodes))  # the latest value that was taken for a typing error
-        self.lead = np.zeros(nodes)  # the squared error that factors have saved over amounts
+        self.doubted, self.lead = np.zeros((own, nodes)), np.zeros(nodes)
 
     def _filled(self, x: Floats) -> Floats:
         """Each feature less its first value, so that a constant feature is exactly 0.
@@ -62,24 +72,27 @@ class Effects(PerNode):
         return added, ordinary + (rest + ordinary) * np.expm1(exponent.clip(*np.log(FACTORS)))
 
     def effect(self, x: Floats, rest: Floats) -> Floats:
+        """The effect of the features, under the model that each node has taken."""
         if not len(x):
             return self.offset.copy()
         added, multiplied = self._by_model(x, rest)
         return np.where(self.lead > 0, multiplied, added)
 
     def of_second_season(self, x: Floats) -> Floats:
+        """The part of the effect that is due to the last feature, which is the second season."""
         return np.asarray(self.changes.regression.slopes[-1] * self._trusted(x)[-1])
 
     def fitted(self, x: Floats) -> Floats:
-        """The plain regression on the user's features, which suits another model's forecasts."""
+        """The forecast of `levels`. It does well where a feature is another model's forecast."""
         means = self.levels.means[0]
         deviations = self._trusted(x)[: self.own] - means[1:]
         return np.asarray(means[0] + (self.levels.slopes * deviations).sum(axis=0))
 
     def believed(self, x: Floats, rest: Floats, surprise: Floats, noise: Floats) -> Floats:
-        """`x` with NaN for a typing error: a value far outside its range that y did not answer.
+        """`x`, with NaN in place of each value that looks like a typing error.
 
-        `surprise` is y less the anchor. A value like the last doubted one is believed.
+        That is a value far outside the feature's past range, to which y did not respond. If one
+        like it comes again, it is believed. `surprise` is y less the anchor.
         """
         if not self.own:
             return x
@@ -99,7 +112,7 @@ class Effects(PerNode):
     def learn(
         self, slot: int, y: Floats, x: Floats, rest: Floats, seen: Mask, noise: Floats
     ) -> None:
-        """`noise` is the variance of each node's errors."""
+        """Learn one period's values `y`. `noise` is the variance of each node's errors."""
         if not len(x):
             return
         seen = seen & ~np.isnan(x).any(axis=0)
@@ -120,6 +133,7 @@ class Effects(PerNode):
         self.offset -= ((slopes - before) * usual).sum(axis=0)
         if self.logarithms is not None:
             self.levels.learn(0, pair[: 1 + self.own], seen, noise)
+            # A value of 0 has no logarithm, so it counts as the least factor times the level.
             level = self.changes.baseline[0]
             positive = seen & (level > 0) & (y >= 0)
             pair[0] = np.log(np.maximum(y, FACTORS[0] * level), out=0 * y, where=positive)
@@ -129,7 +143,11 @@ class Effects(PerNode):
 
 
 def second_season(season: Season, slot: int, noise: Floats) -> Floats:
-    """The mean index around a slot, and as much of the slot's own as stands out from the noise."""
+    """The second season at this slot, as a feature.
+
+    A long season has had few values in each slot. So this is the mean index of the slots around it,
+    plus as much of the slot's own difference from that mean as stands out from the `noise`.
+    """
     smooth = season.index[(slot + NEIGHBOURS) % season.slots, 0].mean(axis=0)
     sharp = season.index[slot, 0] - smooth
     chance = EVIDENCE * noise / np.maximum(season.visits[slot], 1)

@@ -9,7 +9,9 @@ from multivaw_forecast.default_learner.season import Season
 from multivaw_forecast.online.running_means import quotient
 from multivaw_forecast.online.stored import PerNode
 
-# Holt's recursion: the rate of the level, the rate of the trend, and what is kept of the trend.
+# Each smoother is Holt's recursion, which has three constants: the share of an error that goes into
+# the level, the share of that step that goes into the trend, and the share of the trend that is
+# kept for the next period. The first four recursions have no trend.
 LEVEL, TREND, KEPT = np.array(
     [
         *[(rate, 0.0, 0.0) for rate in (0.03, 0.15, 0.4, 0.9)],
@@ -17,34 +19,44 @@ LEVEL, TREND, KEPT = np.array(
     ]
 ).T[..., None]
 TRENDED = slice(4, None)
-SEASON_RATES = (0.05, 0.25)  # each recursion runs with no season, and with each of these
+# Each recursion runs three times: with no season, with a slow one and with a fast one.
+SEASON_RATES = (0.05, 0.25)
 SMOOTHERS = len(LEVEL) * (1 + len(SEASON_RATES))
 RULES = 6
-# The rows of some of the forecasts: two smoothers with the slow season, and three rules.
+# Other steps use five of the forecasts by their rows: two smoothers that have the slow season, and
+# three of the rules.
 STEADY, QUICK = len(LEVEL) + 1, len(LEVEL) + 3
 LAST, SEASON_AGO, SEASONAL_CHANGE = SMOOTHERS, SMOOTHERS + 2, SMOOTHERS + 3
-# The share of an error that each forecast takes into its level, and into its trend.
+# These are the shares of an error that each forecast takes into its level, and into its trend.
 LEVEL_GAINS = np.r_[np.tile(LEVEL[:, 0], 3), 1, 1, 0, 1, 1, 1]
 TREND_GAINS = np.r_[np.tile((LEVEL * TREND)[:, 0], 3), 0, 1, 0, 0, 0, 0]
 
 
 class Filters(PerNode):
+    """The state of every simple forecast.
+
+    Attributes:
+        count: the number of values that the node has had.
+        level, trend: what each smoother expects in the next period, by season, recursion and node.
+        last, step: the last value, and its difference from the one before.
+        change: for each slot, the step into it in the last cycle.
+        usual_change: a running mean of that step.
+        growth: that step as a share of the value before it.
+    """
+
     ARRAYS = ("count", "level", "trend", "last", "step", "change", "usual_change", "growth")
     PARTS = ("season", "compounding")
 
     def __init__(self, slots: int, nodes: int) -> None:
         self.season = Season(slots, nodes, SEASON_RATES, relative=True)
         self.count, self.compounding = np.zeros(nodes), Compounding(nodes)
-        # These are the levels that are expected in the next period, by season, recursion and node.
         self.level = np.zeros((1 + len(SEASON_RATES), len(LEVEL), nodes))
         self.trend = np.zeros_like(self.level[:, TRENDED])
         self.last, self.step = np.zeros(nodes), np.zeros(nodes)
-        # For each slot, these hold the step into it from the period before: as it was in the last
-        # cycle, on average, and in the last cycle as a share.
         self.change, self.usual_change, self.growth = np.zeros((3, slots, nodes))
 
     def _seasonal(self, slot: int) -> tuple[Floats, Floats]:
-        """What multiplies a level, and what is added to it."""
+        """A factor and an amount, which take each smoother's level to its forecast for the slot."""
         index = np.zeros((len(self.level), 1, len(self.last)))
         index[1:, 0] = self.season.index[slot]
         share = index * self.season.relative
@@ -72,7 +84,10 @@ class Filters(PerNode):
         )
 
     def _follow(self, slot: int, y: Floats, moved: Mask, errors: Floats) -> None:
-        """Go on to the next period. `errors` are y less each forecast, and are used up."""
+        """Take the smoothers to the next period. Only the nodes that are `moved` learn from y.
+
+        `errors` holds y less each simple forecast, and is overwritten.
+        """
         steps = errors[:SMOOTHERS].reshape(self.level.shape)
         steps *= moved / np.maximum(self._seasonal(slot)[0], 0.1)
         # A rate is at least 1/(values seen), so that a recursion starts as a plain mean.
@@ -82,6 +97,7 @@ class Filters(PerNode):
         steps *= np.maximum(TREND[TRENDED], quotient(1.0, self.count)) * (self.count > 0)
         self.trend += steps
         self.trend *= KEPT[TRENDED]
+        # A node that grows by a steady share has that share of its level as its trend.
         if len(growing := np.flatnonzero(self.compounding.rate)):
             grown = self.compounding.rate[growing] * self.level[:, TRENDED, growing]
             self.trend[..., growing] = grown.clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
@@ -96,12 +112,13 @@ class Filters(PerNode):
         self.season.values[slot] = y
 
     def learn(self, slot: int, y: Floats, seen: Mask, errors: Floats) -> None:
-        """Go on from the values. `y` stands in where nothing was seen."""
+        """Go on from the values `y`. For a node that was not seen, `y` holds its forecast."""
         before, season = self.last, self.season
         positive, cycled = season.relative & (y > 0), seen & (season.age >= season.slots)
         self.compounding.learn(y, season.values[slot], positive, cycled, season.slots)
         self._follow(slot, y, seen, errors)
         complete = np.flatnonzero(self.season.learn(slot, y, seen, self.compounding.rate))
+        # Once the first cycle has given them a season, the seasonal smoothers start afresh.
         if len(complete):
             self.level[1:, :, complete], self.trend[1:, :, complete] = season.mean[complete], 0.0
         rate = np.where(self.season.age > self.season.slots + 1, 0.5, 1.0)

@@ -9,6 +9,7 @@ from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.online.running_means import quotient
 from multivaw_forecast.online.stored import PerNode
 
+# This is the memory of the mean changes, and of their losses.
 MEMORY = 0.95
 # A node compounds once it has shown ENOUGH changes over a season, and a steady share has foretold
 # them with less than CLEARLY times the squared error of a steady amount.
@@ -16,15 +17,22 @@ ENOUGH, CLEARLY = 6, 0.8
 
 
 class Compounding(PerNode):
+    """Two forecasts of each node's change over a season, one as an amount and one as a log ratio.
+
+    Attributes:
+        count: the number of such changes that were seen.
+        means, losses: a row for each of the two, with its running mean and its mean squared error.
+        rate: the share by which the node grows in a period, or 0 if it does not compound.
+    """
+
     ARRAYS = ("count", "means", "losses", "rate")
 
     def __init__(self, nodes: int) -> None:
-        self.count, self.rate = np.zeros((2, nodes))  # `rate` is 0 unless the node compounds
-        # The first row is for the change as an amount, and the second for it as a log ratio.
+        self.count, self.rate = np.zeros((2, nodes))
         self.means, self.losses = np.zeros((2, 2, nodes))
 
     def learn(self, y: Floats, season_ago: Floats, positive: Mask, seen: Mask, slots: int) -> None:
-        """Only the nodes that were always `positive` can compound."""
+        """Learn from a season of so many `slots`. Only a node that is `positive` can compound."""
         seen = seen & positive & (season_ago > 0)
         if not seen.any():
             self.rate *= positive

@@ -12,6 +12,7 @@ which is recognised by the final forecast, and replaced by it (`stockouts`).
 
 import copy
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,8 +50,29 @@ from multivaw_forecast.online.running_means import rate
 from multivaw_forecast.online.settings import Settings
 from multivaw_forecast.online.stored import Growth, PerNode
 
+# This is the memory of each node's error variance, by which step 4 weighs it.
 VARIANCE_MEMORY = 0.98
+# An index of the second season takes in this share of each new deviation.
 SECOND_SEASON_RATE = 0.1
+
+
+class _Stages(NamedTuple):
+    """One period's forecast at each of its steps, kept until the values arrive."""
+
+    # These have an entry for each node. `base` is `effect` + `anchor`, before reconciliation.
+    live_nodes: Mask
+    x: Floats
+    effect: Floats
+    simple: Floats
+    blend: Blend
+    anchor: Floats
+    base: Floats
+    rows: Rows
+    # These have an entry for each leaf. `final` is `reconciled` + `corrections`, floored at 0.
+    live: Mask
+    reconciled: Floats
+    corrections: Floats
+    final: Floats
 
 
 class _Forecasting(PerNode):
@@ -64,7 +86,8 @@ class _Forecasting(PerNode):
     variance: Floats
     # Leaves that start or end make their totals jump. This sums those jumps, which are not learnt.
     joined: Floats
-    signed: Mask  # the nodes that have been negative
+    # This marks the nodes that have ever had a negative value.
+    signed: Mask
     allow_negative: bool
 
     @property
@@ -72,17 +95,20 @@ class _Forecasting(PerNode):
         return self.signed | self.allow_negative
 
     def _simple(self, slot: int, x: Floats) -> tuple[Floats, Floats]:
-        """The effect that is set aside, and the simple forecasts of the rest."""
-        own = self.effects.own > 0
-        forecasts = np.empty((SMOOTHERS + RULES + own, len(self.joined)))
+        """The effect of the features `x`, and a row for each simple forecast of the rest.
+
+        If the user gave features, a plain regression on them is one more simple forecast.
+        """
+        has_features = self.effects.own > 0
+        forecasts = np.empty((SMOOTHERS + RULES + has_features, len(self.joined)))
         self.filters.forecasts(slot, forecasts)
         effect = self.effects.effect(x, forecasts[STEADY])
-        if own:
+        if has_features:
             forecasts[-1] = self.effects.fitted(x) - effect
         return effect, forecasts
 
     def _reconciled(self, base: Floats, blend: Blend, live: Mask) -> tuple[Floats, Floats]:
-        """The leaves' forecasts that add up, and how far they are from their own."""
+        """The leaves' forecasts once all are made to add up, and how far that has moved each."""
         leaves = self.coherent.reconciled(base + self.joined, self.variance * ~blend.exact, live)
         return leaves, leaves - base[self.hierarchy.leaves]
 
@@ -92,6 +118,8 @@ class _Forecasting(PerNode):
 
 
 class DefaultLearner(_Forecasting):
+    """Call `step` once in each period, and `path` for forecasts further ahead."""
+
     ARRAYS = ("variance", "joined", "signed")
     PARTS = ("filters", "outliers", "second", "effects", "losses", "recent", "stock", "vaw")
 
@@ -115,79 +143,101 @@ class DefaultLearner(_Forecasting):
         return second_season(self.second, slots[1], self.losses.anchor)[None]
 
     def step(self, now: Moment, leaves: Floats, live_next: Mask) -> Floats:
-        """Forecast the leaves, then learn them."""
+        """Forecast the leaves, then learn their values, and return the forecasts.
+
+        `leaves` has NaN for a missing value. `live_next` marks those that are live next period.
+        """
+        made = self._forecast(now)
+        # A zero can only be called sudden once the leaf's forecasts have had a season to settle.
+        own, season = self.hierarchy.leaves, self.filters.season.slots
+        settled = made.blend.count[own] >= max(3, season)
+        lone_zeros = self.stock.add(now.slots, leaves, made.final * settled, made.blend.scale[own])
+        leaves = np.where(self.stock.out, np.nan, leaves)
+        y, seen, jump = self._values(leaves, made, live_next & ~self.stock.ended)
+        if seen.any():
+            self._learn_correction(leaves, made)
+
+        self.signed = self.signed | (seen & (y < 0))
+        y, scored = np.where(seen, y - self.joined, made.base), seen & made.live_nodes
+        change = rate(VARIANCE_MEMORY, self.losses.count) * ((y - made.base) ** 2 - self.variance)
+        self.variance += change * scored + jump**2
+        self.joined += jump
+        self._learn_nodes(now.slots, y, seen, made, lone_zeros)
+        return made.final
+
+    def _forecast(self, now: Moment) -> _Stages:
+        """The five steps at the top of this file."""
         hierarchy, own = self.hierarchy, self.hierarchy.leaves
         live, asked = now.live & ~self.stock.ended, now.open & ~self.stock.out
-        x, was_live = np.vstack([now.features, self._second(now.slots)]), hierarchy.holds(live)
-        effect, forecasts = self._simple(now.slots[0], x)
-        blend = Blend(self.losses, was_live)
-        anchor = blend.anchor(forecasts)
+        x, live_nodes = np.vstack([now.features, self._second(now.slots)]), hierarchy.holds(live)
+        effect, simple = self._simple(now.slots[0], x)
+        blend = Blend(self.losses, live_nodes)
+        anchor = blend.anchor(simple)
         base = (effect + anchor).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
         reconciled, moved = self._reconciled(base, blend, live)
-        columns = hints(blend, forecasts, anchor, moved, self.recent.hints(hierarchy, asked), own)
-        rows = Rows(hierarchy, blend, asked)
-        X = rows.features(columns)
-        self.vaw.predict(X)
+
+        columns = hints(blend, simple, anchor, moved, self.recent.hints(hierarchy, asked), own)
+        rows = Rows(hierarchy, blend, asked, columns)
+        self.vaw.predict(rows.X)
         corrections = self.vaw.theta @ columns
-        made = self.coherent.floored((reconciled + corrections) * asked, self.may_be_negative)
-
-        # The values arrive. A leaf that was forecast and is missing gets its own correction.
-        settled = blend.count[own] >= max(3, self.filters.season.slots)
-        lone_zeros = self.stock.add(now.slots, leaves, made * settled, blend.scale[own])
-        leaves, live_next = np.where(self.stock.out, np.nan, leaves), live_next & ~self.stock.ended
-        y, seen, joining = self._values(leaves, reconciled, live, was_live, live_next)
-        if seen.any():
-            errors = np.where(np.isnan(leaves), corrections, leaves - reconciled)
-            # A node whose row of X is all zeros takes no part, so its response is 0 too.
-            self.vaw.update(X, rows.responses(errors) * (np.einsum("nk,nk->n", X, X) > 0))
-        self.signed = self.signed | (seen & (y < 0))
-        y, scored = np.where(seen, y - self.joined, base), seen & was_live
-        change = rate(VARIANCE_MEMORY, self.losses.count) * ((y - base) ** 2 - self.variance)
-        self.variance += change * scored + joining**2
-        self.joined += joining
-
-        # Effects learn first, so that a promotion is not taken for an outlier.
-        slot, noise, steady = now.slots[0], self.losses.anchor, forecasts[STEADY]
-        x = self.effects.believed(x, steady, np.where(seen, y - anchor, np.inf), noise)
-        self.effects.learn(slot, y, x, steady, seen, noise)
-        learnt_effect = np.where(seen, self.effects.effect(x, steady), effect)
-        raw = y - learnt_effect
-        if lone_zeros.any():
-            # The filters take a lone zero as if the forecast had come true.
-            unsold = hierarchy.S @ (made * lone_zeros)
-            raw = np.where(unsold != 0, y + unsold - effect, raw)
-        expected = np.array([anchor, forecasts[LAST], forecasts[SEASON_AGO]])
-        clean, shift = self.outliers.cleaned(now.slots, raw, expected, scored)
-        self.effects.offset += shift
-
-        # In a season's first cycle, an outlier cannot be told from a peak: the season keeps it.
-        if self.second is not None:
-            rest = np.where(self.second.age >= self.second.slots, clean, y - learnt_effect - shift)
-            rest += self.effects.offset + self.effects.of_second_season(x)
-            rest -= self.filters.seasonal_part(slot)
-            self.second.learn(now.slots[1], rest, seen, growth=np.zeros(len(rest)))
-        errors = np.subtract(clean, forecasts, out=forecasts)
-        self.losses.learn(y, errors, clean - anchor, scored)
-        self.recent.add((clean - anchor) * blend.unit * scored)
-        season = self.filters.season
-        self.filters.learn(slot, np.where(season.age > season.slots, clean, raw), seen, errors)
-        return made
+        final = self.coherent.floored((reconciled + corrections) * asked, self.may_be_negative)
+        by_node = live_nodes, x, effect, simple, blend, anchor, base, rows
+        return _Stages(*by_node, live, reconciled, corrections, final)
 
     def _values(
-        self, leaves: Floats, forecast: Floats, live: Mask, was_live: Mask, live_next: Mask
+        self, leaves: Floats, made: _Stages, live_next: Mask
     ) -> tuple[Floats, Mask, Floats]:
-        """Every node's value, whether it was seen, and what leaves that come or go add to it.
+        """Each node's value, whether it was seen, and its jump as leaves start or end.
 
-        A total is the sum of the leaves that were forecast; for a missing one, the forecast.
+        A total's value is the sum of the leaves that were forecast, so that it can be set against
+        its forecast. A leaf that is missing counts with its forecast.
         """
         S, holds, seen = self.hierarchy.S, self.hierarchy.holds, ~np.isnan(leaves)
-        filled = np.where(seen, leaves, forecast)
-        before = S @ (filled * live)
-        if (live == live_next).all():
+        filled = np.where(seen, leaves, made.reconciled)
+        before = S @ (filled * made.live)
+        if (made.live == live_next).all():
             return before, holds(seen), np.zeros(len(before))
-        joining = S @ (filled * (live_next.astype(np.float64) - live))
-        there = np.where(was_live, holds(seen & live), will_live := holds(live_next))
-        return np.where(was_live, before, joining), there, joining * (was_live & will_live)
+        jump = S @ (filled * (live_next.astype(np.float64) - made.live))
+        # A node that starts now has no past to jump from, so the jump is simply its first value.
+        was_live, will_live = made.live_nodes, holds(live_next)
+        there = np.where(was_live, holds(seen & made.live), will_live)
+        return np.where(was_live, before, jump), there, jump * (was_live & will_live)
+
+    def _learn_correction(self, leaves: Floats, made: _Stages) -> None:
+        """End MultiVAW's round. A leaf that is missing has its own correction as its response."""
+        errors = np.where(np.isnan(leaves), made.corrections, leaves - made.reconciled)
+        self.vaw.update(made.rows.X, made.rows.responses(errors))
+
+    def _learn_nodes(
+        self, slots: Slots, y: Floats, seen: Mask, made: _Stages, lone_zeros: Mask
+    ) -> None:
+        """Teach steps 1 to 3 the value `y` of each node. This overwrites `made.simple`."""
+        slot, simple, anchor, scored = slots[0], made.simple, made.anchor, seen & made.live_nodes
+        # The effects learn first, so that a promotion is not taken for an outlier.
+        noise, steady = self.losses.anchor, simple[STEADY]
+        x = self.effects.believed(made.x, steady, np.where(seen, y - anchor, np.inf), noise)
+        self.effects.learn(slot, y, x, steady, seen, noise)
+        rest = with_zeros = y - np.where(seen, self.effects.effect(x, steady), made.effect)
+        if lone_zeros.any():
+            # A lone zero may start a stock-out, so it is learnt as if its forecast had come true.
+            unsold = self.hierarchy.S @ (made.final * lone_zeros)
+            rest = np.where(unsold != 0, y + unsold - made.effect, rest)
+        expected = np.array([anchor, simple[LAST], simple[SEASON_AGO]])
+        clean, shift = self.outliers.cleaned(slots, rest, expected, scored)
+        self.effects.offset += shift
+
+        # In a season's first cycle an outlier cannot be told from a peak that will come again. So
+        # each season learns the values as they are during that cycle, and the clean ones after it.
+        if second := self.second:
+            values = np.where(second.age >= second.slots, clean, with_zeros - shift)
+            values += self.effects.offset + self.effects.of_second_season(x)
+            values -= self.filters.seasonal_part(slot)
+            second.learn(slots[1], values, seen, growth=np.zeros(len(values)))
+        errors = np.subtract(clean, simple, out=simple)
+        self.losses.learn(y, errors, clean - anchor, scored)
+        self.recent.add((clean - anchor) * made.blend.unit * scored)
+        season = self.filters.season
+        self.filters.learn(slot, np.where(season.age > season.slots, clean, rest), seen, errors)
 
     def path(self, slots: Sequence[Slots], live: Mask) -> "DefaultPath":
         return DefaultPath(self, slots, live)
@@ -208,12 +258,13 @@ class DefaultPath(_Forecasting):
         self.signed, self.allow_negative = learner.signed, learner.allow_negative
         self.blend = Blend(learner.losses, self.hierarchy.holds(live & ~self.stock.ended))
         self.second = np.array([learner._second(each) for each in slots])
+        # These are the shares of an error that the anchor takes into its level and its trend.
         self.gains = np.stack([LEVEL_GAINS, TREND_GAINS]) @ self.blend.weights[: len(LEVEL_GAINS)]
         # This is what earlier corrections have left in each leaf's level. Totals do not use it.
         self.carried = np.zeros(len(self.joined))
 
     def forecast(self, step: int, now: Moment) -> Floats:
-        """The leaves in the period that is `step` after the first."""
+        """The leaves' forecasts `step` periods after the next. Call it for 0, 1, … in turn."""
         hierarchy, own, slot = self.hierarchy, self.hierarchy.leaves, now.slots[0]
         live, asked = now.live & ~self.stock.ended, now.open & ~self.stock.out
         effect, forecasts = self._simple(slot, np.vstack([now.features, self.second[step]]))
@@ -224,7 +275,7 @@ class DefaultPath(_Forecasting):
         recent = np.zeros((FROM_ERRORS, len(own))) if step else self.recent.hints(hierarchy, asked)
         columns = hints(self.blend, forecasts, anchor, moved, recent, own)
         if step == 0:
-            self.vaw.predict(Rows(hierarchy, self.blend, asked).features(columns))
+            self.vaw.predict(Rows(hierarchy, self.blend, asked, columns).X)
         corrections = FADING**step * (self.vaw.theta @ columns) * asked
         leaves = reconciled + self.carried[own] + corrections
         self.carried[own] += self.gains[0][own] * corrections

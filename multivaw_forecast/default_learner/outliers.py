@@ -15,24 +15,35 @@ ALIKE = 0.25
 
 
 class Outliers(PerNode):
+    """Tells a single odd value, which is cut, from a shift of the level, which is followed.
+
+    Attributes:
+        count: the number of periods in which the node was scored.
+        variance: a running mean of the anchor's squared error.
+        calm: that mean as it was before the last error.
+        error: the last error.
+        shift: the last shift of the level, or 0 if the node has since returned from it.
+        strayed: 1 or −1 if a value strayed above or below, and otherwise 0. The first row is for
+            the last period, and then there is one for each slot of each season.
+    """
+
     ARRAYS = ("count", "variance", "calm", "error", "shift", "strayed")
 
     def __init__(self, slots: tuple[int, ...], nodes: int) -> None:
-        # `calm` is the variance without the last error.
-        self.count, self.variance, self.calm, self.error = np.zeros((4, nodes))
-        self.shift = np.zeros(nodes)  # the latest shift of the level, unless it was undone
-        # The side to which a node strayed: in the last period, then in each slot of each season.
+        self.count, self.variance, self.calm, self.error, self.shift = np.zeros((5, nodes))
         self.season, self.starts = slots[0], np.cumsum([1, *slots])
         self.strayed = np.zeros((self.starts[-1], nodes), dtype=np.int8)
 
     def cleaned(
         self, slots: tuple[int, ...], y: Floats, expected: Floats, scored: Mask
     ) -> tuple[Floats, Floats]:
-        """y pulled in to the reach of what was `expected`, and the shift taken out of it first.
+        """Return y with its outliers cut, and any shift of the level that this period confirms.
 
-        The first row of `expected` is the anchor.
+        The shift is taken out of y first. `expected` has a row for each of several forecasts of y,
+        of which the first is the anchor.
         """
         error = y - expected[0]
+        # The level has shifted if the last value strayed, and this one is off by about as much.
         shifted = scored & (self.strayed[0] != 0) & (self.count > max(3, self.season))
         size, noise = np.abs(self.error), 2 * REACH * np.sqrt(self.calm)
         shifted &= np.abs(error - self.error) < np.minimum(ALIKE * size, noise + ROUNDING * size)
@@ -47,6 +58,7 @@ class Outliers(PerNode):
         reach = REACH * np.sqrt(before)
         near = y.clip(expected.min(axis=0) - reach, expected.max(axis=0) + reach)
         side = (np.sign(y - near) * (np.abs(y - near) > ROUNDING * np.abs(y))).astype(np.int8)
+        # A value is no outlier if the last one, or the last in its slot, strayed to the same side.
         rows = np.r_[0, self.starts[:-1] + slots]
         outlying = scored & (self.count >= 3) & (self.strayed[rows] != side).all(axis=0)
         self.strayed[rows] = np.where(scored, side, self.strayed[rows])

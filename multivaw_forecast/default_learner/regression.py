@@ -6,20 +6,26 @@ from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.online.running_means import quotient
 from multivaw_forecast.online.stored import PerNode
 
-# The share of each new value that a moving average takes in.
+# A moving average takes in this share of each new value.
 BASELINE_RATE = 0.3
 # An effect counts only once its square is this many times what noise alone would give.
 EVIDENCE = 4
 
 
 class Regression(PerNode):
-    """Least squares of y on features, all taken as deviations from their mean in a slot."""
+    """Least squares of y on features, all taken as deviations from their mean in a slot.
+
+    Attributes:
+        visits, means: for each slot, the number of its values, and the means of y and the features.
+        moments: Σ x (y, x)ᵀ over those deviations, which holds both sides of the normal equations.
+        slopes: the solution, shrunk towards 0.
+    """
 
     ARRAYS = ("visits", "means", "moments", "slopes")
 
     def __init__(self, features: int, slots: int, nodes: int) -> None:
         self.visits, self.means = np.zeros((slots, nodes)), np.zeros((slots, 1 + features, nodes))
-        self.moments = np.zeros((features, 1 + features, nodes))  # Σ x (y, x)ᵀ
+        self.moments = np.zeros((features, 1 + features, nodes))
         self.slopes = np.zeros((features, nodes))
 
     def learn(self, slot: int, pair: Floats, seen: Mask, noise: Floats) -> None:
@@ -31,7 +37,8 @@ class Regression(PerNode):
         share = quotient(seen, self.visits[slot])
         deviation = pair - self.means[slot]
         self.means[slot] += share * deviation
-        self.moments += (seen - share) * deviation[1:, None] * deviation  # Welford's update
+        # This is Welford's update, which loses no digits to a large mean.
+        self.moments += (seen - share) * deviation[1:, None] * deviation
         moving = np.flatnonzero(seen & self.moments.any(axis=(0, 1)))
         moments = self.moments[..., moving].transpose(2, 0, 1)
         xy, xx = moments[..., 0], moments[..., 1:]
@@ -44,7 +51,10 @@ class Regression(PerNode):
 
 
 class Changes(PerNode):
-    """A regression on distances from moving averages, so that a drift passes for no effect."""
+    """A regression of y on the features, each taken less its moving average, the `baseline`.
+
+    If y and a feature merely drift in the same direction, that does not pass for an effect.
+    """
 
     ARRAYS = ("baseline",)
     PARTS = ("regression",)

@@ -11,15 +11,26 @@ FIRST_CYCLE = 0.3
 
 
 class Season(PerNode):
-    """An index for each rate, slot and node: a share of the level where `relative`, else a sum."""
+    """For each slot, how far a node lies above its level there.
+
+    A value can enter an index only half a cycle later, when the mean around it is known.
+
+    Attributes:
+        index: slots × rates × nodes. Each rate is the share of a new deviation that it takes in.
+        relative: whether the node's indices are shares of its level. If not, they are amounts.
+        age: the number of periods since the node's first value, that one included.
+        values, total: the values of the latest cycle by slot, and their sum.
+        waiting: whether a slot's value was seen, and has not yet entered its index.
+        visits: the number of values that have entered a slot's index, up to 255.
+    """
 
     ARRAYS = ("age", "values", "total", "waiting", "visits", "index", "relative")
 
     def __init__(self, slots: int, nodes: int, rates: tuple[float, ...], relative: bool) -> None:
         self.slots, self.rates, self.may_be_relative = slots, np.array(rates)[:, None], relative
         self.age = np.zeros(nodes, dtype=np.int64)
-        self.values, self.total = np.zeros((slots, nodes)), np.zeros(nodes)  # the latest cycle
-        self.waiting = np.zeros((slots, nodes), dtype=bool)  # observed, and not yet in an index
+        self.values, self.total = np.zeros((slots, nodes)), np.zeros(nodes)
+        self.waiting = np.zeros((slots, nodes), dtype=bool)
         self.visits = np.zeros((slots, nodes), dtype=np.uint8)
         self.index = np.zeros((slots, len(rates), nodes))
         self.relative = np.zeros(nodes, dtype=bool)
@@ -29,10 +40,10 @@ class Season(PerNode):
         return self.total / self.slots
 
     def learn(self, slot: int, y: Floats, seen: Mask, growth: Floats) -> Mask:
-        """Return the nodes whose first cycle ends here.
+        """Learn one period, and return the nodes whose first cycle ends with it.
 
-        `y` stands in where nothing was seen. `growth` is the steady share by which a node grows in
-        a period, or 0. It is kept out of the indices.
+        For a node that was not seen, `y` holds its forecast. `growth` is the steady share by which
+        a node grows in a period, or 0. It is kept out of the indices.
         """
         new = np.flatnonzero(seen & (self.age == 0))
         if len(new):
@@ -54,6 +65,8 @@ class Season(PerNode):
                 self.values[:, complete], self.mean[complete], self.relative[complete]
             )
             self.index[..., complete] = (first * self.waiting[:, complete])[:, None]
+        # The value in the middle of the latest cycle now enters its index. A cycle of even length
+        # has no middle period, so there the means of two cycles are averaged.
         middle = (slot - self.slots // 2) % self.slots
         around = self.mean if self.slots % 2 else (before + self.mean) / 2
         growing = np.flatnonzero(growth)

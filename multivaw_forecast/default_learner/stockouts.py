@@ -8,9 +8,9 @@ from multivaw_forecast.online.stored import PerLeaf
 
 # A zero is sudden if its forecast was above this many root mean squared errors.
 CLEAR_OF_ZERO = 2
-# What the running share of zeros keeps of its past in each period.
+# This is the memory of the running share of zeros.
 MEMORY = 0.98
-# Zeros are rare while that share is below this, which takes two recent ones to pass.
+# A leaf's zeros are rare while that share is below this. Two recent zeros take it above.
 RARE = 0.03
 # For this many periods out of stock, a leaf counts as missing, and its totals go on with its
 # forecast in place of its value. After that it counts as ended, and leaves its totals.
@@ -18,14 +18,20 @@ LONGEST = 30
 
 
 class StockOuts(PerLeaf):
-    """Two sudden zeros in a row start a stock-out."""
+    """Two sudden zeros in a row start a stock-out, and the next sale ends it.
+
+    Attributes:
+        lasted: the number of periods for which the leaf has been out of stock, or 0.
+        sudden: whether its last value was a sudden zero.
+        zeros: for each slot of each season, whether it was 0 there in the last cycle.
+        share: the running share of its values that were 0.
+    """
 
     ARRAYS = ("lasted", "sudden", "zeros", "share")
 
     def __init__(self, seasons: Slots, leaves: int) -> None:
         self.starts, self.repeating = np.cumsum(seasons) - seasons, np.array(seasons) > 1
         self.lasted, self.sudden = np.zeros(leaves, dtype=np.int64), np.zeros(leaves, dtype=bool)
-        # For each slot, this says whether the leaf was 0 there in the last cycle.
         self.zeros = np.zeros((sum(seasons), leaves), dtype=bool)
         self.share = np.zeros(leaves)
 
@@ -38,9 +44,9 @@ class StockOuts(PerLeaf):
         return self.lasted > LONGEST
 
     def add(self, slots: Slots, values: Floats, forecast: Floats, error: Floats) -> Mask:
-        """Return the leaves with a lone zero, which may be the first period of a stock-out.
+        """Learn one period. Return the leaves with a *lone zero*, which is a first sudden one.
 
-        `error` is each leaf's usual one. A zero that comes back with the season is no event.
+        `error` is each leaf's usual error. A zero that comes back with the season is not sudden.
         """
         rows, zero, missing = (self.starts + slots)[self.repeating], values == 0, np.isnan(values)
         sudden: Mask = zero & (forecast > CLEAR_OF_ZERO * error) & ~self.zeros[rows].any(axis=0)

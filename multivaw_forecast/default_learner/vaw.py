@@ -7,7 +7,14 @@ from multivaw_forecast.online.stored import Stored
 
 
 class SharedVAW(Stored):
-    """Call `predict` and then `update` in each round. X is rows × columns, as in the paper."""
+    """Call `predict` and then `update` in each round. X is rows × columns, as in the paper.
+
+    Attributes:
+        gram, b: Σ XᵀX and Σ Xᵀy over the rounds that have ended.
+        theta: the weights of the last prediction.
+        loss, squares, largest: Σ ‖Xθ − y‖², Σ ‖y‖² and max ‖y‖², from which `regret` is computed.
+        finished: λ and the figures of `regret`, for a game that a state of format 2 had played.
+    """
 
     ARRAYS = ("gram", "b", "loss", "squares", "largest", "theta", "finished")
 
@@ -15,7 +22,6 @@ class SharedVAW(Stored):
         self.lam, self.gram, self.b = lam, np.zeros((columns, columns)), np.zeros(columns)
         self.theta: Floats = np.zeros(columns)
         self.loss, self.squares, self.largest = np.zeros(()), np.zeros(()), np.zeros(())
-        # A state of format 2 played another game. This keeps its λ and the figures of `regret`.
         self.finished: list[Floats] = []
 
     def predict(self, X: Floats) -> Floats:
