@@ -238,6 +238,7 @@ class Forecaster:
         return self
 
     def _frame(self, columns: Columns) -> Any:
+        """A result as a frame of the user's kind, with the user's column names and types."""
         conventions, layout = self._conventions, self._layout(self._conventions)
         if conventions.ids and "unique_id" in columns:
             columns["unique_id"] = np.asarray(columns["unique_id"]).astype(conventions.ids)
@@ -258,6 +259,7 @@ class Forecaster:
         return nw.from_dict(series).to_native()
 
     def _series(self, name: str, values: Any, backend: Any) -> nw.Series[Any]:
+        """One column of a result that is not for pandas. There NaN becomes null."""
         if isinstance(values, pd.DatetimeIndex):
             instants = values if values.tz is None else values.tz_convert(None)
             times = nw.new_series(name, instants.to_numpy(), backend=backend)
@@ -277,7 +279,7 @@ class Forecaster:
 
 
 def _refuse_categories(frame: nw.DataFrame[Any], features: Sequence[str]) -> None:
-    """Labels that happen to be numbers are no quantities. With only two, that does no harm."""
+    """Refuse categories as a feature, even if they are numbers. A pair of them does no harm."""
     for name, kind in frame.schema.items():
         is_feature = fold(name) in map(fold, features)
         if (
@@ -304,6 +306,7 @@ def _integer_type(ids: Column, hierarchy: Hierarchy) -> str | None:
 
 
 def _hierarchy_of(S_df: Any, id_col: str) -> Hierarchy:
+    """The hierarchy in a frame, or in the sparse summing matrix of hierarchicalforecast."""
     if hasattr(S_df, "row_labels") and hasattr(S_df, "to_sparse"):
         ids, headers = list(map(text, S_df.row_labels)), list(map(text, S_df.col_labels))
         return from_summing(ids, headers, S_df.to_sparse(), "S_df")

@@ -23,7 +23,7 @@ from multivaw_forecast.tables.features import read_features
 from multivaw_forecast.tables.files import read_table
 from multivaw_forecast.tables.nodes import read_summing
 from multivaw_forecast.tables.options import Layout, ReadOptions
-from multivaw_forecast.tables.steps import Reading, read_panel
+from multivaw_forecast.tables.steps import PanelOfTable, read_panel
 from multivaw_forecast.tables.table import Table, fold
 
 
@@ -101,11 +101,12 @@ def _read(
     run: Run | None,
     conventions: Conventions,
     progress: Progress,
-) -> tuple[Table, Reading]:
+) -> tuple[Table, PanelOfTable]:
+    """Read the table of values, from the columns that the state has learnt if there is one."""
     own = replace(layout, features=()) if options.features_file else layout
     place = {"separator": options.sep, "sheet": options.sheet, "header_row": options.header_row}
     table = read_table(options.file, replace(reading, **place, names=own.names()), progress)
-    # The columns that were learnt settle any doubt, and no others may take their place.
+    # A state that `Forecaster` saved has no record of columns, but knows what `fit` called y.
     learnt = conventions.columns or {"value": conventions.fit.get("value", "")}
     found: dict[str, Any] = {
         role: name for role, name in learnt.items() if name and table.has(name)
@@ -126,7 +127,7 @@ def _read(
     return table, panel
 
 
-def _skip_what_was_subtotal(table: Table, panel: Reading, run: Run) -> None:
+def _skip_what_was_subtotal(table: Table, panel: PanelOfTable, run: Run) -> None:
     """A series that was once taken for a subtotal cannot add its values to the periods learnt."""
     once = set(panel.subtotals)
     starts = dict(zip(run.hierarchy.leaves, run.presence.first, strict=True))
@@ -160,6 +161,7 @@ def _check_options(options: Namespace) -> None:
 def _require_match(
     path: Path, run: Run, settings: Settings, layout: Layout, summing: Hierarchy | None
 ) -> None:
+    """Refuse a state that was made with other options than this run has."""
     saved, given = asdict(run.settings), asdict(settings)
     if settings.learn is None and saved["learn"] == "auto":
         # A state of format 1 keeps the learner that was the default then.

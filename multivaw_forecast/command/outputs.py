@@ -34,7 +34,8 @@ FILES = (
     "forecast.png",
 )
 ROWS_AT_A_TIME = 100_000
-# Apostrophes that are there already count, so that =x and '=x stay two labels.
+# A spreadsheet takes a cell that starts like this for a formula. A label that already has an
+# apostrophe before it gets one more, so that =x and '=x stay two different labels.
 FORMULA = re.compile(r"'*[-=+@\t\r＝＋－＠]")
 
 

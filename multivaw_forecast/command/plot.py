@@ -11,11 +11,12 @@ from multivaw_forecast.core.arrays import Integers
 from multivaw_forecast.run.run import Forecast, Run
 
 PANELS = 4
-BLUE, VERMILION = "#0072B2", "#D55E00"  # Okabe and Ito's, for colour-blind readers
+# These are from Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, VERMILION = "#0072B2", "#D55E00"
 
 
 def leading_nodes(run: Run, forecast: Forecast) -> Integers:
-    """Those that are forecast, level by level and the largest first."""
+    """The nodes that are forecast, from the top level down, and the largest of each level first."""
     nodes = np.lexsort((-np.abs(forecast.values).max(axis=0), run.hierarchy.levels))
     return np.asarray(nodes[~np.isnan(forecast.values[0, nodes])])
 
@@ -42,17 +43,10 @@ def plot(file: BinaryIO, run: Run, forecast: Forecast) -> None:
         axes.plot(shown(past), one_step[:, j], "--", color=BLUE, label="forecast one period before")
         axes.plot(shown(future), forecasts[:, node], ".-", color=VERMILION, label="forecast")
         for rank, (level, (low, high)) in enumerate(forecast.bounds.items()):
-            conventions: dict[str, Any] = {"color": VERMILION, "alpha": 0.3 / (1 + rank)}
+            look = {"color": VERMILION, "alpha": 0.3 / (1 + rank), "label": f"{level:g}%"}
             # A band needs two periods; a single one gets a bar.
             draw, width = (axes.fill_between, 0) if len(future) > 1 else (axes.vlines, 6)
-            draw(
-                shown(future),
-                low[:, node],
-                high[:, node],
-                lw=width,
-                label=f"{level:g}%",
-                **conventions,
-            )
+            draw(shown(future), low[:, node], high[:, node], lw=width, **look)
         axes.set_title(hierarchy.ids[node][-90:], loc="left", fontsize=10, parse_math=False)
         axes.grid(alpha=0.3)
     if run.calendar.unit != "integer":

@@ -74,6 +74,8 @@ def _forecast(run: Run, forecast: Forecast) -> list[str]:
 
 
 def _gaps(run: Run) -> list[str]:
+    """A line on each kind of missing or odd value that the table had."""
+
     def named(leaves: Mask) -> str:
         return some(run.hierarchy.ids[node] for node in run.hierarchy.leaves[leaves])
 
@@ -90,10 +92,8 @@ def _gaps(run: Run) -> list[str]:
         lines.append("If an empty cell means 0, give --gaps zero.")
     if run.closures and (closed := presence.live & (run.closures.closed > 0)).any():
         lines.append(f"Closed at regular times, and forecast as 0 then: {named(closed)}.")
-    if (
-        not isinstance(run.learner, Choices)
-        and (out := presence.live & run.learner.stock.out).any()
-    ):
+    stock = None if isinstance(run.learner, Choices) else run.learner.stock
+    if stock and (out := presence.live & stock.out).any():
         lines.append(f"Suddenly at 0, and forecast as 0 until they sell again: {named(out)}.")
     if (ended := presence.started & ~presence.live).any():
         lines.append(
@@ -137,6 +137,7 @@ def _scores(run: Run, horizon: int) -> list[str]:
 
 
 def _compared(levels: list[str], errors: Floats) -> list[str]:
+    """A table of our errors beside the naive ones, and which won. The last level is the overall."""
     titles = ["", "forecast", "last value", "seasonal naive"][: 1 + errors.shape[1]]
     rows = [[level, *map(_number, row)] for level, row in zip(levels, errors, strict=True)]
     lines = _table([titles, *rows])

@@ -34,11 +34,13 @@ class Drafts:
 
     @contextmanager
     def open(self, path: Path) -> Iterator[BinaryIO]:
-        target = path.resolve()  # a link keeps pointing at the file
+        """A temporary file to write, which is to take the place of `path`."""
+        # If the path is a link, the file behind it is replaced, so that the link stays.
+        target = path.resolve()
         with _naming(path):
             if target.is_dir():
                 raise OSError("Is a folder")
-            # Left by a run that was killed.
+            # A run that was killed may have left its drafts behind.
             for stale in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.tmp"):
                 stale.unlink(missing_ok=True)
             draft = _temporary(target)
@@ -84,5 +86,6 @@ class Drafts:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
+    """`Drafts` for a single file."""
     with Drafts() as drafts, drafts.open(path) as file:
         yield file

@@ -18,19 +18,30 @@ from multivaw_forecast.core.messages import some, warn
 
 TOTAL = "Total"
 Nodes = NDArray[np.intp]
-Key = tuple[str, ...]  # one label for each column; "" where a node or a short branch has none
+# A key has a label for each column. It has "" where a total, or a short branch, has no finer label.
+Key = tuple[str, ...]
 # A chain is nested columns of labels, from coarse to fine. Several chains cross one another.
 Chains = tuple[tuple[str, ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Hierarchy:
+    """The series, or *nodes*, and how they add up. A node is known by its position in `ids`.
+
+    Attributes:
+        ids: the name of each node.
+        S: the summing matrix, nodes × leaves.
+        leaves: for each column of S, the node that is that leaf.
+        level_names, levels: the names of the levels, and each node's position among them.
+        chains, keys: the columns of labels, and each node's labels in them. Both are empty if the
+            hierarchy came from a summing matrix.
+    """
+
     ids: list[str]
-    S: sparse.csr_array  # nodes × leaves
-    leaves: NDArray[np.intp]  # the node of each column of S
+    S: sparse.csr_array
+    leaves: Nodes
     level_names: list[str]
-    levels: NDArray[np.intp]  # the level of each node
-    # `chains` and `keys` are empty unless the hierarchy was built from columns of labels.
+    levels: NDArray[np.intp]
     chains: Chains = ()
     keys: Sequence[Key] = ()
 
@@ -79,7 +90,8 @@ class Hierarchy:
         if split := [self.ids[n] for n in self.leaves if nodes[n] not in column]:
             raise ValueError(f"{source}: {some(split)} was a leaf, and is now a total")
         old_leaves = larger.S[:, [column[node] for node in nodes[self.leaves]]]
-        changed = np.diff(old_leaves.indptr) > 0  # a new total may hold no old leaf
+        # A new total must not hold any old leaf, and an old one must hold the same as before.
+        changed = np.diff(old_leaves.indptr) > 0
         changed[nodes] = np.diff((old_leaves[nodes] != self.S).indptr) > 0
         if changed.any():
             raise ValueError(
@@ -153,7 +165,8 @@ def from_levels(leaves: Iterable[Key], chains: Chains) -> Hierarchy:
         ]
         level_names.append("/".join(itertools.compress(columns, kept)) or TOTAL)
         cut = [tuple(map(str.__mul__, key, kept)) for key in leaf_keys]
-        known = len(nodes)  # a short branch has its node already, at a coarser level
+        # A short branch already has its node at a coarser level, and gets no second one.
+        known = len(nodes)
         for key in sorted(set(cut) - nodes.keys()):
             nodes[key] = len(nodes)
             levels.append(level)
@@ -170,7 +183,10 @@ def from_levels(leaves: Iterable[Key], chains: Chains) -> Hierarchy:
 def from_summing(
     ids: list[str], headers: list[str], matrix: sparse.csr_array, source: str
 ) -> Hierarchy:
-    """A leaf is known by its row with a single 1: published column headers can be wrong."""
+    """The hierarchy of a summing matrix, with these `ids` for rows and `headers` for columns.
+
+    A leaf is known by its row with a single 1, because published column headers can be wrong.
+    """
     require_at_most(len(ids), MAX_NODES, "nodes", "Split the hierarchy.")
     S = sparse.csr_array(matrix, dtype=np.float64, copy=True)
     S.sum_duplicates()
@@ -197,7 +213,9 @@ def from_summing(
             f"{source}: no row has a 1 in column {some(lacking)} and 0 elsewhere. A summing "
             "matrix has a row for each series, leaves included, and a column for each leaf"
         )
-    named = set(headers)  # an only child and its parent have the same row
+    # An only child and its parent have the same row. The leaf is then the one that a header names,
+    # or else the one with the longer id.
+    named = set(headers)
     leaves = [max(rows, key=lambda i: (ids[i] in named, len(ids[i]), ids[i])) for rows in unit_rows]
     wrong = [
         (header, ids[leaf])

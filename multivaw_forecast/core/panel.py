@@ -22,13 +22,22 @@ class Features(dict[int, Floats]):
 
 @dataclass(frozen=True, eq=False)
 class Panel:
+    """A table once it is read and checked.
+
+    Attributes:
+        periods: the numbers of the periods that have any value, in order.
+        nodes: the node of each series that the table gives.
+        values: those periods × those series, with NaN where there is no value.
+        description: how the table was understood, for the summary.
+    """
+
     hierarchy: Hierarchy
     calendar: Calendar
-    periods: Integers  # those with any value, in order
-    nodes: NDArray[np.intp]  # the node of each column of `values`
-    values: Floats  # periods × given series; NaN where there is none
+    periods: Integers
+    nodes: NDArray[np.intp]
+    values: Floats
     features: Features
-    description: str  # how the table was understood, for the summary
+    description: str
 
     def row(self, index: int) -> Floats:
         """One period's value for every node, NaN where the table gives none."""

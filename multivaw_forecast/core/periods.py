@@ -35,15 +35,20 @@ class Calendar:
     roll: Literal["forward", "backward"] | None = None
     weekdays: str = MONDAY_TO_FRIDAY
     zone: str | None = None
-    # Text gives offsets from UTC, but no zone. Pairs of microseconds: from when, and the offset.
+    # Times in text give their offsets from UTC, but name no zone. Each pair here holds an instant,
+    # and the offset that applies from then on, both in microseconds.
     offsets: Sequence[Sequence[int]] = ()
 
     @property
     def is_absolute(self) -> bool:
-        """Hours run on through a change of the clocks; days follow the clock on the wall."""
+        """Whether the grid runs on through a change of the clocks, as hours do.
+
+        A grid of days or longer periods follows the clock on the wall instead.
+        """
         return self.unit == "microsecond" and self.step % DAY != 0
 
     def _ticks(self, times: pd.Index) -> Integers:
+        """Each time as its *tick*: microseconds since 1970, or the whole number that it is."""
         if self.unit == "integer":
             return np.asarray(times, dtype=np.int64)
         if times.tz is not None:
@@ -61,6 +66,7 @@ class Calendar:
         return ticks
 
     def _ticks_of(self, periods: Integers) -> Integers:
+        """The tick at which each of these periods starts."""
         count = self.origin + self.step * np.asarray(periods, dtype=np.int64)
         if self.unit == "weekday":
             days = np.busday_offset("1970-01-01", count, "forward", self.weekdays)
@@ -77,6 +83,7 @@ class Calendar:
         return np.asarray(days.astype(np.int64) * DAY + self.clock, dtype=np.int64)
 
     def times(self, periods: Any) -> pd.Index:
+        """The dates of these periods, or their whole numbers."""
         ticks = self._ticks_of(periods)
         if self.unit == "integer":
             return pd.Index(ticks)
@@ -114,9 +121,11 @@ class Calendar:
         return periods, np.asarray(self.times(periods) == times)
 
     def starting_at(self, period: int) -> "Calendar":
+        """The same grid, numbered so that this period is period 0."""
         return replace(self, origin=self.origin + self.step * period)
 
     def spell(self, periods: Any) -> list[str]:
+        """These periods as text, without a time of day if that is always midnight."""
         times = self.times(periods)
         if self.unit != "integer" and not self.is_absolute and not self._ticks_of([0])[0] % DAY:  # type: ignore[arg-type]
             return list(times.strftime("%Y-%m-%d"))

@@ -4,7 +4,8 @@ import sys
 import time
 from collections.abc import Callable
 
-Progress = Callable[[str, int, int | None], None]  # the task, how much is done, out of how much
+# It is told the task, how much of it is done, and how much there is in all if that is known.
+Progress = Callable[[str, int, int | None], None]
 
 SECONDS_BETWEEN_LINES = 2.0
 

@@ -65,8 +65,8 @@ class Projected(Fixed):
 class Spectral(Fixed):
     """MultiVAW-OHF or FTRL with Λ = λI, in the singular directions of S = U diag(σ) Vᵀ.
 
-    There the problem falls apart: each response u_jᵀy is a scalar run with the regulariser λ /
-    σ_j².
+    There the problem falls apart. Each response u_jᵀy is a scalar run of its own, with the
+    regulariser λ / σ_j².
     """
 
     def __init__(self, S: Floats, features: int, lams: Floats, vaw: bool) -> None:

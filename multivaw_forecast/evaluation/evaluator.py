@@ -38,7 +38,7 @@ class Evaluator(Stored):
     PARTS = ("record", "naive", "near", "far", "intervals", "calibrating", "scoring")
 
     def __init__(self, hierarchy: Hierarchy, season: int, keep: int | None, plain: bool) -> None:
-        """`keep` periods are recorded. `plain` asks for the intervals of the paper's learners."""
+        """The backtest keeps `keep` periods. `plain` asks for the paper's learners' intervals."""
         self.hierarchy, self.record = hierarchy, Record(keep)
         self.naive = Naive(season, len(hierarchy.ids))
         self.near, self.far = Scores(), Scores()
@@ -54,7 +54,7 @@ class Evaluator(Stored):
         return (len(self.near.errors) + 1) // 2
 
     def score_horizon(self, horizon: int) -> None:
-        """The past cannot be forecast again, so another horizon's scores start from nothing."""
+        """Score this horizon from now on. If it is a new one, its scores start from nothing."""
         if horizon != self.horizon:
             self.horizon, self.far, self.scoring = horizon, Scores(), None
 
@@ -70,7 +70,11 @@ class Evaluator(Stored):
             self.scoring = self.rolling(path(self.horizon), now.live)
 
     def add(self, now: Moment, forecast: Floats, leaves: Floats, actual: Floats) -> None:
-        """`forecast` and `leaves` are the leaves', and `actual` is every node's."""
+        """Score one period, once it has been learnt.
+
+        `forecast` and `leaves` are the leaves' forecasts and the values that they learnt. `actual`
+        is what each node is scored against.
+        """
         hierarchy, has_values = self.hierarchy, not np.isnan(actual).all()
         if has_values:
             self.record.add(now.period, actual, summed(hierarchy, forecast * now.open, now.live))
@@ -93,6 +97,7 @@ class Evaluator(Stored):
                 self.far.add(hierarchy, made - actual, step + 1, self.recent)
 
     def _beside_naive(self, naive: Naive, now: Moment, forecast: Floats, asked: Mask) -> Floats:
+        """Each node's sum of the `asked` leaves, with a row for each of the three METHODS."""
         methods = (forecast, *naive.forecasts(now.slots[0], self.hierarchy))
         sums = self.hierarchy.S @ np.where(asked, methods, 0.0).T
         return np.where(self.hierarchy.holds(asked), sums.T, np.nan)

@@ -16,23 +16,27 @@ from multivaw_forecast.evaluation.usual_error import EVIDENCE_MEMORY, UsualError
 from multivaw_forecast.online.running_means import ROUNDING, rate
 from multivaw_forecast.online.stored import Growth, Stored, widened
 
-# The edges of the histograms' bins, in usual errors. No round ratio lies on one.
+# These are the edges of the histograms' bins, in usual errors. They are odd numbers so that a ratio
+# such as 1 or 2, which exact data gives, does not fall on an edge and change bins with rounding.
 EDGES = np.r_[0, np.geomspace(0.0123, 123, 120)]
 OCTAVES = 10
-# What a histogram keeps of its past each time that errors are added.
+# A histogram keeps this share of its past each time that errors are added.
 COUNT_MEMORY = 0.99
 # Steps beyond the first are tried seldom, and must not remember an old crisis longer for that. So
 # their histograms keep this share for each period that has passed.
 FAR_MEMORY = 0.9
 # The errors of one period move together, so they count as no more than this many.
 INDEPENDENT = 4
-# An octave borrows so many errors from the one before. The first borrows from an exponential law.
+# An octave starts as if it had seen so many errors, distributed as in the octave before it. Those
+# of the first octave follow an exponential law.
 PRIOR, PLAIN_PRIOR = 16, 8
 # These shares of values that are 0 part the nodes of a level into pools.
 ZERO_SHARES = (0.1, 0.4, 0.7)
 
 
 class Intervals(Stored):
+    """`counts` has a histogram for each octave and pool. `zeros` is each node's share of zeros."""
+
     ARRAYS = ("zeros", "counts")
     PARTS = ("usual",)
 
@@ -47,6 +51,7 @@ class Intervals(Stored):
 
     @property
     def pools(self) -> NDArray[np.intp]:
+        """The pool of each node."""
         kinds = sum(self.zeros > share for share in self.zero_shares)
         return np.asarray(self.levels * (1 + len(self.zero_shares)) + kinds)
 
@@ -77,7 +82,10 @@ class Intervals(Stored):
     def half_widths(
         self, level: float, slots: Sequence[int], forecasts: Floats, gains: Floats
     ) -> Floats:
-        """Periods × nodes. A node with no error yet is given its forecast as its usual error."""
+        """Half the width of the interval at this `level`, for each period and node of `forecasts`.
+
+        A node that has had no error yet is given its forecast as its usual error.
+        """
         shares, quantiles = np.diff(-np.exp(-EDGES)), []
         for counts in self.counts:
             shares = (counts + self.prior * shares) / (
@@ -98,7 +106,7 @@ class Intervals(Stored):
 
 
 def _bin(ratios: Floats) -> NDArray[np.intp]:
-    """The edges are evenly spaced in the logarithm, so no search is needed."""
+    """The bin of each ratio. The edges are even in the logarithm, so it takes no search."""
     steps = np.log(np.maximum(ratios / EDGES[1], 1)) / np.log(EDGES[2] / EDGES[1])
     return np.asarray(np.minimum(np.ceil(steps), len(EDGES) - 2).astype(np.intp))
 
@@ -108,6 +116,10 @@ def _octave(step: int) -> int:
 
 
 def spread(step: int, gains: Floats) -> Floats:
-    """√(1 + Σ (α + jβ)²) over j < step: α and β are the shares of an error in level and trend."""
+    """How many times larger an error is `step` periods ahead than one period ahead.
+
+    For Holt's recursion, which takes the shares α and β of each error into its level and its trend,
+    that is √(1 + Σ (α + jβ)²) over 0 < j < step. `gains` holds α and β.
+    """
     (alpha, beta), k = gains, step - 1.0
     return np.asarray(np.sqrt(1 + k * (alpha**2 + step * beta * (alpha + beta * (2 * k + 1) / 6))))

@@ -21,18 +21,21 @@ from multivaw_forecast.online.stored import PerNode
 class Path(Protocol):
     """A learner's forecasts from one origin."""
 
-    gains: Floats  # 2 × nodes: the shares of an error that go into the level and the trend
+    # These two rows hold each node's shares of an error that go into its level and its trend.
+    gains: Floats
 
     def forecast(self, step: int, now: Moment) -> Floats:
         """The forecasts of the leaves. Call this for the steps 0, 1, ... in turn."""
 
 
 class RollingForecast(PerNode):
+    """A path under way, with the naive forecasts and usual errors as they were at its origin."""
+
     ARRAYS = ("live",)
     PARTS = ("path", "naive", "usual")
 
     def __init__(self, path: Path, naive: Naive, live: Mask, usual: UsualError) -> None:
-        """Keep the naive forecasts and usual errors as at the origin. `live` is by node."""
+        """`live` marks the nodes that hold a live leaf at the origin."""
         self.path, self.live = path, live
         self.naive, self.usual = copy.deepcopy((naive, usual))
 

@@ -13,7 +13,10 @@ METHODS = ("forecast", "last_value", "seasonal_naive")
 
 
 class Naive(PerNode):
-    """Only the leaves' entries are used: a total's naive forecast is the sum of its leaves'."""
+    """The two naive forecasts: each leaf's last value, and its last value in each slot.
+
+    A total's naive forecast is the sum of its leaves', so the entries of the totals stay unused.
+    """
 
     ARRAYS = ("last", "seasonal")
     FILL = np.nan
@@ -32,14 +35,21 @@ class Naive(PerNode):
 
 
 class Scores(Stored):
-    """Squared errors by period. A score covers the `recent` ones, the second half of the run."""
+    """Squared errors by period. A score covers the `recent` ones, the second half of the run.
+
+    Attributes:
+        errors: for each period, a column for each level. The first row counts the values that were
+            scored, and the others sum the squared errors of each of the METHODS.
+        squares: for the latest periods, the squared error of each method at each node.
+        steps: for the latest periods, how far ahead they were forecast.
+    """
 
     ARRAYS = ("errors", "squares", "steps")
 
     def __init__(self) -> None:
-        self.errors: list[Floats] = []  # period × (count, then each method's squares) × level
-        self.squares: list[Floats] = []  # period × method × node, for the latest periods
-        self.steps: list[int] = []  # how far ahead each period was forecast
+        self.errors: list[Floats] = []
+        self.squares: list[Floats] = []
+        self.steps: list[int] = []
 
     def add(self, hierarchy: Hierarchy, errors: Floats, step: int, recent: int) -> None:
         squares = errors**2

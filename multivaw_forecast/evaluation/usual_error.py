@@ -7,18 +7,18 @@ for each slot (a place in the season) then says how far its errors differ from t
 
 import numpy as np
 
-from multivaw_forecast.core.arrays import Floats
+from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.online.running_means import ROUNDING, quotient, rate
 from multivaw_forecast.online.stored import Growth, PerNode
 
-# What a running mean keeps of the past in each period.
+# This is the memory of a node's size, and of the slower models.
 SCALE_MEMORY = 0.95
 # In each model the error is proportional to a power of the forecast's size. The factor is a running
 # mean with a long or a short memory. The first model is the only one that the paper's learners use.
 POWERS, MEMORIES = np.array(
     [(power, memory) for memory in (SCALE_MEMORY, 0.85) for power in (0.0, 0.5, 1.0)]
 ).T[..., None]
-# What is kept in each period of the evidence for one model over another.
+# This is the memory of the evidence for one model over another.
 EVIDENCE_MEMORY = 0.98
 # This share of a node's mean is added to a forecast's size, because a forecast of 0 can be wrong.
 LEAST_SIZE = 0.1
@@ -29,7 +29,16 @@ OUTLYING = 5
 
 
 class UsualError(PerNode):
-    """Each node's mean absolute error one period ahead, for a given forecast and slot."""
+    """Each node's mean absolute error one period ahead, for a given forecast and slot.
+
+    Attributes:
+        count, last: the number of the node's errors, and the last of them.
+        size: the running mean of its absolute values.
+        means: for each model, the running mean of the error divided by that model's `_units`.
+        losses: for each model, how badly it has foretold the errors.
+        excess: for each slot, by what share its errors are larger than the models say.
+        visits: for each slot, the number of errors that `excess` rests on.
+    """
 
     ARRAYS = ("count", "means", "last", "losses", "size", "excess", "visits")
 
@@ -37,9 +46,7 @@ class UsualError(PerNode):
         self.plain, models = plain, 1 if plain else len(POWERS)
         self.memories = MEMORIES[:models]
         self.count, self.last, self.size = np.zeros((3, nodes))
-        # For each model: the mean of the error over the size's power, and its past log loss.
         self.means, self.losses = np.zeros((2, models, nodes))
-        # For each slot: by what share its errors are larger than the models say.
         self.excess, self.visits = np.zeros((2, season, nodes))
         # The models' weights follow from `losses`, and are kept until those change.
         self._weights: Floats | None = None
@@ -50,7 +57,8 @@ class UsualError(PerNode):
         if self.plain:
             return np.array([factor])
         size = _magnitude(forecast) + LEAST_SIZE * self.size
-        return np.array([factor, factor * np.sqrt(size), factor * size] * 2)  # These are POWERS.
+        # This is factor * size**POWERS, written out because a general power is far slower.
+        return np.array([factor, factor * np.sqrt(size), factor * size] * 2)
 
     def _mixed(self, each: Floats) -> Floats:
         if self._weights is None:
@@ -64,30 +72,14 @@ class UsualError(PerNode):
         return np.asarray(usual * (1 + quotient(1.0, self.count)))
 
     def add(self, slot: int, actual: Floats, forecast: Floats) -> None:
+        """Learn one period's errors. A node with NaN for either number learns nothing."""
         scored, error = ~np.isnan(actual - forecast), _magnitude(actual - forecast)
         size = _magnitude(actual)
         self.size += rate(SCALE_MEMORY, self.count) * scored * (size - self.size)
         units = self._units(slot, forecast)
         each = self.means * units
-        usual = self._mixed(each)
         if not self.plain:
-            judged = scored & (self.count >= 3) & (usual > ROUNDING * self.size)
-            ratio = quotient(error, usual).clip(max=2 * OUTLYING)
-            claimed = quotient(each, usual).clip(0.05, 20)
-            # This is the log loss of a Laplace law with each model's scale.
-            loss = np.log(claimed)
-            loss += ratio / claimed
-            loss -= (1 - EVIDENCE_MEMORY) * self.losses
-            loss *= judged
-            self.losses += loss
-            self._weights = None
-            if len(self.excess) > 1:
-                # The first cycle's errors only show that the season was not known yet.
-                judged &= self.count >= len(self.excess)
-                self.visits[slot] += judged
-                share = np.maximum(1 - SCALE_MEMORY, 1 / (self.visits[slot] + SLOT_PRIOR))
-                self.excess[slot] += judged * share * (ratio - 1) * (1 + self.excess[slot])
-                self.excess[slot] = self.excess[slot].clip(-0.99, 99)
+            self._judge_models(slot, error, each, scored)
         cut = np.where(self.count < 3, np.inf, np.maximum(OUTLYING * each, self.last))
         change = quotient(np.minimum(error, cut), units) - self.means
         change *= rate(self.memories, self.count)
@@ -95,6 +87,27 @@ class UsualError(PerNode):
         self.means += change
         self.last = np.where(scored, error, self.last)
         self.count += scored
+
+    def _judge_models(self, slot: int, error: Floats, each: Floats, scored: Mask) -> None:
+        """Compare the error with what `each` model foretold, and with what their mixture did."""
+        usual = self._mixed(each)
+        judged = scored & (self.count >= 3) & (usual > ROUNDING * self.size)
+        ratio = quotient(error, usual).clip(max=2 * OUTLYING)
+        claimed = quotient(each, usual).clip(0.05, 20)
+        # This is the log loss of a Laplace law with each model's scale.
+        loss = np.log(claimed)
+        loss += ratio / claimed
+        loss -= (1 - EVIDENCE_MEMORY) * self.losses
+        loss *= judged
+        self.losses += loss
+        self._weights = None
+        if len(self.excess) > 1:
+            # The first cycle's errors only show that the season was not known yet.
+            judged &= self.count >= len(self.excess)
+            self.visits[slot] += judged
+            share = np.maximum(1 - SCALE_MEMORY, 1 / (self.visits[slot] + SLOT_PRIOR))
+            self.excess[slot] += judged * share * (ratio - 1) * (1 + self.excess[slot])
+            self.excess[slot] = self.excess[slot].clip(-0.99, 99)
 
     def grow(self, growth: Growth) -> None:
         super().grow(growth)

@@ -7,7 +7,8 @@ import numpy as np
 from multivaw_forecast.core.arrays import Floats, Integers, Mask
 from multivaw_forecast.core.periods import DAY, Calendar
 
-Slots = tuple[int, ...]  # one number for each season, the shorter first
+# This holds one number for each season, with the shorter season first.
+Slots = tuple[int, ...]
 WEEK, YEAR = 7 * DAY, 365
 # A second season has at most this many slots, which are the quarter-hours of a week.
 LONGEST = 672
@@ -15,13 +16,17 @@ LONGEST = 672
 
 @dataclass(frozen=True)
 class Moment:
-    """What is known of a period before its values are."""
+    """What is known of a period before its values are.
+
+    `live` and `open` have an entry for each leaf. For the default learner, `features` is features ×
+    nodes. For the paper's learners it is one vector: the features of this period, then of the last.
+    """
 
     period: int
     slots: Slots
-    features: Floats  # features × nodes; for a fixed choice, those at t and then at t − 1
-    live: Mask  # the leaves that have started and not ended
-    open: Mask  # those of them that are not closed at this hour or day
+    features: Floats
+    live: Mask
+    open: Mask
 
 
 def seasons_of(calendar: Calendar, season: int) -> Slots:
@@ -35,7 +40,11 @@ def seasons_of(calendar: Calendar, season: int) -> Slots:
 
 
 def slots_of(calendar: Calendar, seasons: Slots, periods: Integers) -> list[Slots]:
-    """Weeks and days keep their place in the year: week 53 is week 1, and 29 February the 28th."""
+    """The slots of each period.
+
+    Weeks and days keep their place in the year: week 53 shares the slot of week 1, and 29 February
+    that of the 28th.
+    """
     if (calendar.unit, calendar.step, seasons[0]) == ("microsecond", WEEK, 52):
         columns = [(calendar.wall_times(periods).isocalendar().week.to_numpy(np.int64) - 1) % 52]
     else:

@@ -33,7 +33,9 @@ def percentages(levels: object) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class Settings:
-    learn: str | None = None  # None, with no lam either, is the default learner
+    """`Forecaster` describes each field. Without `learn` and `lam`, the default learner runs."""
+
+    learn: str | None = None
     lam: float | None = None
     season: int | None = None
     features: tuple[str, ...] = ()

@@ -22,22 +22,31 @@ class Growth:
 
 
 class Stored:
+    """Something that a state file can hold.
+
+    ARRAYS names the attributes that are arrays, or lists with an entry for each period. PARTS names
+    those that are `Stored` themselves, or None. These names go into the file, so changing one takes
+    a new format, and a step in `storage/migration.py`.
+    """
+
     ARRAYS: ClassVar[tuple[str, ...]] = ()
-    PARTS: ClassVar[tuple[str, ...]] = ()  # attributes that are Stored themselves, or None
+    PARTS: ClassVar[tuple[str, ...]] = ()
 
     def _parts(self) -> Iterator[tuple[str, "Stored"]]:
         return ((name, part) for name in self.PARTS if (part := getattr(self, name)) is not None)
 
     def arrays(self) -> Arrays:
+        """All that was learnt, under dotted names such as "filters.season.index"."""
         arrays = {name: np.asarray(getattr(self, name)) for name in self.ARRAYS}
         for name, part in self._parts():
             arrays |= prefixed(name, part.arrays())
         return arrays
 
     def restore(self, arrays: Mapping[str, NDArray[Any]]) -> None:
+        """Fill a new object with what `arrays` returned. An array of the wrong size is refused."""
         for name in self.ARRAYS:
             fresh = getattr(self, name)
-            if isinstance(fresh, list):  # one entry for each period
+            if isinstance(fresh, list):
                 setattr(self, name, list(arrays[name]))
             else:
                 setattr(self, name, arrays[name].reshape(fresh.shape).astype(fresh.dtype))
@@ -86,5 +95,6 @@ def prefixed(prefix: str, arrays: Arrays) -> Arrays:
 
 
 def under(prefix: str, arrays: Mapping[str, NDArray[Any]]) -> Arrays:
+    """The arrays whose names have this prefix, without it. This undoes `prefixed`."""
     start = f"{prefix}."
     return {name.removeprefix(start): arrays[name] for name in arrays if name.startswith(start)}

@@ -27,11 +27,24 @@ from multivaw_forecast.online.stored import (
     widened,
 )
 
-ACCURACY = 1e-4  # rounding below this share of the largest value deserves no warning
+# Rounding below this share of the largest value deserves no warning.
+ACCURACY = 1e-4
 
 
 class Choices(Stored):
-    """Every array has some of the axes λ, baseline and leaf, in that order."""
+    """All the choices. Every array has some of the axes λ, baseline and leaf, in that order.
+
+    A leaf's *target* is its value less its baseline, and is what the learner forecasts.
+
+    Attributes:
+        baseline: each baseline's forecast of each leaf.
+        loss: each choice's squared error over all nodes, on the values that every choice forecast.
+            The choice with the least is the *leader*.
+        rounds, largest_x: the number of targets that each leaf has learnt, and the largest ‖x_t‖².
+        node_loss, node_squares, node_largest: the squared error, and the sum and the maximum of the
+            squared targets, over all nodes. `regret.py` computes the regret from them.
+        leaf_loss, leaf_squares, leaf_largest: the same over the leaves alone.
+    """
 
     ARRAYS = (
         *("baseline", "loss", "rounds", "largest_x"),
@@ -45,10 +58,7 @@ class Choices(Stored):
         self.learner = Leafwise(m, self.lams, accuracy=ACCURACY)
         self.learner.insert(np.zeros(d * B, dtype=np.intp))
         self.baseline = np.zeros((B, d))
-        # This loss picks the leader. It is over all nodes, on the values that every choice
-        # forecast.
         self.loss = np.zeros((L, B))
-        # For the regret: squared errors, and the sum and maximum of the squared targets.
         self.rounds, self.largest_x = np.zeros((B, d), dtype=np.int64), np.zeros(())
         self.node_loss, self.leaf_loss = np.zeros((L, B)), np.zeros((L, B))
         self.node_squares, self.leaf_squares = np.zeros(B), np.zeros(B)
@@ -61,7 +71,7 @@ class Choices(Stored):
         return divmod(best, len(self.names))
 
     def x(self, now: Moment) -> Floats:
-        """t, the one-hot season, and the user's features for t and t − 1.
+        """The features x_t: t itself, the one-hot season, and the user's features at t and t − 1.
 
         A change from the last value depends on the change in a feature, hence the lag.
         """
@@ -89,7 +99,8 @@ class Choices(Stored):
         return forecast
 
     def _learn(self, x: Floats, leaves: Floats, seen: Mask, live: Mask, added: Floats) -> None:
-        learnt = seen & (live | (self.rates == 0))  # a first value has no change to teach
+        # A first value has no earlier one to differ from, so only the baseline 0 learns from it.
+        learnt = seen & (live | (self.rates == 0))
         targets = np.where(learnt, leaves - self.baseline, 0.0)
         self.learner.update(x, np.where(learnt, targets, np.nan).T.ravel())
         errors = (added - targets) * learnt

@@ -23,7 +23,8 @@ def regrets(choices: Choices) -> list[tuple[Any, ...]]:
     the bound is the sum of VAW's, equation (2), over the leaves.
     """
     S, m, count = choices.S, choices.m, len(choices.names)
-    factors = choices.learner.factor  # RᵀR = Σ x xᵀ and Rᵀz = Σ y x
+    # Each factor R has RᵀR = Σ x xᵀ, and each z below has Rᵀz = Σ y x.
+    factors = choices.learner.factor
     rows: list[tuple[Any, ...]] = []
     for base, name in enumerate(choices.names):
         groups, z = choices.learner.group[base::count], choices.learner.z[base::count]

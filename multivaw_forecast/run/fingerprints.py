@@ -24,12 +24,15 @@ def fingerprint(values: Floats, weights: Floats) -> Floats:
 
 
 def alike(one: Floats, other: Floats) -> bool:
+    """Whether two fingerprints agree. A sum can cancel, so the absolute sum sets its tolerance."""
     return bool((np.abs(one - other) <= TOLERANCE * one[[0, 2, 2]]).all())
 
 
 class Fingerprints(Stored):
+    """For each period, empty ones included, a fingerprint of its values and one of its features."""
+
     ARRAYS = ("values", "features")
 
     def __init__(self) -> None:
-        self.values: list[Floats] = []  # a fingerprint for each period, empty ones included
-        self.features: list[Floats] = []  # the user's features, as they were used
+        self.values: list[Floats] = []
+        self.features: list[Floats] = []

@@ -14,13 +14,17 @@ ROUNDING = 1e-12
 MATERIAL, DOUBT = 1e-3, 10
 
 
-class Reconciler(PerNode):
-    """With `project`, totals that miss their leaves move them. Else the leaves are believed."""
+class GivenTotals(PerNode):
+    """Compares the totals that a table gives with the sums of their leaves.
+
+    Where the two differ, the leaves are believed. With `project`, which the paper's learners ask
+    for, the leaves are instead moved by least squares. `missed` holds each total's largest gap.
+    """
 
     ARRAYS = ("missed",)
 
     def __init__(self, hierarchy: Hierarchy, project: bool) -> None:
-        self.missed = np.zeros(len(hierarchy.ids))  # the most that each total was off its leaves
+        self.missed = np.zeros(len(hierarchy.ids))
         self._project = project
         self._attach(hierarchy)
 
@@ -34,8 +38,11 @@ class Reconciler(PerNode):
         self._is_total[hierarchy.leaves] = False
         self._cached: tuple[bytes, Projection] | None = None
 
-    def __call__(self, given: Floats) -> tuple[Floats, float]:
-        """The leaves (NaN where unknown), and by how much a total missed their sum at worst."""
+    def leaves_to_learn(self, given: Floats) -> tuple[Floats, float]:
+        """The leaves' values, and the largest gap between a given total and its leaves' sum.
+
+        `given` has a value for every node. In it and in the result, NaN stands for no value.
+        """
         hierarchy = self._hierarchy
         leaves = given[hierarchy.leaves]
         has_total = self._is_total & ~np.isnan(given)
@@ -56,7 +63,7 @@ class Reconciler(PerNode):
         usable[hierarchy.leaves] = known
         if self._cached is None or self._cached[0] != usable.tobytes():
             self._cached = usable.tobytes(), Projection(hierarchy.S[usable][:, known])
-        leaves[known] = self._cached[1].leaves(values[None, usable])[0]  # S_t⁺ y_t
+        leaves[known] = self._cached[1].leaves(values[None, usable])[0]
         return leaves, float(miss)
 
     def partial(self, given: Floats, lacking: Mask) -> Mask:
@@ -72,11 +79,12 @@ class Reconciler(PerNode):
         return np.asarray(self._hierarchy.S @ np.where(np.isnan(leaves), 0.0, leaves))
 
     def _recover(self, leaves: Floats, given: Floats, has_total: np.ndarray) -> None:
-        """The only missing leaf under a given total is what the others leave of it."""
+        """Fill in each leaf that is the only one missing under a given total, as the remainder."""
         S, members = self._hierarchy.S, self._hierarchy.members
         missing = np.isnan(leaves).astype(np.float64)
         totals = np.flatnonzero(has_total & (members @ missing == 1))
-        totals = totals[np.argsort(np.diff(S.indptr)[totals], kind="stable")]  # nearest first
+        # If several totals lack the same leaf, the one with the fewest leaves is used.
+        totals = totals[np.argsort(np.diff(S.indptr)[totals], kind="stable")]
         lone = (members @ (missing * np.arange(len(leaves))))[totals].astype(np.intp)
         lone, nearest = np.unique(lone, return_index=True)
         totals = totals[nearest]

@@ -11,13 +11,15 @@ from multivaw_forecast.online.settings import Settings
 from multivaw_forecast.online.stored import Stored
 from multivaw_forecast.paper_learners.choices import Choices
 from multivaw_forecast.run.closures import Closures
-from multivaw_forecast.run.features import OwnFeatures
 from multivaw_forecast.run.fingerprints import Fingerprints
-from multivaw_forecast.run.given_totals import Reconciler
+from multivaw_forecast.run.given_totals import GivenTotals
+from multivaw_forecast.run.own_features import OwnFeatures
 from multivaw_forecast.run.presence import Presence
 
 
 class Memory(Stored):
+    """The parts of a run. `Run` adds the methods that take them through the periods."""
+
     PARTS = ("learner", "presence", "seen", "reconciler", "closures", "own_features", "evaluator")
 
     def __init__(self, hierarchy: Hierarchy, calendar: Calendar, settings: Settings) -> None:
@@ -38,7 +40,7 @@ class Memory(Stored):
         self.closures = Closures(self.seasons, d) if default else None
         self.own_features = OwnFeatures(len(settings.features), n) if default else None
         self.presence = Presence(d, settings.ended_after)
-        self.reconciler = Reconciler(hierarchy, project=not default)
+        self.reconciler = GivenTotals(hierarchy, project=not default)
         self.evaluator = Evaluator(
             hierarchy, self.season, settings.backtest_periods, plain=not default
         )
@@ -47,17 +49,19 @@ class Memory(Stored):
 
     @property
     def periods(self) -> int:
-        """How many have been learnt, which is also the number of the next."""
+        """How many periods have been learnt, which is also the number of the next."""
         return len(self.seen.values)
 
     def require_room(self, hierarchy: Hierarchy, patterns: int) -> None:
         """Refuse a hierarchy that is too large, given how many patterns of gaps its leaves have."""
         settings, (n, d) = self.settings, hierarchy.S.shape
-        numbers = 2 * patterns * (len(settings.lams) + 1) * self.m**2
-        numbers += len(settings.baselines) * (len(settings.lams) + 1) * d * self.m + n * self.season
-        what = f"numbers for {d:,} leaves, {self.m} features and {patterns:,} patterns of gaps"
-        advice = "Use a shorter season, one --lam, or fewer series."
-        if settings.learn is None:
+        # Either way, `numbers` estimates how many floats the learner keeps.
+        if settings.learn:
+            runs, m = len(settings.lams) + 1, self.m
+            numbers = runs * m * (2 * patterns * m + len(settings.baselines) * d) + n * self.season
+            what = f"numbers for {d:,} leaves, {m} features and {patterns:,} patterns of gaps"
+            advice = "Use a shorter season, one --lam, or fewer series."
+        else:
             p = len(settings.features) + 2
             numbers = n * (100 + self.season * (10 + p) + 2 * sum(self.seasons[1:]) + 2 * p**2)
             what = f"numbers for {n:,} series, their seasons and their features"

@@ -15,17 +15,22 @@ NEVER = -1
 
 
 class Presence(PerLeaf):
+    """The history of each leaf's values.
+
+    Attributes:
+        first, last: the periods of its first and last value, or NEVER.
+        count: the number of its values.
+        filled: how many of those were empty cells, filled from a total or with 0 on request.
+        absent: the number of periods in a row, up to now, in which it had no value and others had.
+    """
+
     ARRAYS = ("first", "last", "count", "filled", "absent")
     FILLS: ClassVar = {"first": NEVER, "last": NEVER}
 
     def __init__(self, leaves: int, ended_after: int) -> None:
         self.ended_after = ended_after
         self.first, self.last = np.full(leaves, NEVER), np.full(leaves, NEVER)
-        self.count = np.zeros(leaves, dtype=np.int64)
-        # This counts the empty cells that were filled from a total, or with 0 on request.
-        self.filled = np.zeros(leaves, dtype=np.int64)
-        # This counts the latest periods in a row in which the leaf had no value and others had.
-        self.absent = np.zeros(leaves, dtype=np.int64)
+        self.count, self.filled, self.absent = np.zeros((3, leaves), dtype=np.int64)
 
     @property
     def started(self) -> Mask:
@@ -41,8 +46,9 @@ class Presence(PerLeaf):
         return np.where(self.started, self.last - self.first + 1 - self.count, 0)
 
     def add(self, period: int, seen: Mask, filled: Mask, closed: Mask) -> None:
+        # A period with no values at all is a holiday or an outage, and ends no series.
         if not seen.any():
-            return  # a holiday or an outage ends no series
+            return
         self.first[seen & ~self.started] = period
         self.last[seen] = period
         self.count += seen

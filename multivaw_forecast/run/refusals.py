@@ -3,20 +3,22 @@
 import numpy as np
 
 from multivaw_forecast.core import limits
-from multivaw_forecast.core.arrays import Floats, Integers
+from multivaw_forecast.core.arrays import Floats, Integers, Mask
+from multivaw_forecast.core.hierarchy import Nodes
 from multivaw_forecast.core.limits import require_at_most
 from multivaw_forecast.core.messages import some
 from multivaw_forecast.core.panel import Features, Panel
 from multivaw_forecast.online.settings import whole_number
 from multivaw_forecast.paper_learners.choices import Choices
-from multivaw_forecast.run.features import digest
 from multivaw_forecast.run.fingerprints import TOLERANCE, alike, fingerprint
 from multivaw_forecast.run.memory import Memory
+from multivaw_forecast.run.own_features import digest
 
 START_AFRESH = "Start afresh (a new state file, or fit) on the whole table"
 
 
 def check_horizon(run: Memory, horizon: int, start: int, known: Features) -> None:
+    """Refuse a forecast from the period `start` that is too long, or that lacks its features."""
     whole_number("the horizon", horizon, 1)
     rows = horizon * len(run.hierarchy.ids)
     require_at_most(rows, limits.MAX_WRITTEN_ROWS, "forecasts", "Shorten the horizon.")
@@ -46,6 +48,21 @@ def _require_features(run: Memory, periods: Integers, known: Features, advice: s
 
 
 def check_panel(run: Memory, panel: Panel, weights: Floats) -> None:
+    """Refuse a panel that the run cannot go on with. `weights` are those of the fingerprints."""
+    _require_same_past(run, panel, weights)
+    if not any(panel.hierarchy.ids[node] in run.hierarchy.position for node in panel.nodes):
+        raise ValueError(f"none of the series was seen before. {START_AFRESH}")
+    is_new = panel.periods >= run.periods
+    _require_features(run, panel.periods[is_new], panel.features, "Fill them in")
+    is_leaf = np.isin(panel.nodes, panel.hierarchy.leaves)
+    missing = np.isnan(panel.values)[is_new][:, is_leaf]
+    if not run.periods and missing.all():
+        raise ValueError("the table has values for totals only, and none for a leaf")
+    run.require_room(panel.hierarchy, _patterns_of_gaps(run, panel, panel.nodes[is_leaf], missing))
+
+
+def _require_same_past(run: Memory, panel: Panel, weights: Floats) -> None:
+    """A period that was learnt may come again, but only with the same values and features."""
     for row in np.flatnonzero(panel.periods < run.periods):
         period = int(panel.periods[row])
         same = period >= 0 and alike(
@@ -62,23 +79,20 @@ def check_panel(run: Memory, panel: Panel, weights: Floats) -> None:
                 f"(up to {run.calendar.spell([run.periods - 1])[0]}): a value or series was "
                 f"changed, added or left out. {START_AFRESH}, or give only later rows"
             )
-    if not any(panel.hierarchy.ids[node] in run.hierarchy.position for node in panel.nodes):
-        raise ValueError(f"none of the series was seen before. {START_AFRESH}")
-    is_new = panel.periods >= run.periods
-    _require_features(run, panel.periods[is_new], panel.features, "Fill them in")
 
-    is_leaf = np.isin(panel.nodes, panel.hierarchy.leaves)
-    missing = np.isnan(panel.values)[is_new][:, is_leaf]
-    if not run.periods and missing.all():
-        raise ValueError("the table has values for totals only, and none for a leaf")
+
+def _patterns_of_gaps(run: Memory, panel: Panel, leaves: Nodes, missing: Mask) -> int:
+    """How many matrices A_t the paper's learners would need once they have learnt the panel.
+
+    Leaves share one only if they were always missing at the same times. `missing` has a row for
+    each new period, and a column for each of the `leaves` that the panel gives.
+    """
     if not isinstance(run.learner, Choices):
-        run.require_room(panel.hierarchy, 1)
-        return
-    # Leaves that were ever missing at different times need a matrix A_t each.
+        return 1
     group = np.full(len(panel.hierarchy.ids), -1)
     old = [panel.hierarchy.position[run.hierarchy.ids[n]] for n in run.hierarchy.leaves]
     group[old] = run.learner.learner.group[:: len(run.learner.names)]
     gaps = map(bytes, np.packbits(missing, axis=0).T)
-    patterns = set(zip(group[panel.nodes[is_leaf]].tolist(), gaps, strict=True))
+    patterns = set(zip(group[leaves].tolist(), gaps, strict=True))
     unmentioned = np.unique(group[np.setdiff1d(panel.hierarchy.leaves, panel.nodes)])
-    run.require_room(panel.hierarchy, len(patterns) + len(unmentioned))
+    return len(patterns) + len(unmentioned)

@@ -12,11 +12,12 @@ from multivaw_forecast.paper_learners.regret import regrets
 from multivaw_forecast.run.run import Forecast, Run
 
 Columns = dict[str, Any]
-Times = Callable[[Integers], Any]  # how to show periods: as text, or as dates
+# This turns the numbers of periods into what the results show: text, or dates.
+Times = Callable[[Integers], Any]
 
 
 def _long(run: Run, periods: Integers, times: Times, **values: Floats) -> Columns:
-    """Series after series, leaving out the periods in which one has no forecast."""
+    """A long table with a row for each series and period that has a forecast."""
     node, row = np.nonzero(~np.isnan(values["forecast"].T))
     keys = {"unique_id": np.array(run.hierarchy.ids, dtype=object)[node], "ds": times(periods)[row]}
     return keys | {name: matrix[row, node] for name, matrix in values.items()}
@@ -37,7 +38,7 @@ def backtest_columns(run: Run, times: Times) -> Columns:
 
 
 def score_columns(run: Run) -> Columns:
-    """By level, and then overall."""
+    """The scores with a row for each level, and a last one for all nodes."""
     hierarchy, evaluator = run.hierarchy, run.evaluator
     near, far = (
         scores.by_level(hierarchy, evaluator.recent) for scores in (evaluator.near, evaluator.far)
@@ -52,9 +53,10 @@ def series_score_columns(run: Run) -> Columns:
 
 
 def _scores(run: Run, names: Columns, near: Columns, far: Columns) -> Columns:
-    """The rows that have a score. `horizon` is the farthest that the history let be scored."""
+    """Join the scores one period ahead and further ahead, for the rows that have any."""
     columns = {name: np.array(labels, dtype=object) for name, labels in names.items()} | near
     if run.evaluator.horizon > 1:
+        # A short history may not have reached as far as the horizon that was asked for.
         columns["horizon"] = np.full(len(near["values"]), run.evaluator.far.farthest)
         columns |= {f"{name}_ahead": values for name, values in far.items()}
     return {name: values[near["values"] > 0] for name, values in columns.items()}
@@ -76,7 +78,10 @@ def regret_columns(run: Run) -> Columns:
 
 
 def series_columns(run: Run) -> list[tuple[str, Any]]:
-    """What each id stands for and, for a leaf, when it had values. Names may repeat."""
+    """What each id stands for and, for a leaf, when it had values.
+
+    This is no dictionary, because a column of the user's labels may be called "level" too.
+    """
     hierarchy, presence = run.hierarchy, run.presence
 
     def for_leaves(values: Any) -> Any:

@@ -17,24 +17,29 @@ from multivaw_forecast.evaluation.evaluator import summed
 from multivaw_forecast.evaluation.rolling import Path
 from multivaw_forecast.online.clock import Moment, Slots, slots_of
 from multivaw_forecast.online.stored import Growth
-from multivaw_forecast.run.features import digest
 from multivaw_forecast.run.fingerprints import fingerprint, weights_of
 from multivaw_forecast.run.given_totals import MATERIAL
 from multivaw_forecast.run.memory import Memory
+from multivaw_forecast.run.own_features import digest
 from multivaw_forecast.run.presence import warn_of_moves
 from multivaw_forecast.run.refusals import check_horizon, check_panel
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """Arrays are periods × nodes, with NaN where all of a node's leaves have ended."""
+    """Each array is periods × nodes, with NaN where all of a node's leaves have ended.
+
+    `bounds` holds the lower and the upper end of each interval, by its level in percent.
+    """
 
     periods: Integers
     values: Floats
-    bounds: dict[float, tuple[Floats, Floats]]  # by level
+    bounds: dict[float, tuple[Floats, Floats]]
 
 
 class Run(Memory):
+    """Call `learn` with each table as it arrives, and `forecast` at any time after the first."""
+
     def learn(self, panel: Panel, progress: Progress = silent, horizon: int | None = None) -> int:
         """Learn the periods that are new, and count them. A refused panel changes nothing.
 
@@ -65,6 +70,7 @@ class Run(Memory):
         return len(new)
 
     def _warn_of_leaves_left_out(self, given: Floats) -> None:
+        """Warn if the forecasts miss part of the table. `given` is its last period."""
         hierarchy, live, started = self.hierarchy, self.presence.live, self.presence.started
         if not started.all():
             never = (hierarchy.ids[node] for node in hierarchy.leaves[~started])
@@ -86,16 +92,18 @@ class Run(Memory):
             )
 
     def _step(self, now: Moment, given: Floats) -> None:
+        """Forecast, learn and score one period. `given` has the table's value for each node."""
         hierarchy, presence = self.hierarchy, self.presence
         stated = given[hierarchy.leaves]
         empty = np.isnan(stated)
         if self.settings.gaps == "zero":
             stated[empty & presence.started] = 0.0
             given[hierarchy.leaves] = stated
-        leaves, miss = self.reconciler(given)
+        leaves, miss = self.reconciler.leaves_to_learn(given)
         self.incoherent_periods += miss > 0
         self.worst_incoherence = max(self.worst_incoherence, miss)
 
+        # A leaf that was recovered from a total is `seen`, and learnt, but is not `there` to score.
         seen, there = ~np.isnan(leaves), ~np.isnan(stated)
         if self.closures:
             since = np.where(presence.started, now.period - presence.last, limits.MAX_PERIODS)
@@ -103,6 +111,8 @@ class Run(Memory):
         presence.add(now.period, seen, seen & empty, now.live & ~now.open)
         forecast = self.learner.step(now, leaves, presence.live)
 
+        # A total is scored as the table gives it, or else as the sum of its leaves. If a leaf is
+        # lacking, that sum says nothing, and neither does a given total that leaves the leaf out.
         lacking = (now.open | seen) & ~there
         sums = np.where(hierarchy.holds(lacking), np.nan, summed(hierarchy, stated, there))
         unknown = np.isnan(given) | self.reconciler.partial(given, lacking)
@@ -118,7 +128,7 @@ class Run(Memory):
         weights = weights_of(self.hierarchy.ids if known else ())
         before = self.seen.features[-1] if self.periods else None
         for period, slots in zip(periods.tolist(), self._slots(periods), strict=True):
-            # Features lack only where there are no values either.
+            # A period without features has no values either, or it would have been refused.
             given = known.get(period, np.full(len(self.settings.features), np.nan))
             own = digest(given, weights) if period in known or before is None else before
             live = self.presence.live
@@ -136,6 +146,7 @@ class Run(Memory):
         return self.learner.path(slots, self.presence.live)
 
     def forecast(self, horizon: int, known: Features, levels: tuple[float, ...] = ()) -> Forecast:
+        """The next `horizon` periods, with intervals at these `levels`. Nothing is learnt."""
         check_horizon(self, horizon, self.periods, known)
         hierarchy, future = self.hierarchy, np.arange(self.periods, self.periods + horizon)
         path, values, asked = self.path(horizon), [], []
@@ -165,7 +176,7 @@ class Run(Memory):
                 )
 
     def _grow(self, hierarchy: Hierarchy) -> None:
-        """A series that is new today is one that starts late."""
+        """Make room for the new series of this hierarchy, as if they had been missing until now."""
         nodes = np.array([hierarchy.position[name] for name in self.hierarchy.ids])
         column = np.zeros(len(hierarchy.ids), dtype=np.intp)
         column[hierarchy.leaves] = np.arange(len(hierarchy.leaves))

@@ -6,13 +6,20 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Conventions:
-    """Stored as JSON. A field that an older state lacks takes its default."""
+    """These are stored as JSON. A field that an older state lacks takes its default.
 
-    backend: str = "pandas"  # the library gives back the kind of frame that it last took in
-    time: str = "us"  # a time unit, or "date"
-    ids: str | None = None  # the integer type of the ids, if they are not text
-    # These are the options that were given to `fit`, as fields of `Layout`.
+    Attributes:
+        backend: the library of the last frame that `Forecaster` took in. Results are of that kind.
+        time: the unit of that frame's times, or "date".
+        ids: the integer type of its ids, or None if they are text.
+        fit: the options that were given to `fit`, as fields of `Layout`.
+        columns: the names of the columns that the command has learnt, by their roles.
+        subtotals: the labels of the rows that it has left out as subtotals.
+    """
+
+    backend: str = "pandas"
+    time: str = "us"
+    ids: str | None = None
     fit: dict[str, Any] = field(default_factory=dict)
-    # These are the names of the columns that the command learnt, by their roles.
     columns: dict[str, str] = field(default_factory=dict)
-    subtotals: list[list[str]] = field(default_factory=list)  # labels of rows to leave out
+    subtotals: list[list[str]] = field(default_factory=list)

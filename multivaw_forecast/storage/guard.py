@@ -29,10 +29,11 @@ def _beside(path: Path, suffix: str) -> Path:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """The system frees the lock when the process ends, however it ends."""
+    """Keep other runs from this state. The system frees the lock however the process ends."""
     file = _beside(path, ".lock")
     if file.parent.is_dir() and not os.access(file.parent, os.W_OK):
-        yield  # this run cannot replace the state
+        # In a read-only folder this run cannot replace the state, so it needs no lock.
+        yield
         return
     try:
         lock = filelock.FileLock(file).acquire(timeout=0)
@@ -47,7 +48,7 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def save_keeping_previous(path: Path, run: Run, conventions: Conventions) -> None:
-    """The caller holds the lock. If the save fails, both files stay as they were."""
+    """Save, and keep the old state as ".previous". If that fails, both files stay as they were."""
     with Drafts() as drafts:
         if path.is_file():
             with path.open("rb") as old, drafts.open(_beside(path, ".previous")) as copy:
@@ -57,7 +58,7 @@ def save_keeping_previous(path: Path, run: Run, conventions: Conventions) -> Non
 
 
 def how_to_undo(path: Path) -> str:
-    """A sentence to end a refusal with."""
+    """A sentence on going back to the previous state, if there is one, to end a refusal with."""
     previous = _beside(path, ".previous")
     return f". To undo the last update, copy {previous} over {path}" if previous.exists() else ""
 

@@ -1,4 +1,4 @@
-"""From the arrays of a format 2 state to those of format 3."""
+"""Opening the states of earlier formats. docs/state.md says what each of them lacks."""
 
 import re
 
@@ -8,6 +8,7 @@ from multivaw_forecast.default_learner.vaw import SharedVAW
 from multivaw_forecast.evaluation.usual_error import LEAST_SIZE, POWERS
 from multivaw_forecast.online.running_means import quotient
 from multivaw_forecast.online.stored import Arrays, under
+from multivaw_forecast.run.run import Run
 
 RENAMED = {
     r"^judge\.": "evaluator.",
@@ -18,6 +19,14 @@ RENAMED = {
 FORMAT_2_LAM = 300.0
 # A node's size is taken from so many of the latest periods of the backtest.
 RECENT_PERIODS = 20
+
+
+def restore_format_1(run: Run, arrays: Arrays) -> None:
+    """Fill a new run from format 1, which had only the paper's learners, and no intervals."""
+    run.learner.restore(under("choices", arrays))
+    run.presence.restore(under("presence", arrays))
+    run.seen.restore(under("seen", arrays))
+    run.evaluator.replay(arrays, run.calendar.phases(np.arange(run.periods), run.season))
 
 
 def renamed(old: Arrays) -> Arrays:

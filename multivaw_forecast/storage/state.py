@@ -19,7 +19,6 @@ from multivaw_forecast.core.atomic import replacing
 from multivaw_forecast.core.hierarchy import Hierarchy
 from multivaw_forecast.core.periods import Calendar
 from multivaw_forecast.online.settings import Settings
-from multivaw_forecast.online.stored import under
 from multivaw_forecast.run.run import Run
 from multivaw_forecast.storage import migration
 from multivaw_forecast.storage.conventions import Conventions
@@ -81,22 +80,14 @@ def _restored(arrays: dict[str, Any], version: int) -> tuple[Run, Conventions]:
     hierarchy = Hierarchy(ids, S, leaves, about["level_names"], arrays["levels"], chains, keys)
     run = Run(hierarchy, Calendar(**about["calendar"]), Settings(**about["settings"]))
     run.incoherent_periods, run.worst_incoherence = about["incoherence"]
-    evaluator = run.evaluator
     if version == 1:
-        for name, part in (
-            ("choices", run.learner),
-            ("presence", run.presence),
-            ("seen", run.seen),
-        ):
-            part.restore(under(name, arrays))
-        evaluator.replay(arrays, run.calendar.phases(np.arange(run.periods), run.season))
-    else:
-        evaluator.horizon = about["horizon"]
-        if version == 2:
-            arrays = migration.renamed(arrays)
-        for name, length in (("calibrating", evaluator.reach), ("scoring", evaluator.horizon)):
-            # A forecast that was under way needs a blank one for its arrays to go into.
-            if f"evaluator.{name}.live" in arrays:
-                setattr(evaluator, name, evaluator.rolling(run.path(length), run.presence.live))
-        run.restore(migration.completed(arrays, run.arrays()) if version == 2 else arrays)
+        migration.restore_format_1(run, arrays)
+        return run, Conventions(**about["style"])
+    arrays, evaluator = migration.renamed(arrays) if version == 2 else arrays, run.evaluator
+    evaluator.horizon = about["horizon"]
+    for name, length in (("calibrating", evaluator.reach), ("scoring", evaluator.horizon)):
+        # A forecast that was under way needs a blank one for its arrays to go into.
+        if f"evaluator.{name}.live" in arrays:
+            setattr(evaluator, name, evaluator.rolling(run.path(length), run.presence.live))
+    run.restore(migration.completed(arrays, run.arrays()) if version == 2 else arrays)
     return run, Conventions(**about["style"])

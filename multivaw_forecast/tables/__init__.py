@@ -18,4 +18,8 @@ The table then takes seven steps, each of which answers one question:
 7. What are the features? `features`
 
 `steps` takes them in that order, and is the module to read first.
+
+Three words recur. A column's *role* is what it holds: times, values, labels or a feature. A cell's
+*spelling* is how it is written, and a *reading* is one way to understand all the cells of a column.
+Where two readings fit, a reader never guesses: it names the option that settles the doubt.
 """

@@ -37,7 +37,10 @@ def _modern(unit: re.Match[str]) -> str:
 
 
 def parse_frequency(frequency: Frequency) -> Calendar:
-    """The kind of grid, by pandas' parser. The anchor (MS or ME, W-MON) comes from the data."""
+    """The unit and the step that a frequency stands for, by pandas' parser.
+
+    Where the periods start, as on Mondays or at the ends of months, is left for the data to show.
+    """
     if re.fullmatch(r"[1-9]\d{0,5}", str(frequency)):
         return Calendar("integer", int(frequency))
     spelling = frequency
@@ -60,6 +63,7 @@ def parse_frequency(frequency: Frequency) -> Calendar:
 
 
 def _grid_of(offset: Any) -> Calendar | None:
+    """The grid of one of pandas' offsets, or None if it has no fixed step."""
     if type(offset) is offsets.DateOffset:  # An example is DateOffset(months=3).
         parts = offset.kwds or {"days": 1}
         if parts.keys() <= {"years", "months"}:
@@ -102,7 +106,11 @@ def _zone_of(times: pd.Index) -> str | None:
 
 
 def _candidates(times: pd.Index, frequency: Calendar | None) -> list[Calendar]:
-    """Grids that the times may lie on, the likelier kinds first."""
+    """Grids that the times may lie on, the likelier kinds first.
+
+    Each kind is tried with the user's step if there is one. Otherwise it gets two: the greatest
+    common divisor of the gaps between the times, and the commonest gap.
+    """
     if not isinstance(times, pd.DatetimeIndex):
         kinds = [Calendar("integer")]
     else:
@@ -145,7 +153,7 @@ def _best(times: pd.Index, frequency: Calendar | None) -> tuple[Calendar, float]
         periods, on_grid = calendar.place(times)
         on, span = int(on_grid.sum()), int(periods[-1] - periods[0]) + 1
         share = on / (span + len(times) - on)
-        # Days that all lie on a well-filled grid are believed, however odd one of them is.
+        # A well-filled grid that holds every time beats a fuller one that misses some.
         return bool(on_grid.all()) and (share >= LEAST_COVERAGE or bool(frequency)), share
 
     fits = [(calendar, fit(calendar)) for calendar in _candidates(times, frequency)]
@@ -184,7 +192,11 @@ def infer_calendar(times: pd.Index, frequency: Frequency | None = None) -> Calen
 
 
 def enclosing_calendar(times: pd.Index, frequency: Frequency) -> Calendar:
-    """For transactions: periods start at midnight, weeks on Monday, and years in January."""
+    """The grid into whose periods transactions at these times are added up.
+
+    Unless the times already lie on a grid, days start at midnight, weeks on Monday, and years in
+    January.
+    """
     calendar = infer_calendar(times, frequency)
     if calendar.unit == "integer" or calendar.place(times)[1].all():
         return calendar
@@ -202,11 +214,8 @@ def why_uneven(times: pd.Index) -> str:
     gaps = np.diff(times.as_unit("us").asi8)
     days = set(np.round(gaps / DAY).astype(int).tolist())
     count = "Number the periods 1, 2, 3, … and give --season"
-    if 0 not in days and set((gaps % DAY).tolist()) - {0} in (
-        {HOUR},
-        {-HOUR % DAY},
-        {HOUR, -HOUR % DAY},
-    ):
+    past_whole_days = set((gaps % DAY).tolist()) - {0}
+    if 0 not in days and past_whole_days and past_whole_days <= {HOUR, DAY - HOUR}:
         return (
             "The time of day moves by an hour, as when local days are written in UTC and the "
             "clocks change for daylight saving. Write the local dates"

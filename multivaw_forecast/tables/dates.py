@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ from multivaw_forecast.tables.calendars import coverage
 from multivaw_forecast.tables.numbers import looks_numeric
 from multivaw_forecast.tables.table import CellError, Column, Indices, Table, text
 
+# A reading is the name of a format, and the date that it makes of each cell, or NaT.
+Reading = tuple[str, pd.Index]
 ISO = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?|\d{8}T\d+.*")
 OFFSET = re.compile(r"(?<=\d\d) ?(Z|UTC|[-+]\d\d(:?\d\d)?)$")
 WHOLE = re.compile(r"[-+]?\d{1,18}(\.0*)?")
@@ -64,74 +67,88 @@ def read_times(
     `grid` is the calendar expected, and `zoned` says whether it is in absolute time, if known.
     """
     codes, cells = column.distinct()
-    written = spelt = [text(cell) for cell in cells]
-    offsets: list[list[int]] = []
-
-    def error(position: int, problem: str) -> ValueError:
-        return table.error((codes == position).argmax(), column, problem)
-
-    if "" in spelt:
-        raise error(spelt.index(""), "the date is blank")
-    for word in {"now", "today"}.intersection(spelt):  # pandas reads these under any format.
-        raise error(spelt.index(word), f"{word!r} is not a date")
-    cells = [cell.start_time if isinstance(cell, pd.Period) else cell for cell in cells]
-    typed = [isinstance(cell, datetime.date) for cell in cells]
-    if not any(typed) and spelling in (None, "integer", *period_labels.UNITS):
-        try:
-            spelt = period_labels.in_plain_spelling(spelt, column.name, spelling, grid)
-        except CellError as doubt:
-            raise error(*doubt.args) from None
-    if spelling in period_labels.UNITS:
-        spelling = None
-    if spelling is None and grid is not None and grid.unit == "integer":
-        spelling = "integer"
-    whole = [bool(WHOLE.fullmatch(cell)) for cell in spelt]
-    if all(typed) and len({str(getattr(cell, "tzinfo", None)) for cell in cells}) == 1:
-        times = pd.DatetimeIndex(cells)
-    elif spelling in (None, "integer") and 2 * sum(whole) > len(whole):
-        if not all(whole):
-            bad = whole.index(False)
-            raise error(bad, f"{written[bad]!r} is not a whole number, as the other times are")
-        times = pd.Index([int(cell.partition(".")[0]) for cell in spelt], dtype=np.int64)
-        if spelling is None:
-            times = _dates_behind_numbers(table, column, times)
-    else:
-        if any(typed):
-            # A spreadsheet converts 01/02 and leaves 13/02 as text, and may have swapped the first.
-            for position in np.flatnonzero([not ISO.fullmatch(cell) for cell in spelt])[:1]:
-                raise error(position, f"{spelt[position]!r} is text, where other cells hold dates")
-        if spelling in (None, "integer") or any(typed):
-            readings = list(_readings(spelt, zoned))
-        else:
-            readings = [(str(spelling), _as_spelt(spelt, str(spelling), table.epoch))]
-        complete = {
-            dates.as_unit("us").asi8.tobytes(): (name, dates)
-            for name, dates in readings
-            if not dates.hasnans
-        }
-        if not complete:
-            name, best = max(readings, key=lambda reading: reading[1].notna().sum())
-            bad = int(best.isna().argmax())
-            like = f" like the others ({name})" if best.notna().any() else ""
-            raise error(
-                bad,
-                f"{written[bad]!r} is not a date{like}. Correct or remove the row, or give the "
-                "spelling with --date-format (such as %d/%m/%Y), or the column with --time",
-            )
-        name, times = _only_regular(table, column, list(complete.values()), spelt)
-        if "%y" in name and times.max().year >= 2050:
-            late = int(times.argmax())
-            raise error(late, f"the century of {spelt[late]!r} is unclear: use four-digit years")
-        if times.tz is not None:
-            offsets = _offsets(spelt, times)
+    try:
+        times, offsets = _distinct_times(table, column, cells, spelling, grid, zoned)
+    except CellError as error:
+        position, problem = error.args
+        raise table.error((codes == position).argmax(), column, problem) from None
     if isinstance(times, pd.DatetimeIndex):
         times = times.as_unit("us")
     positions, ordered = pd.factorize(times, sort=True)
     return positions.astype(np.int32)[codes], ordered, offsets
 
 
+def _distinct_times(
+    table: Table,
+    column: Column,
+    cells: list[Any],
+    spelling: str | None,
+    grid: Calendar | None,
+    zoned: bool | None,
+) -> tuple[pd.Index, list[list[int]]]:
+    """The time in each of a column's distinct cells, and the offsets from UTC that they give."""
+    written = spelt = [text(cell) for cell in cells]
+    if "" in spelt:
+        raise CellError(spelt.index(""), "the date is blank")
+    for word in {"now", "today"}.intersection(spelt):  # pandas reads these under any format.
+        raise CellError(spelt.index(word), f"{word!r} is not a date")
+    cells = [cell.start_time if isinstance(cell, pd.Period) else cell for cell in cells]
+    typed = [isinstance(cell, datetime.date) for cell in cells]
+    if not any(typed) and spelling in (None, "integer", *period_labels.UNITS):
+        spelt = period_labels.in_plain_spelling(spelt, column.name, spelling, grid)
+    if spelling in period_labels.UNITS:
+        spelling = None
+    if spelling is None and grid is not None and grid.unit == "integer":
+        spelling = "integer"
+    whole = [bool(WHOLE.fullmatch(cell)) for cell in spelt]
+    if all(typed) and len({str(getattr(cell, "tzinfo", None)) for cell in cells}) == 1:
+        return pd.DatetimeIndex(cells), []
+    if spelling in (None, "integer") and 2 * sum(whole) > len(whole):
+        if not all(whole):
+            bad = whole.index(False)
+            raise CellError(bad, f"{written[bad]!r} is not a whole number, as the other times are")
+        times = pd.Index([int(cell.partition(".")[0]) for cell in spelt], dtype=np.int64)
+        return times if spelling else _dates_behind_numbers(table, column, times), []
+    # A spreadsheet converts 01/02 and leaves 13/02 as text, and may have swapped the first.
+    for at in np.flatnonzero([any(typed) and not ISO.fullmatch(cell) for cell in spelt])[:1]:
+        raise CellError(at, f"{spelt[at]!r} is text, where other cells hold dates")
+    if spelling in (None, "integer") or any(typed):
+        readings = list(_readings(spelt, zoned))
+    else:
+        readings = [(str(spelling), _as_spelt(spelt, str(spelling), table.epoch))]
+    times = _the_one_reading(readings, spelt, written)
+    return times, _offsets(spelt, times) if times.tz is not None else []
+
+
+def _the_one_reading(readings: list[Reading], spelt: list[str], written: list[str]) -> pd.Index:
+    """The dates, if only one reading fits every cell. `written` is what the user sees of each."""
+    # Two formats that give the same dates count as one reading.
+    complete = {
+        dates.as_unit("us").asi8.tobytes(): (name, dates)
+        for name, dates in readings
+        if not dates.hasnans
+    }
+    if not complete:
+        name, best = max(readings, key=lambda reading: reading[1].notna().sum())
+        bad = int(best.isna().argmax())
+        like = f" like the others ({name})" if best.notna().any() else ""
+        raise CellError(
+            bad,
+            f"{written[bad]!r} is not a date{like}. Correct or remove the row, or give the "
+            "spelling with --date-format (such as %d/%m/%Y), or the column with --time",
+        )
+    name, times = _only_regular(list(complete.values()), spelt)
+    if "%y" in name and times.max().year >= 2050:
+        late = int(times.argmax())
+        raise CellError(late, f"the century of {spelt[late]!r} is unclear: use four-digit years")
+    return times
+
+
 def _offsets(spelt: list[str], instants: pd.Index) -> list[list[int]]:
-    """Empty if the cells are marked as UTC, or show several clocks at one instant."""
+    """Each instant with the offset from UTC that its cell gives, as `Calendar.offsets` has them.
+
+    There are none if the cells are marked as UTC, or show several clocks at one instant.
+    """
     written = pd.Series(spelt).str.extract(r"([-+])(\d\d):?(\d\d)?$")
     if written[0].hasnans:
         return []
@@ -141,10 +158,11 @@ def _offsets(spelt: list[str], instants: pd.Index) -> list[list[int]]:
     return pairs.tolist() if np.diff(pairs[:, 0]).all() else []
 
 
-def _only_regular(
-    table: Table, column: Column, readings: list[tuple[str, pd.Index]], spelt: list[str]
-) -> tuple[str, pd.Index]:
-    """01/02/2020, 01/03/2020, … over years is monthly one way, and full of holes the other."""
+def _only_regular(readings: list[Reading], spelt: list[str]) -> Reading:
+    """The reading whose dates fill a calendar, if no other comes close.
+
+    Over some years, 01/02/2020, 01/03/2020, … is monthly one way, and full of holes the other.
+    """
     if len(readings) == 1:
         return readings[0]
     shares = [coverage(dates.unique().sort_values()) for _, dates in readings]
@@ -160,16 +178,15 @@ def _only_regular(
             name = name.replace(" ", mark.replace(" ", "\0"), 1)
         return f"--date-format '{name.replace(chr(0), ' ')}'"
 
-    raise table.error(
-        (column.distinct()[0] == at).argmax(),
-        column,
+    raise CellError(
+        at,
         f"{spelt[at]!r} is {ones[at]:%Y-%m-%d} with {option(one)} and {twos[at]:%Y-%m-%d} with "
         f"{option(two)}, and no other date settles it. Give one of the two",
     )
 
 
 def _dates_behind_numbers(table: Table, column: Column, numbers: pd.Index) -> pd.Index:
-    """20200131 and 202001 are dates. Other whole numbers count periods."""
+    """Dates if the numbers are like 20200131 or 202001. Any others count periods, and stay."""
     low, high = numbers.min(), numbers.max()
     where = f"{table.source}, column {column.name!r}"
     for spelling, scale in (("%Y%m%d", 10_000), ("%Y%m", 100)):
@@ -192,6 +209,7 @@ def _dates_behind_numbers(table: Table, column: Column, numbers: pd.Index) -> pd
 
 
 def _as_spelt(spelt: list[str], spelling: str, epoch: str) -> pd.Index:
+    """The dates under the user's --date-format, with NaT where it does not fit."""
     if spelling == "excel":
         days = pd.to_numeric(pd.Index(spelt), errors="coerce")
         days = days.where((days > 0) & (days < 100_000))
@@ -206,7 +224,7 @@ def _as_spelt(spelt: list[str], spelling: str, epoch: str) -> pd.Index:
         raise ValueError(f"--date-format {spelling!r}: {error}") from None
 
 
-def _readings(spelt: list[str], zoned: bool | None) -> Iterator[tuple[str, pd.Index]]:
+def _readings(spelt: list[str], zoned: bool | None) -> Iterator[Reading]:
     """Every known spelling that fits some cells, with NaT where it does not."""
     iso = [cell if ISO.fullmatch(cell) else "" for cell in spelt]
     local = [OFFSET.sub("", cell) if ":" in cell else cell for cell in iso]
@@ -237,6 +255,7 @@ def _readings(spelt: list[str], zoned: bool | None) -> Iterator[tuple[str, pd.In
 
 
 def _day_and_clock(cell: str) -> tuple[str, str]:
+    """The cell's date with spaces between its parts, and its time of day."""
     clock = CLOCK.search(cell)
     day = re.sub(r"[-/.,年月日\s]+", " ", cell[: clock.start()] if clock else cell).strip()
     for pattern, kind in PERIOD_NAMES:

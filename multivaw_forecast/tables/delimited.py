@@ -37,7 +37,7 @@ def read_delimited(file: IO[bytes], source: str, options: ReadOptions, progress:
 
 
 def _encoding_of(start: bytes, given: str | None) -> str:
-    """What the file declares, else what the user says, else UTF-8. A code page is never guessed."""
+    """The encoding that the file declares, else the user's, else UTF-8. No code page is guessed."""
     for encoding, marks in MARKS.items():
         if start.startswith(marks):
             return encoding
@@ -48,6 +48,7 @@ def _encoding_of(start: bytes, given: str | None) -> str:
 
 
 def _lines(file: IO[bytes], source: str, given: str | None, progress: Progress) -> Iterator[str]:
+    """The file's lines as text. A byte that is not of the encoding is refused with its row."""
     encoding, size = _encoding_of(file.read(256), given), file.seek(0, io.SEEK_END)
     require_at_most(size, MAX_TEXT_BYTES, f"bytes in {source}", "Use Parquet.")
     file.seek(0)
@@ -72,7 +73,7 @@ def _lines(file: IO[bytes], source: str, given: str | None, progress: Progress) 
 
 
 def _separator_of(sample: list[str]) -> str:
-    """The one that a `sep=` line declares, else the one that cuts the most rows alike."""
+    """The separator of a `sep=` line, or else the one that cuts the most rows to the same width."""
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?[\r\n]*', sample[0])):
         return declared[1]
 

@@ -21,7 +21,7 @@ from multivaw_forecast.tables.time_column import as_one_time, find_time
 def read_features(
     table: Table, layout: Layout, calendar: Calendar, hierarchy: Hierarchy
 ) -> Features:
-    """From a table that need hold nothing but times and features, and may name their series."""
+    """Read a table of features alone. It has a column of times, and may name each row's series."""
     nodes, used = _nodes_of_rows(table, layout, hierarchy)
     used += map(table.column, layout.features)
     name = layout.time if layout.time and table.has(layout.time) else None
@@ -54,7 +54,11 @@ def _nodes_of_rows(
 def features_of(
     table: Table, layout: Layout, periods: Integers, when: Indices, nodes: Indices | None, size: int
 ) -> Features:
-    """Each row has a position `when` among the `periods`, and perhaps one of `size` nodes."""
+    """The features in a table whose rows have been placed.
+
+    `when` is each row's position among the `periods`. `nodes` is its node, out of `size`, or −1 for
+    an unknown one. It is None if the rows name no series.
+    """
     features, names = Features(), layout.features
     if not names:
         return features
@@ -82,7 +86,11 @@ def features_of(
 def _placed(
     table: Table, column: Column, cells: Floats, places: Indices, size: int, same: str
 ) -> tuple[Floats, ValueError | None]:
-    """The first cell at each place, and an error for the first that then differs from it."""
+    """Put each cell in its place, out of `size`. If several share a place, the first one wins.
+
+    The error, which is returned and not raised, names the first cell that contradicts the winner.
+    `same` says in words what the two have in common.
+    """
     placed = np.full(size, np.nan)
     known = np.flatnonzero(~np.isnan(cells))[::-1]
     placed[places[known]] = cells[known]

@@ -29,12 +29,12 @@ DATE_AS_NUMBER = rf"{YEAR}(0[1-9]|1[0-2])([0-2]\d|3[01])?(\.0)?"
 
 
 def words(name: str) -> list[str]:
-    """StoreID, store_id and "Store ID" are all store, id."""
+    """The words of a name in lower case: "store" and "id" for StoreID, store_id or "Store ID"."""
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
 
 
 def bare_name(column: Column) -> str:
-    """week_no, "ISO week" and "week of year" are all week."""
+    """The name without its qualifiers: "week" for week_no, "ISO week" or "week of year"."""
     name = " ".join(word for word in words(column.name) if word not in QUALIFIERS)
     return name.removesuffix(" of year")
 
@@ -45,21 +45,21 @@ def part_of_date(column: Column) -> str | None:
 
 
 def is_named_time(column: Column) -> bool:
-    """A name such as fiscal_year or YearWeek counts too, if the column holds years."""
+    """Whether it is named for a time. A name such as fiscal_year counts only above actual years."""
     of_years = not {"year", "yr", "fy"}.isdisjoint(words(column.name))
     has_years = of_years and column.matches(rf"(FY ?)?{YEAR}\d?\d?")
     return has_years or bare_name(column) in TIME_NAMES
 
 
 def is_named_identifier(column: Column) -> bool:
-    """store_id, OrderNo and customer_number are, but not NO2."""
+    """True of names such as store_id, OrderNo and customer_number, but not of NO2."""
     parts = words(column.name) or [""]
     is_numbered = parts[-1] in IDENTIFIERS or parts[1:] in (["number"], ["num"])
     return (is_numbered and not column.name[-1].isdigit()) or parts[0] == "id"
 
 
 def is_named_amount(column: Column) -> bool:
-    """net_sales and "Sales (EUR)" are, but not sales_tax."""
+    """True of names such as net_sales and "Sales (EUR)", but not of sales_tax."""
     parts = words(column.name.partition("(")[0]) or [""]
     return bool(AMOUNTS.fullmatch(parts[-1])) and (parts[-1] != "y" or fold(column.name) == "y")
 

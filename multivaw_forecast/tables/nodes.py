@@ -49,10 +49,11 @@ def _warn_of_misspellings(name: str, labels: set[str]) -> None:
 
 
 def read_summing(table: Table, id_name: str = "unique_id") -> Hierarchy:
-    """From a column of names, and a column for each leaf."""
+    """Read a summing matrix: a table with a column of names, and a column for each leaf."""
     titles = {fold(column.name) for column in table.columns}
     distinct = {column: set(map(fold, column.distinct()[1])) for column in table.columns}
-    # The names include the leaves' and differ, while the other columns hold little but 0 and 1.
+    # Failing its usual title, the column of names is known by its many different cells, some of
+    # which are the titles of other columns. Those others hold little but 0 and 1.
     names = table.find(id_name) or max(
         table.columns, key=lambda column: len(distinct[column]) + len(distinct[column] & titles)
     )

@@ -29,6 +29,7 @@ PLAIN_CURRENCY = re.compile(
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    """A number without its sign. Its digits may be grouped as in 1,234,567, or as in 12,34,567."""
     mark = f"[{thousands} '’\u00a0\u202f\u2009]"
     grouped = rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:{mark}\d\d)+{mark}\d{{3}}"
     return re.compile(rf"(?=[{decimal}]?\d)(\d*|{grouped})(?:[{decimal}](\d*))?([eE][-+]?\d+)?")
@@ -50,6 +51,7 @@ def _split_currency(spelling: str) -> tuple[str, str]:
 
 
 def _parse(spelling: str, decimal: str) -> float:
+    """The number under this decimal mark, or NOT_A_NUMBER. Both 5- and (5) mean −5."""
     if not spelling.isascii():
         spelling = spelling.translate(TO_ASCII)
     spelling, currency = _split_currency(spelling)
@@ -72,6 +74,7 @@ def _parse(spelling: str, decimal: str) -> float:
 
 
 def looks_numeric(cell: Any) -> bool:
+    """Whether the cell is a number under either decimal mark."""
     return any(_parse(text(cell), decimal) != NOT_A_NUMBER for decimal in PATTERNS)
 
 
@@ -95,6 +98,7 @@ def read_numbers(table: Table, columns: Sequence[Column], *, flags_allowed: bool
         positions[column], in_pool = in_pool[codes], in_pool[len(found) :]
 
     def place_of(position: int) -> tuple[int, Column]:
+        """A row and a column in which this distinct cell stands."""
         column = next(column for column in positions if (positions[column] == position).any())
         return int((positions[column] == position).argmax()), column
 

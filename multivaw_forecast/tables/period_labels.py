@@ -42,7 +42,7 @@ def unit_named(header: str) -> str | None:
 
 
 def as_any_date(cell: str) -> str:
-    """A date in place of a label that is a period under some reading."""
+    """An arbitrary date if the cell can be read as a period, and otherwise the cell itself."""
     matches = filter(None, (pattern.fullmatch(cell) for pattern in NUMBERED))
     fits = any(start_of(unit, int(m["year"]), int(m["number"])) for m in matches for unit in UNITS)
     return "2000-01-01" if fits or SPAN.fullmatch(cell) else cell
@@ -51,7 +51,10 @@ def as_any_date(cell: str) -> str:
 def in_plain_spelling(
     spelt: list[str], header: str, asked: str | None, grid: Calendar | None
 ) -> list[str]:
-    """`asked` is the user's --date-format, and `grid` the calendar that is expected."""
+    """The labels as ISO dates or whole numbers, where they are periods. Others stay as they are.
+
+    `asked` is the user's --date-format, and `grid` the calendar that is expected.
+    """
     if asked == "integer":
         return _counts(spelt) or spelt
     unit = asked or unit_named(header)
@@ -75,7 +78,7 @@ def in_plain_spelling(
 
 
 def _counts(spelt: list[str]) -> list[str] | None:
-    """d_1, d_2, … and FY2023, FY2024, … count periods."""
+    """The numbers in labels such as d_1, d_2, … or FY2023, FY2024, … Other labels give None."""
     matches = list(filter(None, map(COUNTER.fullmatch, spelt)))
     if len(matches) < len(spelt) or len({match[1] for match in matches}) > 1:
         return None
@@ -83,7 +86,10 @@ def _counts(spelt: list[str]) -> list[str] | None:
 
 
 def _months(spelt: list[str], unit: str | None) -> list[str] | None:
-    """R's time(): 2020.25 is April. None if the digits after the point number the periods."""
+    """The months of decimal years, as R's time() writes them: 2020.25 is April.
+
+    It gives None if the digits after the point are rather the number of a month or a week.
+    """
     digits = [cell[5:] for cell in spelt]
     twelfths = [12 * float(cell.replace(",", ".")) for cell in spelt]
     if not any(digit.strip("0") for digit in digits):
@@ -102,6 +108,7 @@ def _months(spelt: list[str], unit: str | None) -> list[str] | None:
 
 
 def start_of(unit: str, year: int, number: int) -> datetime.date | None:
+    """The first day of the week, month or quarter with this number, or None if there is none."""
     try:
         if unit == "year":  # The label is 2001-02 or 2001/2002.
             return datetime.date(year, 1, 1) if number in (year + 1, (year + 1) % 100) else None
@@ -113,6 +120,7 @@ def start_of(unit: str, year: int, number: int) -> datetime.date | None:
 
 
 def _numbered(spelt: list[str], pairs: list[tuple[int, int]], unit: str | None) -> list[str]:
+    """The dates of labels such as 2023-04, which are given as `pairs` of a year and a number."""
     starts = {name: [start_of(name, *pair) for pair in pairs] for name in UNITS}
     fitting = [name for name in UNITS if all(starts[name])]
     if unit not in UNITS or (unit == "year" and "year" not in fitting):
@@ -139,7 +147,10 @@ def _numbered(spelt: list[str], pairs: list[tuple[int, int]], unit: str | None) 
 def _unit_by_values(
     pairs: list[tuple[int, int]], readings: dict[str, list[datetime.date | None]]
 ) -> str | None:
-    """Months, as ISO 8601 has it, unless another reading fills its calendar better."""
+    """What the numbers count, judging by their values alone, or None if that is in doubt.
+
+    ISO 8601 makes them months, which they are taken for unless another unit leaves fewer gaps.
+    """
     if "year" in readings and (len(pairs) > 1 or len(readings) == 1):
         return "year"
     filled = {
@@ -154,7 +165,10 @@ def _unit_by_values(
 
 
 def _require_years(spelt: list[str]) -> None:
-    """In Mar-01, Mar-02, … the number counts days. In Jan-23, Feb-23, … the months go by."""
+    """Refuse labels such as Mar-01 unless their numbers are clearly years.
+
+    In Jan-23, Feb-23, … the months go by under one number. In Mar-01, Mar-02, … it may count days.
+    """
     months, numbers = zip(*(re.split(r"[-/. ]+", cell.casefold()) for cell in spelt), strict=True)
     if max(numbers) > "31" or min(numbers) == "00":
         return

@@ -25,7 +25,7 @@ LONGEST_CYCLE = 366  # Whole numbers beyond this do not start again each year.
 def place_cells(
     table: Table, layout: Layout, series: Series, roles: Roles, calendar: Calendar | None
 ) -> Placed:
-    """The positions broadcast to the table's rows × its columns of values."""
+    """Place every value of the table. The positions broadcast to its rows × columns of values."""
     if not roles.is_across:
         time = as_one_time(roles.time)
         calendar, periods, when = place_rows(table, layout, time, series.of_rows, calendar)
@@ -45,7 +45,7 @@ def place_cells(
 def place_rows(
     table: Table, layout: Layout, time: Column, series: Indices | None, calendar: Calendar | None
 ) -> Placed:
-    """`calendar` is that of earlier tables. If there were none, it is inferred."""
+    """Place each row by its `time`, on the `calendar` of earlier tables or else on a new one."""
     asked = None if layout.frequency is None else calendars.parse_frequency(layout.frequency)
     grid, zoned = calendar or asked, None if calendar is None else calendar.zone is not None
     may_round = layout.sum_rows and grid is not None
@@ -95,7 +95,10 @@ def _years_and_parts(times: pd.Index, grid: Calendar | None) -> tuple[Integers, 
 
 
 def _from_year_start(times: pd.Index, start: int, grid: Calendar | None) -> pd.Index:
-    """Move the months or weeks before `start` into the next year. Whole numbers count on."""
+    """Move the months or weeks before `start` into the next year.
+
+    Whole numbers below `start` go on from the largest, so that week 1 after week 52 becomes 53.
+    """
     _, parts, unit = _years_and_parts(times, grid)
     if unit == "number":
         later = times + times.max() + (times.min() == 0)

@@ -21,7 +21,11 @@ PART_OF_YEAR = re.compile(rf"{MONTH_NAMES}|[QWM]?\d\d?", re.I)
 
 @dataclass(eq=False)
 class Roles:
-    """If the periods run across, `time` is empty or the column of years that go with them."""
+    """Which columns hold the times and the values, and which are `unused`.
+
+    If the table `is_across`, the headers of `values` are the periods. `time` is then empty, or
+    holds the column of the years that those periods belong to.
+    """
 
     time: list[Column]
     values: list[Column]
@@ -32,7 +36,10 @@ class Roles:
 
 
 def find_roles(table: Table, layout: Layout, series: Series, *, goes_on: bool) -> Roles:
-    """`goes_on` says that a state exists, so that one numbered column can be a whole table."""
+    """Decide whether the table is long, wide or across, and give each column its role.
+
+    `goes_on` says that there were earlier tables. One column such as d_42 may then be a period.
+    """
     reasons: dict[Column, str] = {}
     if series.of_rows is None:
         roles, usual_reason = _wide(table, layout, series), "not in the summing matrix"

@@ -29,6 +29,7 @@ SAMPLE_ROWS = 60
 
 
 def filled(cells: Sequence[Any]) -> set[int]:
+    """The positions of the cells that are not blank."""
     return {position for position, cell in enumerate(cells) if text(cell)}
 
 
@@ -57,7 +58,7 @@ def _header_position(sample: list[Row], names: Collection[str]) -> int:
 def table_from_rows(
     source: str, rows: Iterator[Row], options: ReadOptions, letters: Sequence[str] = ()
 ) -> Table:
-    """`letters` are those of a sheet's columns."""
+    """The table below the header. In a sheet, `letters` are what its columns are called: A, B, …"""
     first = options.header_row or 0
     above: list[int] = []
     for row in rows:
@@ -124,7 +125,7 @@ def table_from_rows(
 
 
 def _has_row_names(sample: list[Row]) -> bool:
-    """R's write.table starts each row with its name, and leaves that column out of the header.
+    """Whether each row starts with a name that has no header, as R's write.table has it.
 
     A decimal comma without quotes also adds a cell, but the rows then start with times or labels.
     """

@@ -24,7 +24,7 @@ class Series:
 
 
 def find_series(table: Table, layout: Layout, hierarchy: Hierarchy | None) -> Series:
-    """From the columns of labels, or else from the names that `hierarchy` has."""
+    """Find the series by the columns of --levels, or else by the names in the summing matrix."""
     free = table.other_than(_named_columns(table, layout))
     if layout.chains:
         columns = list(map(table.column, layout.levels))
@@ -87,7 +87,7 @@ def _id_column(
 
 
 def _by_header(table: Table, free: list[Column], hierarchy: Hierarchy) -> Series:
-    """A header may differ from its node in letter case, unless that tells two nodes apart."""
+    """The series of a wide table. Letter case matters only where it tells two nodes apart."""
     folded: dict[str, int | None] = {}
     for name, position in hierarchy.position.items():
         folded[fold(name)] = None if fold(name) in folded else position

@@ -25,7 +25,7 @@ from multivaw_forecast.tables.values import read_cells, warn_if_partial
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Reading(Panel):
+class PanelOfTable(Panel):
     """A panel, with what a state should remember of its table."""
 
     columns: dict[str, str]  # The key is the role: "time" or "value".
@@ -34,7 +34,7 @@ class Reading(Panel):
 
 def read_panel(
     table: Table, layout: Layout, hierarchy: Hierarchy | None, calendar: Calendar | None
-) -> Reading:
+) -> PanelOfTable:
     """Read the table, and add to `table.left_out` every row and column that is not used.
 
     `hierarchy` is the summing matrix, or what earlier tables of labels gave, which may grow.
@@ -62,4 +62,4 @@ def read_panel(
     row_nodes = None if series.of_rows is None else nodes[series.of_rows]
     features = features_of(table, layout, periods, when[:, 0], row_nodes, len(hierarchy.ids))
     panel = (hierarchy, calendar, periods[has_value], nodes[kept], values, features)
-    return Reading(*panel, roles.description, columns=roles.names, subtotals=subtotals)
+    return PanelOfTable(*panel, roles.description, columns=roles.names, subtotals=subtotals)

@@ -2,6 +2,9 @@
 
 A label is compared with its siblings, which are the other labels of its column under the same
 parent. It is left out on firm evidence that it is their sum, and draws a warning on less.
+
+`_tally` counts the periods in which a label matches its siblings. `_verdict` decides from those
+counts and the label's name, and `_judge` does that for each level in turn, the finest first.
 """
 
 import itertools
@@ -23,11 +26,14 @@ from multivaw_forecast.tables.options import Layout
 from multivaw_forecast.tables.table import Column, Indices, Table, fold
 from multivaw_forecast.tables.values import Cells
 
-Level = tuple[NDArray[np.object_], Indices]  # Each series has a label in one column, and a parent.
+# A level is one column of labels. This holds each series' label in it, and a number for its parent.
+Level = tuple[NDArray[np.object_], Indices]
 
 TOTAL_WORDS = {"total", "totals", "subtotal", "all", "sum"}
 SUSPECT_LABEL = re.compile(r"(.* )?(sub)?totals?|all|sum|average|avg|mean", re.I)
-SCREENED_PERIODS = 24  # Only a label that is suspect in so many periods is tried on all.
+# To save time, all labels are first tried on about this many periods, and only suspects on the
+# rest.
+SCREENED_PERIODS = 24
 
 # A verdict says what becomes of a series, and is also the warning that reports it.
 IS_SUM = "left out {}: a subtotal, equal to the sum of its siblings"
@@ -109,7 +115,11 @@ def _judge(
     levels: Iterable[Level],
     learnt: Collection[Key],
 ) -> Mask:
-    """Give each series its verdict, warn of all verdicts, and return the series to leave out."""
+    """Give each series its verdict, warn of all verdicts, and return the series to leave out.
+
+    The user may have *declared* a series a subtotal, or *cleared* it with --not-subtotal. A state
+    may have *learnt* it as a series, or may *remember* it as a subtotal.
+    """
     keys = pd.Index(cells.keys, tupleize_cols=False)
     paths = np.array(["/".join(filter(None, key)) for key in keys], dtype=object)
 
@@ -118,9 +128,9 @@ def _judge(
         pairs = zip(keys, paths, strict=True)
         return np.array([not wanted.isdisjoint(map(fold, (*key, path))) for key, path in pairs])
 
-    is_learnt, is_open = keys.isin(learnt), ~labelled(layout.not_subtotal_labels)
-    is_declared = labelled(layout.subtotal_labels) & is_open
-    is_remembered = keys.isin(layout.subtotals) & is_open & ~is_learnt & ~is_declared
+    is_learnt, is_cleared = keys.isin(learnt), labelled(layout.not_subtotal_labels)
+    is_declared = labelled(layout.subtotal_labels) & ~is_cleared
+    is_remembered = keys.isin(layout.subtotals) & ~is_cleared & ~is_learnt & ~is_declared
     if late := some(paths[is_declared & is_learnt]):
         raise ValueError(f"--subtotal: {late} was learnt as a series. Start a new state file")
     verdicts = np.where(is_declared, IS_DECLARED, "").astype(object)
@@ -130,12 +140,13 @@ def _judge(
         addends = ~np.isin(verdicts, (*LEFT_OUT, MAY_BE_SUM))
         if not addends.any():
             break
+        # The suspects, and the remembered subtotals that have siblings, get a full comparison.
         screen = _tally(sample[:, addends], labels[addends], parents[addends])
         suspects = screen.index[screen.near + screen.means > screen.periods / 2]
         is_due = is_remembered & np.isin(parents, parents[addends & ~is_remembered])
         for label in sorted({*suspects, *labels[addends & is_due]}):
             siblings = addends & (labels != label) & np.isin(parents, parents[labels == label])
-            own = addends & (labels == label) & is_open & np.isin(parents, parents[siblings])
+            own = addends & (labels == label) & ~is_cleared & np.isin(parents, parents[siblings])
             if not own.any():
                 continue
             family = own | siblings
@@ -152,7 +163,7 @@ def _judge(
             verdicts[own & is_learnt & np.isin(verdicts, LEFT_OUT)] = MAY_BE_SUM
             addends = ~np.isin(verdicts, (*LEFT_OUT, MAY_BE_SUM))
         for label in filter(SUSPECT_LABEL.fullmatch, set(labels) if len(set(labels)) > 1 else ()):
-            verdicts[(labels == label) & (verdicts == "") & is_open & ~is_remembered] = IS_NAMED
+            verdicts[(labels == label) & (verdicts == "") & ~is_cleared & ~is_remembered] = IS_NAMED
     verdicts[is_remembered & (verdicts == "")] = MISSES  # These had no siblings to compare with.
 
     for verdict in filter(None, dict.fromkeys(verdicts)):
@@ -201,6 +212,7 @@ def _verdict(
 
 
 def _sums(values: NDArray[np.floating], groups: Indices) -> Floats:
+    """For each period, the sum of the columns in each group."""
     rows = np.arange(len(groups))
     return np.asarray(values @ sparse.csr_array((np.ones(len(groups)), (rows, groups))))
 
@@ -247,7 +259,10 @@ def _tally(values: Floats, labels: NDArray[np.object_], parents: Indices) -> pd.
 
 
 def _beyond_chance(own: Floats, siblings: Floats) -> bool:
-    """Whether six different sums match, and the parts are in no fixed ratio such as 1 : 2 : 3."""
+    """Whether a series that equals the sum of its siblings can hardly do so by chance.
+
+    That takes six different sums, and parts that are in no fixed ratio such as 1 : 2 : 3.
+    """
     given = ~np.isnan(own).all(axis=1)
     total, parts = np.nansum(own[given], axis=1), np.nan_to_num(siblings[given])
     if len(np.unique(total)) < 6:

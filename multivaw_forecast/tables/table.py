@@ -25,7 +25,10 @@ NEVER_COMPUTED = (
 
 
 class CellError(Exception):
-    """The position of a cell among the distinct ones, and what is unclear or wrong in it."""
+    """Its arguments are a cell's position among a column's distinct ones, and what is wrong in it.
+
+    The caller, who knows the cell's row, turns it into a ValueError that names the place.
+    """
 
 
 def pooled(cells: Iterable[Any]) -> tuple[Indices, NDArray[np.object_]]:
@@ -37,15 +40,20 @@ def pooled(cells: Iterable[Any]) -> tuple[Indices, NDArray[np.object_]]:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`data` holds numbers, or positions in `pool`, so that a repeated text is stored once."""
+    """One column. `data` holds numbers, or positions in `pool` so that each text is stored once.
+
+    Only a column of a workbook has the last three attributes:
+        letter: what the spreadsheet calls the column, such as "B".
+        merged_row: the first row that repeats a number because its cell is merged with one above.
+        units: each unit that the column's number formats show, with a row that has it.
+    """
 
     name: str
     data: NDArray[Any]
     pool: NDArray[np.object_] | None = None
-    # The rest is known only of a workbook.
     letter: str = ""
-    merged_row: int | None = None  # This is the first row that repeats a merged number above it.
-    units: dict[str, int] = field(default_factory=dict)  # Each unit in its formats has a row.
+    merged_row: int | None = None
+    units: dict[str, int] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -87,6 +95,7 @@ class Column:
         return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
 
     def matches(self, pattern: str) -> bool:
+        """Whether the sample has cells, and all of them match this regular expression."""
         return self.share(lambda cell: re.fullmatch(pattern, text(cell))) == 1
 
 
@@ -157,6 +166,7 @@ class Table:
         return ValueError(f"{self.source}: which of {names} holds {what}? Name it with {option}")
 
     def error(self, row: int | np.integer[Any], column: Column, problem: str) -> ValueError:
+        """The error for a problem in one cell. `row` is a position among the table's rows."""
         title = column.title
         if column.pool is not None and column.pool[column.data[row]] is UNCOMPUTED:
             title, problem = f"{column.letter} ({title})", NEVER_COMPUTED
@@ -175,6 +185,7 @@ def text(cell: Any) -> str:
 
 
 def fold(cell: Any) -> str:
+    """The cell's text in a form that ignores letter case."""
     return text(cell).casefold()
 
 

@@ -1,4 +1,4 @@
-"""Which column holds the times, or which columns hold their parts."""
+"""Step 2: which column holds the times, or which columns hold their parts."""
 
 import re
 from typing import Any
@@ -75,6 +75,7 @@ def _by_kind(free: list[Column], series: Indices | None) -> list[list[Time]]:
 
 
 def _with_parts_joined(named: list[Column]) -> list[Time]:
+    """These columns as candidates. A year and a month, or other usual parts, make one together."""
     parts = {part_of_date(column): column for column in named}
     for units in USUAL_PARTS:
         if set(units.split()) <= parts.keys():
@@ -92,7 +93,11 @@ def _repeats(column: Column, series: Indices | None) -> bool:
 
 
 def _is_rival(time: Time, when: Indices, series: Indices | None) -> bool:
-    """Another axis of time is shared by the series, and is not just the year of the first."""
+    """Whether this could be the time instead of the best candidate, whose periods are `when`.
+
+    It could not if it merely follows from that one, as its year does, or if the series do not share
+    its values.
+    """
     if not time[0].name or not time[0].matches(r".*\d.*"):
         return False
     if all(column.is_fixed_by(when) for column in time):
@@ -102,7 +107,7 @@ def _is_rival(time: Time, when: Indices, series: Indices | None) -> bool:
 
 
 def as_one_time(parts: Time) -> Column:
-    """Year 2023 and month 7 make "2023-7", which is read like any other label."""
+    """Join the parts of a date into one column. Year 2023 and month 7 make the label "2023-7"."""
     if len(parts) == 1:
         return parts[0]
     if all(map(part_of_date, parts)):

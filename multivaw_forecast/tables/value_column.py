@@ -1,4 +1,4 @@
-"""Which column of a long table holds the values. It is chosen only if it has no rival.
+"""Step 2: which column of a long table holds the values. It is chosen only if it has no rival.
 
 A column of amounts may show signs of being something else. It takes two signs to rule it out.
 With one it remains a rival, and gives way only to a column with none that is named as an amount.
@@ -62,7 +62,7 @@ def find_values(
 
 
 def may_hold_amounts(column: Column) -> bool:
-    """Amounts that cannot be read count too: they must be refused, not passed over."""
+    """Whether it holds amounts. Unreadable ones count, as they must be refused and not ignored."""
     if column.share(looks_numeric) or UNCOMPUTED in column.sample():
         return True
     if column.share(lambda cell: LIKE_AN_AMOUNT.fullmatch(text(cell))) > 0.5:

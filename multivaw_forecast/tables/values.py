@@ -24,7 +24,10 @@ NAMES_OF_UNITS = {"currency", "ccy", "unit", "uom", "währung", "einheit", "devi
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The table's rows × its columns of values. `when` and `series` broadcast to that shape."""
+    """The `numbers` of a table, as its rows × its columns of values.
+
+    `when` and `series` broadcast to that shape, and give each number's period and series.
+    """
 
     numbers: Floats
     when: Indices
@@ -46,7 +49,7 @@ class Cells:
 
 
 def read_cells(table: Table, layout: Layout, series: Series, roles: Roles, when: Indices) -> Cells:
-    """Cells that share a period and a series are refused, unless they are to be added up."""
+    """Read the numbers. Two for the same period and series are refused, except with --sum-rows."""
     for column in roles.values:
         if column.merged_row is not None:
             problem = "one value is merged over several rows. Give each its own"
@@ -114,7 +117,7 @@ def _totals_across(table: Table, roles: Roles, numbers: Floats) -> list[str]:
 
 
 def warn_if_partial(table: Table, values: Floats) -> None:
-    """A period that was exported before its end falls far short of those before it."""
+    """Warn if the last period falls far short of those before, as one exported too early does."""
     *before, last = np.nansum(values[-25:, ~np.isnan(values[-1])], axis=1)
     if table.is_file and len(before) >= 5 and 0 < last < min(before) / 2:
         warn(

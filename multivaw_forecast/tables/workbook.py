@@ -34,7 +34,11 @@ STRICT = b"purl.oclc.org/ooxml"  # Strict Open XML has this in its namespaces.
 
 
 class _Sheet(WorkSheetParser):  # type: ignore[misc]
-    """openpyxl's public rows are padded out to the last formatted cell, and hide merged cells."""
+    """Reads the cells of one sheet, through openpyxl's own parser.
+
+    Its public rows will not do: they are padded out to the last formatted cell, and hide which
+    cells are merged.
+    """
 
     def __init__(self, sheet: Any, source: str, progress: Progress) -> None:
         book = sheet.parent
@@ -79,7 +83,10 @@ class _Sheet(WorkSheetParser):  # type: ignore[misc]
         return {_unit_in(cell.number_format): cell.row for cell in cells if cell.row > header_row}
 
     def doubt_zeros(self, rows: dict[int, Cells]) -> None:
-        """XlsxWriter stores 0 for a formula, unless it is given the result."""
+        """In a workbook that was never computed, do not believe the formulas that show 0.
+
+        XlsxWriter stores 0 for a formula, unless it is given the result.
+        """
         for number, j in self.zeros:
             if j not in self.computed:
                 rows[number][j] = UNCOMPUTED
@@ -135,7 +142,10 @@ def _opened(file: IO[bytes], source: str) -> Iterator[Any]:
 
 
 def _was_never_computed(reader: Any) -> bool:
-    """The XML is read directly, because openpyxl takes an absent fullCalcOnLoad as set."""
+    """Whether the workbook asks to be computed when it is opened.
+
+    The XML is read directly, because openpyxl takes an absent fullCalcOnLoad as set.
+    """
     root = fromstring(reader.archive.read(reader.parser.workbook_part_name))
     return any(element.get("fullCalcOnLoad") in ("1", "true") for element in root)
 

@@ -18,6 +18,7 @@ class OwnFeatures(PerNode):
         self.stated = np.zeros((features, nodes), dtype=bool)
 
     def _own(self, given: Floats) -> Mask:
+        """Which features differ from series to series, now or at any earlier time."""
         differs = np.nanmin(given, axis=1) < np.nanmax(given, axis=1)
         return np.asarray(differs | self.stated.any(axis=1))
 
@@ -58,7 +59,10 @@ def _means(groups: Floats, values: Floats) -> Floats:
 
 
 def digest(given: Floats, weights: Floats) -> Floats:
-    """One number for each feature: the value, if the series share it, or else a weighted mean."""
+    """One number for each feature, by which a later change to a learnt period is noticed.
+
+    It is the feature's value if all series share it, and otherwise a weighted mean of theirs.
+    """
     if given.ndim == 1:
         return given
     least = np.nanmin(given, axis=1)
