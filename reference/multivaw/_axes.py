@@ -45,8 +45,8 @@ class Axes:
                 raise ValueError(f"{name} must be a sequence of rounds, not a table; pass its rows")
         given = {name: list(values) for name, values in arguments.items()}
         rounds = [
-            self.checked_round(axes, t, **dict(zip(given, values, strict=True)))
-            for t, values in enumerate(zip(*given.values(), strict=False), 1)
+            self.checked_round(axes, t + 1, **{name: given[name][t] for name in given})
+            for t in range(min(map(len, given.values())))
         ]
         T = len(next(iter(given.values())))
         for name, values in given.items():
@@ -95,6 +95,7 @@ def _have_moved(old: list[Any], new: list[Any]) -> bool:
     """
     if len(old) != len(new):
         return False  # The check of the shape comes next, and its message is clearer.
-    known, displaced = set(old), [name for name, was in zip(new, old, strict=True) if name != was]
-    is_shuffled = set(new) == known
-    return any(is_shuffled or (isinstance(name, str) and name in known) for name in displaced)
+    if set(new) == (known := set(old)):
+        return new != old
+    displaced = (name for i, name in enumerate(new) if name != old[i])
+    return any(isinstance(name, str) and name in known for name in displaced)

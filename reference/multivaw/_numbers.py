@@ -43,12 +43,12 @@ def in_one_type(*arrays: Array) -> list[Array]:
     # An mpf cannot stand for a symbol, so SymPy prevails wherever there is one.
     other = next((v for v in others if is_symbolic(v) and not v.is_number), others[0])
     # Adding the zero of the other type converts a Fraction to that type.
-    return [np.asarray(np.add(0 * other, a), dtype=object) for a in arrays]
+    return [np.asarray(np.add(0 * other, a)) for a in arrays]
 
 
 def as_fractions(a: Array | Scalar) -> Array:
     """An object array in which each integer, float or Decimal of `a` is the equal Fraction."""
-    return np.asarray(np.frompyfunc(_as_fraction, 1, 1)(a), dtype=object)
+    return np.asarray(np.frompyfunc(_as_fraction, 1, 1)(a))
 
 
 def _as_fraction(v: Scalar) -> Scalar:
