@@ -30,7 +30,8 @@ def peer(Y: Floats, S: Floats, season: int, python: str, cache: Path) -> Forecas
     """
     units = np.flatnonzero(S.sum(axis=1) == 1)
     leaves = [units[S[units, j] == 1][-1] for j in range(S.shape[1])]
-    order = np.r_[np.setdiff1d(np.arange(len(S)), leaves), leaves]  # MinTrace wants S = [A; I]
+    # MinTrace wants the leaves to be the last rows of S.
+    order = np.r_[np.setdiff1d(np.arange(len(S)), leaves), leaves]
     key = hashlib.sha256(Y.tobytes() + S.tobytes() + f"{season} {FITS} {LEVEL}".encode())
     question, answer = (cache / f"{key.hexdigest()[:16]}-{name}.npz" for name in ("in", "out"))
     if not answer.exists():
@@ -89,7 +90,8 @@ def _answer(question: str, answer: str) -> None:
     given = np.load(question)
     series, season = np.ascontiguousarray(given["Y"].T), int(given["season"])
     T = series.shape[1]
-    AutoETS(season_length=season).fit(series[0, : T // 2])  # any compiling is not timed
+    # This first fit does any compiling, so that it is not timed.
+    AutoETS(season_length=season).fit(series[0, : T // 2])
     cuts = np.linspace(T // 2, T, FITS + 1).astype(int).tolist()
     parts = [_between(series, given["S"], season, *cuts[k : k + 2]) for k in range(FITS)]
     joined = {name: np.concatenate([p[name] for p in parts if name in p]) for name in parts[0]}

@@ -35,7 +35,7 @@ DAYS, SETTLED, SAMPLE = 1941, 130, 40
 
 
 def m5(days: int, thinning: int = 1, gaps: float = 0.02) -> Panel:
-    """With one item in `thinning`."""
+    """A synthetic table in M5's shape, but with only one item in every `thinning`."""
     items = [
         (category, f"{category}_{k}", f"{category}_{k}_{item}")
         for category, sizes in ITEMS.items()
@@ -55,7 +55,7 @@ def m5(days: int, thinning: int = 1, gaps: float = 0.02) -> Panel:
 
 
 def learnt(panel: Panel) -> tuple[Run, float]:
-    """And the CPU seconds for a day."""
+    """A run that has learnt the panel, and the CPU seconds that it took for a day."""
     start, run = time.process_time(), Run(panel.hierarchy, panel.calendar, Settings())
     run.learn(panel)
     return run, (time.process_time() - start) / run.periods

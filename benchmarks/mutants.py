@@ -40,8 +40,8 @@ class Part:
     included: list[str]
     excluded: list[str]
     tests: str
-    floor: float  # the least share of the mutants tried that must be killed
-    sample: int | None = None  # how many mutants are tried by default, or None for all
+    floor: float  # At least this share of the mutants tried must be killed.
+    sample: int | None = None  # This many mutants are tried by default. None means all.
 
 
 FORMULAS = ["paper.py", "float64/*"]

@@ -35,7 +35,8 @@ from multivaw_forecast.engine.inputs import Summing
 from proofs_check.core.games import play
 from proofs_check.datasets import DataMissing, Dataset, load
 
-Row = tuple[str, str, str, str]  # work, measured, target, outcome
+# A row of the table holds the work, what was measured, the target, and the outcome.
+Row = tuple[str, str, str, str]
 NAMES = {"metavaw": "MetaVAW", "multivaw": "MultiVAW-OHF", "ftrl": "FTRL", "ogd": "OGD"}
 
 

@@ -9,7 +9,7 @@ from multivaw_forecast.engine.inputs import Summing, chunks
 
 
 def _summing(*levels: NDArray[np.int64]) -> Summing:
-    """Each level gives, for each leaf, the label of its node there."""
+    """A summing matrix. Each level gives, for each leaf, the label of its node there."""
     leaves = np.arange(len(levels[0]))
     rows = [np.unique(level, return_inverse=True)[1] for level in levels]
     blocks = [sparse.csr_array((np.ones(len(leaves)), (row, leaves))) for row in rows]
@@ -27,7 +27,7 @@ def _values(S: Summing, rounds: int, season: int, coherent: bool) -> tuple[Float
 
 
 def _m5_labels() -> tuple[NDArray[np.int64], ...]:
-    """Of each leaf of M5: 3,049 items in 7 departments, sold in 10 stores of 3 states."""
+    """The labels of each leaf of M5: 3,049 items in 7 departments, in 10 stores of 3 states."""
     leaf = np.arange(30490)
     store, item = np.divmod(leaf, 3049)
     state = np.repeat([0, 1, 2], [4, 3, 3])[store]
@@ -72,7 +72,7 @@ def caterpillar(leaves: int) -> Summing:
 
 
 def gaps(shape: tuple[int, ...]) -> Mask:
-    """Observed, but for 5% of the values at random."""
+    """Which values are observed: all but 5% of them, at random."""
     rng, observed = np.random.default_rng(0), np.empty(shape, dtype=bool)
     for rows in chunks(*shape):
         observed[rows] = rng.random(observed[rows].shape) >= 0.05

@@ -8,12 +8,12 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
+PURPLE, GREY = "#CC79A7", "#666666"
 METHOD_COLOURS = {"MetaVAW": BLUE, "MultiVAW-OHF": ORANGE, "FTRL": GREEN, "OGD": VERMILION}
 
 
 def figure(width: float, height: float) -> "Figure":
-    """In inches. Matplotlib is imported only by the checks that draw."""
+    """A new figure of this size in inches. Only the checks that draw have to import Matplotlib."""
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")

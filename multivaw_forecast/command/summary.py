@@ -7,7 +7,7 @@ import numpy as np
 from multivaw_forecast.command.outputs import FILES
 from multivaw_forecast.command.plot import leading_nodes
 from multivaw_forecast.core.arrays import Floats, Mask
-from multivaw_forecast.core.messages import some
+from multivaw_forecast.core.messages import aligned, some
 from multivaw_forecast.core.panel import Panel
 from multivaw_forecast.evaluation.scores import METHODS
 from multivaw_forecast.paper_learners.choices import Choices
@@ -51,8 +51,7 @@ def summary(
 
 def _table(rows: list[list[str]]) -> list[str]:
     """The lines of a table whose first column is aligned left, and the others right."""
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return ["   ".join([f"  {row[0]:<{first}}", *map(str.rjust, row[1:], widths)]) for row in rows]
+    return [f"  {line}" for line in aligned(rows, right=range(1, len(rows[0])), gap=3)]
 
 
 def _number(value: float) -> str:

@@ -1,7 +1,7 @@
-"""How the forecaster tells of something that it went on with."""
+"""Warnings, and the lists and tables that messages are made of."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,13 @@ def some(names: Iterable[object], most: int = 5) -> str:
     quoted = [repr(str(name)) for name in names]
     more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + more
+
+
+def aligned(rows: Sequence[Sequence[str]], right: Container[int] = (), gap: int = 2) -> list[str]:
+    """The lines of a table of text. The columns numbered in `right` are aligned to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    cells = [f"{{:{'>' if j in right else '<'}{width}}}" for j, width in enumerate(widths)]
+    return [(" " * gap).join(cells).format(*row).rstrip() for row in rows]
 
 
 def row_numbers(numbers: Any, most: int = 12) -> str:

@@ -52,7 +52,7 @@ class OnTree:
         gets the factor R of the features, and r = Rz for its weights z under that Θ.
         """
         m, spectrum, runs, losses = self.m, fixed.spectrum, fixed.runs, self.losses.copy()
-        if not runs.groups:  # S is zero
+        if not runs.groups:  # S is all zeros, so nothing was learnt.
             return
         for run, own in enumerate(losses):
             parts = [runs.regularised(run, g) for g in range(len(runs.groups))]

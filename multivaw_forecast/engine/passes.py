@@ -31,13 +31,21 @@ TILE = 2**17
 
 @dataclass(frozen=True)
 class Block:
-    """Some rounds, and which of them enter the loss that decides each forecast."""
+    """Some rounds, and which of them enter the loss that decides each forecast.
 
-    X: Floats  # rounds × m
-    counts: Floats  # rounds × nodes: how many of a node's rows are observed
-    sums: Floats  # rounds × nodes: the sum of their responses
-    features_known: Floats  # rounds × rounds: [s, t] is 1 if x_s enters the loss of round t
-    responses_known: Floats  # the same for y_s
+    Attributes:
+        X: the features, rounds × m.
+        counts, sums: for each round and node, how many of its rows of S are observed, and the sum
+            of their responses.
+        features_known: rounds × rounds. Entry [s, t] is 1 if x_s enters the loss of round t.
+        responses_known: the same for y_s.
+    """
+
+    X: Floats
+    counts: Floats
+    sums: Floats
+    features_known: Floats
+    responses_known: Floats
 
     def rows(self, nodes: slice) -> Floats:
         """The row [xᵀ, y] that each round adds to a node's loss: nodes × rounds × (m + 1)."""

@@ -18,12 +18,16 @@ from .problems import FloatProblem, S
 
 @dataclass(frozen=True)
 class FloatForm:
-    """One way to compute a learner's forecasts in float64."""
+    """One way to compute a learner's forecasts in float64.
+
+    `run` gives them at a problem's `rounds`, and `truth` gives what they are in exact arithmetic.
+    Both cover the first so many `nodes`, so 1 stands for the total alone.
+    """
 
     name: str
-    run: Callable[[FloatProblem], Any]  # the forecasts at the problem's `rounds`
-    truth: Callable[[FloatProblem], Array]  # what those forecasts are in exact arithmetic
-    nodes: int = 3  # 1 if it forecasts the total alone
+    run: Callable[[FloatProblem], Any]
+    truth: Callable[[FloatProblem], Array]
+    nodes: int = 3
 
 
 def _play(learner: Any, rounds: Sequence[int], *columns: Any) -> Floats:
@@ -50,12 +54,13 @@ def _backtest(method: str, p: FloatProblem) -> Floats:
     from multivaw_forecast.engine import AccuracyWarning, backtest
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)  # here a warning excuses no error
+        # Here a warning excuses no error.
+        warnings.simplefilter("ignore", AccuracyWarning)
         return backtest(p.Y, S, p.X, method=method, lam=p.lam)[p.rounds]
 
 
 def default_forms(impl: Implementation = REFERENCE) -> list[FloatForm]:
-    """Those that must be accurate."""
+    """The forms that the claim `floating-point` requires to be accurate."""
 
     def by_nodes(learner: Callable[..., Any]) -> Callable[[FloatProblem], Floats]:
         return lambda p: _play(learner(S, p.lam), p.rounds, p.X, p.Y)
@@ -83,7 +88,8 @@ def default_forms(impl: Implementation = REFERENCE) -> list[FloatForm]:
 WOODBURY = FloatForm(
     "WoodburyVAW", lambda p: _by_rows(multivaw.WoodburyVAW(p.lam), p), truths.vaw, 1
 )
-NORMAL_EQUATIONS = FloatForm(  # paper.py, run in float64 as it stands
+# This is paper.py itself, run in float64.
+NORMAL_EQUATIONS = FloatForm(
     "normal equations",
     lambda p: _play(paper.VAW(p.lam, p.X.shape[1]), p.rounds, p.X, p.Y[:, 0]),
     truths.vaw,

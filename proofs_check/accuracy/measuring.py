@@ -11,21 +11,28 @@ from ..oracle.exact import to_flint, to_fmpq
 from .forms import FloatForm
 from .problems import FloatProblem
 
-TOLERANCE = 1e-9  # as a share of max |y|
+TOLERANCE = 1e-9  # An error is measured as a share of max |y|.
 # A problem is well determined up to this sensitivity, at which moving the input by 100 ulps still
 # keeps the forecasts within the tolerance.
 WELL_DETERMINED = 1e-11
-ELSEWHERE = 1000  # on other problems, the error may be this many times the sensitivity
+# On any other problem, the error may be this many times the sensitivity.
+ELSEWHERE = 1000
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """Both figures are the largest over rounds and nodes, as a share of max |y|."""
+    """One form on one problem. Each figure is the largest over rounds and nodes, ÷ max |y|.
+
+    Attributes:
+        error: the distance from the exact forecasts. It is None if the form raised ValueError, and
+            infinite if it silently gave NaN or an infinity.
+        sensitivity: how far the exact forecasts move when each input moves to the next float.
+    """
 
     form: str
     problem: FloatProblem
-    error: float | None  # None if the form raised ValueError; infinite for a silent NaN or infinity
-    sensitivity: float  # how far the true forecasts move when every input moves by one ulp
+    error: float | None
+    sensitivity: float
 
     @property
     def well_determined(self) -> bool:

@@ -13,6 +13,8 @@ YEAR_2020, QUARTER = 1_577_836_800, 7_889_400  # in Unix seconds
 
 @dataclass(frozen=True, eq=False)
 class FloatProblem:
+    """One input for all the forms. The report groups the problems by their `family`."""
+
     family: str
     name: str
     X: Floats  # T × m
@@ -23,14 +25,14 @@ class FloatProblem:
 
     @property
     def rounds(self) -> list[int]:
-        """Where forecasts are compared, from 0: everywhere, or ever more rarely in a long run."""
+        """The rounds in which forecasts are compared, from 0. In a long run they thin out."""
         T = len(self.X)
         if T <= 100:
             return list(range(T))
         return sorted(set(np.geomspace(1, T, round(4 * np.log(T))).astype(int) - 1))
 
     def nudged(self, rng: np.random.Generator) -> "FloatProblem":
-        """Each feature and response but 0 moved to the float above it or below it."""
+        """The problem with each feature and response but 0 moved to the next float up or down."""
 
         def nudge(A: Floats) -> Floats:
             return np.where(A == 0, A, np.nextafter(A, rng.choice([-np.inf, np.inf], A.shape)))

@@ -16,7 +16,7 @@ _PAPER_ORDER = [
 
 
 def all_claims() -> list[Claim]:
-    """By group; within a group in the paper's order, and then as they are written."""
+    """Every claim, sorted by group, then in the paper's order, and then as they are written."""
     for module in pkgutil.iter_modules(__path__):
         importlib.import_module(f"{__name__}.{module.name}")
 
@@ -28,7 +28,7 @@ def all_claims() -> list[Claim]:
 
 
 def find_claim(name: str) -> Claim:
-    """By id or alias."""
+    """The claim with this id or alias."""
     names = {alias: claim for claim in all_claims() for alias in (claim.id, *claim.aliases)}
     if name.lower() not in names:
         close = difflib.get_close_matches(name.lower(), names, n=1)

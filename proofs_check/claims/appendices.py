@@ -70,7 +70,8 @@ def algorithm_1_predicts_s_theta_x(game: HierarchyGame, impl: Implementation) ->
     """MultiVAW-OHF predicts S_t Θ_t x_t. The regulariser grows and weighs each entry of Θ
     differently, since λI cannot tell one order of vec from another."""
     weights = np.diag(rational(range(1, game.d * game.m + 1))) * game.lam
-    Lambdas = tuple(weights + Fraction(t // 2) for t in range(game.T))  # plus a multiple of 11ᵀ
+    # Adding a number to a matrix adds that multiple of 11ᵀ, which is semidefinite.
+    Lambdas = tuple(weights + Fraction(t // 2) for t in range(game.T))
     vector = Game(game.vectorised(game.lam).Xs, game.ys, Lambdas)
     Thetas = [unvec(solve(r.A, r.b_before), game.d) for r in definitions.rounds(vector)]
     expected = [S @ (Theta @ x) for S, Theta, x in zip(game.Ss, Thetas, game.xs, strict=True)]

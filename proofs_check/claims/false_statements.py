@@ -213,7 +213,8 @@ def recursion_follows(game: Game, impl: Implementation) -> None:
         require(equal(recursion, inverse(r.A)), f"round {t}: the recursion misses the inverse")
 
 
-_TAKING_TURNS = [[[1], [0]], [[0], [1]]]  # one leaf, reported by each of two nodes in turn
+# These are two summing matrices of one leaf, which each of two nodes reports in turn.
+_TAKING_TURNS = [[[1], [0]], [[0], [1]]]
 
 
 def _metavaw_projecting_on_each(

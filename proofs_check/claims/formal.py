@@ -2,7 +2,6 @@
 
 import random
 from collections import Counter
-from collections.abc import Sequence
 from functools import cache
 
 from ..coq.layers import PAPER, prove
@@ -11,7 +10,7 @@ from ..coq.link_games import generate
 from ..coq.statements import listing
 from ..core.evidence import Context, Outcome
 from ..core.registry import Claim
-from ..markdown import table
+from ..markdown import in_a_list, table
 from . import (
     appendices,
     coherent_data,
@@ -25,21 +24,27 @@ from . import (
     sharp_theorem,
 )
 
-# What the notation means. Every claim rests on these facts of Paper.v.
+# These facts of Paper.v say what its notation means, so every claim rests on them.
 DEFINITIONS = (
     *("def_norms", "def_order", "def_injective", "def_argmin", "def_vec", "def_eigenvalues"),
     *("def_pseudoinverse", "def_projection", "def_vaw", "def_regret", "def_multivaw"),
     *("def_metavaw", "def_multivaw_ohf", "def_ranges", "def_orthonormal", "def_ftrl"),
     *("def_learner", "def_game_value", "def_tree", "def_bounded_game"),
 )
-REQUIRED: dict[str, list[str]] = {}  # by claim id, such as "Paper.theorem_3_1"
+# For the id of each claim, this lists the results that it needs, such as "Paper.theorem_3_1".
+REQUIRED: dict[str, list[str]] = {}
 _stated = cache(PAPER.statements)
 
 
 def _attach(
-    claim: Claim, shown: Sequence[str], *, instances: Sequence[str] = (), note: str = ""
+    claim: Claim, shown: list[str], *, instances: list[str] | None = None, note: str = ""
 ) -> None:
-    """`shown` names statements of Paper.v; those in `instances` have a case in Instances.v."""
+    """Give the claim a check that Coq proves the statements of Paper.v that are named in `shown`.
+
+    Each of the `instances`, by default the first statement, must also be applied to a concrete case
+    in Instances.v. The report prints the statements, and then the `note`.
+    """
+    instances = shown[:1] if instances is None else instances
     required = REQUIRED[claim.id] = [
         *(f"Paper.{name}" for name in dict.fromkeys([*shown, *DEFINITIONS])),
         *(f"Instances.{name}_instance" for name in instances),
@@ -63,101 +68,84 @@ def _attach(
         return Outcome(sum(name not in DEFINITIONS for name in shown), f"proved in Coq {version}")
 
 
-def _any_bound(names: str) -> str:
-    return f"Here {names} any bound: taking the maximum over the rounds gives the statement above."
+def _any_bound(*names: str) -> str:
+    """A note for a statement that takes any bounds with these names, where the paper has maxima."""
+    subject = "each of " * (len(names) > 1) + in_a_list([f"`{name}`" for name in names])
+    return (
+        f"Here {subject} is any bound: taking the maximum over the rounds gives the statement "
+        "above."
+    )
 
+
+_X_AND_Y = _any_bound("xbar", "ybar")
 
 _attach(
     regret_bounds.theorem_3_1,
     ["theorem_3_1", "theorem_3_1_det", "def_regret", "def_multivaw", "def_eigenvalues"],
     instances=["theorem_3_1", "theorem_3_1_det"],
-    note=_any_bound("`ybar` is"),
+    note=_any_bound("ybar"),
 )
 _attach(
     sharp_theorem.sharp_theorem_3_1,
     ["sharp_theorem_3_1"],
-    instances=["sharp_theorem_3_1"],
-    note=_any_bound("`ybar` is") + " `proved-code` has the same of `paper.py`.",
+    note=_any_bound("ybar") + " `proved-code` has the same of `paper.py`.",
 )
-_attach(
-    regret_bounds.corollary_3_2,
-    ["corollary_3_2"],
-    instances=["corollary_3_2"],
-    note=_any_bound("each of `ybar` and `Xbar` is"),
-)
-_attach(regret_bounds.closed_form, ["closed_form", "def_argmin"], instances=["closed_form"])
+_attach(regret_bounds.corollary_3_2, ["corollary_3_2"], note=_any_bound("ybar", "Xbar"))
+_attach(regret_bounds.closed_form, ["closed_form", "def_argmin"])
 _attach(
     regret_bounds.vaw,
     ["def_vaw", "vaw_is_multivaw", "vaw_bound", "vaw_known_features"],
     instances=["vaw_bound"],
-    note=_any_bound("each of `xbar` and `ybar` is") + " `pd G` says that the features span ℝᵈ.",
+    note=_X_AND_Y + " `pd G` says that the features span ℝᵈ.",
 )
 _attach(
     hierarchies.proposition_4_3,
     ["proposition_4_3", "def_metavaw", "def_multivaw_ohf", "def_projection"],
-    instances=["proposition_4_3"],
-)
-_attach(hierarchies.proposition_4_2, ["proposition_4_2", "def_metavaw", "def_pseudoinverse"])
-_attach(
-    hierarchies.corollary_4_4_1,
-    ["corollary_4_4_1"],
-    instances=["corollary_4_4_1"],
-    note=_any_bound("each of `xbar`, `ybar` and `Sbar` is"),
 )
 _attach(
-    hierarchies.corollary_4_4_2,
-    ["corollary_4_4_2"],
-    instances=["corollary_4_4_2"],
-    note=_any_bound("each of `xbar` and `ybar` is"),
+    hierarchies.proposition_4_2,
+    ["proposition_4_2", "def_metavaw", "def_pseudoinverse"],
+    instances=[],
 )
-_attach(hierarchies.coherence, ["coherence"])
-_attach(hierarchies.example_4_7, ["example_4_7"], instances=["example_4_7"])
-_attach(appendices.proposition_a_1, ["proposition_a_1", "def_vec"])
-_attach(appendices.lemma_a_2, ["lemma_a_2"])
-_attach(appendices.woodbury, ["woodbury"], instances=["woodbury"])
+_attach(hierarchies.corollary_4_4_1, ["corollary_4_4_1"], note=_any_bound("xbar", "ybar", "Sbar"))
+_attach(hierarchies.corollary_4_4_2, ["corollary_4_4_2"], note=_X_AND_Y)
+_attach(hierarchies.coherence, ["coherence"], instances=[])
+_attach(hierarchies.example_4_7, ["example_4_7"])
+_attach(appendices.proposition_a_1, ["proposition_a_1", "def_vec"], instances=[])
+_attach(appendices.lemma_a_2, ["lemma_a_2"], instances=[])
+_attach(appendices.woodbury, ["woodbury"])
 _attach(
     appendices.proposition_b_1,
     ["proposition_b_1", "proposition_b_1_independent", "proposition_b_1_identity"],
     instances=["proposition_b_1", "proposition_b_1_independent"],
 )
-_attach(proof_steps.lemma_c_1, ["lemma_c_1"], instances=["lemma_c_1"], note="A ⪰ B is not assumed.")
-_attach(proof_steps.lemma_c_1_unordered, ["lemma_c_1"], instances=["lemma_c_1"])
+_attach(proof_steps.lemma_c_1, ["lemma_c_1"], note="A ⪰ B is not assumed.")
+_attach(proof_steps.lemma_c_1_unordered, ["lemma_c_1"])
 _attach(
     proof_steps.regret_identity,
     ["exact_regret"],
-    instances=["exact_regret"],
     note="`ρ t` is θ̃ of round t + 1. `Λ 0` is arbitrary.",
 )
 _attach(
     kronecker.kronecker,
     ["kronecker_products", "kronecker_squares", "kronecker_norms"],
+    instances=[],
     note="The eigenvalues are those of symmetric factors, the only case that the paper uses.",
 )
-for _claim, _name in (
-    (sharp_hierarchies.sharp_metavaw, "sharp_metavaw"),
-    (sharp_hierarchies.sharp_multivaw, "sharp_multivaw"),
-    (sharp_hierarchies.sharp_ordering, "sharp_ordering"),
-):
-    _attach(_claim, [_name], instances=[_name], note=_any_bound("each of `xbar` and `ybar` is"))
+_attach(sharp_hierarchies.sharp_metavaw, ["sharp_metavaw"], note=_X_AND_Y)
+_attach(sharp_hierarchies.sharp_multivaw, ["sharp_multivaw"], note=_X_AND_Y)
+_attach(sharp_hierarchies.sharp_ordering, ["sharp_ordering"], note=_X_AND_Y)
 _attach(
-    sharp_hierarchies.spectral_form,
-    ["spectral_form", "svd_exists", "def_orthonormal", "def_ftrl"],
-    instances=["spectral_form"],
+    sharp_hierarchies.spectral_form, ["spectral_form", "svd_exists", "def_orthonormal", "def_ftrl"]
 )
 _attach(
     sharp_hierarchies.any_s,
     ["proposition_4_3_any_s"],
-    instances=["proposition_4_3_any_s"],
     note="If S is not injective, some `Z` ≠ 0 has `S *m Z = 0`: so Λ is singular, and the "
     "minimisers are many.",
 )
-_attach(
-    sharp_hierarchies.changing_b_1,
-    ["proposition_b_1_changing"],
-    instances=["proposition_b_1_changing"],
-)
-_attach(coherent_data.coherent_data, ["coherent_data", "def_metavaw"], instances=["coherent_data"])
-
+_attach(sharp_hierarchies.changing_b_1, ["proposition_b_1_changing"])
+_attach(coherent_data.coherent_data, ["coherent_data", "def_metavaw"])
 _attach(
     lower_bounds.lower_bound,
     ["lower_bound", "game_value_bounds", "def_game_value", "def_learner", "paper_learners"],
@@ -172,7 +160,6 @@ _attach(
 _attach(
     lower_bounds.minimax_changing_s,
     ["minimax_changing_s", "def_learner"],
-    instances=["minimax_changing_s"],
     note="`L` is given `S t` and `x t` before it forecasts.",
 )
 _attach(

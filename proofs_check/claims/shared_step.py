@@ -12,7 +12,8 @@ from ..core.evidence import Context, Outcome, require
 from ..core.registry import Claim
 
 TOLERANCE = 1e-9
-Round = tuple[Any, Any, Any]  # X_t, y_t, and the prediction that was made of it
+# A round holds X_t, y_t, and the prediction that was made of y_t.
+Round = tuple[Any, Any, Any]
 
 shared = Claim(
     "shared-step",

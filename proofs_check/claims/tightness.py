@@ -218,7 +218,8 @@ def bound_7_over_d(game: HierarchyGame, impl: Implementation) -> Certificate:
 def bound_6_over_r(game: HierarchyGame, impl: Implementation) -> Certificate:
     """Bound (6) with its log term divided by r, against adaptive opponents."""
     S = injective(game.S)
-    r = squared_norm(S) / eigenvalues(S.T @ S)[0](PRECISIONS[1]).high  # rounded down
+    # Dividing by the upper end of the enclosure rounds r down.
+    r = squared_norm(S) / eigenvalues(S.T @ S)[0](PRECISIONS[1]).high
     return divided(certificates.corollary_4_4_1(game, impl), r)
 
 

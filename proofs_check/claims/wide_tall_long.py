@@ -28,7 +28,7 @@ large_games = Claim(
     group="code",
 )
 
-TOLERANCE = 1e-11  # as a share of max |y|
+TOLERANCE = 1e-11  # An error is measured as a share of max |y|.
 LAM = 1.5
 SHAPES = {
     "wide": (Dimensions(d=32, m=1, n=2, k=2, T=3), Dimensions(d=1, m=32, n=2, k=2, T=3)),

@@ -3,8 +3,10 @@
 from collections import Counter
 from textwrap import fill
 
+from multivaw_forecast.core.messages import aligned
+
 from .cases import TIERS
-from .coverage import covered
+from .coverage import SIZES, covered
 from .describing import DESCRIPTIONS, describe
 from .examination import Examination, Leak
 
@@ -51,20 +53,11 @@ def _tally(run: Examination) -> str:
             absent = "not run" if (learner, tier) in planned else "-"
             absent = "skipped" if skipped[learner, tier] else absent
             rows[-1].append(f"{sum(not r.failed for r in some)}/{len(some)}" if some else absent)
-    return _table(rows, left={0})
+    return "\n".join(aligned(rows, right=range(1, 1 + len(TIERS))))
 
 
 def coverage(run: Examination) -> str:
-    rows = covered(run)
-    return _table(rows, left={0, len(rows[0]) - 1})
-
-
-def _table(rows: list[list[str]], left: set[int]) -> str:
-    """The rows as text. The columns numbered in `left` are aligned left, and the others right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    formats = (f"{{:{'<' if j in left else '>'}{width}}}" for j, width in enumerate(widths))
-    line = "  ".join(formats)
-    return "\n".join(line.format(*row).rstrip() for row in rows)
+    return "\n".join(aligned(covered(run), right=range(1, 1 + len(SIZES))))
 
 
 def _summary(run: Examination) -> list[str]:

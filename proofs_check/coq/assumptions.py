@@ -62,7 +62,7 @@ def require(names: Sequence[str]) -> str:
 
 
 def _using(names: Sequence[str]) -> str:
-    """A term that depends on all of these."""
+    """A Coq term that depends on all these results, so that one question covers them all."""
     return "".join(f"let _ := @{LIBRARY}.{name} in " for name in names) + "tt"
 
 

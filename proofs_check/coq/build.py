@@ -97,13 +97,13 @@ def _compile(library: Path) -> None:
 
 
 def _compile_module(library: Path, module: str) -> None:
-    """What Coq says of deprecated features is kept beside the file, for whoever ports it."""
+    """Compile one file. Any warnings of deprecated features go into a log beside it."""
     said = compile_file(library / f"{module}.v", library, warnings="-all,deprecated")
     (library / f"{module}.log").write_text(said, encoding="utf-8")
 
 
 def _recheck(library: Path) -> None:
-    """coqchk, on our files alone. It also lists the axioms that no theorem uses."""
+    """Have coqchk check our files, but not MathComp. It also finds axioms that no theorem uses."""
     ours = [word for module in _modules(library) for word in ("-norec", f"{LIBRARY}.{module}")]
     summary = run("coqchk", "-silent", "-o", "-Q", ".", LIBRARY, *ours, cwd=library)
     # It takes the proofs of a base on trust, like MathComp's, and lists them as assumed.

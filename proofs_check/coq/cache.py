@@ -45,7 +45,10 @@ def _usual_root() -> Path:
 
 
 def _temporary_root() -> Path:
-    """It has a fixed name, so that the workers of a run share one build."""
+    """A private folder among the temporary files, for when the usual one cannot be written.
+
+    It has a fixed name, so that the workers of a run share one build.
+    """
     # On Windows, each user already has a temporary folder of their own.
     if sys.platform == "win32":
         return Path(tempfile.gettempdir()) / "multivaw-cache"
@@ -58,12 +61,12 @@ def _temporary_root() -> Path:
 
 
 def locked(path: Path) -> FileLock:
-    """Entering this waits for other processes. The system frees the lock of one that dies."""
+    """A lock that waits for other processes. The system frees the lock of one that dies."""
     return FileLock(path)
 
 
 def read_record(path: Path) -> dict[str, Any]:
-    """Empty if the file is missing or damaged: all that a cache holds can be made again."""
+    """The record in this file. A missing or damaged one is empty, since it can be made again."""
     try:
         record = json.loads(path.read_bytes())
     except (OSError, ValueError):

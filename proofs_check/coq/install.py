@@ -52,7 +52,8 @@ def _install() -> None:
         f"Set {OPT_OUT}=1 to do without.",
         flush=True,
     )
-    _run(*apt_get, "update")  # one unreachable source need not stop the installation
+    # A failure here is ignored, since one unreachable source need not stop the installation.
+    _run(*apt_get, "update")
     _refuse_untested(_candidate())
     done = _run(*apt_get, "install", "-y", "--no-install-recommends", "--no-remove", *PACKAGES)
     if done.returncode:

@@ -16,16 +16,24 @@ from .toolchain import Rejected, Toolchain, find_toolchain
 
 @dataclass(frozen=True)
 class Layer:
-    sources: Callable[[], Mapping[str, str]]  # the text of each file, by module name
-    stating: tuple[str, ...]  # the modules whose Theorems, Facts and Examples are the results
-    # This is the file in which those results are pinned.
+    """Some .v files that are built together. One layer is about the paper, and one about paper.py.
+
+    Attributes:
+        sources: a function that gives the text of each file, by the name of its module.
+        stating: the modules whose Theorems, Facts and Examples are the layer's results.
+        record: the file in which those results are pinned.
+        base: another layer, which is built on its own, and whose modules this one may import.
+        generated: the modules that are made anew in each run, and so cannot be pinned.
+    """
+
+    sources: Callable[[], Mapping[str, str]]
+    stating: tuple[str, ...]
     record: Path
-    # These modules may import those of the base, which is built on its own.
     base: "Layer | None" = None
-    generated: tuple[str, ...] = ()  # modules made in each run, which cannot be pinned
+    generated: tuple[str, ...] = ()
 
     def statements(self) -> dict[str, Statement]:
-        """As written, by a name such as "Paper.theorem_3_1". This needs no Coq."""
+        """The text of each result, by a name such as "Paper.theorem_3_1". This needs no Coq."""
         sources = self.sources()
         return {
             f"{module}.{name}": statement
@@ -39,6 +47,8 @@ PAPER = Layer(read_sources, ("Paper", "Instances"), Path(__file__).with_name("pi
 
 @dataclass(frozen=True)
 class Proofs:
+    """A layer that Coq has accepted. `library` is the folder of its compiled files."""
+
     layer: Layer
     library: Path
     toolchain: Toolchain
@@ -56,7 +66,7 @@ class Proofs:
 
 @cache
 def built(layer: Layer, run: str) -> Proofs:
-    """Raise Skipped if Coq is missing, and Rejected if it does not accept the files."""
+    """Build the layer. Raise Skipped if Coq is missing, and Rejected if it refuses the files."""
     toolchain = built(layer.base, run).toolchain if layer.base else find_toolchain()
     base = built(layer.base, run).library if layer.base else None
     try:

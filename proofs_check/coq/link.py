@@ -20,7 +20,8 @@ _HEADER = (
 def prove_link(library: Path, agreeing: Sequence[LinkGame], differing: Sequence[LinkGame]) -> None:
     """Raise Rejected unless Coq proves each game's forecasts right, or wrong."""
     goals = [(game, True) for game in agreeing] + [(game, False) for game in differing]
-    inputs: dict[str, str] = {}  # a perturbed game shares these with its original
+    # The inputs of each round are defined once, since a perturbed game shares its original's.
+    inputs: dict[str, str] = {}
     theorems = [_theorem(i, game, agrees, inputs) for i, (game, agrees) in enumerate(goals)]
     definitions = " ".join(f"Definition {name} := {term}." for term, name in inputs.items())
     preamble = [_HEADER, definitions]
@@ -62,7 +63,7 @@ def _inputs(r: Round) -> str:
 
 
 def _argument(value: int | Fraction | Array) -> str:
-    """An int is a dimension, and a Fraction is λ."""
+    """A learner's argument in Coq. An int is a dimension, and a Fraction is λ."""
     if isinstance(value, int):
         return f"{value}%nat"
     return _integer(value) if isinstance(value, Fraction) else _matrix(value)
@@ -74,7 +75,7 @@ def _fraction(M: Array) -> str:
 
 
 def _matrix(M: Array) -> str:
-    """A vector becomes a column."""
+    """A matrix of integers in Coq. A vector becomes a column."""
     rows = ("; ".join(map(_integer, row)) for row in (M[:, None] if M.ndim == 1 else M))
     return f"(of_rows [{'; '.join(f'[{row}]' for row in rows)}])"
 

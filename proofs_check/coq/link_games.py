@@ -15,13 +15,18 @@ from ..core.games import play
 from ..core.implementation import Implementation
 from ..oracle.exact import inverse, solve
 
-PERTURBATION = Fraction(1, 10**20)  # below the resolution of a float
+# This is far too small for a float to show.
+PERTURBATION = Fraction(1, 10**20)
 _UNUSED = zeros(0, 0)
 
 
 @dataclass(frozen=True)
 class Round:
-    """The record of Link.v. Coq checks `inverse`; it does not trust it."""
+    """One round, as Link.v has it. `stated` is the forecast that the Python has made.
+
+    `inverse` is A_t⁻¹, which Coq checks and does not trust. A learner that has no summing matrix or
+    no regulariser of its own in each round leaves that field empty.
+    """
 
     features: Array
     response: Array
@@ -34,10 +39,12 @@ class Round:
 @dataclass(frozen=True)
 class LinkGame:
     family: str
-    learner: str  # a constructor of Link.v, followed by its arguments:
+    # This names a constructor of Link.v, which takes the `arguments`.
+    learner: str
     arguments: tuple[int | Fraction | Array, ...]
     rounds: tuple[Round, ...]
-    projection: Array | None = None  # MetaVAW's K, such that S K projects on Im S
+    # For MetaVAW, this is a matrix K such that SK projects onto the image of S.
+    projection: Array | None = None
 
     def perturbed(self, rng: random.Random) -> "LinkGame":
         """The same game with one entry of one forecast moved by PERTURBATION."""
@@ -49,7 +56,7 @@ class LinkGame:
 
 
 def generate(count: int, rng: random.Random, impl: Implementation) -> list[LinkGame]:
-    """The families take turns."""
+    """So many random games, in which six kinds of learner and setting take turns."""
     families: list[Callable[[], LinkGame]] = [
         lambda: _multivaw(rng, impl, growing=False),
         lambda: _multivaw(rng, impl, growing=True),
@@ -115,7 +122,11 @@ def _vaw_rounds(
 
 
 def _forecasts(predictions: Sequence[Any], sizes: Sequence[int]) -> list[Array]:
-    """Coq would pad a short forecast with zeros and ignore the end of a long one."""
+    """The predictions as Fractions, once their lengths are checked.
+
+    Coq cannot check those: it would pad a short forecast with zeros, and ignore the end of a long
+    one.
+    """
     for t, (prediction, n) in enumerate(zip(predictions, sizes, strict=True), 1):
         if np.shape(prediction) != (n,):
             raise Failed(f"round {t}: the forecast has shape {np.shape(prediction)}, not ({n},)")
@@ -128,7 +139,7 @@ def _inverses(Xs: Sequence[Array], Lambdas: Sequence[Array]) -> list[Array]:
 
 
 def _integers(rng: random.Random, *shape: int) -> Array:
-    """Never 0, so that every input bears on the forecasts."""
+    """Small random integers. None is 0, so that every input bears on the forecasts."""
     entries = rng.choices([-4, -3, -2, -1, 1, 2, 3, 4], k=int(np.prod(shape)))
     return rational(entries).reshape(shape)
 
@@ -139,7 +150,7 @@ def _growing(rng: random.Random, d: int, T: int) -> list[Array]:
 
 
 def _hierarchy(rng: random.Random, aggregates: int, leaves: int) -> Array:
-    """The total, then a subtotal, above the leaves."""
+    """A summing matrix with up to two `aggregates` above the leaves: the total, and a subtotal."""
     part = rng.randint(1, leaves - 1)
     sums = [[1] * leaves, [1] * part + [0] * (leaves - part)][:aggregates]
     return rational([*sums, *eye(leaves)])

@@ -14,7 +14,8 @@ from .toolchain import LIBRARY, Dialogue
 
 # This is the format of the record of pins.
 FORMAT = 2
-_DIGEST_FORMAT = 1  # the way in which a digest is made
+# This numbers the way in which a digest is made. Changing it makes cached digests stale.
+_DIGEST_FORMAT = 1
 # Format 1 had one digest and did not name its toolchain, which was this one.
 _TOOLCHAIN_OF_FORMAT_1 = "Coq 8.16, MathComp 1.15"
 RENEW = "python -m proofs_check.coq.renew"
@@ -35,7 +36,10 @@ _READABLE = (
 
 
 class Pin(TypedDict):
-    covers: Literal["type", "body"]  # a statement is a type; a body comes with its type
+    """A statement or a definition, as the installed Coq reads it. It `uses` others of ours."""
+
+    # In Coq a statement is a type. A definition has a body too, which is printed with its type.
+    covers: Literal["type", "body"]
     uses: list[str]
     sha256: str
     # This is the statement as Coq prints it, for whoever reviews a renewal.
@@ -43,9 +47,12 @@ class Pin(TypedDict):
 
 
 class Recorded(TypedDict):
+    """A pin as pinned.json holds it."""
+
     covers: Literal["type", "body"]
     uses: list[str]
-    sha256: dict[str, str]  # by the name of the toolchain
+    # There is a digest for each toolchain, under its name.
+    sha256: dict[str, str]
     reads: list[str]
 
 

@@ -12,7 +12,8 @@ _NOTATION = re.compile(r"Local Notation\s+(\w+)")
 @dataclass(frozen=True)
 class Statement:
     text: str
-    context: tuple[str, ...]  # the variables and hypotheses in scope, and the notations used
+    # These declare the variables and hypotheses in scope, and the notations that the text uses.
+    context: tuple[str, ...]
 
 
 def read_statements(source: str) -> dict[str, Statement]:
@@ -45,7 +46,7 @@ def _bears_on(declaration: str, statement: str) -> bool:
 
 
 def without_comments(source: str) -> str:
-    """Coq's comments nest."""
+    """The source without its comments, which in Coq may be nested."""
     kept, depth = [], 0
     for piece in re.split(r"(\(\*|\*\))", source):
         if piece == "(*":

@@ -3,7 +3,7 @@
 import platform
 import sys
 
-# Each has its digests in the records of the pins.
+# These toolchains have their digests in the records of the pins. Each is that of one system.
 TESTED = {"Coq 8.16, MathComp 1.15": "Debian 12", "Coq 8.20, MathComp 2.3": "Debian 13"}
 PACKAGES = (
     "coq",

@@ -14,7 +14,8 @@ from typing import Self
 from ..core.evidence import Failed, Skipped
 from .systems import how_to_get_coq, series
 
-LIBRARY = "MultiVAW"  # the logical name of our .v files
+# Coq knows our .v files as the library of this name.
+LIBRARY = "MultiVAW"
 
 # Rocq 9, as Coq is now called, has one program with a subcommand for each of the old ones.
 _SUBCOMMANDS = {"coqc": "compile", "coqdep": "dep", "coqchk": "check", "coqtop": "repl"}
@@ -29,8 +30,10 @@ _COMPILED = (
     "zify/ssrZ.vo",
 )
 _TIMEOUT_SECONDS = 900
-COMPUTING = "s=4M,o=400"  # settings of OCaml's garbage collector, which trade memory for time
-LOADING = "s=4M,o=10000"  # all that is loaded stays in use, so collecting would free nothing
+# These are settings of OCaml's garbage collector, which trade memory for time.
+COMPUTING = "s=4M,o=400"
+# While Coq only loads files, all its memory stays in use, so collecting would free nothing.
+LOADING = "s=4M,o=10000"
 
 
 class Rejected(Failed):
@@ -40,17 +43,19 @@ class Rejected(Failed):
 @dataclass(frozen=True)
 class Toolchain:
     version: str
-    libraries: str  # a digest of the compiled libraries
-    mathcomp: str | None = None  # its version, if the package manager tells it
+    # This is a digest of the compiled libraries.
+    libraries: str
+    # This is MathComp's version, if the package manager tells it.
+    mathcomp: str | None = None
 
     @property
     def name(self) -> str:
-        """Toolchains of one name print a term in the same way, so they can share their pins."""
+        """A name such as "Coq 8.16, MathComp 1.15". Toolchains of one name can share their pins."""
         return f"Coq {series(self.version)}, MathComp {series(self.mathcomp or 'unknown')}"
 
 
 def find_toolchain() -> Toolchain:
-    """Raise Skipped, with the remedy for this system, if any part is missing."""
+    """The installed Coq. If a part is missing, raise Skipped with the remedy for this system."""
     for program in _SUBCOMMANDS:
         if not shutil.which(_command(program)[0]):
             raise _missing(program)
@@ -93,7 +98,7 @@ def _environment(collector: str) -> dict[str, str]:
 
 
 def run(program: str, *arguments: str, cwd: Path | None = None, collector: str = COMPUTING) -> str:
-    """All that the program printed."""
+    """Run the program and return all that it printed. Raise Rejected if it fails."""
     try:
         done = subprocess.run(
             [*_command(program), *arguments],
@@ -124,7 +129,10 @@ def compile_file(
 
 
 class Dialogue:
-    """coqtop, for questions that depend on earlier answers: it loads the libraries once."""
+    """A running coqtop, for questions that depend on earlier answers.
+
+    It loads the libraries only once, which is most of the time that a question takes.
+    """
 
     def __init__(self, library: Path, preamble: str) -> None:
         self._preamble = preamble
@@ -159,7 +167,8 @@ class Dialogue:
             self.ask(preamble)
         assert self._coq.stdin is not None
         assert self._coq.stdout is not None
-        with suppress(OSError):  # if Coq has died, the end of its output shows it
+        # If Coq has died, this write fails, and the end of its output below shows that.
+        with suppress(OSError):
             print(f"{command}\nLocate end_of_the_answer.", file=self._coq.stdin, flush=True)
         lines = []
         for line in self._coq.stdout:

@@ -12,7 +12,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 
 def rational(values: Any) -> Array:
-    """Integers, floats, Fractions or strings such as "1/3", without rounding."""
+    """An array of Fractions, from integers, floats or strings such as "1/3". Nothing is rounded."""
     entries = np.array(values, dtype=object)
     return np.array([Fraction(v) for v in entries.flat], dtype=object).reshape(entries.shape)
 
@@ -44,5 +44,5 @@ def kron(A: Array, B: Array) -> Array:
 
 
 def equal(a: Any, b: Any) -> bool:
-    """The same shape, and == in every entry."""
+    """Whether the two have the same shape, and are == in every entry."""
     return bool(np.array_equal(a, b))

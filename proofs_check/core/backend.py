@@ -8,7 +8,8 @@ from typing import Any
 # Despite the path, these two are Hypothesis's documented interface for backends.
 from hypothesis.internal.conjecture.providers import AVAILABLE_PROVIDERS, PrimitiveProvider
 
-_seed = ContextVar[int]("seed")  # Hypothesis constructs the backend, and passes it no seed
+# Hypothesis constructs the backend itself and passes it no seed, so the seed waits here.
+_seed = ContextVar[int]("seed")
 
 
 def seeded(seed: int) -> str:
@@ -36,7 +37,7 @@ class IndependentChoices(PrimitiveProvider):
     def draw_integer(
         self, min_value: int | None = None, max_value: int | None = None, **hints: Any
     ) -> int:
-        """Uniform. An open end lies up to 2⁶⁴ away."""
+        """A uniform integer. An end that is left open lies up to 2⁶⁴ away."""
         if min_value is None or max_value is None:
             reach = 1 << self.random.choice([2, 4, 8, 16, 64])
             min_value = min(0, max_value or 0) - reach if min_value is None else min_value
@@ -51,7 +52,7 @@ class IndependentChoices(PrimitiveProvider):
         allow_nan: bool = True,
         smallest_nonzero_magnitude: float,
     ) -> float:
-        """Uniform on what the range holds of a window of random width. Games have no NaN."""
+        """A uniform float, from a part of the range that has a random width. It is never NaN."""
         reach = 10.0 ** self.random.choice([0, 1, 3, 6, 12])
         centre = min(max(0.0, min_value), max_value)
         value = self.random.uniform(max(min_value, centre - reach), min(max_value, centre + reach))

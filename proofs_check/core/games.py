@@ -18,7 +18,7 @@ class Inapplicable(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Game:
-    """Section 2.1. Each tuple has an entry for each round; Λ_t is a Fraction λ or a matrix."""
+    """A game of Section 2.1. Each tuple has an entry for each round, and Λ_t is λ or a matrix."""
 
     Xs: tuple[Array, ...]
     ys: tuple[Array, ...]
@@ -58,7 +58,7 @@ class Game:
 
 @dataclass(frozen=True, eq=False)
 class HierarchyGame:
-    """Section 4.2."""
+    """A game of Section 4.2. Each tuple has an entry for each round."""
 
     Ss: tuple[Array, ...]
     xs: tuple[Array, ...]
@@ -95,7 +95,7 @@ class HierarchyGame:
 
 @dataclass(frozen=True, eq=False)
 class MatrixGame:
-    """Appendix A, with the regulariser Λ̃ (m × m) of Proposition B.1."""
+    """A game of Appendix A, with the m × m regulariser Λ̃ of Proposition B.1."""
 
     Vs: tuple[Array, ...]
     Ws: tuple[Array, ...]
@@ -125,7 +125,7 @@ Case: TypeAlias = Game | HierarchyGame | MatrixGame | Matrices
 
 
 def fingerprint(case: Case) -> bytes:
-    """The same for cases with the same numbers."""
+    """A digest that is the same for all cases with the same numbers."""
 
     def plain(part: Any) -> object:
         if isinstance(part, tuple):

@@ -37,10 +37,19 @@ class Definition(Enum):
 
 @dataclass(frozen=True)
 class ListedLearner:
-    path: str  # where the class is, as "module:Class"
+    """One learner, as the audit needs to know it.
+
+    Attributes:
+        path: where its class is, as "module:Class".
+        inputs: what its `predict` takes.
+        follows: the definition that it must match, or None if the paper does not define it.
+        settings: the arguments of its constructor. A fixed S or V is put before them.
+    """
+
+    path: str
     inputs: Inputs
-    follows: Definition | None = None  # None for an algorithm that the paper does not define
-    settings: tuple[Any, ...] = (Fraction(1),)  # the constructor's arguments, after S or V if fixed
+    follows: Definition | None = None
+    settings: tuple[Any, ...] = (Fraction(1),)
 
     @property
     def name(self) -> str:

@@ -51,7 +51,7 @@ def run_check(check: Check, ctx: Context) -> CheckResult:
 
 
 def _fenced(text: str) -> str:
-    """With a fence that nothing in the text can close."""
+    """The text as a Markdown code block, with a fence that nothing in the text can close."""
     fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
     return f"{fence}text\n{text}{fence}"
 
@@ -66,7 +66,8 @@ def run_checks(
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     batches = _batches(checks)
     workers = max(1, min(cores or 1, len(batches), 8))
-    start = "fork" if sys.platform == "linux" else "spawn"  # a fork need not import it all again
+    # A forked worker need not import everything again.
+    start = "fork" if sys.platform == "linux" else "spawn"
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context(start), _start_worker, (load,))
     try:
         jobs = [
@@ -80,7 +81,10 @@ def run_checks(
 
 
 def _batches(checks: Sequence[Check]) -> list[list[Check]]:
-    """Slowest first. Checks that share cached work go to one worker, so that it is done once."""
+    """The checks in batches, the slowest first. Each batch goes to one worker.
+
+    Checks that share cached work are put together, so that it is done only once.
+    """
     batches = defaultdict(list)
     for check in checks:
         if check.kind in ("data", "coq"):
@@ -98,7 +102,8 @@ def _start_worker(load: Callable[[], object]) -> None:
     load()
     # Without this, every garbage collection would walk through all of SymPy.
     gc.freeze()
-    gc.set_threshold(50_000)  # exact arithmetic makes many objects and few cycles
+    # Exact arithmetic makes many objects and few cycles, so collecting often would be wasted.
+    gc.set_threshold(50_000)
 
 
 def _run_named(names: list[tuple[str, str]], ctx: Context) -> list[CheckResult]:
@@ -119,7 +124,7 @@ class Finding:
 
     @property
     def awaits_data(self) -> bool:
-        """A statement that rests on data alone has no verdict until every data set has spoken."""
+        """Whether the claim rests on data alone, and some data set has not given its answer."""
         silent = (r.status != "passed" and not r.outcome.refutes for _, r in self.evidence)
         return all(check.kind == "data" for check, _ in self.evidence) and any(silent)
 
@@ -142,7 +147,7 @@ class Finding:
 
     @property
     def proved(self) -> bool:
-        """Coq can also check the code on examples, which proves no claim about it."""
+        """Whether Coq proved the claim. Checking the code on examples in Coq does not count."""
         formal = [result for check, result in self.evidence if check.kind == "coq"]
         general = self.claim.group != "code" or any(result.outcome.all_inputs for result in formal)
         return self.verdict == "holds" and general and {r.status for r in formal} == {"passed"}

@@ -38,7 +38,8 @@ def backend_problem() -> str:
     """Why our backend cannot be used with this Hypothesis, or "" if it can. It warns once."""
     try:
         _try_our_backend()
-    except Exception as error:  # a change in Hypothesis may show as an error of any kind
+    # A change in Hypothesis may show as an error of any kind.
+    except Exception as error:
         problem = f"our backend does not work with Hypothesis {hypothesis.__version__} ({error!r})"
         warnings.warn(
             f"{problem}. Going on with Hypothesis's own: the checks are the same, but the seed "
@@ -77,11 +78,13 @@ def _run(
     number = int.from_bytes(hashlib.sha256(repr(seed).encode()).digest())
     options: dict[str, Any] = {}
     if our_backend:
-        from . import backend  # imported here, so that a failure to load can be caught
+        # It is imported here, so that a failure to load it can be caught.
+        from . import backend
 
         options["backend"] = backend.seeded(number)
 
-    @hypothesis.seed(number)  # for the shrinker, and for Hypothesis's own backend
+    # The shrinker takes this seed, and so does Hypothesis's own backend.
+    @hypothesis.seed(number)
     @hypothesis.settings(
         max_examples=examples,
         database=None,

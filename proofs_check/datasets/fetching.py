@@ -15,7 +15,7 @@ from zipfile import ZipFile
 
 from proofs_check.datasets.loading import FILES, DataMissing, load
 
-# Our name of each group in the hierarchical archive, and its folder there.
+# Two of our data sets are in one archive, under these folders.
 GROUPS = {"labour": "Labour", "tourismlarge": "TourismLarge"}
 
 # A download is given up after so many seconds without a byte, and after so many in all.
@@ -59,14 +59,15 @@ def download(data_dir: Path, timeout: float = TIMEOUT) -> None:
 
 
 def _fetch(url: str, archive: Path, timeout: float) -> None:
-    """The archive gets its name only once it is whole."""
+    """Download the archive. It gets its name only once it is whole."""
     deadline, partial = time.monotonic() + timeout, archive.with_suffix(".part")
     with urlopen(url, timeout=min(SILENCE, timeout)) as response, partial.open("wb") as file:
         while block := response.read1(2**20):
             if time.monotonic() > deadline:
                 raise TimeoutError(f"not complete after {timeout:g} s")
             file.write(block)
-    ZipFile(partial).close()  # a connection that closed early leaves no valid archive
+    # This raises if the connection closed early, since that leaves no valid archive.
+    ZipFile(partial).close()
     partial.replace(archive)
 
 
@@ -101,8 +102,9 @@ def _member(archive: ZipFile, ending: str) -> IO[bytes]:
 
 
 def _sales_by_store(archive: ZipFile) -> Any:
-    """One row a day and one column a store. Day d_i is row i of the calendar."""
-    import pandas as pd  # slow to load, and only a download needs it
+    """M5's sales, with a row for each day and a column for each store."""
+    # pandas is slow to load, and only a download needs it.
+    import pandas as pd
 
     parts = []
     for file in "sales_train_evaluation.csv", "sales_test_evaluation.csv":
@@ -112,6 +114,7 @@ def _sales_by_store(archive: ZipFile) -> Any:
     stores = pd.concat(parts)
     with _member(archive, "calendar.csv") as table:
         dates = pd.read_csv(table, usecols=["date"])["date"]
+    # The day called d_i is row i of the calendar.
     stores.index = pd.Index([dates[int(day[2:]) - 1] for day in stores.index], name="date")
     return stores
 

@@ -39,10 +39,16 @@ class DataMissing(FileNotFoundError):
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """One real hierarchy, with the paper's features.
+
+    Y is T × n, with the total in column 0, and S is n × d. Each row of X holds t = 1..T, and then
+    the one-hot month or weekday.
+    """
+
     name: str
-    Y: Floats  # T × n; column 0 is the total
-    S: Floats  # n × d
-    X: Floats  # T × m: t = 1..T, then the one-hot month or weekday
+    Y: Floats
+    S: Floats
+    X: Floats
     nodes: tuple[str, ...]
     dates: Dates
     season: int

@@ -28,7 +28,8 @@ def draw(rng: np.random.Generator, rounds: int) -> tuple[Problem, Route]:
     Y = _responses(rng, rounds, len(S))
     method = str(rng.choice(["metavaw", "multivaw", "ftrl", "ogd"], p=[0.25, 0.3, 0.35, 0.1]))
     p = Problem(Y, S, X, method, 10.0 ** rng.integers(-24, 4))
-    if method == "ogd":  # near the longest stable step, in a box that may bind
+    if method == "ogd":
+        # The step is near the longest that is stable, and the box may bind.
         longest = 1e-9 * np.square(X).sum(axis=1).max() * np.square(S).sum() + 1e-90
         lam = 2.0 ** np.round(np.log2(longest) + rng.uniform(-8, 1))
         p = replace(p, lam=lam, radius=2.0 ** rng.integers(-20, 30))
@@ -73,7 +74,7 @@ def _responses(rng: np.random.Generator, T: int, n: int) -> Floats:
 
 
 def _features(rng: np.random.Generator, T: int) -> Floats:
-    """Columns of many sizes, some of them made from others, and then a few accidents."""
+    """Columns of many kinds and sizes, with a few accidents that make them hard to tell apart."""
     t, m = np.arange(1.0, T + 1), rng.integers(2, 5)
     kinds = [t**0, t, t**2, t**4, t % 2, 1 - t % 2, 1.7e9 + 86400 * t, *rng.normal(size=(3, T))]
     X = rng.choice(np.array(kinds), m).T * 10.0 ** (rng.integers(-9, 10, m) * (rng.random(m) < 0.5))
@@ -81,18 +82,18 @@ def _features(rng: np.random.Generator, T: int) -> Floats:
         j, k = rng.choice(m, 2, replace=False)
         when, size = rng.integers(1, T), 10.0 ** rng.integers(1, 16)
         match accident:
-            case 0:  # in proportion, for a while or for good
+            case 0:  # Two columns are in proportion, for a while or for good.
                 until = rng.choice([int(when), T])
                 X[:until, j] = 3 * X[:until, k]
-            case 1:  # nearly collinear
+            case 1:  # They are nearly collinear.
                 X[:, j] = X[:, k] * (1 + rng.normal(size=T) / size)
-            case 2:  # collinear but for one round
+            case 2:  # They are equal in all rounds but one.
                 X[:, j] = X[:, k] * (1 + (t == when) / size)
-            case 3:  # a round far larger than the others
+            case 3:  # One round is far larger than the others.
                 X[when] *= size
-            case 4:  # a feature that starts late
+            case 4:  # A feature starts late.
                 X[:when, j] = 0.0
-            case 5:  # the sum of the others
+            case 5:  # A column is the sum of the others.
                 X[:, j] = np.delete(X, j, axis=1).sum(axis=1)
     return np.asarray(X)
 
@@ -101,7 +102,7 @@ def _summing(rng: np.random.Generator) -> Floats:
     size = 10.0 ** rng.integers(1, 18)
     kinds = [
         *(TREE, TREE, TREE, np.ones((1, 1)), rng.normal(size=(3, 2))),
-        *(np.ones((2, 2)), TREE.T),  # not injective
+        *(np.ones((2, 2)), TREE.T),  # These two are not injective.
         *(TREE * [1, 1 / size], 1 + TREE / size, TREE * size),
     ]
     return kinds[rng.integers(len(kinds))]

@@ -13,7 +13,7 @@ from .routes import Problem
 
 
 def forecasts(problem: Problem) -> Floats:
-    """T × n. An unobserved node gets a forecast too, but nothing is learnt from it."""
+    """The T × n forecasts. An unobserved node gets one too, but nothing is learnt from it."""
     Y, S, X, method, lam, observed, radius = astuple(problem)
     if method == "metavaw":
         game = HierarchyGame((S,) * len(X), tuple(X), tuple(Y), Fraction(lam))

@@ -21,7 +21,7 @@ from .study import loaded
 
 NAMES = ("employment", "labour", "m5")
 LAM = 1
-TOLERANCE = 1e-9  # as a share of max |y|
+TOLERANCE = 1e-9  # An error is measured as a share of max |y|.
 
 
 @cache
@@ -107,5 +107,5 @@ class Observation:
         return Certificate(excess, certificates.log_term_3_2(game))
 
 
-# Whole entries as int, which multiplies much faster than Fraction.
+# This turns each whole entry into an int, which multiplies much faster than a Fraction.
 _whole = np.frompyfunc(lambda v: int(v) if v.denominator == 1 else v, 1, 1)

@@ -12,7 +12,7 @@ from ..core.evidence import Failed
 from ..datasets import Dataset
 from ..oracle import in_float64
 
-# Of max |y|. It is this wide for the independent code, which is the less accurate side.
+# This is a share of max |y|. It is so wide because the independent code is the less accurate side.
 TOLERANCE = 1e-7
 
 # OGD has diverged if a forecast is this many times max |y|.
@@ -36,12 +36,14 @@ def forecasts(
     # A large S is made sparse, which speeds up OGD's products with it.
     S = sparse.csr_array(data.S) if data.S.size > 10**5 else data.S
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", engine.AccuracyWarning)  # the error is measured below
+        # A warning would add nothing, since the error is measured below.
+        warnings.simplefilter("ignore", engine.AccuracyWarning)
         found = engine.backtest(data.Y, S, data.X, method, lams, observed=observed)
     expected = in_float64.forecasts(data.Y, data.S, data.X, method, lams, observed)
     size, worst = np.abs(data.Y).max(), 0.0
     for lam, ours, theirs in zip(lams, found, expected, strict=True):
-        if method == "ogd":  # once it has diverged on both sides, rounding decides the rest
+        # Once OGD has diverged on both sides, rounding decides the rest, which is not compared.
+        if method == "ogd":
             sizes = np.minimum(np.abs(ours).max(axis=1), np.abs(theirs).max(axis=1))
             stable = ~np.logical_or.accumulate(sizes > DIVERGED * size)
             ours, theirs = ours[stable], theirs[stable]

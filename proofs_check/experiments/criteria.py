@@ -25,11 +25,12 @@ TIMED_SECONDS, NEAR_TIE = 0.125, 1.3
 @dataclass(frozen=True)
 class Judgement:
     met: bool
-    figures: str  # the rest of a sentence that begins "On Labour, "
+    # This is the rest of a sentence that begins "On Labour, ".
+    figures: str
 
 
 def listed(values: Mapping[str, float], form: str = ".3g") -> str:
-    """Such as "1 for FTRL and 2 for OGD"."""
+    """A value for each method in words, such as "1 for FTRL and 2 for OGD"."""
     return in_a_list([f"{value:{form}} for {METHODS[method]}" for method, value in values.items()])
 
 
@@ -38,6 +39,7 @@ def rivals(name: str, values: Mapping[str, float]) -> list[float]:
 
 
 def span(values: Iterable[float], form: str) -> str:
+    """The least and the greatest of the values, as in "3 to 7"."""
     low, *_, high = sorted([*values] * 2)
     return f"{low:{form}} to {high:{form}}"
 
@@ -47,7 +49,7 @@ def ratio(a: float, b: float) -> float:
 
 
 def lowest(name: str, values: Mapping[str, float]) -> bool:
-    """Strictly: a tie does not count."""
+    """Whether this method has the least value. A tie does not count."""
     return values[name] < min(rivals(name, values))
 
 
@@ -112,7 +114,10 @@ def average_regret_falls(study: Study) -> Judgement:
 
 
 def ogd_converges_slower(study: Study) -> Judgement:
-    """All methods start from a forecast of 0, and so from the same average regret."""
+    """Compare how long each method's average regret takes to halve, and stay below that.
+
+    All methods start from a forecast of 0, and so from the same average regret.
+    """
     curves = {method: study.average_regret(method) for method in METHODS}
     rounds = {m: 1 + np.flatnonzero(np.r_[True, c[1:] > c[0] / 2])[-1] for m, c in curves.items()}
     late = {method: curve[-1] / curve[study.T // 4 - 1] for method, curve in curves.items()}
@@ -185,7 +190,8 @@ def cpu_seconds(data: Dataset) -> dict[str, float]:
     Raises Skipped if MetaVAW and its fastest rival are too close for the times to rank them.
     """
     best = dict.fromkeys(METHODS, np.inf)
-    for method in [*METHODS] * 2:  # the methods take turns, so that a busy spell spares none
+    # The methods take turns, so that a busy spell on the machine spares none of them.
+    for method in [*METHODS] * 2:
         start, elapsed, runs = time.process_time(), 0.0, 0
         while elapsed < TIMED_SECONDS:
             backtest(data.Y, data.S, data.X, method)

@@ -15,7 +15,7 @@ from .study import Study, Sweep, grid, loaded, run
 
 
 def _ranked(values: dict[str, float], what: str) -> Judgement:
-    """Whether MetaVAW has the least of it and OGD the most."""
+    """Whether MetaVAW has the least of these values and OGD the most. `what` names them."""
     order = sorted(values, key=values.__getitem__)
     shares = {
         method: ratio(values[method], values["metavaw"]) for method in order if method != "metavaw"
@@ -25,7 +25,10 @@ def _ranked(values: dict[str, float], what: str) -> Judgement:
 
 
 def losses_without_hindsight(sweep: Sweep) -> Floats:
-    """Each round takes the λ with the least loss so far; of equals, the one nearest to 1."""
+    """The losses if each round takes the λ with the least loss so far.
+
+    Among equals, as in the first round, it takes the one nearest to 1.
+    """
     losses = sweep.losses[np.argsort(np.abs(np.log(sweep.lams)), kind="stable")]
     leaders = np.r_[0, losses[:, :-1].cumsum(axis=1).argmin(axis=0)]
     return np.asarray(losses[leaders, np.arange(losses.shape[1])])
@@ -67,7 +70,7 @@ def naive_forecast_wins(study: Study) -> Judgement:
 
 
 def patchy_reporting(data: Dataset, seed: int) -> Mask:
-    """A tenth of all values go unreported, and a third of the nodes join in the first quarter."""
+    """Which values are observed, if a tenth go unreported and a third of the nodes start late."""
     rng, (T, n) = np.random.default_rng(abs(seed)), data.Y.shape
     starts = np.zeros(n, dtype=int)
     starts[rng.choice(n, n // 3, replace=False)] = rng.integers(1, T // 4, n // 3)
@@ -75,7 +78,7 @@ def patchy_reporting(data: Dataset, seed: int) -> Mask:
 
 
 def changing_study(data: Dataset, observed: Mask, deep: bool) -> Study:
-    """Each λ of the first two methods costs a run of its own, so their grids are coarse."""
+    """The study with gaps. MultiVAW-OHF and FTRL get few λ, since each costs a run of its own."""
     if deep or len(data.Y) < 1000:
         coarse = dict.fromkeys(["multivaw", "ftrl"], np.array([0.1, 1.0, 10.0, 100.0]))
     else:

@@ -29,7 +29,8 @@ UNITS = {
 
 def four_panels(study: Study) -> bytes:
     drawing, data = figure(11, 7.6), study.data
-    drawing.set_layout_engine(None)  # fixed margins: an automatic layout draws everything twice
+    # The margins are fixed, because an automatic layout draws everything twice.
+    drawing.set_layout_engine(None)
     margins = {"left": 0.09, "right": 0.98, "top": 0.91, "bottom": 0.15}
     gaps = {"wspace": 0.24, "hspace": 0.32}
     (by_lambda, over_time), (first, last) = drawing.subplots(2, 2, gridspec_kw=margins | gaps)
@@ -93,7 +94,8 @@ def _average_regret(axes: Axes, study: Study) -> None:
     curves = {method: study.average_regret(method) for method in study.sweeps}
     if min(curve.min() for curve in curves.values()) > 0:
         axes.set_yscale("log")
-    else:  # a learner can be ahead of Θ*_T part-way, so the scale is linear around zero
+    else:
+        # A learner can be ahead of Θ*_T part-way, so the scale is linear around zero.
         smallest = max(1.0, min(abs(curve[-1]) for curve in curves.values()))
         linear = 10 ** np.ceil(np.log10(smallest))
         axes.set_yscale("symlog", linthresh=linear)

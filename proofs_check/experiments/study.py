@@ -19,11 +19,12 @@ TITLES = {
     "employment": "US employment",
 }
 
-SEASONS_SHOWN = 4  # the length of "the first time steps" and of "the last time steps"
+# The paper's "first time steps" and "last time steps" are taken to be this many seasons.
+SEASONS_SHOWN = 4
 
 
 def grid(per_decade: int) -> Floats:
-    """From 10⁻⁶ to 10⁴. The paper does not give its grid."""
+    """Values of λ from 10⁻⁶ to 10⁴. The paper does not give its own grid."""
     return 10.0 ** (np.arange(-6 * per_decade, 4 * per_decade + 1) / per_decade)
 
 
@@ -56,12 +57,14 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Study:
+    """Some methods on one data set, beside `Theta`, the best linear predictor in hindsight."""
+
     data: Dataset
     sweeps: dict[str, Sweep]
-    # These are the losses of the best linear predictor in hindsight, one for each round.
+    # For each round, these are that predictor's loss and its forecast of the total.
     linear_losses: Floats
     linear_total: Floats
-    Theta: Floats  # that predictor
+    Theta: Floats
 
     @property
     def T(self) -> int:

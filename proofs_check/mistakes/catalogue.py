@@ -22,6 +22,7 @@ from .stand_ins import (
     with_settings,
 )
 
+# The kind of a mistake says what it takes to see it.
 Kind = Literal[
     "formula",  # ordinary input
     "tiny",  # exact arithmetic
@@ -37,7 +38,7 @@ Kind = Literal[
 
 @dataclass(frozen=True)
 class Mistake:
-    """`kind` says what it takes to see it."""
+    """A wrong implementation, with a description that says what is wrong in it."""
 
     name: str
     description: str
@@ -67,15 +68,17 @@ def _family(core: Constructor, behind: type[Mistaken] = Mistaken, **others: Any)
 
 
 def _multivariate(core: Constructor) -> Implementation:
-    """The same for a mistake that cannot show when n_t = 1."""
+    """Like `_family`, but VAW stays right, since the mistake cannot show when n_t = 1."""
     return _family(core, VAW=REFERENCE.VAW)
 
 
 def _regularized(rule: in_regression.Rule) -> Implementation:
+    """Every learner that takes a Λ_t, with this wrong rule for it."""
     return _family(with_regularizer(rule), FTRL=_ftrl(with_regularizer(rule, paper.FTRL)))
 
 
 def _everywhere(change: type[hidden.Wrapped], **others: Any) -> Implementation:
+    """All six learners with the same change, but for those that `others` replaces."""
     changed = {
         "MetaVAW": _metavaw(change.of(paper.MetaVAW)),
         "FTRL": _ftrl(change.of(paper.FTRL)),

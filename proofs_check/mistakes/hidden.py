@@ -1,4 +1,7 @@
-"""Variations of paper.py that are right on small exact games: only size or float64 shows them."""
+"""Variations of paper.py that are right on small exact games: only size or float64 shows them.
+
+catalogue.py names each, and says what is wrong in it.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +13,8 @@ from multivaw.paper import OGD, Matrix, MetaVAW, MultiVAW, Scalar, Vector
 from .in_regression import Schedule, is_float
 from .stand_ins import Constructor, Vectorised
 
+# A mistake shows only beyond one of these sizes: features, rows or rounds. Of each pair, the second
+# is just inside the largest game that the audit plays.
 WIDE, WIDEST, TALL, TALLEST, LONG, LONGEST = 10, 31, 32, 63, 200, 900
 
 
@@ -58,6 +63,8 @@ class HalvedInFloats(OGD):
 
 
 class Wrapped:
+    """Passes each call on to another learner. A subclass changes what goes in or comes out."""
+
     def __init__(self, inner: Any) -> None:
         self.inner, self.t = inner, 1
 
@@ -106,5 +113,5 @@ class SinglePrecision(Wrapped):
 
 
 def _up_to(count: int, a: Matrix) -> Matrix:
-    """Zeros past so many entries of the last axis."""
+    """The array with zeros past the first `count` entries of its last axis."""
     return a * (np.arange(a.shape[-1]) < count).astype(int)

@@ -1,4 +1,7 @@
-"""MultiVAW-OHF and MetaVAW of paper.py, each with one thing changed."""
+"""MultiVAW-OHF and MetaVAW of paper.py, each with one thing changed.
+
+catalogue.py names each, and says what is wrong in it.
+"""
 
 import numpy as np
 

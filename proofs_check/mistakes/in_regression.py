@@ -1,4 +1,7 @@
-"""MultiVAW, FTRL and OGD of paper.py, each with one thing changed."""
+"""MultiVAW, FTRL and OGD of paper.py, each with one thing changed.
+
+catalogue.py names each, and says what is wrong in it.
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -9,8 +12,9 @@ import numpy as np
 from multivaw import paper
 from multivaw.paper import FTRL, OGD, Matrix, MultiVAW, Scalar, Vector, inv, solve, zeros
 
-TINY = Fraction(1, 10**15)  # a few roundings of float64, so no tolerance can see it
-LATE = 20
+# This is a few roundings of float64, so no tolerance can see it.
+TINY = Fraction(1, 10**15)
+LATE = 20  # A late mistake starts in this round.
 
 Schedule = Callable[[int], Matrix]
 Rule = Callable[[Schedule, int], Matrix]
@@ -21,7 +25,7 @@ def is_float(a: Matrix) -> bool:
 
 
 def scaled(a: Scalar, factor: Fraction | int) -> Scalar:
-    """A Fraction must not turn floats into objects."""
+    """The product, in the number type of `a`. A Fraction must not turn floats into objects."""
     return a * (float(factor) if is_float(a) else factor)
 
 

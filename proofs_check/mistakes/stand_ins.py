@@ -14,7 +14,11 @@ Constructor = Callable[..., Any]
 
 
 class Mistaken:
-    """The reference plays along, only to refuse bad input. `start` makes the variation."""
+    """A wrong learner with the interface of a public class.
+
+    The forecasts come from the *variation*, which `start` makes once the first features show its
+    size. The `reference` gets every call too, but only so that bad input is refused.
+    """
 
     def __init__(self, reference: Any, start: Constructor) -> None:
         self.reference, self.start, self.variation = reference, start, None
@@ -89,7 +93,11 @@ def regularized(
     around: Constructor = lambda core: core,
     behind: type[Mistaken] = Mistaken,
 ) -> Constructor:
-    """For the public class `name`, whose first argument is a regulariser."""
+    """A stand-in for the public class `name`, whose first argument is a regulariser.
+
+    `core` is the wrong MultiVAW, `around` adapts it to the inputs of that class, and `behind` wraps
+    the result.
+    """
 
     def construct(regularizer: Any, *, allow_decreasing: bool = False) -> Mistaken:
         def start(*features: Array) -> Any:
@@ -112,7 +120,7 @@ def regularized(
 def with_settings(
     name: str, variation: Constructor, behind: type[Mistaken] = Mistaken
 ) -> Constructor:
-    """For MetaVAW(S, lam) and OGD(step, radius)."""
+    """A stand-in for MetaVAW(S, lam) or for OGD(step, radius), as `name` says."""
 
     def construct(*settings: Any) -> Mistaken:
         return behind(
@@ -135,7 +143,7 @@ def trusting(constructor: Constructor) -> Constructor:
 
 
 def _numbers(*values: Any) -> list[Any]:
-    """All rational if one is, and else all float."""
+    """The values in one number type: Fractions if any of them is exact, and otherwise floats."""
     arrays = list(map(np.asarray, values))
     exact = any(array.dtype == object for array in arrays)
     return [(rational(array) if exact else array.astype(float))[()] for array in arrays]

@@ -18,7 +18,8 @@ from ..core.games import Case, Game, HierarchyGame, Matrices, MatrixGame
 from .exact import is_definite
 
 FORMAT = 1
-MAX_EXPONENT = 1000  # 1e999999999 would take for ever to write out
+# A number such as 1e999999999 would take for ever to write out.
+MAX_EXPONENT = 1000
 # Exact arithmetic takes time in the cube of the number of unknowns.
 MAX_UNKNOWNS = 1000
 # A game in which no round has a row may have at most this many columns.
@@ -36,7 +37,7 @@ class SavedCase:
 
 
 def dumps(case: Case, claim: str | None = None, note: str = "") -> str:
-    """One line for each round."""
+    """The case as JSON, with one line for each round."""
     columns: dict[str, tuple[Any, ...]] = {}
     top: dict[str, Any] = {"format": FORMAT}
     top |= {key: value for key, value in (("claim", claim), ("note", note)) if value}
@@ -65,14 +66,16 @@ def dumps(case: Case, claim: str | None = None, note: str = "") -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, tuple | np.ndarray):
         return [_plain(v) for v in value]
-    if isinstance(value, Fraction):  # other JSON readers round integers past 2⁵³
+    # Other readers of JSON round an integer past 2⁵³, so it is written as text.
+    if isinstance(value, Fraction):
         return value.numerator if value.denominator == 1 and abs(value) < 2**53 else str(value)
     return value
 
 
 def load(path: Path) -> SavedCase:
     try:
-        text = path.read_bytes()  # json detects UTF-8, -16 and -32, with or without a mark
+        # Given bytes, `json` detects UTF-8, UTF-16 and UTF-32, with or without a mark.
+        text = path.read_bytes()
         document = json.loads(text, parse_float=_decimal, object_pairs_hook=_without_repeats)
         return _document(document)
     except json.JSONDecodeError as error:
@@ -154,7 +157,7 @@ class _Rounds:
         ]
 
     def matrices(self, key: str) -> tuple[Array, ...]:
-        """With d columns each. Only "d" can tell it when no round has a row."""
+        """Each round's matrix, of d columns. If no round has a row, the file must give "d"."""
         stated = _number(self.top["d"], '"d"') if "d" in self.top else None
         if stated is not None and stated not in range(1, MAX_UNKNOWNS + 1):
             raise ValueError(f'"d" must be a whole number from 1 to the limit of {MAX_UNKNOWNS}')
@@ -172,7 +175,7 @@ class _Rounds:
         return self.read(key, lambda value, place: _array(value, place, (None, d)))
 
     def read(self, key: str, reader: Callable[[Any, str], Any]) -> tuple[Any, ...]:
-        """A value at the top level is read once, however many rounds share it."""
+        """Each round's value, through `reader`. One at the top level is read only once."""
         given = self.column(key)
         values = {place: value for value, place in given}
         read = {place: reader(value, place) for place, value in values.items()}
@@ -240,7 +243,7 @@ def _array(value: Any, place: str, shape: tuple[int | None, ...]) -> Array:
 
 
 def _number(value: Any, place: str) -> Fraction:
-    """0.1 means one tenth, not the double nearest to it."""
+    """The exact number that is written, so 0.1 is one tenth and not the double nearest to it."""
     if value is None:
         raise ValueError(f"{place} is missing")
     text = str(value).replace("−", "-").strip()

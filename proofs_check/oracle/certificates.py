@@ -41,6 +41,8 @@ class Excess:
 
 @dataclass(frozen=True)
 class Certificate:
+    """The two sides of a bound on one game, with the rigorous verdict on them."""
+
     excess: Excess
     log_term: LogTerm
 
@@ -50,7 +52,7 @@ class Certificate:
 
     @property
     def tightness(self) -> float | None:
-        """None when the log term is 0."""
+        """The excess as a share of the log term, or None if that is 0."""
         log_term = approximately(self.log_term)
         return float(approximately(self.excess.value) / log_term) if log_term else None
 
@@ -74,21 +76,24 @@ class Certificate:
 def excess_at(
     theta: Array, b: Array, penalty: Fraction, predictions: Sequence[Array], ys: Sequence[Array]
 ) -> Excess:
-    """For θ = A_T⁻¹b_T, whose loss and penalty add up to Σ‖y_t‖² − b_Tᵀθ."""
+    """The excess at θ = A_T⁻¹b_T, whose loss and penalty add up to Σ‖y_t‖² − b_Tᵀθ."""
     losses = [squared_distance(p, y) for p, y in zip(predictions, ys, strict=True)]
     best = squared_norm(np.concatenate(ys)) - (b * theta).sum()
     return Excess(penalty, total([*losses, -best]))
 
 
 def excess(game: Game, predictions: Sequence[Array]) -> Excess:
-    """Under the penalty ‖θ‖²_{Λ_T}."""
+    """The excess of these predictions, under the penalty ‖θ‖²_{Λ_T}."""
     A, b = final_system(game)
     theta = solve(A, b)
     return excess_at(theta, b, theta @ game.Lambda(game.T) @ theta, predictions, game.ys)
 
 
 def metavaw_excess(game: HierarchyGame, predictions: Sequence[Array]) -> Excess:
-    """Under the penalty λ‖SΘ‖²_F, for any fixed S. U = (SΘ)ᵀ solves a ridge problem on Im S."""
+    """The excess under the penalty λ‖SΘ‖²_F, for any fixed S.
+
+    At the hardest competitor, U = (SΘ)ᵀ solves a ridge problem on the image of S.
+    """
     X, Y = to_flint(np.array(game.xs)), to_flint(np.array(game.ys))
     A = X.transpose() * X + to_flint(eye(game.m) * game.lam)
     B = X.transpose() * Y * to_flint(projector(game.S))
@@ -107,12 +112,13 @@ def is_non_decreasing(game: Game) -> bool:
 
 
 def injective(S: Array) -> Array:
+    """S itself, once it is known to meet the hypothesis that its columns are independent."""
     if rank(S) < S.shape[1]:
         raise Inapplicable("this claim needs an injective S")
     return S
 
 
-# The log terms, as the statements print them.
+# These are the log terms, as the statements print them.
 
 
 def log_term_3_1(game: Game) -> LogTerm:
@@ -159,7 +165,7 @@ def _growth(game: HierarchyGame) -> Fraction:
     return game.T * largest_square(game.xs) / (game.m * game.lam)
 
 
-# The bounds, on the predictions of the learners under audit.
+# These decide the bounds, on the predictions of the learners under audit.
 
 
 def theorem_3_1(game: Game, impl: Implementation = REFERENCE) -> Certificate:

@@ -10,7 +10,8 @@ import numpy as np
 from ..core.evidence import Failed
 
 Sizes = Mapping[str, int]
-Term = str  # a monomial, as its letters in order: "ddn" is d²n
+# A term is a monomial, written as its letters in order: "ddn" is d²n.
+Term = str
 
 
 class Counted:
@@ -22,7 +23,8 @@ class Counted:
 
     def _operate(self, other: object = None) -> Any:
         if isinstance(other, np.ndarray):
-            return NotImplemented  # NumPy then comes back for each entry
+            # NumPy then calls this method again for each entry.
+            return NotImplemented
         self.operations += 1
         return self
 
@@ -52,7 +54,8 @@ def newton_form(count: Callable[[Sizes], int], letters: str, degree: int) -> dic
         if all(term.count(letter) <= 3 for letter in letters)
     ]
     form: dict[Term, int] = {}
-    for term in terms:  # each later term vanishes at this one's sizes
+    # Each later term vanishes at the sizes of this one, so the coefficients can be found in turn.
+    for term in terms:
         sizes = {letter: 1 + term.count(letter) for letter in letters}
         if coefficient := count(sizes) - evaluate(form, sizes):
             form[term] = coefficient
@@ -94,7 +97,7 @@ def growth(
 
 
 def big_o(terms: Iterable[Term]) -> str:
-    """Such as O(d³ + d²n)."""
+    """The terms as the report writes them, such as O(d³ + d²n)."""
 
     def power(letter: str, exponent: int) -> str:
         return letter + str(exponent).translate(_RAISED) * (exponent > 1)

@@ -12,7 +12,7 @@ from ..core.arrays import Array, equal, zeros
 
 
 def squared_norm(a: Array) -> Fraction:
-    """Euclidean for a vector, Frobenius for a matrix."""
+    """The sum of the squares of all entries: the Euclidean or Frobenius norm, squared."""
     return _fraction(sum((v * v for v in _flint_entries(a)), fmpq(0)))
 
 
@@ -22,7 +22,7 @@ def squared_distance(a: Array, b: Array) -> Fraction:
 
 
 def to_flint(M: Array) -> fmpq_mat:
-    """A vector becomes a column."""
+    """The array as one of FLINT's matrices. A vector becomes a column."""
     rows, columns = M.shape if M.ndim == 2 else (len(M), 1)
     return fmpq_mat(rows, columns, _flint_entries(M))
 
@@ -67,7 +67,7 @@ def characteristic(M: Array) -> list[Fraction]:
 
 
 def is_semidefinite(M: Array) -> bool:
-    """A symmetric matrix has real eigenvalues, and none is negative iff no coefficient is."""
+    """Whether M ⪰ 0. A symmetric M is so exactly if no coefficient of det(zI + M) is negative."""
     return equal(M, M.T) and all(c >= 0 for c in characteristic(M))
 
 

@@ -15,7 +15,8 @@ from ..core.arrays import Array
 from .definitions import LeastSquares, forecasts
 from .exact import to_flint
 
-EXACT_UNKNOWNS = 64  # a larger system is solved in float64, by SciPy
+# A system with more unknowns than this is solved in float64, by SciPy.
+EXACT_UNKNOWNS = 64
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,11 @@ class LargeGame:
 
 @cache
 def large_game(shape: Dimensions, seed: int, *, fixed: bool, unit_W: bool) -> LargeGame:
-    """No entry is 0, so each one counts. A fixed V ends in I, which makes it injective."""
+    """A random game. No entry is 0, so each one counts.
+
+    A `fixed` V ends in the rows of I, which makes it injective. With `unit_W`, each W_t is all
+    ones.
+    """
     rng = np.random.default_rng([seed % 2**64, *vars(shape).values()])
 
     def entries(*size: int) -> Array:
@@ -78,7 +83,7 @@ def large_game(shape: Dimensions, seed: int, *, fixed: bool, unit_W: bool) -> La
 
 
 def stage(t: int) -> int:
-    """Λ_t grows in each of the first rounds, and then in every 50th."""
+    """The stage of Λ_t, which rises in each of the first three rounds and then in every 50th."""
     return min(t, 3) + t // 50
 
 

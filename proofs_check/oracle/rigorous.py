@@ -10,7 +10,8 @@ from mpmath.ctx_iv import MPIntervalContext
 from mpmath.libmp import to_rational
 
 PRECISIONS = (24, 96, 384, 1536, 6144)
-_iv = MPIntervalContext()  # our own, so that the precision of mpmath.iv is left alone
+# We keep a context of our own, so that the precision of mpmath.iv is left alone.
+_iv = MPIntervalContext()
 
 
 class Interval(NamedTuple):
@@ -31,7 +32,11 @@ def exactly(value: Fraction) -> Real:
 
 
 def total(terms: Iterable[Fraction]) -> Real:
-    """A sum. A long one is first rounded outwards, as its common denominator can be huge."""
+    """The sum of the terms.
+
+    Many terms can have a huge common denominator, so below the highest precision they are rounded
+    outwards.
+    """
     values = list(terms)
 
     def enclose(bits: int) -> Interval:
@@ -59,7 +64,8 @@ class LogTerm:
 def _log(value: Fraction, bits: int) -> Interval:
     if value == 1:
         return Interval(Fraction(0), Fraction(0))
-    gap = abs(value - 1)  # near 1, the leading bits cancel
+    # Near 1 the leading bits cancel, so as many more are taken.
+    gap = abs(value - 1)
     _iv.prec = bits + 40 + max(0, gap.denominator.bit_length() - gap.numerator.bit_length())
     ends = _iv.log(_iv.mpf(value.numerator) / value.denominator)._mpi_
     return Interval(*(Fraction(*map(int, to_rational(end))) for end in ends))
@@ -88,5 +94,5 @@ def approximately(value: Real) -> Fraction:
 
 
 def decimal(value: Fraction, digits: int) -> str:
-    """Not through float, which overflows."""
+    """The value with so many significant digits. It is never made a float, which could overflow."""
     return f"{Context(prec=digits).divide(Decimal(value.numerator), value.denominator):g}"

@@ -83,9 +83,11 @@ def for_every_dimension(
     fixed = frozenset(symmetric)
     rules = [(_words(old, fixed), _words(new, fixed)) for old, new in given]
     for name, (left, right) in identities.items():
-        difference = left - right  # SymPy checks the shapes here
+        # SymPy checks the shapes when it subtracts.
+        difference = left - right
         words = _words(difference, fixed)
-        if difference.shape == (1, 1):  # a scalar equals its transpose
+        # A scalar equals its transpose, so the two are added, which lets such terms cancel.
+        if difference.shape == (1, 1):
             words += _words(difference, fixed, transposed=True)
         words = words.expand()
         for old, new in rules:
@@ -95,6 +97,7 @@ def for_every_dimension(
 
 
 def _words(e: Any, symmetric: frozenset[MatrixSymbol], transposed: bool = False) -> Any:
+    """A matrix expression as a polynomial in letters that do not commute. Aᵀ is a letter too."""
     parts = [] if isinstance(e, MatrixSymbol) else e.args
     if isinstance(e, MatrixSymbol):
         return sympy.Symbol(e.name + "ᵀ" * (transposed and e not in symmetric), commutative=False)

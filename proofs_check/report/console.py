@@ -5,6 +5,8 @@ import shutil
 import sys
 from collections.abc import Sequence
 
+from multivaw_forecast.core.messages import aligned
+
 from ..core.registry import Check, Claim
 from ..core.runner import CheckResult
 from ..oracle.case_files import dumps
@@ -13,11 +15,11 @@ from .verdicts import AuditRun, Sort, evidence_words, skipped_words, tally, verd
 
 
 def claims(listed: Sequence[Claim]) -> str:
-    return "\n".join(_columns([(_names(claim), claim.source, claim.title) for claim in listed]))
+    return "\n".join(aligned([(_names(claim), claim.source, claim.title) for claim in listed]))
 
 
 class Progress:
-    """A line for each check if verbose. Otherwise a bar on a terminal, and nothing elsewhere."""
+    """Shows each check as it ends: as a line if verbose, and else in a bar on a terminal."""
 
     def __init__(self, checks: Sequence[Check], verbose: bool) -> None:
         self._total, self._verbose = len(checks), verbose
@@ -42,7 +44,7 @@ class Progress:
         self._draw(self._bar())
 
     def _bar(self) -> str:
-        """Filled by expected cost, not by count: the slowest checks start first."""
+        """The bar fills by expected cost and not by count, since the slowest checks start first."""
         spent = sum(self._cost[result.check] for result in self._done)
         filled = "#" * round(30 * spent / (sum(self._cost.values()) or 1))
         failed = sum(result.status == "failed" for result in self._done)
@@ -56,7 +58,10 @@ class Progress:
 
 
 def summary(run: AuditRun, seconds: float, verbose: bool) -> str:
-    """One screen, unless something failed. A few named claims get a row each."""
+    """The end of a run, which fits on one screen unless something failed.
+
+    If only a few claims were run, each gets a row. Otherwise only the paper's do.
+    """
     few = len(run.findings) <= sum(claim.group in ("main", "paper") for claim in run.listed)
     certified = sum(result.outcome.cases for check, result in run.checks("passed") if check.cases)
     parts = [
@@ -82,21 +87,24 @@ def _listing(run: AuditRun) -> list[str]:
         )
         for finding in run.findings
     ]
-    return ["", *_columns([("claim", "verdict", "evidence"), *rows])]
+    return ["", *aligned([("claim", "verdict", "evidence"), *rows])]
 
 
 def _rows(run: AuditRun, sorts: list[Sort]) -> list[str]:
-    """With titles if they fit. Half a title may lose its conditions."""
+    """A row for each claim of these sorts, with its title if all the titles fit the terminal.
+
+    A title is never cut, since half of it might lack its conditions.
+    """
     findings = run.of(*sorts)
-    titled = _columns([(_names(f.claim), verdict_words(f), f.claim.title) for f in findings])
+    titled = aligned([(_names(f.claim), verdict_words(f), f.claim.title) for f in findings])
     if not sys.stdout.isatty() or all(len(t) <= shutil.get_terminal_size().columns for t in titled):
         return titled
-    return _columns([(_names(f.claim), verdict_words(f), f.claim.source) for f in findings])
+    return aligned([(_names(f.claim), verdict_words(f), f.claim.source) for f in findings])
 
 
 def _counts(run: AuditRun) -> list[str]:
     others = [sort for sort in Sort if sort != Sort.PAPER and run.of(sort)]
-    return _columns([(sort.value, tally(run.of(sort))) for sort in others])
+    return aligned([(sort.value, tally(run.of(sort))) for sort in others])
 
 
 def _failure(check: Check, result: CheckResult, run: AuditRun) -> list[str]:
@@ -112,8 +120,3 @@ def _failure(check: Check, result: CheckResult, run: AuditRun) -> list[str]:
 
 def _names(claim: Claim) -> str:
     return claim.id + "".join(f" ({alias})" for alias in claim.aliases)
-
-
-def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -21,7 +21,7 @@ from .verdicts import (
 )
 
 TITLE = "Audit of *Multivariate Online Linear Regression for Hierarchical Forecasting*"
-FIGURES = 3
+FIGURES = 3  # The summary shows no more figures than this.
 
 # A remark that also tells of a second claim's "no" is printed only if the run gave that answer.
 ALSO_NEEDS_A_NO = {"section-5-naive-labour": "section-5-naive-m5"}
@@ -59,7 +59,7 @@ def _under(heading: str, *parts: str) -> str:
 
 
 def _verdict(finding: Finding) -> str:
-    """In bold, whatever goes against the paper or the code."""
+    """The verdict, in bold if it goes against the paper or the code."""
     against = finding.failed or finding.verdict == "refuted"
     return f"**{verdict_words(finding)}**" if against else verdict_words(finding)
 
@@ -182,7 +182,7 @@ def _limits(run: AuditRun) -> str:
 
 
 def _length_of_m5(run: AuditRun) -> str:
-    """A case of an experiment is a round, so the cases give the length of this run's copy."""
+    """A sentence on the length of this run's copy of M5. Each case of an experiment is a day."""
     for check, result in run.checks("passed"):
         if check.claim.group == "experiments" and check.name == "m5":
             return f" This run's M5 has {result.outcome.cases:,} days, and the paper's 1,969."

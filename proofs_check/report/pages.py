@@ -137,7 +137,8 @@ def formal_heading(finding: Finding) -> str:
 def formal_statement(claim: Claim) -> str:
     try:
         return claim.formal() if claim.formal else ""
-    except Exception as error:  # edited Coq files fail their check, and the report must say so
+    # An edited Coq file fails its check, and the report must still be written to say so.
+    except Exception as error:
         return plain(f"The statement could not be read: {error!r}")
 
 

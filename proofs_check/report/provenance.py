@@ -49,10 +49,11 @@ class Provenance:
 
 
 def provenance(wants_coq: bool) -> Provenance:
-    """Of a run that is about to start. Coq is named only if the run wants it and finds it."""
+    """What is about to make this run. Coq is named only if the run wants it and finds it."""
     coq = mathcomp = None
     if wants_coq:
-        with suppress(Skipped, Failed):  # the checks that need Coq will give the reason
+        # If Coq is not found, the checks that need it will give the reason.
+        with suppress(Skipped, Failed):
             toolchain = find_toolchain()
             coq, mathcomp = toolchain.version, toolchain.mathcomp
     commit, modified = checkout(ROOT)

@@ -21,15 +21,17 @@ _FONT = re.compile(r"(\\math[a-z]+) (\w)")
 # max_t or theorem_3_1. Only ASCII can continue a name, so both symbols of X_tᵀX_t match.
 _SUBSCRIPT = re.compile(r"(?<![A-Za-z0-9_-])([^\W\d_])_([A-Za-z\d])(?![A-Za-z\d_])")
 _BREAK_BEFORE = ("=", "≤", "≥", "+", "−")
-_NOT_MATHS = ("href", "style", "class", "id")  # LaTeX can ask for these attributes
+# LaTeX can ask for these attributes, which are dropped because they have nothing to do with maths.
+_NOT_MATHS = ("href", "style", "class", "id")
 
 
 @cache
 def mathml(latex: str, display: str = "inline") -> str:
-    """In pieces, since browsers do not break a formula that is too long for its line."""
+    """The formula as MathML, in several pieces, since a browser breaks no line inside one."""
     try:
         root = convert_to_element(_FONT.sub(r"\1{\2}", latex), display=display)
-    except Exception:  # the converter's errors share no base class
+    # The converter's errors share no base class.
+    except Exception:
         return f"<code>{html.escape(latex)}</code>"
     # Its own serialiser escapes nothing, since it keeps symbols as character references.
     for element in root.iter():
@@ -52,7 +54,10 @@ def mathml(latex: str, display: str = "inline") -> str:
 
 
 def _space_as_tex(element: Element) -> None:
-    """Left alone, a norm's bars grow to the height of the formula, and "log T" runs together."""
+    """Space an element as TeX would.
+
+    Left alone, the bars of a norm grow to the height of the formula, and "log T" runs together.
+    """
     if element.tag == "mo" and element.text in ("‖", "|", "/", "⊤") and not element.attrib:
         element.attrib = {"stretchy": "false", "lspace": "0", "rspace": "0"}
     elif element.tag == "mi" and element.text in ("⪯", "⪰", "≺", "≻"):
@@ -62,13 +67,13 @@ def _space_as_tex(element: Element) -> None:
 
 
 def words(text: str) -> str:
-    """Plain text, in which S_t gets its subscript."""
+    """Plain text as HTML, in which a symbol such as S_t gets its subscript."""
     return _SUBSCRIPT.sub(r"\1<sub>\2</sub>", html.escape(text))
 
 
 @cache
 def code(text: str, language: str) -> str:
-    """One element for each line, so that a line that wraps can hang."""
+    """Source code as HTML. Each line is an element, so that one that wraps can be indented."""
     if language in ("coq", "python"):
         coloured: str = highlight(text, _lexer(language), HtmlFormatter(nowrap=True))
     else:
@@ -85,7 +90,11 @@ def _displayed(latex: str) -> str:
 
 
 class Renderer:
-    """`target` gives the attributes of a link to an address; `picture` that of an image, if any."""
+    """Call it with Markdown to get HTML.
+
+    `target` gives the attributes of a link to an address. `picture` gives the source of the image
+    at an address, or None if there is none.
+    """
 
     def __init__(
         self, target: Callable[[str], dict[str, str]], picture: Callable[[str], str | None]

@@ -55,7 +55,7 @@ Answer = Decision | Refuted | None
 
 
 def replay(path: Path) -> int:
-    """Print what holds on the case in this file. 1 if a claim that should hold is broken."""
+    """Print what holds on the case in this file. Return 1 if it breaks a claim that should hold."""
     saved = load(path)
     try:
         claim = find_claim(saved.claim or _DEFAULT_CLAIMS[type(saved.case)])
@@ -80,7 +80,10 @@ def replay(path: Path) -> int:
 
 @contextmanager
 def _heartbeat(path: Path) -> Iterator[None]:
-    """Exact arithmetic can take minutes on a small file, and cannot tell how far it is."""
+    """Say every few seconds that the block is still at work.
+
+    Exact arithmetic can take minutes on a small file, and cannot tell how far it has come.
+    """
     done, start = threading.Event(), time.monotonic()
 
     def tell() -> None:
@@ -137,7 +140,7 @@ def _number(value: Fraction) -> str:
 
 
 def _decisions(claim: Claim, case: Case, answers: dict[Property, Answer]) -> Iterator[str]:
-    """Each once, though several checks may decide it."""
+    """The lines on each bound that was decided. One that several checks decide is shown once."""
     in_paper = claim.group in ("main", "paper")
     usual = f"the bound of {claim.source if in_paper else claim.id}"
     shown: dict[tuple[str, ...], None] = {}
@@ -151,7 +154,7 @@ def _decisions(claim: Claim, case: Case, answers: dict[Property, Answer]) -> Ite
 
 
 def _usual_bound(claim: Claim, case: Case) -> Iterator[str]:
-    """A claim of equality has no margin of its own."""
+    """A bound to show for comparison, where the claim is an equality and so has no margin."""
     if isinstance(case, HierarchyGame) and claim is hierarchies.proposition_4_3:
         yield from _bound("for comparison, bound (7)", certificates.corollary_4_4_2(case))
     elif isinstance(case, HierarchyGame):

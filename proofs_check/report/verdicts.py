@@ -40,7 +40,8 @@ def sort_of(claim: Claim) -> Sort:
     return Sort.CODE if claim.group == "code" else Sort.RESULT
 
 
-# For "holds", and for "refuted". Only a statement that somebody made can be refuted.
+# These are the words for "holds" and for "refuted". The word "refuted" itself is kept for a
+# statement that somebody has made.
 _VERDICTS = {
     Sort.EXPERIMENT: ("reproduced", "not reproduced"),
     Sort.QUESTION: ("answered yes", "answered no"),
@@ -67,7 +68,7 @@ def verdict_words(finding: Finding) -> str:
 
 
 def is_borne_out(finding: Finding) -> bool:
-    """The run supports the claim's title, and so its remark."""
+    """Whether the run supports the claim's title, and so its remark."""
     return not finding.failed and finding.verdict == (finding.claim.expect or "holds")
 
 
@@ -90,7 +91,7 @@ def source_words(claim: Claim) -> str:
 
 
 def tally(findings: Sequence[Finding]) -> str:
-    """Such as "9 proved, 2 passed without a proof"."""
+    """The verdicts counted in words, such as "9 proved, 2 passed without a proof"."""
     counts = Counter(_AFTER_A_NUMBER.get(words, words) for words in map(verdict_words, findings))
     return ", ".join(f"{count} {words}" for words, count in counts.most_common())
 

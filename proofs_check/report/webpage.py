@@ -20,7 +20,7 @@ _IMAGES = {".png": "image/png", ".jpg": "image/jpeg", ".svg": "image/svg+xml"}
 
 
 def render(run: AuditRun, files: Mapping[str, bytes]) -> str:
-    """`files` are the run's figures and witnesses, which the page carries within it."""
+    """The page. `files` are the run's figures and witnesses, which it carries within it."""
     markdown = _renderer(files)
     shown = [page for page in PAGES if page == PAGES[0] or run.of(*page.sorts)]
     contents = "".join(f'<a href="#page:{page.name}">{escape(page.title)}</a>' for page in shown)

@@ -32,7 +32,7 @@ def write(run: AuditRun) -> None:
         if result.counterexample is not None:
             cases[pages.counterexample_path(check)] = result.counterexample
         files |= {name: dumps(case, check.claim.id).encode() for name, case in cases.items()}
-    # Every page, even an empty one, so that none is left over from an earlier run.
+    # Every page is written, even an empty one, so that none is left over from an earlier run.
     texts = {f"{page.name}.md": pages.render(page, run) for page in pages.PAGES} | {
         "REPORT.md": overview.render(run),
         "report.html": webpage.render(run, files),

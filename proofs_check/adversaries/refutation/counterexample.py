@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from multivaw_forecast.core.messages import aligned
+
 from ...core.arrays import Array, kron
 from ...core.games import Game, HierarchyGame
 from ...oracle.case_files import dumps
@@ -107,9 +109,7 @@ class Counterexample:
                 rows.append((str(t), *cells, _listed(forecast, digits=4)))
             elif t == half + 1:
                 rows.append(("…", *[""] * (len(columns) + 1)))
-        rows = [tuple(map(_printable, row)) for row in rows]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return [f"  {'  '.join(map(str.ljust, row, widths))}".rstrip() for row in rows]
+        return [f"  {line}" for line in aligned([list(map(_printable, row)) for row in rows])]
 
 
 def _printable(text: str) -> str:

@@ -11,12 +11,17 @@ from typing import NamedTuple
 
 from ...core.evidence import Failed
 
-Parameters = Mapping[str, str]  # for each name, a kind and its sizes, such as "matrix n_t d"
+# Each name has a kind from KINDS, followed by its sizes from SIZES, as in "matrix n_t d".
+Parameters = Mapping[str, str]
 
 
 class Kind(NamedTuple):
-    type: str  # in Coq, with {} for each size
-    value: str  # the function that makes a Python value of it
+    """A kind of parameter, such as a positive number or a matrix."""
+
+    # This is the type in Coq, with {} in the place of each size.
+    type: str
+    # This function of Python.v makes a Python value of it.
+    value: str
     # A hypothesis speaks of this parameter alone, so that no two can contradict each other.
     hypothesis: str = ""
 
@@ -37,16 +42,21 @@ SIZES = {"d": "d", "m": "m", "n": "n", "dm": "(m * d)", "n_t": "(n_ t)", "k_t": 
 
 @dataclass(frozen=True)
 class Learner:
+    """The contract of a class."""
+
     # These are the parameters of __init__.
     settings: Parameters
     # These are the parameters of update. Each other method takes all but the last, which is the
     # response.
     round: Parameters
-    answers: Mapping[str, str]  # what each other method returns in round t, as a term of Coq
+    # For each other method, this is what it returns in round t, as a term of Coq.
+    answers: Mapping[str, str]
 
 
 @dataclass(frozen=True)
 class Function:
+    """The contract of a function, which must return `answer`."""
+
     # These parameters come first, and each is a sequence of t rounds.
     round: Parameters
     settings: Parameters
@@ -126,7 +136,10 @@ CONTRACTS: dict[str, Learner | Function] = {**LEARNERS, **FUNCTIONS}
 
 
 def require_covered(defs: Mapping[str, list[str]]) -> None:
-    """The file's defs, by names such as "OGD.update", and their parameters are those above."""
+    """Raise Failed unless each def of paper.py has a contract above, with the same parameters.
+
+    `defs` gives the parameters of each, under a name such as "OGD.update".
+    """
     promised = {name: [*f.round, *f.settings] for name, f in FUNCTIONS.items()}
     for name, learner in LEARNERS.items():
         promised[f"{name}.__init__"] = list(learner.settings)

@@ -13,12 +13,12 @@ HERE = Path(__file__).parent
 
 
 def installed() -> bytes:
-    """As bytes, which `ast.parse` decodes as `import` does."""
+    """The installed paper.py. It is given as bytes, which `ast.parse` decodes as `import` does."""
     return Path(paper.__file__).read_bytes()
 
 
 def translated() -> str:
-    """Raise Failed unless the file is within the subset, and each of its defs has a contract."""
+    """paper.py in Coq. Raise Failed if it leaves the subset, or has a def without a contract."""
     translation = translate(installed())
     require_covered(translation.defs)
     return translation.coq

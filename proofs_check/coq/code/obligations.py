@@ -17,6 +17,11 @@ Fail Check Translated.regret'.
 
 
 def obligations(contracts: Mapping[str, Learner | Function]) -> str:
+    """The text of Contracts.v, with two kinds of goal for each contract.
+
+    The first shows that each promised answer is a value and no error. The second shows that the
+    translated code returns it.
+    """
     meaningful, proved = [], []
     for name, contract in contracts.items():
         variables, hypotheses = _variables(contract), _hypotheses(contract.settings)
@@ -33,7 +38,7 @@ def obligations(contracts: Mapping[str, Learner | Function]) -> str:
 
 
 def _variables(contract: Learner | Function) -> str:
-    """Each parameter keeps its name. One that is given in every round is a function of t."""
+    """The variables of the statement. A parameter of every round becomes a function of t."""
     variables = ["(R : realType) (d m n : nat) (n_ k_ : nat -> nat)"]
     for parameters, prefix in (contract.settings, ""), (contract.round, "forall t : nat, "):
         for name, description in parameters.items():

@@ -29,10 +29,11 @@ def random_definite(rng: random.Random, d: int) -> Array:
 
 
 def require_primitives(rng: random.Random, n: int, d: int, k: int) -> None:
-    """One case of each. Any of the sizes may be 0."""
+    """Test each primitive on one random case of these sizes, any of which may be 0."""
     X, Y, A = random_array(rng, n, d), random_array(rng, d, k), random_definite(rng, d)
     u, v, M = random_array(rng, n), random_array(rng, d), Fraction(rng.randint(0, 6), 2)
-    A = A / rng.choice([1, 10**30])  # a tiny pivot is not 0
+    # A is sometimes tiny, to see that a tiny pivot is not taken for 0.
+    A = A / rng.choice([1, 10**30])
     stacked, column = arrays.vec(X), v.reshape(d, 1)
     cases: list[tuple[Callable[..., Any], list[Any], Any]] = [
         (paper.zeros, [d], arrays.zeros(d)),
@@ -59,7 +60,8 @@ def require_primitives(rng: random.Random, n: int, d: int, k: int) -> None:
     for function, arguments, expected in cases:
         result = _exactly(function, *arguments)
         require(arrays.equal(result, expected), f"{_name(function)} is wrong on {arguments}")
-    S = _product(X, Y)  # of rank at most d
+    # This has a rank of at most d. The pseudoinverse is tested by the four Penrose conditions.
+    S = _product(X, Y)
     P = _exactly(paper.pinv, S)
     require(P.shape == (k, n), f"pinv has the wrong shape on {S}")
     SP, PS = _product(S, P), _product(P, S)

@@ -21,7 +21,7 @@ from .primitives import random_array, random_definite
 
 
 def require_loaded(source: bytes) -> None:
-    """The imported module is this source, and nothing has patched it."""
+    """Require that the imported module is this source, and that nothing has patched it."""
     fresh: dict[str, Any] = {"__name__": paper.__name__}
     exec(compile(source, paper.__file__, "exec", dont_inherit=True), fresh)
     loaded, expected = dict(_contents(vars(paper))), dict(_contents(fresh))
@@ -79,7 +79,8 @@ def require_public_learner(name: str, rng: random.Random, rounds: int) -> None:
     settings, played = _game(LEARNERS[name], rng, rounds)
     without_sizes = (value for value in settings.values() if type(value) is not int)
     public, alone = getattr(multivaw, name)(*without_sizes), getattr(paper, name)(**settings)
-    runs = paper.MultiVAW if name == "VAW" else type(alone)  # VAW takes any regulariser
+    # The public VAW runs paper.MultiVAW, so that it can take any regulariser.
+    runs = paper.MultiVAW if name == "VAW" else type(alone)
     for *features, y in played:
         forecast = _through(runs.predict, public.predict, *features)
         require(equal(forecast, alone.predict(*features)), f"{name} differs from paper.py's")
@@ -129,7 +130,8 @@ def _as_integers(value: Any, convert: Callable[[Any], Any]) -> Any:
         return lambda t: _as_integers(value(t), convert)
     if type(value) is int:
         return value
-    whole = np.asarray(value * 36, dtype=object)  # each denominator that is drawn divides 36
+    # Each denominator that is drawn divides 36.
+    whole = np.asarray(value * 36, dtype=object)
     return convert(np.asarray(whole * (2**63 // (np.max(abs(whole)) + 1)), dtype=object))
 
 

@@ -20,7 +20,8 @@ _CALLS = {
     **{("zeros", 1): "zeros1", ("zeros", 2): "zeros2", ("clip", 2): "clip"},
     **{("vec", 1): "to_vec", ("unvec", 3): "from_vec", ("solve", 2): "solve"},
 }
-_WIDENING = {"np_dot", "np_kron", "solve"}  # these never return NumPy's integers
+# These operations never return NumPy's integers, which could wrap round.
+_WIDENING = {"np_dot", "np_kron", "solve"}
 _TYPES = {"Scalar", "Vector", "Matrix", "Rounds", "Callable", "Sequence", "int", "tuple"}
 _RESERVED = {"self", "np", "Fraction", "partial", "Any", "sum", "zip", *_TYPES, *PRIMITIVES}
 _RESERVED |= {name for name, _ in _CALLS}
@@ -35,15 +36,17 @@ From MultiVAW Require Import Python.
 @dataclass(frozen=True)
 class Translation:
     coq: str
-    defs: dict[str, list[str]]  # the parameters of each, by a name such as "OGD.update"
+    # This gives the parameters of each def, under a name such as "OGD.update".
+    defs: dict[str, list[str]]
 
 
 def translate(source: str | bytes) -> Translation:
-    """Raise Refused, with the line, on anything outside the subset of docs/proved-code.md."""
+    """The source in Coq. Anything outside the subset of docs/proved-code.md raises Refused."""
     module = _Module(without_trusted(source))
     scopes = {f"{name}'": (_Scope(module), node) for name, node in module.functions.items()}
     for owner, methods in module.classes.items():
-        parts: dict[str, tuple[str, bool]] = {}  # filled by __init__, which must come first
+        # Translating __init__ finds the attributes that hold learners, so it must come first.
+        parts: dict[str, tuple[str, bool]] = {}
         for name in sorted(methods, key=lambda name: name != "__init__"):
             scopes[coq_name(owner, name)] = _Scope(module, owner, name, parts), methods[name]
     texts = {name: scope.definition(name, node) for name, (scope, node) in scopes.items()}
@@ -59,7 +62,7 @@ def translate(source: str | bytes) -> Translation:
 
 
 def coq_name(owner: str, method: str) -> str:
-    """No Python name holds a prime, so none can hide an operation of Python.v."""
+    """The name of a def in Coq. It has a prime, so it cannot hide an operation of Python.v."""
     return f"{owner}'{'init' if method == '__init__' else method}"
 
 
@@ -71,7 +74,8 @@ class _Module:
         self.classes: dict[str, dict[str, ast.FunctionDef]] = {}
         self.taken = set(_RESERVED)
         for node in statements:
-            _check_free(node, node.name, {*self.taken, *dir(builtins)})  # primitives use builtins
+            # The primitives call builtins, so a def must not hide one.
+            _check_free(node, node.name, {*self.taken, *dir(builtins)})
             if isinstance(node, ast.FunctionDef):
                 self.functions[node.name] = node
             else:
@@ -96,13 +100,13 @@ class _Module:
 
 
 def _check_free(node: ast.AST, name: str, taken: set[str]) -> None:
-    """Python gives names that start with two underscores a meaning of its own."""
+    """Refuse a name that is taken, not ASCII, or special to Python by two leading underscores."""
     if name in taken or name.startswith("__") or not name.isascii():
         raise Refused(node, f"the name {name} is taken, special or not ASCII")
 
 
 def _check_annotation(node: ast.expr | None) -> None:
-    """Python evaluates annotations, so they may hold only the names of types."""
+    """Refuse an annotation that holds more than names of types, since Python would evaluate it."""
     match node:
         case None | ast.Constant(value=None):
             pass
@@ -146,7 +150,8 @@ class _Scope:
             parameters.insert(0, "self")
         if not parameters:
             raise Refused(node, "a def needs a parameter")
-        steps = [(parameter, parameter) for parameter in parameters]  # an Error stops the call
+        # Binding each parameter to itself stops the call at once if an argument is an Error.
+        steps = [(parameter, parameter) for parameter in parameters]
         if self.method == "__init__":
             steps.append(("self", "Object [::]"))
         if self.method in _CHANGING:
@@ -166,7 +171,7 @@ class _Scope:
         return self.names.setdefault(name, f"v{len(self.names)}")
 
     def statement(self, node: ast.stmt) -> list[tuple[str, str]]:
-        """Pairs of a Coq name and its new value."""
+        """The statement as a list of assignments, each a name in Coq and its new value."""
         match node:
             case ast.Assign(targets=[ast.Attribute(ast.Name("self"), part)], value=value) if (
                 self.method == "__init__" and (made := self.construction(value))
@@ -212,7 +217,7 @@ class _Scope:
         raise Refused(target, "only a local, or in __init__ and update an attribute, is assigned")
 
     def construction(self, node: ast.expr) -> tuple[str, str] | None:
-        """A new learner or a list of them, and their class."""
+        """If this makes a learner or a list of them, its term in Coq and their class."""
         match node:
             case ast.Call(ast.Name(name)) if name in self.module.classes:
                 return self.invoke(node, name, "", "__init__"), name
@@ -247,7 +252,7 @@ class _Scope:
         return f"({' '.join([function, *map(argument, node.args)])})"
 
     def value_or_eye(self, node: ast.expr) -> str:
-        """eye is int64, which wraps round. It may stand only where it is widened at once."""
+        """Like `value`, but allows `eye`, whose int64 the caller must widen before it can wrap."""
         match node:
             case ast.Call(ast.Name("eye")):
                 return self.apply(node, "eye", 1)
@@ -282,10 +287,11 @@ class _Scope:
         return inner, f"(each{len(pairs)} (fun {variables} => {{}}) {' '.join(terms)})"
 
     def value(self, node: ast.expr) -> str:
-        """An expression that changes nothing, and that is not a learner."""
+        """The term in Coq for an expression that changes nothing, and that is not a learner."""
         match node:
             case ast.Constant(value=int(number)) if type(number) is int and number <= 1000:
-                return f"(Int {number})"  # Coq counts in unary
+                # Coq counts in unary, which is why a large constant is refused.
+                return f"(Int {number})"
             case ast.Name(name) if name in self.names and name not in self.learners:
                 return self.names[name]
             case ast.Attribute(ast.Name("self"), name) if self.owner:
@@ -312,7 +318,8 @@ class _Scope:
                 inner, loop = self.comprehension(terms)
                 return f"(sum {loop.format(inner.value(element))})"
             case ast.Call(function, [ast.ListComp(ast.Call(ast.Attribute(_, "predict")))]) if (
-                ast.unparse(function) == "np.array"  # of other numbers it could make int64
+                # Only a list of forecasts is allowed, since other numbers could become int64.
+                ast.unparse(function) == "np.array"
             ):
                 return self.apply(node, "np_array", 1)
             case ast.Call(ast.Name("pinv"), [S], [ast.keyword("like", like)]):

@@ -24,6 +24,7 @@ PREAMBLE = (
     "(partial(exactly, f) for f in (np.dot, np.outer, np.kron, np.subtract))",
     "vec = partial(np.ravel, order='F')",
 )
+# This is the `digest` of each primitive.
 PRIMITIVES = {
     "zeros": "a3ab165ec9ca86c179b124f7cd85eb3e",
     "eye": "3b7ed5b59fb6c42f8a3aea3320ba819f",
@@ -73,7 +74,10 @@ def without_trusted(source: str | bytes) -> list[ast.FunctionDef | ast.ClassDef]
 
 
 def digest(function: ast.FunctionDef) -> str:
-    """Locals are numbered. That loses nothing, as no pinned function has an inner scope."""
+    """A digest of the function that ignores its layout, comments and the names of its locals.
+
+    Locals are replaced by numbers. That loses nothing, as no pinned function has an inner scope.
+    """
     function = copy.deepcopy(function)
     function.body = without_docstring(function.body)
     inside = [node for statement in function.body for node in ast.walk(statement)]
