@@ -149,8 +149,8 @@ def test_the_stored_sample_of_format_1_goes_on(run, state):
     )
 
 
-def after_format_2(days):
-    """The days that follow the samples of format 2, without their noise and their promotions."""
+def days_after_samples(days):
+    """The days that follow the samples of formats 2 and 3, without their noise and promotions."""
     table = stores("D", "2024-02-29", a=np.full(days, 101.0), b=41.0, c=12.0)
     table.loc[table.index.day_of_week == 5] = [151.0, 61.0, 16.0]
     return table
@@ -178,7 +178,7 @@ def test_a_state_of_format_2_opens_whole(state, sample, error, error_ahead, regr
 
 
 def test_a_state_of_format_2_goes_on_with_what_it_had_learnt():
-    forecaster, table = Forecaster.load(SAMPLE.with_stem("format-2")), after_format_2(21)
+    forecaster, table = Forecaster.load(SAMPLE.with_stem("format-2")), days_after_samples(21)
     table.loc[table.index.day_of_week == 6, "b"] = np.nan  # The state knows that b closes then.
     rows = long(table).assign(promo=0)
     widths = []
@@ -195,10 +195,26 @@ def test_a_state_of_format_2_goes_on_with_what_it_had_learnt():
 
 
 def test_the_papers_learners_go_on_from_format_2_with_the_same_numbers():
-    forecaster = Forecaster.load(SAMPLE.with_stem("format-2-learn")).update(long(after_format_2(9)))
+    forecaster = Forecaster.load(SAMPLE.with_stem("format-2-learn")).update(
+        long(days_after_samples(9))
+    )
     made = forecaster.predict(3, level=[80]).iloc[2, 2:].astype(float)
     released = [148.73703819, 118.783415798, 178.690660582]  # what 391c1fc gives
     np.testing.assert_allclose(made, released, rtol=1e-9)
+
+
+def test_a_state_of_format_3_opens_whole_and_goes_on():
+    """It knows that b closes on Sundays, that c is out of stock, and that a promotion adds half."""
+    forecaster = Forecaster.load(SAMPLE.with_stem("format-3"))
+    # The release that wrote the sample gave these two figures for it.
+    assert forecaster.scores().iloc[-1].rmse_forecast == pytest.approx(6.736303)
+    assert forecaster.regret().regret.iloc[0] == pytest.approx(33.493350)
+    rows = long(days_after_samples(5)).assign(promo=lambda rows: 1 * (rows.ds == "2024-03-04"))
+    future = rows.drop(columns="y")
+    sunday_and_promotion = by_node(forecaster.predict(5, future))[["a", "b", "c"]][-2:]
+    np.testing.assert_allclose(sunday_and_promotion, [[101, 0, 0], [151.5, 61.5, 0]], rtol=0.05)
+    forecaster.update(rows[rows.promo == 0])
+    assert by_node(forecaster.predict(1, future)).c.item() == pytest.approx(18, rel=0.05)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
