@@ -192,7 +192,10 @@ def test_a_pivot_table_loses_its_margins(run, periods):
 def test_series_that_may_add_up_by_chance_are_kept_with_a_warning(run):
     table = (np.outer(EXPECTED.Oslo, [1, 2, 3]) / 7).round()
     table = pd.DataFrame(table, EXPECTED.index, pd.Index(list("abc"), name="store"))
-    with pytest.warns(TableWarning, match="'c' equals the sum of its siblings"):
+    with (
+        pytest.warns(TableWarning, match="'b' nearly always equals the mean"),
+        pytest.warns(TableWarning, match="'c' equals the sum of its siblings"),
+    ):
         assert_right(read(run.file(table.T.to_csv()), chains=(("store",),)), table)
 
 
