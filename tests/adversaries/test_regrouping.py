@@ -9,15 +9,25 @@ import pytest
 import multivaw
 from proofs_check.adversaries import minimax, regrouping
 from proofs_check.adversaries.regrouping import Regrouping
+from proofs_check.claims import lower_bounds_played
 from proofs_check.claims import lower_bounds_trees as claim
 from proofs_check.core.arrays import eye, rational
 from proofs_check.core.evidence import Context, Refuted
 from proofs_check.core.games import HierarchyGame
+from proofs_check.core.learner_list import LEARNERS
 from proofs_check.core.runner import run_check
 from proofs_check.oracle.rigorous import Interval
 
 CHECKS = {check.name: check for check in claim.minimax_changing_trees.checks}
 HALF = Fraction(1, 2)
+
+
+@pytest.fixture(autouse=True)
+def only_the_papers_learners(monkeypatch):
+    """A rejection names the first learner that fails, so a contributor's must not come before."""
+    listed = [learner for learner in LEARNERS if learner.follows]
+    listed.sort(key=lambda learner: learner.name != "MultiVAW")
+    monkeypatch.setattr(lower_bounds_played, "LEARNERS", listed)
 
 
 def rejection(name):
