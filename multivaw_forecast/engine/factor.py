@@ -95,12 +95,12 @@ def _advance_block(
     C_inverse = lapack.dtrtri(C, lower=1)[0]
     to_forecasts = np.concatenate([gain, from_state], axis=1)
     to_state = np.concatenate([C_inverse @ W.T, C_inverse], axis=1)
+    to_both = np.concatenate([to_forecasts, to_state])  # One product is faster than two.
     new_Z = np.empty(Z.shape)
     for first in range(0, Z.shape[1], SLAB):
         slab = slice(first, first + SLAB)
-        stacked = np.concatenate([Y[:, slab], Z[:, slab]])
-        np.matmul(to_forecasts, stacked, out=out[:, slab])
-        np.matmul(to_state, stacked, out=new_Z[:, slab])
+        both = to_both @ np.concatenate([Y[:, slab], Z[:, slab]])
+        out[:, slab], new_Z[:, slab] = both[:size], both[size:]
     return C.T @ R, new_Z
 
 

@@ -105,8 +105,9 @@ class _ByConstraints:
         identity = sparse.eye_array(S.shape[0], format="csr")
         aggregates = np.setdiff1d(np.arange(S.shape[0]), leaf_rows, assume_unique=True)
         A = S[aggregates]
-        C = identity[aggregates] - A @ identity[leaf_rows]
-        self.leaf_rows, self.C = leaf_rows, sparse.csr_array(C - _parts(A) @ C)
+        self.A, self.leaf_rows = A, leaf_rows
+        # Each row is an aggregate less its leaves. These are the same constraints as those of C.
+        self.less_leaves = identity[aggregates] - A @ identity[leaf_rows]
         # A solve loses as many digits as ‖A‖² has. So if S has weights above 1, the result is
         # projected twice more, which removes what the earlier solves left.
         weighted = np.abs(A.data).max(initial=0.0) > 1
@@ -119,11 +120,17 @@ class _ByConstraints:
         # A round is tested for coherence on four random mixtures of the constraints, which costs
         # far less than testing them all (Freivalds' test). A gap of 1000 times the tolerance
         # escapes all four with probability below 10⁻¹².
-        self.probes = np.random.default_rng(0).standard_normal((4, len(aggregates))) @ self.C
+        mixtures = np.random.default_rng(0).standard_normal((4, len(aggregates)))
+        self.probes = mixtures @ self.less_leaves
+
+    @cached_property
+    def C(self) -> Summing:
+        """Each aggregate less its parts. It is made on demand, as coherent data never needs it."""
+        return sparse.csr_array(self.less_leaves - _parts(self.A) @ self.less_leaves)
 
     @cached_property
     def solver(self) -> Any:
-        """The factors of CCᵀ. They are made on demand, as coherent data never needs them."""
+        """The factors of CCᵀ, which are also made on demand."""
         gram = sparse.csc_array(self.C @ self.C.T)
         return splu(gram, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
 
@@ -133,7 +140,7 @@ class _ByConstraints:
         for rows in chunks(len(Y), 1, ROUNDS_AT_ONCE):
             part = Y[rows]
             scale = np.abs(part[:, self.widest]).max(axis=1)
-            coherent = np.abs(self.probes @ part.T).max(axis=0) <= COHERENT * scale
+            coherent = np.abs(part @ self.probes.T).max(axis=1) <= COHERENT * scale
             if not coherent.all():
                 if projected is Y:
                     projected = Y.copy()
