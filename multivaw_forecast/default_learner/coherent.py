@@ -57,6 +57,7 @@ class Coherent:
         above, below = self.A @ np.maximum(leaves, 0), -self.A @ np.minimum(leaves, 0)
         short = np.flatnonzero(~signed[self.totals] & (below > above) & (above >= 0))
         kept, (row, leaf) = np.ones(len(leaves)), self.A[short].nonzero()
-        # Each leaf keeps the least share that any of its totals allows, less a rounding.
+        # A total comes to 0 if its negative leaves are multiplied by above / below. Each leaf takes
+        # the least such factor of its totals, and a little less, so that rounding leaves none < 0.
         np.minimum.at(kept, leaf, (1 - 1e-12) * (above[short] / below[short])[row])
         return np.where(leaves < 0, kept * leaves, leaves)

@@ -133,7 +133,7 @@ class Effects(PerNode):
         self.offset -= ((slopes - before) * usual).sum(axis=0)
         if self.logarithms is not None:
             self.levels.learn(0, pair[: 1 + self.own], seen, noise)
-            # A value of 0 has no logarithm, so it counts as the least factor times the level.
+            # A value of 0 has no logarithm, so y is first raised to FACTORS[0] times its level.
             level = self.changes.baseline[0]
             positive = seen & (level > 0) & (y >= 0)
             pair[0] = np.log(np.maximum(y, FACTORS[0] * level), out=0 * y, where=positive)

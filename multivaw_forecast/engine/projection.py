@@ -106,7 +106,8 @@ class _ByConstraints:
         aggregates = np.setdiff1d(np.arange(S.shape[0]), leaf_rows, assume_unique=True)
         A = S[aggregates]
         self.A, self.leaf_rows = A, leaf_rows
-        # Each row is an aggregate less its leaves. These are the same constraints as those of C.
+        # Each row is an aggregate less its leaves, so this maps y to 0 exactly if y is coherent.
+        # C does too, and is sparser, but takes longer to build.
         self.less_leaves = identity[aggregates] - A @ identity[leaf_rows]
         # A solve loses as many digits as ‖A‖² has. So if S has weights above 1, the result is
         # projected twice more, which removes what the earlier solves left.

@@ -16,8 +16,8 @@ from multivaw_forecast.evaluation.usual_error import EVIDENCE_MEMORY, UsualError
 from multivaw_forecast.online.running_means import ROUNDING, rate
 from multivaw_forecast.online.stored import Growth, Stored, widened
 
-# These are the edges of the histograms' bins, in usual errors. They are odd numbers so that a ratio
-# such as 1 or 2, which exact data gives, does not fall on an edge and change bins with rounding.
+# These are the edges of the histograms' bins, in usual errors. None is a round number. Exact data
+# gives ratios such as 1 or 2, and if those fell on an edge, rounding would decide their bins.
 EDGES = np.r_[0, np.geomspace(0.0123, 123, 120)]
 OCTAVES = 10
 # A histogram keeps this share of its past each time that errors are added.

@@ -206,7 +206,7 @@ def test_the_papers_learners_go_on_from_format_2_with_the_same_numbers():
 def test_a_state_of_format_3_opens_whole_and_goes_on():
     """It knows that b closes on Sundays, that c is out of stock, and that a promotion adds half."""
     forecaster = Forecaster.load(SAMPLE.with_stem("format-3"))
-    # The release that wrote the sample gave these two figures for it.
+    # Commit c9d38fd, which wrote the sample, gave these two figures for it.
     assert forecaster.scores().iloc[-1].rmse_forecast == pytest.approx(6.736303)
     assert forecaster.regret().regret.iloc[0] == pytest.approx(33.493350)
     rows = long(days_after_samples(5)).assign(promo=lambda rows: 1 * (rows.ds == "2024-03-04"))
