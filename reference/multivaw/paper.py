@@ -7,7 +7,6 @@ is t ↦ Λ_t, and `dot` is np.dot without overflow. Coq proves this very file (
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -58,7 +57,7 @@ class MultiVAW:
 
 
 class MetaVAWByProjection:
-    """MetaVAW as Section 4.3 defines it: a VAW run for each node, then projection onto Im S."""
+    """Section 4.3, after Brégère and co-authors: VAW for each node, then projection onto Im S."""
 
     def __init__(self, S: Matrix, lam: Scalar, m: int) -> None:
         self.S, self.S_dagger = S, pinv(S, like=lam)
@@ -202,8 +201,24 @@ def exactly(operation: Any, A: Matrix, B: Matrix) -> Matrix:
     return np.asarray(C, dtype=float)[()] if isinstance(np.sum(C), float) else C
 
 
-dot, outer, kron, minus = (partial(exactly, f) for f in (np.dot, np.outer, np.kron, np.subtract))
-vec = partial(np.ravel, order="F")  # stacks columns, which is not NumPy's default
+def dot(A: Matrix, B: Matrix) -> Matrix:
+    return exactly(np.dot, A, B)
+
+
+def outer(A: Vector, B: Vector) -> Matrix:
+    return exactly(np.outer, A, B)
+
+
+def kron(A: Matrix, B: Matrix) -> Matrix:
+    return exactly(np.kron, A, B)
+
+
+def minus(A: Matrix, B: Matrix) -> Matrix:
+    return exactly(np.subtract, A, B)
+
+
+def vec(M: Matrix) -> Vector:
+    return np.ravel(M, order="F")  # stacks columns, which is not NumPy's default
 
 
 def unvec(v: Vector, rows: int, columns: int) -> Matrix:

@@ -23,7 +23,7 @@ _CALLS = {
 # These operations never return NumPy's integers, which could wrap round.
 _WIDENING = {"np_dot", "np_kron", "solve"}
 _TYPES = {"Scalar", "Vector", "Matrix", "Rounds", "Callable", "Sequence", "int", "tuple"}
-_RESERVED = {"self", "np", "Fraction", "partial", "Any", "sum", "zip", *_TYPES, *PRIMITIVES}
+_RESERVED = {"self", "np", "Fraction", "Any", "sum", "zip", *_TYPES, *PRIMITIVES}
 _RESERVED |= {name for name, _ in _CALLS}
 _CHANGING = ("__init__", "update")
 _HEADER = """(* Translated from paper.py. Locals are numbered in order of appearance. *)

@@ -13,22 +13,23 @@ from ...core.evidence import Failed
 PREAMBLE = (
     "from collections.abc import Callable, Sequence",
     "from fractions import Fraction",
-    "from functools import partial",
     "from typing import Any",
     "import numpy as np",
     "Scalar = Any",
     "Vector = Any",
     "Matrix = Any",
     "Rounds = Sequence[Any]",
-    "dot, outer, kron, minus = "
-    "(partial(exactly, f) for f in (np.dot, np.outer, np.kron, np.subtract))",
-    "vec = partial(np.ravel, order='F')",
 )
 # This is the `digest` of each primitive.
 PRIMITIVES = {
     "zeros": "a3ab165ec9ca86c179b124f7cd85eb3e",
     "eye": "3b7ed5b59fb6c42f8a3aea3320ba819f",
     "exactly": "946a1ce2939e0c099355790f2aa26a40",
+    "dot": "4c6c8248e8fc2ff85c6e22fcf0297631",
+    "outer": "ad9a320d9c2ca128ef4f0a5cbf4ea79c",
+    "kron": "bdbea7b97f4cba5f3e791d63e99f8980",
+    "minus": "3622f48d5e8bf29fe7ee1fd6547715f6",
+    "vec": "66ef3af29787e0376e33ed2c940c9d0c",
     "unvec": "044923be479b8dce25d46cba3e7a4c69",
     "clip": "8932e00de35da78a58ef894f5564e1f4",
     "solve": "ba1a0489c1d53497ba3527427574a0e4",
