@@ -1,4 +1,4 @@
-"""The accuracy of `Forecaster` beside AutoETS with MinT, as the tables of docs/forecasting.md.
+"""The accuracy of `Forecaster` beside AutoETS with MinT, as the tables of the forecaster's manual.
 
     python benchmarks/forecast_accuracy.py [PART ...] --peer-python PATH [--data DIR] [--cache DIR]
 
@@ -28,7 +28,7 @@ from multivaw_forecast.command.example import write_example
 from multivaw_forecast.core.arrays import Mask
 from multivaw_forecast.default_learner import correction
 
-MANUAL = Path(__file__).parents[1] / "docs" / "forecasting.md"
+MANUAL = Path(__file__).parents[1] / "docs" / "forecaster" / "forecasting.md"
 PARTS = ("held-out", "tuning", "published")
 # Each is a squared error. `Forecaster` is divided by the peer, and then by itself without the step.
 RATIOS = ("next ÷ peer", "season ÷ peer", "next ÷ no step", "season ÷ no step")

@@ -36,7 +36,7 @@ from multivaw_forecast.tables.table import Column, fold, text
 
 
 class Forecaster:
-    """Coherent forecasts that learn one period at a time. `docs/forecasting.md` is the manual.
+    """Coherent forecasts that learn one period at a time. The manual is in `docs/forecaster/`.
 
     Frames are pandas or polars, and results are of the kind last passed to `fit` or `update`.
 
@@ -111,7 +111,7 @@ class Forecaster:
         hierarchicalforecast's `aggregate(..., sparse_s=True)` gives.
 
         The names of the columns hold for later calls and for the results, as do `date_format`
-        and `sum_rows`, which are the command's options (see `docs/tables.md`).
+        and `sum_rows`, which are the command's options (see `docs/forecaster/tables.md`).
         """
         names = {"id": id_col, "time": time_col, "value": target_col}
         conventions = Conventions(

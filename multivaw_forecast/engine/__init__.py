@@ -1,4 +1,4 @@
-"""MetaVAW, MultiVAW-OHF, FTRL and OGD at speed. `docs/engine.md` is the manual.
+"""MetaVAW, MultiVAW-OHF, FTRL and OGD at speed. `docs/forecaster/engine.md` is the manual.
 
 Throughout, S is n × d (nodes × leaves), and there are T rounds, m features and L values of λ. A
 flag `vaw` is True for VAW, which counts a round's features before it forecasts that round, and

@@ -1,4 +1,7 @@
-"""Write an `Engine`'s state, and check and read it back. `docs/engine.md` lists its entries."""
+"""Write an `Engine`'s state, and check and read it back.
+
+`docs/forecaster/engine.md` lists its entries.
+"""
 
 import hashlib
 

@@ -1,4 +1,4 @@
-"""Opening the states of earlier formats. docs/state.md says what each of them lacks."""
+"""Opening the states of earlier formats. docs/forecaster/state.md says what each of them lacks."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The five rules of docs/tables.md: account for everything, and guess only on evidence."""
+"""The five rules of the manual's tables.md: account for everything, and guess only on evidence."""
 
 import io
 import re

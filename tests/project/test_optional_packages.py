@@ -33,7 +33,7 @@ FILES = {
 )
 def test_a_missing_package(strict, options, more, status, summary, tmp_path):
     (tmp_path / "tests").mkdir()
-    shutil.copy(Path(__file__).with_name("conftest.py"), tmp_path / "tests")
+    shutil.copy(Path(__file__).parents[1] / "conftest.py", tmp_path / "tests")
     for name, text in (FILES | more).items():
         (tmp_path / name).write_text(text)
     variables = {"CI": "true", "MULTIVAW_STRICT": strict, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}

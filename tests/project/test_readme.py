@@ -13,7 +13,7 @@ import pytest
 
 from multivaw import paper
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def blocks(name, language):

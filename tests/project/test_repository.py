@@ -15,7 +15,7 @@ from proofs_check.cli import main
 from proofs_check.core.evidence import STRICT, is_set
 from proofs_check.markdown import plain
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "REPORT.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 

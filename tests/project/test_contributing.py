@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
 CLAIM, LEARNER = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 (LINE,) = re.findall(r"^\+(.*\n)", PAGE, re.MULTILINE)
