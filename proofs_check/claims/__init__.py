@@ -1,8 +1,11 @@
-"""The list of claims. Each module here states some and checks them; none has to be listed."""
+"""The list of claims. Start at `main/`, which has one file for each of the main results.
+
+Every module in this folder or below it is found and imported, so none has to be listed.
+"""
 
 import difflib
 import importlib
-import pkgutil
+from pathlib import Path
 from typing import get_args
 
 from ..core.registry import CLAIMS, Claim, Group
@@ -17,12 +20,12 @@ _PAPER_ORDER = [
 
 def all_claims() -> list[Claim]:
     """Every claim, sorted by group, then in the paper's order, and then as they are written."""
-    for module in pkgutil.iter_modules(__path__):
-        importlib.import_module(f"{__name__}.{module.name}")
+    for module in _modules():
+        importlib.import_module(f"{__name__}.{module}")
 
     def place(claim: Claim) -> tuple[int, int, str]:
         in_paper = [*_PAPER_ORDER, claim.id].index(claim.id)
-        return get_args(Group).index(claim.group), in_paper, claim.module
+        return get_args(Group).index(claim.group), in_paper, claim.module.rpartition(".")[2]
 
     return sorted(CLAIMS.values(), key=place)
 
@@ -35,3 +38,15 @@ def find_claim(name: str) -> Claim:
         hint = f"did you mean {close[0]}? " if close else ""
         raise ValueError(f"no claim is called {name!r}; {hint}`proofs-check list` shows them all")
     return names[name.lower()]
+
+
+def _modules() -> list[str]:
+    """The modules in this folder and below it, such as "main.kronecker"."""
+    names = [
+        file.relative_to(folder).with_suffix("").parts
+        for folder in __path__
+        for file in Path(folder).rglob("*.py")
+        if file.stem != "__init__"
+    ]
+    # A name with a dot in it, such as that of an editor's backup, cannot be imported.
+    return sorted(".".join(parts) for parts in names if not any("." in part for part in parts))

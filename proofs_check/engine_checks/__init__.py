@@ -1,4 +1,4 @@
 """The checks of the fast engine, which set its forecasts beside those of the definitions.
 
-`claims/engine.py` states what they show. Start at `routes.py`, which has the ways to call it.
+`claims/code/engine.py` states what they show. Start at `routes.py`, which has the ways to call it.
 """

@@ -9,14 +9,10 @@ from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 
-from ..claims import (
-    false_statements,
-    find_claim,
-    hierarchies,
-    regret_bounds,
-    sharp_hierarchies,
-    tightness,
-)
+from ..claims import find_claim
+from ..claims.beyond import false_statements, sharp_hierarchies, tightness
+from ..claims.main import regret_bounds
+from ..claims.paper import hierarchies
 from ..core.arrays import equal, rational
 from ..core.evidence import Decision, Refuted
 from ..core.games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame

@@ -13,7 +13,8 @@ from proofs_check.accuracy.error_charts import worst_errors
 from proofs_check.accuracy.forms import NORMAL_EQUATIONS, WOODBURY, FloatForm, default_forms
 from proofs_check.accuracy.measuring import Measurement, measure
 from proofs_check.accuracy.problems import FloatProblem, S
-from proofs_check.claims import floating_point
+from proofs_check.claims.beyond.woodbury_in_float64 import woodbury_in_float64
+from proofs_check.claims.code import floating_point
 from proofs_check.core.arrays import equal, rational
 from proofs_check.core.evidence import Context
 from proofs_check.core.games import play
@@ -140,6 +141,6 @@ def test_the_checks_reject_woodbury_as_the_default(check, monkeypatch):
 
 def test_a_stable_recursion_would_not_be_refuted(monkeypatch):
     monkeypatch.setattr(multivaw, "WoodburyVAW", multivaw.MultiVAW)
-    (check,) = floating_point.woodbury_in_float64.checks
+    (check,) = woodbury_in_float64.checks
     result = run_check(check, Context())
     assert result.outcome.summary == "the expected counterexample was not found"

@@ -8,7 +8,7 @@ import pytest
 from multivaw import MultiVAW
 from proofs_check.adversaries import minimax
 from proofs_check.adversaries.opponents import confront, fresh_opponents
-from proofs_check.claims import lower_bounds_played as played
+from proofs_check.claims.beyond import lower_bounds_played as played
 from proofs_check.core.arrays import rational, zeros
 from proofs_check.core.evidence import Context
 from proofs_check.core.runner import run_check

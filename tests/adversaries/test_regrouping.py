@@ -9,8 +9,8 @@ import pytest
 import multivaw
 from proofs_check.adversaries import minimax, regrouping
 from proofs_check.adversaries.regrouping import Regrouping
-from proofs_check.claims import lower_bounds_played
-from proofs_check.claims import lower_bounds_trees as claim
+from proofs_check.claims.beyond import lower_bounds_played
+from proofs_check.claims.beyond import lower_bounds_trees as claim
 from proofs_check.core.arrays import eye, rational
 from proofs_check.core.evidence import Context, Refuted
 from proofs_check.core.games import HierarchyGame

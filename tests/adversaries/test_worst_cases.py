@@ -14,8 +14,9 @@ from proofs_check.adversaries.allowed_games import AllowedGames
 from proofs_check.adversaries.families import alternating
 from proofs_check.adversaries.search import Budget, GameVectors, search
 from proofs_check.adversaries.targets import SEARCH_BUDGET, certified_tightness, divided
-from proofs_check.claims import all_claims, tightness
-from proofs_check.claims.false_statements import ftrl_certificate
+from proofs_check.claims import all_claims
+from proofs_check.claims.beyond import tightness
+from proofs_check.claims.beyond.false_statements import ftrl_certificate
 from proofs_check.core.evidence import Context, Failed, Refuted
 from proofs_check.core.games import fingerprint
 from proofs_check.core.implementation import REFERENCE, Implementation

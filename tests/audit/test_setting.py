@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 import multivaw
-from proofs_check.claims import paper_setting
+from proofs_check.claims.paper import paper_setting
 from proofs_check.core import registry, sampling
 from proofs_check.core.evidence import Context
 from proofs_check.core.implementation import REFERENCE

@@ -17,15 +17,11 @@ from multivaw_forecast import engine
 from multivaw_forecast.default_learner.vaw import SharedVAW
 from multivaw_forecast.engine import rounding
 from proofs_check.adversaries import minimax
-from proofs_check.claims import (
-    cost_forms,
-    find_claim,
-    kronecker,
-    mistakes_caught,
-    paper_setting,
-    symbolic_every_dimension,
-    symbolic_fixed_shapes,
-)
+from proofs_check.claims import find_claim
+from proofs_check.claims.code import mistakes_caught
+from proofs_check.claims.helpers import symbolic_every_dimension, symbolic_fixed_shapes
+from proofs_check.claims.main import kronecker
+from proofs_check.claims.paper import cost_forms, paper_setting
 from proofs_check.coq import pins
 from proofs_check.core.implementation import REFERENCE, Implementation
 from proofs_check.core.learner_list import LEARNERS

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from multivaw import paper
-from proofs_check.claims import cost, cost_forms
+from proofs_check.claims.paper import cost, cost_forms
 from proofs_check.core.evidence import Context, Failed, Refuted
 from proofs_check.oracle.counting import Counted, big_o, growth
 

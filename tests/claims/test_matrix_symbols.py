@@ -2,7 +2,7 @@
 
 import pytest
 
-from proofs_check.claims import symbolic_every_dimension
+from proofs_check.claims.helpers import symbolic_every_dimension
 from proofs_check.core.evidence import Refuted
 from proofs_check.oracle.symbolic import for_every_dimension
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from proofs_check.claims import wide_tall_long
+from proofs_check.claims.code import wide_tall_long
 from proofs_check.core.arrays import equal, rational
 from proofs_check.core.evidence import Refuted
 from proofs_check.core.games import MatrixGame

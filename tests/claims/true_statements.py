@@ -10,7 +10,8 @@ from planting import Fault, distort
 
 import multivaw
 from multivaw import paper
-from proofs_check.claims import false_statements, hierarchies
+from proofs_check.claims.beyond import false_statements
+from proofs_check.claims.paper import hierarchies
 from proofs_check.core.games import Matrices
 from proofs_check.oracle import certificates
 

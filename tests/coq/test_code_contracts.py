@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from code_edits import SOURCE, edited, swapped
 
-from proofs_check.claims import proved_code
+from proofs_check.claims.code import proved_code
 from proofs_check.coq.code import contracts, layer, runtime_checks
 from proofs_check.coq.code.translate import translate
 from proofs_check.core.evidence import Context, Failed

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from code_edits import SOURCE, edited, flipped_signs
 
-from proofs_check.claims import proved_code
+from proofs_check.claims.code import proved_code
 from proofs_check.coq.assumptions import run_script
 from proofs_check.coq.code import layer
 from proofs_check.coq.code.contracts import LEARNERS

@@ -9,7 +9,7 @@ from code_edits import LAST_OF_UPDATE, SOURCE, edited, flipped_signs, swapped
 
 import multivaw
 from multivaw import paper
-from proofs_check.claims import proved_code
+from proofs_check.claims.code import proved_code
 from proofs_check.coq.code import layer
 from proofs_check.coq.code.translate import translate
 from proofs_check.coq.code.trusted import PRIMITIVES, Refused

@@ -14,7 +14,8 @@ from pathlib import Path
 import pytest
 
 import proofs_check
-from proofs_check.claims import find_claim, formal
+from proofs_check.claims import find_claim
+from proofs_check.claims.helpers import formal
 from proofs_check.coq import assumptions, build, cache, layers, pins, systems, toolchain
 from proofs_check.core.evidence import Context, Failed, Skipped
 from proofs_check.core.runner import run_check

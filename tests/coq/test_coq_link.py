@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import multivaw
-from proofs_check.claims import formal
+from proofs_check.claims.helpers import formal
 from proofs_check.coq.build import build, read_sources
 from proofs_check.coq.link import prove_link
 from proofs_check.coq.link_games import generate

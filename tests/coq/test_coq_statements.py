@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from proofs_check.claims import formal
+from proofs_check.claims.helpers import formal
 from proofs_check.coq.assumptions import parse_assumptions
 from proofs_check.coq.build import read_sources
 from proofs_check.coq.statements import listing, notations, read_statements, without_comments

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from proofs_check.claims import coherent_data
+from proofs_check.claims.beyond import coherent_data
 from proofs_check.core.arrays import rational
 from proofs_check.core.evidence import Context, Failed, Refuted, Skipped
 from proofs_check.core.games import HierarchyGame, Inapplicable

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from multivaw_forecast.default_learner.vaw import SharedVAW
-from proofs_check.claims import shared_step
+from proofs_check.claims.code import shared_step
 from proofs_check.core.evidence import Context, Refuted
 
 predict, regret = SharedVAW.predict, SharedVAW.regret

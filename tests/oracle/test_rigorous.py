@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from proofs_check.claims import false_statements as false
+from proofs_check.claims.beyond import false_statements as false
 from proofs_check.core.arrays import eye, rational
 from proofs_check.core.games import Game, HierarchyGame
 from proofs_check.core.implementation import REFERENCE

@@ -102,6 +102,6 @@ def test_a_wheel_from_the_sdist_runs_the_audit_outside_the_checkout(tmp_path):
         assert [p for p in files if not (site / p.relative_to(ROOT)).exists()] == []
     environment = os.environ | {"PYTHONPATH": str(site)}
     python("-m", "proofs_check", "run", "lemma-c.1", "--no-coq", cwd=tmp_path, env=environment)
-    assert "../../site/proofs_check/claims/proof_steps.py" in text(
+    assert "../../site/proofs_check/claims/paper/proof_steps.py" in text(
         tmp_path / "build/audit/paper.md"
     )

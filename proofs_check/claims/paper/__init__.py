@@ -1,0 +1,1 @@
+"""The paper's other statements, and its experiments."""
