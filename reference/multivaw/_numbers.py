@@ -4,7 +4,6 @@ An array is either of float64, or an object array whose entries are all Fraction
 or all SymPy expressions. The functions here accept any of the four.
 """
 
-import math
 import random
 import sys
 from decimal import Decimal
@@ -104,10 +103,3 @@ def maximum(a: Scalar, b: Scalar) -> Scalar:
         return max(a, b)
     except TypeError:
         return (a + b + abs(a - b)) / 2
-
-
-def log1p(v: Scalar) -> Scalar:
-    """log(1 + v), in the type of v. The logarithm of a Fraction is a float."""
-    if is_symbolic(v):
-        return sys.modules["sympy"].log(1 + v)
-    return getattr(v, "context", math).log1p(v)

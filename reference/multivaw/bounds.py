@@ -19,17 +19,20 @@ from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass
 from functools import reduce
+from itertools import accumulate, pairwise
+from operator import mul
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import paper
 from ._axes import CHANGING_HIERARCHY, FIXED_HIERARCHY, REGRESSION, Axes
 from ._checks import checked_array, checked_positive
+from ._determinants import growth_of_game, growth_of_rounds
+from ._eigenvalues import largest_eigenvalue, spread_of_eigenvalues
 from ._linear_algebra import is_injective
-from ._numbers import Array, Scalar, in_one_type, is_float, log1p, maximum
+from ._numbers import Array, Scalar, in_one_type, maximum
+from ._range import plus, times_logarithms, without_overflow
 from ._regularizers import Regularizer, Schedule
-from .float64 import triangles
 
 __all__ = [
     "Bound",
@@ -51,7 +54,8 @@ class Bound:
     """A bound of the form R_T(θ) ≤ penalty(θ) + factor · Σ_i log(1 + growth_i).
 
     Call it with a competitor to get its value. The logarithms are left for last, so that on exact
-    input the three parts are exact.
+    input the three parts are exact. A number that is too large or too small for float64 is given
+    as a Fraction, whatever the input.
 
     Attributes
     ----------
@@ -70,7 +74,7 @@ class Bound:
     @property
     def log_term(self) -> Scalar:
         """The part that is the same for every competitor: factor · Σ_i log(1 + growth_i)."""
-        return self.factor * sum(map(log1p, self.growth))
+        return times_logarithms(self.factor, self.growth)
 
     def __call__(self, theta: ArrayLike) -> Scalar:
         """Return the bound on the regret against `theta`: θ of shape (d,), or Θ of shape (d, m).
@@ -78,7 +82,7 @@ class Bound:
         Raises ValueError on NaN or infinity. A wrong shape, or names in another order than the
         game's, are refused too, except where the penalty is a plain sum of squares.
         """
-        return self.penalty(theta) + self.log_term
+        return plus(self.penalty(theta), self.log_term)
 
 
 def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
@@ -92,8 +96,7 @@ def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
     """
     axes = Axes()
     Xs, ys, Lambdas = _checked_regression(Xs, ys, regularizer, axes)
-    X, first, last = in_one_type(np.vstack(Xs), Lambdas[0], Lambdas[-1])
-    return _weighted_bound(last, ys, _pivots(X, last) / _pivots(X[:0], first) - 1, axes)
+    return _weighted_bound(Lambdas[-1], ys, growth_of_game(Xs, Lambdas), axes)
 
 
 def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
@@ -106,20 +109,7 @@ def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound
     """
     axes = Axes()
     Xs, ys, Lambdas = _checked_regression(Xs, ys, regularizer, axes)
-    arrays = in_one_type(*Xs, *Lambdas)
-    Xs, Lambdas = arrays[: len(Xs)], arrays[len(Xs) :]
-    # G_{t−1} = rootᵀ root + gram. Floats keep their digits in the first; exact numbers, which
-    # have no square roots, use the second.
-    root, gram = Xs[0][:0], 0 * Lambdas[0]
-    growth: list[Scalar] = []
-    for X, Lambda in zip(Xs, Lambdas, strict=True):
-        rows = np.vstack([root, X])
-        growth.extend(_pivots(rows, Lambda + gram) / _pivots(root, Lambda + gram) - 1)
-        if is_float(X):
-            root = triangles.triangularized(rows, len(Lambda))
-        else:
-            gram = gram + X.T @ X
-    return _weighted_bound(Lambdas[-1], ys, growth, axes)
+    return _weighted_bound(Lambdas[-1], ys, growth_of_rounds(Xs, Lambdas), axes)
 
 
 def corollary_3_2(Xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
@@ -151,7 +141,7 @@ def corollary_4_4_1(Ss: Rounds, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
     Raises ValueError on what `corollary_3_2` refuses.
     """
     Ss, xs, ys = Axes().checked_game(CHANGING_HIERARCHY, S=Ss, x=xs, y=ys)
-    size = _scalars_in_one_type(_largest_square(xs), _largest_square(Ss)).prod()
+    size = without_overflow(mul, _largest_square(xs), _largest_square(Ss))
     return _ridge_bound(Ss[0].shape[1] * xs[0].size, size, ys, lam)
 
 
@@ -172,10 +162,11 @@ def corollary_4_4_2(
     if not is_injective(S):
         raise ValueError("S must be injective for bound (7); sharp_metavaw takes any S")
     if eigenvalue is None:
-        eigenvalue = _eigenvalues(S)[-1]
-    eigenvalue = checked_positive(eigenvalue, "eigenvalue", 1)
-    size, eigenvalue = _scalars_in_one_type(_largest_square([S]), eigenvalue)
-    return Bound(sharp.penalty, d * sharp.factor, (*sharp.growth, size / (d * eigenvalue) - 1))
+        spread = spread_of_eigenvalues(S)
+    else:
+        eigenvalue = checked_positive(eigenvalue, "eigenvalue", 1)
+        spread = without_overflow(lambda S, least: (S * S).sum() / (d * least) - 1, S, eigenvalue)
+    return Bound(sharp.penalty, without_overflow(mul, d, sharp.factor), (*sharp.growth, spread))
 
 
 def sharp_metavaw(S: ArrayLike, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
@@ -202,9 +193,9 @@ def sharp_multivaw(
     """
     S, xs, ys = _checked_hierarchy(S, xs, ys, Axes())
     if eigenvalue is None:
-        eigenvalue = _eigenvalues(S)[0]
+        eigenvalue = largest_eigenvalue(S)
     eigenvalue = checked_positive(eigenvalue, "eigenvalue", 1, or_zero=True)
-    size = _scalars_in_one_type(_largest_square(xs), eigenvalue).prod()
+    size = without_overflow(mul, _largest_square(xs), eigenvalue)
     return _ridge_bound(xs[0].size, size, ys, lam)
 
 
@@ -236,7 +227,7 @@ def _weighted_bound(
 
     def penalty(theta: ArrayLike) -> Scalar:
         (vector,) = copy(axes).checked_round({"theta": "features"}, len(ys), theta=theta)
-        return _times(vector, _times(Lambda_T, vector))[()]
+        return without_overflow(lambda v, Lambda: v @ Lambda @ v, vector, Lambda_T)
 
     return Bound(penalty, _largest_square(ys), tuple(growth))
 
@@ -244,51 +235,34 @@ def _weighted_bound(
 def _ridge_bound(k: int, size: Scalar, ys: list[Array], lam: Scalar) -> Bound:
     """λ‖θ‖² + k ȳ² log(1 + T·size / (kλ)), which is the shape of the other bounds."""
     lam = checked_positive(lam, "lam", 1)
-    size, y_squared, lam = _scalars_in_one_type(size, _largest_square(ys), lam)
+    size, y_squared, lam = in_one_type(np.array([size, _largest_square(ys), lam]))[0]
 
     def penalty(theta: ArrayLike) -> Scalar:
         theta = checked_array(theta, "theta", (None,) * np.ndim(theta), len(ys))
-        return _scalars_in_one_type(lam, _largest_square([theta])).prod()
+        return without_overflow(lambda lam, theta: lam * np.sum(theta * theta), lam, theta)
 
-    return Bound(penalty, k * y_squared, (len(ys) * size / (k * lam),))
+    growth = without_overflow(lambda size, lam: len(ys) * size / (k * lam), size, lam)
+    return Bound(penalty, without_overflow(mul, k, y_squared), (growth,))
 
 
 def _metavaw_bound(S: Array, xs: list[Array], ys: list[Array], lam: Scalar, axes: Axes) -> Bound:
     """The bound of m features, with its penalty taken at SΘ."""
+    lam = checked_positive(lam, "lam", 1)
     ridge = _ridge_bound(xs[0].size, _largest_square(xs), ys, lam)
 
     def penalty(Theta: ArrayLike) -> Scalar:
         (matrix,) = copy(axes).checked_round({"Theta": "leaves features"}, len(ys), Theta=Theta)
-        return ridge.penalty(_times(S, matrix))
+        return without_overflow(lambda lam, S, M: lam * ((S @ M) ** 2).sum(), lam, S, matrix)
 
     return Bound(penalty, ridge.factor, ridge.growth)
 
 
-def _eigenvalues(S: Array) -> Array:
-    """The eigenvalues of SᵀS in float64, from the largest down, as far as S has rows."""
-    try:
-        return np.linalg.svdvals(S.astype(float)) ** 2
-    except TypeError:
-        raise ValueError("S holds symbols, so pass its eigenvalue as eigenvalue=") from None
-
-
 def _largest_square(arrays: list[Array]) -> Scalar:
     """ȳ², X̄², x̄² or S̄²: the largest squared Euclidean or Frobenius norm."""
-    return reduce(maximum, ((a * a).sum() for a in in_one_type(*arrays)))
+    ends = list(accumulate(a.size for a in arrays))
 
+    def largest(entries: Array) -> Scalar:
+        squares = entries * entries
+        return reduce(maximum, (squares[start:end].sum() for start, end in pairwise([0, *ends])))
 
-def _pivots(X: Array, Lambda: Array) -> Array:
-    """d numbers whose product is det(Λ + XᵀX). In float64 the product itself could overflow."""
-    if is_float(X):
-        return triangles.pivots(X, Lambda)
-    return np.diagonal(paper.eliminate(Lambda + X.T @ X))
-
-
-def _times(A: Array, B: Array) -> Array:
-    """A @ B, whatever the number type of each."""
-    A, B = in_one_type(A, B)
-    return np.asarray(A @ B)
-
-
-def _scalars_in_one_type(*values: Scalar) -> Array:
-    return in_one_type(np.array(values))[0]
+    return without_overflow(largest, np.concatenate([a.ravel() for a in arrays]))

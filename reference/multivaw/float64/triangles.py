@@ -15,19 +15,25 @@ def triangularized(M: Array, d: int) -> Array:
     """
     R = np.zeros((d, M.shape[1]))
     for j in range(d):
-        rows = M[:, j].nonzero()[0]
-        if len(rows):
-            rows = rows[np.argsort(-abs(M[rows, j]))]
-            old = M[rows, j:]
-            v = old[:, 0] / old[0, 0]
-            length = math.sqrt(v @ v)
-            v[0] += length
-            new = old - v[:, None] * (v / (length * v[0]) @ old)
-            # An entry that has cancelled down to its rounding error is taken to be exactly 0.
-            new[abs(new) < rounding_allowance(v) * abs(old)] = 0
-            R[j, j:], new[0] = new[0], 0
-            M[rows, j:] = new
+        R[j, j:] = reflect(M, j)
     return R
+
+
+def reflect(M: Array, j: int) -> Array:
+    """Gather column j of M into one row, which is taken out of M and returned from column j on."""
+    rows, leader = M[:, j].nonzero()[0], np.zeros(M.shape[1] - j)
+    if len(rows):
+        rows = rows[np.argsort(-abs(M[rows, j]))]
+        old = M[rows, j:]
+        v = old[:, 0] / old[0, 0]
+        length = math.sqrt(v @ v)
+        v[0] += length
+        new = old - v[:, None] * (v / (length * v[0]) @ old)
+        # An entry that has cancelled down to its rounding error is taken to be exactly 0.
+        new[abs(new) < rounding_allowance(v) * abs(old)] = 0
+        leader[:], new[0] = new[0], 0
+        M[rows, j:] = new
+    return leader
 
 
 def back_substitute(U: Array) -> Array:
@@ -45,10 +51,3 @@ def square_root(A: Array, B: Array) -> Array:
     # With its rows and columns in reverse order, the lower triangular L is upper triangular.
     Z = back_substitute(np.hstack([L[::-1, ::-1], B[::-1]]))[::-1]
     return np.hstack([L.T, Z])
-
-
-def pivots(X: Array, Lambda: Array) -> Array:
-    """d numbers whose product is det(Λ + XᵀX), found without forming XᵀX."""
-    d = len(Lambda)
-    roots = np.vstack([triangularized(X.copy(), d), np.linalg.cholesky(Lambda).T])
-    return triangularized(roots, d).diagonal() ** 2
