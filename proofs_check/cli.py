@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import ModuleType
 
-from multivaw_forecast.core.version import version
-
 from .conformance import commands as conformance
+from .core.version import version
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,7 +1,7 @@
-"""Writing GitHub's Markdown: tables, paragraphs, lists and escaped text."""
+"""Writing text: tables, paragraphs and lists, for GitHub's Markdown or for the terminal."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 # This matches a code span, which is safe as it is, or else a character that could start markup.
 _MARKUP = re.compile(r"(`[^`<|]+`(?!`))|[\\`*\[\]<>$&~]|(?<![^\W_])_|_(?![^\W_])")
@@ -28,3 +28,13 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
 def in_a_list(items: Sequence[str]) -> str:
     """The items as English lists them: "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def aligned(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> list[str]:
+    """A table for the terminal, line by line. The columns numbered in `right` are flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+
+    def padded(column: int, cell: str) -> str:
+        return cell.rjust(widths[column]) if column in right else cell.ljust(widths[column])
+
+    return ["  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in rows]

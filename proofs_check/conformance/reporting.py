@@ -3,8 +3,7 @@
 from collections import Counter
 from textwrap import fill
 
-from multivaw_forecast.core.messages import aligned
-
+from ..markdown import aligned
 from .cases import TIERS
 from .coverage import SIZES, covered
 from .describing import DESCRIPTIONS, describe

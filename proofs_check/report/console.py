@@ -5,10 +5,9 @@ import shutil
 import sys
 from collections.abc import Sequence
 
-from multivaw_forecast.core.messages import aligned
-
 from ..core.registry import Check, Claim
 from ..core.runner import CheckResult
+from ..markdown import aligned
 from ..oracle.case_files import dumps
 from .pages import counterexample_path
 from .verdicts import AuditRun, Sort, evidence_words, skipped_words, tally, verdict_words

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from multivaw_forecast.core.version import version
-
 from ..coq.toolchain import find_toolchain
 from ..core.evidence import Failed, Skipped
 from ..core.sampling import backend_problem
+from ..core.version import version
 
 # This is the top of the clone, if this file lies in one.
 ROOT = Path(__file__).resolve().parents[2]
