@@ -257,7 +257,7 @@ def eliminate(M: Matrix) -> Matrix:
 
 def pinv(S: Matrix, like: Scalar = 0) -> Matrix:
     """S†, for S of any rank. It is in float64 if S or the number `like` is."""
-    if isinstance(S.astype(object).sum() * like, float):
+    if S.dtype == float or isinstance(S.astype(object).sum() * like, float):
         return np.linalg.pinv(S.astype(float), max(S.shape) * np.finfo(float).eps)
     Z = solve(dot(S.T, S), S.T)
     free = (Z == 0).all(axis=1)  # the columns of S that depend on earlier ones

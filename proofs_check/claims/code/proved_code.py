@@ -4,7 +4,12 @@ import random
 
 from proofs_check.coq.code import layer, runtime_checks
 from proofs_check.coq.code.contracts import CONTRACTS, LEARNERS
-from proofs_check.coq.code.primitives import require_primitives
+from proofs_check.coq.code.primitives import (
+    require_on_other_numbers,
+    require_on_symbols,
+    require_primitives,
+    require_ranks,
+)
 from proofs_check.coq.layers import prove
 from proofs_check.coq.statements import listing, read_statements
 from proofs_check.core.evidence import Context, Outcome
@@ -67,6 +72,21 @@ def primitives(ctx: Context) -> Outcome:
     for n, d, k in sizes:
         require_primitives(rng, n, d, k)
     return Outcome(len(sizes))
+
+
+@proved_code.check("exact", seconds=0.7)
+def primitives_in_each_number_type(ctx: Context) -> Outcome:
+    """The same in float64, mpf, int64 and SymPy, alone and beside integers. A type that rounds must
+    keep two thirds of its bits. At any scale, `solve` and `pinv` keep a direction that the type can
+    tell from 0, and drop one that is plain rounding noise."""
+    rng = random.Random(f"number types {ctx.seed}")
+    sizes = [[rng.randint(1, 6) for _ in "ndk"] for _ in range(100 if ctx.deep else 1)]
+    sizes += [[0, 2, 2], [2, 0, 2], [4, 2, 3]]
+    for n, d, k in sizes:
+        require_on_other_numbers(rng, n, d, k)
+    require_on_symbols(rng)
+    require_ranks()
+    return Outcome(len(sizes) + 2)
 
 
 @proved_code.check("exact")

@@ -34,7 +34,7 @@ PRIMITIVES = {
     "clip": "8932e00de35da78a58ef894f5564e1f4",
     "solve": "ba1a0489c1d53497ba3527427574a0e4",
     "eliminate": "f0e48e3e593e40911e98842db3908437",
-    "pinv": "ff3876bdb8cd50ca9c0b4d069b2a3466",
+    "pinv": "ccab970b851892f84a49076f63a387c1",
 }
 
 
