@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from multivaw_forecast.core.messages import aligned
-
 from ...core.arrays import Array, kron
 from ...core.games import Game, HierarchyGame
+from ...markdown import aligned
 from ...oracle.case_files import dumps
 from ...oracle.rigorous import decimal
 from .drafts import Draft
