@@ -41,7 +41,9 @@ def random_array(
     return np.array(entries, dtype=object).reshape(shape)
 
 
-def random_definite(rng: random.Random, d: int, denominators: tuple[int, ...] = (1, 2, 3)) -> Array:
+def random_definite(
+    rng: random.Random, d: int, *, denominators: tuple[int, ...] = (1, 2, 3)
+) -> Array:
     X = random_array(rng, d, d, denominators=denominators)
     return np.asarray(_product(X.T, X) + arrays.eye(d))
 
@@ -109,7 +111,10 @@ def _random_calls(
     X, Y, u, v = (
         random_array(rng, *shape, denominators=denominators) for shape in [(n, d), (d, k), [n], [d]]
     )
-    A, M = random_definite(rng, d, denominators), Fraction(rng.randint(0, 4), denominators[-1])
+    A, M = (
+        random_definite(rng, d, denominators=denominators),
+        Fraction(rng.randint(0, 4), denominators[-1]),
+    )
     stacked, column = arrays.vec(X), v.reshape(d, 1)
     yield Call("zeros", [d], arrays.zeros(d))
     yield Call("zeros", [n, d], arrays.zeros(n, d))
