@@ -37,6 +37,7 @@ class Check:
     seconds: float  # This is a rough cost, which lets the slowest checks start first.
     cases: Callable[[Context], list[Case]] | None = None  # Only a check of a property has these.
     description: str = ""
+    batch: str = ""  # Checks that name the same batch go to one worker, to share cached work.
 
     @property
     def id(self) -> str:
@@ -82,11 +83,13 @@ class Claim:
         self.statement, self.proof = inspect.cleandoc(self.statement), inspect.cleandoc(self.proof)
         CLAIMS[self.id] = self
 
-    def check(self, kind: Kind, *, name: str = "", seconds: float = 0.1) -> Callable[[F], F]:
+    def check(
+        self, kind: Kind, *, name: str = "", seconds: float = 0.1, batch: str = ""
+    ) -> Callable[[F], F]:
         """A decorator that makes a check of a function from a Context to an Outcome."""
 
         def add(run: F) -> F:
-            self.add(kind, name or _name(run), run, seconds=seconds)
+            self.add(kind, name or _name(run), run, seconds=seconds, batch=batch)
             return run
 
         return add
@@ -99,13 +102,16 @@ class Claim:
         *arguments: Any,
         seconds: float = 0.1,
         how: str = "",
+        batch: str = "",
     ) -> None:
         """Add the check `function(*arguments, ctx)`, so that one function can serve many checks.
 
         `how` describes the check to the report, in place of the function's docstring.
         """
         run = partial(function, *arguments)
-        self.checks.append(Check(self, name, kind, function, run, seconds, description=how))
+        self.checks.append(
+            Check(self, name, kind, function, run, seconds, description=how, batch=batch)
+        )
 
     def exact(self, strategy: Strategy, cases: int = 30, deep: int = 0) -> Callable[[P], P]:
         """A decorator that tries a property on so many `cases` of the strategy, or on `deep`."""

@@ -87,7 +87,9 @@ def _batches(checks: Sequence[Check]) -> list[list[Check]]:
     """
     batches = defaultdict(list)
     for check in checks:
-        if check.kind in ("data", "coq"):
+        if check.batch:
+            batches[check.batch].append(check)
+        elif check.kind in ("data", "coq"):
             # Checks of this name share one data set, or the one Coq build.
             batches[check.name].append(check)
         elif check.kind == "adversarial" and not check.cases:
@@ -160,16 +162,9 @@ class Finding:
 
 def gather(claims: Sequence[Claim], results: Sequence[CheckResult]) -> list[Finding]:
     by_id = {result.check: result for result in results}
-    order = get_args(Kind)
-    return [
-        Finding(
-            claim,
-            [
-                (c, by_id[c.id])
-                for c in sorted(
-                    claim.checks, key=lambda c: (order.index(c.kind), c.function.__module__)
-                )
-            ],
-        )
-        for claim in claims
-    ]
+
+    def evidence(claim: Claim) -> list[tuple[Check, CheckResult]]:
+        by_kind = sorted(claim.checks, key=lambda check: get_args(Kind).index(check.kind))
+        return [(check, by_id[check.id]) for check in by_kind]
+
+    return [Finding(claim, evidence(claim)) for claim in claims]

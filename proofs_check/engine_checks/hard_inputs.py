@@ -77,7 +77,8 @@ def _features(rng: np.random.Generator, T: int) -> Floats:
     """Columns of many kinds and sizes, with a few accidents that make them hard to tell apart."""
     t, m = np.arange(1.0, T + 1), rng.integers(2, 5)
     kinds = [t**0, t, t**2, t**4, t % 2, 1 - t % 2, 1.7e9 + 86400 * t, *rng.normal(size=(3, T))]
-    X = rng.choice(np.array(kinds), m).T * 10.0 ** (rng.integers(-9, 10, m) * (rng.random(m) < 0.5))
+    columns, exponents = rng.choice(np.array(kinds), m).T, rng.integers(-9, 10, m)
+    X = columns * 10.0 ** np.where(rng.random(m) < 0.5, exponents, 0)
     for accident in rng.integers(6, size=rng.integers(4)):
         j, k = rng.choice(m, 2, replace=False)
         when, size = rng.integers(1, T), 10.0 ** rng.integers(1, 16)

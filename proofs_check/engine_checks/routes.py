@@ -8,8 +8,6 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from multivaw_forecast.engine import AccuracyWarning, Engine, Leafwise, backtest
-
 from ..core.arrays import Floats, Mask
 from ..core.evidence import require
 from ..core.learner_list import METHODS
@@ -32,11 +30,15 @@ class Problem:
 
 def alone(p: Problem) -> Floats:
     """One call of `backtest`, with this λ alone."""
+    from multivaw_forecast.engine import backtest
+
     return backtest(p.Y, p.S, p.X, p.method, p.lam, observed=p.observed, radius=p.radius)
 
 
 def in_a_sweep(p: Problem) -> Floats:
     """One call with larger λ too. A fixed S gets so many that the engine takes its other form."""
+    from multivaw_forecast.engine import backtest
+
     many = p.observed is None and p.S.ndim == 2
     lams = p.lam * np.linspace(2, 1, 25 + p.X.shape[1] ** 2 // 6 if many else 2)
     found = backtest(p.Y, p.S, p.X, p.method, lams, observed=p.observed, radius=p.radius)
@@ -48,6 +50,8 @@ def through_states(p: Problem) -> Floats:
 
     `predict` gives the first forecast of a part, if every node is observed in that round.
     """
+    from multivaw_forecast.engine import Engine
+
     T, S, state, parts = len(p.Y), sparse.csr_array(p.S), None, []
     for first, end in pairwise([0, T // 3, T - 1, T]):
         engine = Engine(S, p.X.shape[1], p.method, p.lam, state, radius=p.radius)
@@ -65,6 +69,8 @@ def leafwise(p: Problem) -> Floats:
 
     It forecasts every node as if it were observed, so only the observed ones can be compared.
     """
+    from multivaw_forecast.engine import Leafwise
+
     m, forecasts = p.X.shape[1], []
     Y = p.Y if p.observed is None else np.where(p.observed, p.Y, np.nan)
     learner = Leafwise(m, p.lam)
@@ -82,6 +88,8 @@ Route = Callable[[Problem], Floats]
 
 def watched(route: Route, p: Problem) -> tuple[Floats, bool]:
     """The forecasts, and whether the engine warned of them."""
+    from multivaw_forecast.engine import AccuracyWarning
+
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
         found = route(p)

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from multivaw_forecast.engine import backtest
-
 from ..core.arrays import Floats, Mask
 from ..core.evidence import Context, Failed, Outcome, require
 from ..core.learner_list import METHODS
@@ -112,6 +110,8 @@ def descent(ctx: Context) -> Outcome:
 
 def causal(ctx: Context) -> Outcome:
     """Adding a million to y_t leaves each forecast up to round t the same, bit for bit."""
+    from multivaw_forecast.engine import backtest
+
     rng, T, cases = ctx.rng(), 60, 0
     Y, X = responses(T, rng), feature_sets(T)["the paper's"]
     settings: list[tuple[str, Any, Mask | None]] = [
@@ -147,7 +147,8 @@ def tiny_lambda(ctx: Context) -> Outcome:
     for name, (X, method, seen) in cases.items():
         problems = (Problem(Y, S, X, method, lam, seen) for lam in lams)
         trials = [_accurate_or_warns(problem, routes.alone, name) for problem in problems]
-        rows.append([name, *(f"{gap:.0e}" + ", warns" * warned for gap, warned in trials)])
+        cells = [f"{gap:.0e}, warns" if warned else f"{gap:.0e}" for gap, warned in trials]
+        rows.append([name, *cells])
     header = ["error ÷ max |y|", *(f"λ = {lam:g}" for lam in lams)]
     return Outcome(len(cases) * len(lams), markdown=table(header, rows))
 

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from multivaw import paper
-from multivaw_forecast.engine.tree import find_tree
 
 from ..core.arrays import Array, Floats, rational, zeros
 from ..core.evidence import Context, Failed, Outcome, require_same
@@ -68,6 +67,8 @@ def two_passes(parents: list[int], G: Array, b: Array) -> Array:
 
 def _by_passes(p: Problem) -> Iterator[Array]:
     """The same as `_by_paper`, on the tree that the engine finds in S."""
+    from multivaw_forecast.engine.tree import find_tree
+
     tree, m = find_tree(p.S), p.X.shape[1]
     if tree is None:
         raise Failed(f"the engine finds no tree in {p.S.tolist()}")

@@ -5,8 +5,6 @@ import warnings
 import numpy as np
 from scipy import sparse
 
-from multivaw_forecast import engine
-
 from ..core.arrays import Floats, Mask
 from ..core.evidence import Failed
 from ..datasets import Dataset
@@ -33,6 +31,8 @@ def forecasts(
     data: Dataset, method: str, lams: Floats, observed: Mask | None = None
 ) -> tuple[Floats, float]:
     """The engine's forecasts, L × T × n, and their largest gap to the others ÷ max |y|."""
+    from multivaw_forecast import engine
+
     # A large S is made sparse, which speeds up OGD's products with it.
     S = sparse.csr_array(data.S) if data.S.size > 10**5 else data.S
     with warnings.catch_warnings():
@@ -56,8 +56,12 @@ def forecasts(
 
 def best_linear(data: Dataset, observed: Mask | None = None) -> Floats:
     """The engine's best Θ in hindsight. The gradient of the loss must vanish there."""
+    from multivaw_forecast import engine
+
     Theta = engine.best_linear(data.Y, data.S, data.X, observed)
-    errors = (data.X @ (data.S @ Theta).T - data.Y) * (True if observed is None else observed)
+    errors = data.X @ (data.S @ Theta).T - data.Y
+    if observed is not None:
+        errors = np.where(observed, errors, 0.0)
     scale = np.outer(np.abs(data.S).sum(axis=0), np.abs(data.X).sum(axis=0)) * np.abs(data.Y).max()
     gap = float((np.abs(data.S.T @ errors.T @ data.X) / np.where(scale > 0, scale, 1.0)).max())
     if not gap <= TOLERANCE:

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multivaw_forecast.engine import backtest
-
 from ..core.arrays import Floats
 from ..core.evidence import Skipped
 from ..core.learner_list import METHODS
@@ -189,6 +187,8 @@ def cpu_seconds(data: Dataset) -> dict[str, float]:
 
     Raises Skipped if MetaVAW and its fastest rival are too close for the times to rank them.
     """
+    from multivaw_forecast.engine import backtest
+
     best = dict.fromkeys(METHODS, np.inf)
     # The methods take turns, so that a busy spell on the machine spares none of them.
     for method in [*METHODS] * 2:

@@ -20,13 +20,13 @@ from proofs_check.adversaries import minimax
 from proofs_check.claims import find_claim
 from proofs_check.claims.code import mistakes_caught
 from proofs_check.claims.helpers import symbolic_every_dimension, symbolic_fixed_shapes
-from proofs_check.claims.main import kronecker
+from proofs_check.claims.main import kronecker, proposition_3
 from proofs_check.claims.paper import cost_forms, paper_setting
 from proofs_check.coq import pins
 from proofs_check.core.implementation import REFERENCE, Implementation
 from proofs_check.core.learner_list import LEARNERS
 from proofs_check.engine_checks import trees
-from proofs_check.experiments import confirmed, criteria
+from proofs_check.experiments import confirmed
 from proofs_check.mistakes import MISTAKES
 from proofs_check.oracle import certificates, definitions, exact
 from proofs_check.oracle.rigorous import Interval
@@ -86,8 +86,8 @@ def results_against_the_paper(patch):
 
 
 def metavaw_alone_takes_time(patch):
-    right = criteria.backtest
-    patch.setattr(criteria, "backtest", lambda *args: args[-1] == "metavaw" and right(*args))
+    right = engine.backtest
+    patch.setattr(engine, "backtest", lambda *args: args[-1] == "metavaw" and right(*args))
 
 
 def lower_bound_doubled(patch):
@@ -127,6 +127,16 @@ def false_identities(patch):
     patch.setattr(algebra, "Theta", algebra.S.T * algebra.past * algebra.small.I)
     right = algebra.Identity
     patch.setattr(algebra, "Identity", lambda size: 2 * right(size))
+
+
+def formula_8_doubled(patch):
+    """The matrix that it inverts is half of SᵀS."""
+    right = proposition_3.for_every_dimension
+
+    def with_half(identities, given):
+        return right(identities, given=[(product, 2 * G) for product, G in given])
+
+    patch.setattr(proposition_3, "for_every_dimension", with_half)
 
 
 def curvature_at_twice_alpha(patch):
@@ -229,14 +239,15 @@ FAULTS = [
     Fault(
         false_identities,
         (
-            *("*/product-is-the-identity", "*/algebra-of-one-round", "*/its-two-pieces"),
-            *("*/solves-the-normal-equation", "*/formula-8-projects"),
+            *("*/product-is-the-identity", "*/algebra-of-one-round"),
+            *("*/its-two-pieces", "*/solves-the-normal-equation"),
         ),
     ),
+    Fault(formula_8_doubled, ("*/formula-8-projects",)),
     Fault(curvature_at_twice_alpha, ("not-oco/hessians", "not-oco/exp-concavity-*")),
     Fault(features_without_S, ("not-oco/hierarchies-*",)),
     Fault(misprinted_S, ("examples/image-*",)),
-    Fault(vec_stacks_rows, ("proved-code/primitives",)),
+    Fault(vec_stacks_rows, ("proved-code/primitives*",)),
     Fault(dot_that_wraps_round, ("proved-code/integers-do-not-wrap",), "wrong on integer arrays"),
     Fault(woodbury_with_a_cubic_step, ("cost/exponents",), "counted O(d³"),
     Fault(cheap_form_with_other_forecasts, ("cost/forms-are-equal",)),

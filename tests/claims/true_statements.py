@@ -11,7 +11,7 @@ from planting import Fault, distort
 import multivaw
 from multivaw import paper
 from proofs_check.claims.beyond import false_statements
-from proofs_check.claims.paper import hierarchies
+from proofs_check.claims.main import proposition_3
 from proofs_check.core.games import Matrices
 from proofs_check.oracle import certificates
 
@@ -40,7 +40,7 @@ def definite_matrices(patch):
 
 def regularizer_of_proposition_4_3(patch):
     def both_forecasts(game, impl, Lambda):
-        return hierarchies.forecasts_4_3(game, impl)
+        return proposition_3.forecasts_4_3(game, impl)
 
     patch.setattr(false_statements, "both_forecasts", both_forecasts)
 

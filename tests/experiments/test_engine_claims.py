@@ -16,6 +16,7 @@ from multivaw_forecast.engine import (
     passes,
     regressions,
     rounding,
+    tree,
 )
 from proofs_check.claims import all_claims, find_claim
 from proofs_check.core.evidence import Context, Refuted
@@ -68,8 +69,8 @@ def only_diagonals_are_inverted(patch):
 
 
 def roots_are_left_out_of_the_tree(patch):
-    find = trees.find_tree
-    patch.setattr(trees, "find_tree", lambda S: find(S * (S.sum(axis=1) < S.shape[1])[:, None]))
+    find = tree.find_tree
+    patch.setattr(tree, "find_tree", lambda S: find(S * (S.sum(axis=1) < S.shape[1])[:, None]))
 
 
 def deaf_after_round_200(patch):
@@ -172,15 +173,13 @@ def test_the_checks_on_trees_reject_a_planted_fault(check, fault, monkeypatch):
 
 @pytest.mark.parametrize("check", [small_games.fixed, small_games.changing, small_games.descent])
 def test_the_engine_claim_rejects_an_error_in_the_eighth_digit(check, monkeypatch):
-    distort(monkeypatch, routes, "backtest", lambda found: found * (1 + 1e-8))
+    distort(monkeypatch, engine, "backtest", lambda found: found * (1 + 1e-8))
     with pytest.raises(Refuted, match="is off by"):
         check(Context())
 
 
 def test_the_engine_claim_rejects_the_slightest_look_ahead(monkeypatch):
-    monkeypatch.setattr(
-        small_games, "backtest", lambda Y, *a, **k: backtest(Y, *a, **k) + 1e-15 * Y
-    )
+    monkeypatch.setattr(engine, "backtest", lambda Y, *a, **k: backtest(Y, *a, **k) + 1e-15 * Y)
     with pytest.raises(Refuted, match="alters a forecast up to that round"):
         small_games.causal(Context())
 

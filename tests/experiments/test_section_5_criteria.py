@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from multivaw_forecast import engine
 from multivaw_forecast.engine import backtest
 from proofs_check.core.evidence import Context, Skipped
 from proofs_check.datasets import Dataset, load
@@ -106,7 +107,7 @@ def test_times_decide_the_speed_claim_but_stay_out_of_its_summary(monkeypatch):
 def test_a_coarse_clock_ranks_short_runs_but_not_a_near_tie(monkeypatch, ms, fastest):
     """MetaVAW takes `ms`, each rival takes 5 ms, and the clock ticks as on Windows."""
     runs = []
-    monkeypatch.setattr(criteria, "backtest", lambda *a: runs.append({"metavaw": ms}.get(a[3], 5)))
+    monkeypatch.setattr(engine, "backtest", lambda *a: runs.append({"metavaw": ms}.get(a[3], 5)))
     clock = SimpleNamespace(process_time=lambda: sum(runs) // 15.625 * 0.015625)
     monkeypatch.setattr(criteria, "time", clock)
     if fastest is None:

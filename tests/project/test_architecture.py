@@ -1,6 +1,8 @@
 """Imports run one way, as docs/architecture.md draws them."""
 
 import ast
+import json
+import subprocess
 import sys
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
@@ -10,14 +12,15 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 AUDIT = ROOT / "proofs_check"
-FLOORS = {
+LAYERS = {
     "proofs_check": [
         {"core"},
         {"oracle", "datasets", "markdown", "plot_style"},
         {"accuracy", "adversaries", "coq", "engine_checks", "experiments", "mistakes"},
         {"claims"},
         {"conformance", "report"},
-        {"cli", "__init__", "test_claims"},
+        {"your_code"},
+        {"cli", "__init__", "conftest", "test_claims"},
         {"__main__"},
     ],
     "multivaw_forecast": [
@@ -30,9 +33,10 @@ FLOORS = {
         {"cli", "__init__"},
     ],
 }
-ROOMS = [
+# The parts of a package are the packages and modules directly within it.
+PARTS = [
     path.parent if path.parent.name != package else path
-    for package in FLOORS
+    for package in LAYERS
     for pattern in ("*.py", "*/__init__.py")
     for path in (ROOT / package).glob(pattern)
 ]
@@ -57,15 +61,15 @@ def packages(names):
     return {name.split(".")[0] for name in names} - sys.stdlib_module_names
 
 
-def not_below(package, room, names):
-    floor = {each: k for k, rooms in enumerate(FLOORS[package]) for each in rooms}
-    assert room in floor, "give it a floor here and in docs/architecture.md"
-    rooms = {name.split(".")[1] for name in names if name.startswith(f"{package}.")}
-    return {other for other in rooms - {room} if floor[other] >= floor[room]}
+def not_below(package, part, names):
+    layer = {each: k for k, parts in enumerate(LAYERS[package]) for each in parts}
+    assert part in layer, "give it a layer here and in docs/architecture.md"
+    parts = {name.split(".")[1] for name in names if name.startswith(f"{package}.")}
+    return {other for other in parts - {part} if layer[other] >= layer[part]}
 
 
-@pytest.mark.parametrize("place", ROOMS, ids=lambda place: f"{place.parent.name}.{place.stem}")
-def test_a_room_imports_only_from_lower_floors(place):
+@pytest.mark.parametrize("place", PARTS, ids=lambda place: f"{place.parent.name}.{place.stem}")
+def test_a_package_or_module_imports_only_from_lower_layers(place):
     assert not_below(place.parent.name, place.stem, imports_under(place)) == set()
 
 
@@ -93,3 +97,65 @@ def test_the_packages_import_one_way():
     assert packages(imports_under(reference / "multivaw/paper.py", reference)) == {"numpy"}
     assert "proofs_check" not in packages(imports_under(ROOT / "multivaw_forecast"))
     assert "matplotlib" not in packages(imports_under(AUDIT / "core"))
+
+
+def run_python(program, *arguments):
+    done = subprocess.run(
+        [sys.executable, "-c", program, *arguments], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_no_module_of_the_audit_loads_the_forecaster_when_it_is_imported():
+    program = """
+import importlib, pkgutil, sys, proofs_check
+for found in pkgutil.walk_packages(proofs_check.__path__, "proofs_check."):
+    if not found.name.endswith("__main__"):
+        importlib.import_module(found.name)
+print(*sys.modules)
+"""
+    loaded = packages(run_python(program).split())
+    assert {"proofs_check", "sympy"} <= loaded
+    assert loaded.isdisjoint({"multivaw_forecast", "pandas", "vega_datasets"})
+
+
+def test_the_main_results_are_checked_without_pandas(tmp_path):
+    program = """
+import os, sys
+sys.modules["pandas"] = None
+os.environ.pop("MULTIVAW_DATA", None)
+from proofs_check.cli import main
+sys.exit(main(sys.argv[1:]))
+"""
+    run_python(
+        program, "run", "theorem-1", "proposition-3", "kronecker", "--no-coq", "--out", tmp_path
+    )
+    claims = json.loads((tmp_path / "results.json").read_bytes())["claims"]
+    assert [claim["verdict"] for claim in claims] == ["holds"] * 3
+    for row in (row for claim in claims for row in claim["evidence"]):
+        assert row["status"] == ("skipped" if row["kind"] in ("coq", "data") else "passed")
+        assert row["check"] != "employment" or "pandas" in row["summary"]
+
+
+def test_a_check_is_added_by_the_module_that_states_its_claim():
+    """Otherwise a claim's file would not show all of its evidence."""
+    program = """
+import sys
+from proofs_check.core.registry import Check
+create = Check.__init__
+
+def noting(check, claim, *arguments, **options):
+    frame = sys._getframe()
+    while frame.f_code.co_name != "<module>":
+        frame = frame.f_back
+    print(claim.module, frame.f_globals["__name__"])
+    create(check, claim, *arguments, **options)
+
+Check.__init__ = noting
+from proofs_check.claims import all_claims
+all_claims()
+"""
+    pairs = [line.split() for line in run_python(program).splitlines()]
+    assert pairs
+    assert [(stated, added) for stated, added in pairs if stated != added] == []

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from proofs_check.adversaries.strategies import hierarchy_games
+from proofs_check.claims.helpers import formal
 from proofs_check.core.evidence import Context, Outcome, Skipped, require_same
 from proofs_check.core.games import HierarchyGame, Inapplicable, play
 from proofs_check.core.implementation import Implementation
@@ -38,6 +39,7 @@ coherent_data = Claim(
     importance=70,
     lines=("MetaVAW",),
 )
+formal.add_proof(coherent_data, ["coherent_data", "def_metavaw"])
 
 
 def require_independent_runs(game: HierarchyGame, impl: Implementation) -> None:

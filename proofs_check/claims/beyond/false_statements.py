@@ -8,13 +8,17 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from proofs_check.claims.main.regret_bounds import with_known_features
-from proofs_check.claims.paper.hierarchies import Forecasts, both_forecasts, require_6_within_7
+from proofs_check.adversaries.targets import searched
+from proofs_check.claims.helpers.tightness import BATCH
+from proofs_check.claims.main import theorem_1
+from proofs_check.claims.main.proposition_3 import Forecasts
+from proofs_check.claims.paper.hierarchies import require_6_within_7
 from proofs_check.claims.paper.proof_steps import trace_within_log_det
+from proofs_check.claims.paper.vaw import with_known_features
 from proofs_check.core.arrays import Array, equal, eye, kron, rational
 from proofs_check.core.evidence import Context, Outcome, Refuted, require, require_same
 from proofs_check.core.games import Case, Game, HierarchyGame, Inapplicable, Matrices, play
@@ -137,6 +141,27 @@ def ftrl_certificate(game: Game, impl: Implementation = REFERENCE) -> Certificat
     """Scalar games with λ = 1. FTRL and MultiVAW agree in round 1, so two rounds are minimal."""
     predictions = play(impl.FTRL(_increasing(game).regularizer), game.Xs, game.ys)
     return Certificate(excess(game, predictions), log_term_3_1(game))
+
+
+AGAINST_FTRL = replace(theorem_1.WORST_CASES.allowed, learner="ftrl")
+
+
+def hardest_for_ftrl(ctx: Context) -> Game:
+    return cast(Game, searched(AGAINST_FTRL, ctx).game)
+
+
+@theorem_3_1_for_ftrl.check("adversarial", name="searched-ftrl", seconds=0.6, batch=BATCH)
+def search_refutes(ctx: Context) -> Outcome:
+    """The search that Theorem 3.1 withstands, from the same random starts, against FTRL."""
+    game = hardest_for_ftrl(ctx)
+    certificate = ftrl_certificate(game, ctx.implementation)
+    return Outcome(
+        1,
+        certificate.in_words(),
+        tightness=certificate.tightness,
+        refutes=not certificate.holds,
+        witnesses={"searched-ftrl": game},
+    )
 
 
 without_definite = needed(
@@ -354,6 +379,12 @@ def nine_tenths(game: Game, impl: Implementation) -> Certificate:
     """Scalar games with x_t = 1 and λ in {1, 10}."""
     bound = certificates.theorem_3_1(game, impl)
     return replace(bound, log_term=replace(bound.log_term, factor=bound.log_term.factor * 9 / 10))
+
+
+def both_forecasts(game: HierarchyGame, impl: Implementation, Lambda: Array) -> Forecasts:
+    """The forecasts of MetaVAW, and those of MultiVAW-OHF under this regulariser."""
+    meta = play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys)
+    return meta, play(impl.MultiVAWOHF(Lambda), game.Ss, game.xs, game.ys)
 
 
 with_identity = false(

@@ -1,7 +1,7 @@
-"""Lower bounds for every learner, on responses of bounded norm.
+"""Lower bounds for every learner, on responses of bounded norm."""
 
-`formal.py` attaches their proofs in Coq."""
-
+from proofs_check.claims.beyond import lower_bounds_played as played
+from proofs_check.claims.helpers import formal
 from proofs_check.core.registry import Claim
 
 lower_bound = Claim(
@@ -37,7 +37,16 @@ lower_bound = Claim(
     Play one such game for each coordinate $`j`$, with $`X_t = u e_j^\top`$ and
     $`y_t = \pm \bar y u`$ for a unit vector $`u`$. The upper bound is Corollary 3.2.
     """,
+    figure=played.FIGURE,
 )
+formal.add_proof(
+    lower_bound,
+    ["lower_bound", "game_value_bounds", "def_game_value", "def_learner", "paper_learners"],
+    instances=["lower_bound", "game_value_bounds", "def_game_value"],
+)
+played.add_games(lower_bound)
+lower_bound.add("exact", "size-of-the-value", played.size_of_the_value)
+lower_bound.add("adversarial", "between-the-bounds", played.between_the_bounds, seconds=1)
 
 minimax_fixed_s = Claim(
     "minimax-fixed-s",
@@ -62,6 +71,13 @@ minimax_fixed_s = Claim(
     $`\bar y u = B S \mathbf 1`$. The upper bound is `sharp-metavaw`.
     """,
 )
+formal.add_proof(
+    minimax_fixed_s,
+    ["minimax_fixed_s", "minimax_bounded_leaves", "def_learner"],
+    instances=["minimax_fixed_s", "minimax_bounded_leaves"],
+    note="`const_mx 1` is the column of ones. `L` may depend on `S`, the horizon and the bounds.",
+)
+played.add_games(minimax_fixed_s)
 
 minimax_changing_s = Claim(
     "minimax-changing-s",
@@ -83,3 +99,9 @@ minimax_changing_s = Claim(
     $`S_t = u e_i^\top`$ and $`x_t = e_j`$: each round shows one leaf. The upper bound is (6).
     """,
 )
+formal.add_proof(
+    minimax_changing_s,
+    ["minimax_changing_s", "def_learner"],
+    note="`L` is given `S t` and `x t` before it forecasts.",
+)
+played.add_games(minimax_changing_s)

@@ -1,4 +1,4 @@
-"""The opponent of the lower bounds, played against every learner in exact arithmetic."""
+"""The checks of lower_bounds.py: its opponent, against every learner in exact arithmetic."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,7 +12,6 @@ import numpy as np
 from multivaw import paper
 from proofs_check.adversaries import figure, minimax
 from proofs_check.adversaries.minimax import Block, forced
-from proofs_check.claims.beyond.lower_bounds import lower_bound, minimax_changing_s, minimax_fixed_s
 from proofs_check.core.arrays import Array, kron, rational
 from proofs_check.core.evidence import Context, Outcome, require
 from proofs_check.core.games import HierarchyGame, floats
@@ -26,6 +25,7 @@ from proofs_check.oracle.rigorous import LogTerm, at_most, decimal, exactly, mon
 ONE, Y_BAR, U = Fraction(1), Fraction(2), rational(["3/5", "4/5"])
 PAIR = rational([[1, 1], [1, 0], [0, 1]])
 TREE = rational([[1, 1, 1], [1, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
+FIGURE = "figures/lower-bound.png"
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,11 @@ class LowerBoundGame:
 
 
 SETTINGS = {
-    lower_bound: LowerBoundGame(minimax.fixed(U[:, None], 2, rational([Y_BAR])), True),
-    minimax_fixed_s: LowerBoundGame(
+    "lower-bound": LowerBoundGame(minimax.fixed(U[:, None], 2, rational([Y_BAR])), True),
+    "minimax-fixed-s": LowerBoundGame(
         minimax.fixed(PAIR, 2, PAIR[0]), True, lambda Theta: squared_norm(PAIR @ Theta)
     ),
-    minimax_changing_s: LowerBoundGame(minimax.changing(rational([1]), 2, 2, Y_BAR), False),
+    "minimax-changing-s": LowerBoundGame(minimax.changing(rational([1]), 2, 2, Y_BAR), False),
 }
 
 
@@ -160,7 +160,10 @@ def _sizes(setting: LowerBoundGame, K: int) -> dict[str, int]:
     return {"d": d, "m": m, "n": n, "T": K * len(setting.blocks)}
 
 
-def _attach(claim: Claim, setting: LowerBoundGame) -> None:
+def add_games(claim: Claim) -> None:
+    """Give one of the three lower bounds the checks that play its game."""
+    setting = SETTINGS[claim.id]
+
     @claim.check("adversarial", seconds=0.2)
     def every_learner(ctx: Context) -> Outcome:
         """The opponent of the proof plays each learner of the reference that takes this game, in
@@ -208,11 +211,6 @@ def _attach(claim: Claim, setting: LowerBoundGame) -> None:
         )
 
 
-for _claim, _setting in SETTINGS.items():
-    _attach(_claim, _setting)
-
-
-@lower_bound.check("exact")
 def size_of_the_value(ctx: Context) -> Outcome:
     """log K − log(1 + log K) ≤ V_K ≤ 1 + log K, with V_K and the logarithms enclosed."""
     lengths = (*range(1, 200), 1000, 100_000) if ctx.deep else (*range(1, 9), 50, 1000)
@@ -229,10 +227,6 @@ def size_of_the_value(ctx: Context) -> Outcome:
     return Outcome(len(values), f"V_{lengths[-1]} = {float(values[-1]):.4f}")
 
 
-lower_bound.figure = "figures/lower-bound.png"
-
-
-@lower_bound.check("adversarial", seconds=1)
 def between_the_bounds(ctx: Context) -> Outcome:
     """The learners of paper.py in float64, against the same opponent, as T grows. Each stays above
     the lower bound, and the learner that the upper bound is for stays below it."""
@@ -246,10 +240,10 @@ def between_the_bounds(ctx: Context) -> Outcome:
     caption = "Regret against the opponent of the lower bounds, with one feature and λ = 1"
     return Outcome(
         sum(len(horizons) * (len(curves) - 2) for curves in panels.values()),
-        markdown=f"![{caption}]({lower_bound.figure})\n\nEach point is a game of its own, as the "
+        markdown=f"![{caption}]({FIGURE})\n\nEach point is a game of its own, as the "
         "opponent knows T. The upper bound is for MetaVAW on the left, and for MultiVAW-OHF on the "
         "right. OGD's step is 1/(2√K ‖S_t‖²_F), for K rounds with each leaf or feature.",
-        files={lower_bound.figure: figure.between_the_bounds(panels, horizons)},
+        files={FIGURE: figure.between_the_bounds(panels, horizons)},
     )
 
 

@@ -1,5 +1,4 @@
-"""The best possible regret on trees with bounded leaves, fixed or regrouped in each round.
-`formal.py` attaches the proofs in Coq."""
+"""The best possible regret on trees with bounded leaves, fixed or regrouped in each round."""
 
 from fractions import Fraction
 from itertools import combinations
@@ -13,6 +12,7 @@ from proofs_check.claims.beyond.lower_bounds_played import (
     players,
     regret_by_definition,
 )
+from proofs_check.claims.helpers import formal
 from proofs_check.core.arrays import Array, equal, rational
 from proofs_check.core.evidence import Context, Outcome, require
 from proofs_check.core.games import HierarchyGame
@@ -83,6 +83,14 @@ minimax_changing_trees = Claim(
     trees that are regrouped in each round cost between d/9 and d times as much: bound (6) has the
     right order.""",
     importance=90,
+)
+formal.add_proof(
+    minimax_changing_trees,
+    [
+        *("minimax_fixed_tree", "minimax_changing_trees", "changing_trees_bound"),
+        *("def_tree", "def_bounded_game", "def_learner"),
+    ],
+    instances=["minimax_fixed_tree", "minimax_changing_trees"],
 )
 
 B = Fraction(2)

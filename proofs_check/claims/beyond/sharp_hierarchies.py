@@ -5,17 +5,23 @@ from fractions import Fraction
 
 import numpy as np
 
+from multivaw import bounds
+from proofs_check.adversaries.allowed_games import AllowedGames
 from proofs_check.adversaries.strategies import (
     hierarchy_games,
     matrix_games,
     rational_spectrum_games,
 )
-from proofs_check.claims.paper.hierarchies import against_metavaw, against_multivaw_ohf
+from proofs_check.claims.beyond.lower_bounds_played import TREE
+from proofs_check.claims.helpers import formal, real_data, tightness
+from proofs_check.claims.helpers.opponents import against_metavaw, against_multivaw_ohf
 from proofs_check.core.arrays import Array, eye, kron, vec, zeros
-from proofs_check.core.evidence import require, require_same
+from proofs_check.core.evidence import Context, Outcome, require, require_same
 from proofs_check.core.games import Game, HierarchyGame, Inapplicable, MatrixGame, play
 from proofs_check.core.implementation import Implementation
 from proofs_check.core.registry import Claim
+from proofs_check.experiments.bounds_on_data import LAM, Observation, observe
+from proofs_check.markdown import table
 from proofs_check.oracle import certificates, definitions
 from proofs_check.oracle.certificates import Certificate, injective, log_term_sharp
 from proofs_check.oracle.exact import inverse, is_semidefinite, projector, rank, solve
@@ -49,6 +55,7 @@ sharp_metavaw = Claim(
     importance=80,
     lines=("MetaVAW",),
 )
+formal.add_proof(sharp_metavaw, ["sharp_metavaw"], note=formal.any_bound("xbar", "ybar"))
 
 
 @sharp_metavaw.exact(hierarchy_games("fixed"), cases=30, deep=4_000)
@@ -60,6 +67,14 @@ def bound_for_any_s(game: HierarchyGame, impl: Implementation) -> Certificate:
 sharp_metavaw.against_opponents(
     bound_for_any_s, against_metavaw(hierarchy_games("fixed")), cases=12
 )
+WORST_FOR_METAVAW = tightness.add_worst_cases(
+    sharp_metavaw,
+    "sharp-metavaw",
+    "sharp-metavaw",
+    AllowedGames(5, 3, 2, TREE, "metavaw"),
+    certificates.sharp_metavaw,
+)
+real_data.add_bound(sharp_metavaw, Observation.sharp_metavaw, "`MetaVAW`")
 
 
 sharp_multivaw = Claim(
@@ -83,6 +98,7 @@ sharp_multivaw = Claim(
     """,
     lines=("MultiVAWOHF",),
 )
+formal.add_proof(sharp_multivaw, ["sharp_multivaw"], note=formal.any_bound("xbar", "ybar"))
 
 
 @sharp_multivaw.exact(hierarchy_games("fixed"), cases=20, deep=1_000)
@@ -94,6 +110,14 @@ def bound_with_sigma(game: HierarchyGame, impl: Implementation) -> Certificate:
 sharp_multivaw.against_opponents(
     bound_with_sigma, against_multivaw_ohf(hierarchy_games("fixed")), cases=10
 )
+WORST_FOR_MULTIVAW = tightness.add_worst_cases(
+    sharp_multivaw,
+    "sharp-multivaw",
+    "sharp-multivaw",
+    AllowedGames(5, 3, 2, TREE),
+    certificates.sharp_multivaw,
+)
+real_data.add_bound(sharp_multivaw, Observation.sharp_multivaw, "`MultiVAWOHF`")
 
 
 sharp_ordering = Claim(
@@ -116,6 +140,7 @@ sharp_ordering = Claim(
     λ/σ_1² is never worse than ours for MultiVAW-OHF at λ.""",
     importance=75,
 )
+formal.add_proof(sharp_ordering, ["sharp_ordering"], note=formal.any_bound("xbar", "ybar"))
 
 
 def _squared_singular_values(S: Array) -> list[Fraction]:
@@ -140,6 +165,37 @@ def rescaled_metavaw_is_no_worse(game: HierarchyGame, impl: Implementation) -> C
     return Certificate(meta.excess, multi)
 
 
+def sharp_bounds_are_ordered(name: str, ctx: Context) -> Outcome:
+    seen = observe(name, ctx.data)
+    S, X, Y = seen.data.S, seen.data.X, seen.data.Y
+    Theta = np.linalg.lstsq(S, np.linalg.lstsq(X, Y)[0].T)[0]
+    best = ((X @ Theta.T @ S.T - Y) ** 2).sum()
+    meta, multi = (((f - Y) ** 2).sum() - best for f in (seen.metavaw, seen.multivaw))
+    six = bounds.corollary_4_4_1([S] * seen.T, X, Y, LAM)(Theta)
+    seven = bounds.corollary_4_4_2(S, X, Y, LAM)(Theta)
+    sharp = bounds.sharp_multivaw(S, X, Y, LAM)(Theta)
+    rescaled = bounds.sharp_metavaw(S, X, Y, LAM / np.linalg.norm(S, 2) ** 2)(Theta)
+    require(rescaled <= sharp, f"on {name}, MetaVAW's rescaled bound is the larger")
+    rows = [
+        [learner, *(f"{v:.4g}" for v in figures), f"{figures[1] / figures[2]:.1f}"]
+        for learner, figures in {
+            "MetaVAW": (meta, seven, bounds.sharp_metavaw(S, X, Y, LAM)(Theta)),
+            "MultiVAW-OHF": (multi, six, sharp),
+        }.items()
+    ]
+    header = [f"on `{name}`", "regret", "the paper's bound", "sharp bound", "paper ÷ sharp"]
+    return Outcome(1, markdown=table(header, rows))
+
+
+real_data.add_on_each(
+    sharp_ordering,
+    sharp_bounds_are_ordered,
+    "On `{name}`, at the best competitor in hindsight, MetaVAW's sharp bound at λ = 1/σ_1² must "
+    "not exceed MultiVAW-OHF's at λ = 1. The table is for λ = 1.",
+    seconds=0.2,
+)
+
+
 spectral_form = Claim(
     "spectral-form",
     "For a fixed S and Λ = λI, Algorithm 1 splits into scalar VAW runs",
@@ -160,6 +216,7 @@ spectral_form = Claim(
     """,
     lines=("MultiVAWOHF", "VAW"),
 )
+formal.add_proof(spectral_form, ["spectral_form", "svd_exists", "def_orthonormal", "def_ftrl"])
 
 
 @spectral_form.exact(rational_spectrum_games(), cases=15)
@@ -192,6 +249,12 @@ any_s = Claim(
     """,
     lines=("MetaVAW",),
 )
+formal.add_proof(
+    any_s,
+    ["proposition_4_3_any_s"],
+    note="If S is not injective, some `Z` ≠ 0 has `S *m Z = 0`: so Λ is singular, and the "
+    "minimisers are many.",
+)
 
 
 @any_s.exact(hierarchy_games("fixed"), cases=15)
@@ -216,6 +279,7 @@ changing_b_1 = Claim(
     proof=r"The paper's proof factors $`A_t`$ in each round, and uses no earlier regulariser.",
     lines=("MatrixVAW",),
 )
+formal.add_proof(changing_b_1, ["proposition_b_1_changing"])
 
 
 @changing_b_1.exact(matrix_games("injective"), cases=10)

@@ -5,8 +5,12 @@ from fractions import Fraction
 import numpy as np
 
 from multivaw import bounds
+from proofs_check.adversaries.allowed_games import AllowedGames
 from proofs_check.adversaries.strategies import LONG, games
-from proofs_check.claims.main.regret_bounds import against_multivaw
+from proofs_check.claims.helpers import formal, tightness
+from proofs_check.claims.helpers.opponents import (
+    against_multivaw,
+)
 from proofs_check.core.arrays import rational
 from proofs_check.core.evidence import Context, Outcome, require
 from proofs_check.core.games import Game
@@ -45,6 +49,11 @@ sharp_theorem_3_1 = Claim(
     importance=95,
     lines=("MultiVAW", "regret"),
 )
+formal.add_proof(
+    sharp_theorem_3_1,
+    ["sharp_theorem_3_1"],
+    note=formal.any_bound("ybar") + " `proved-code` has the same of `paper.py`.",
+)
 
 
 @sharp_theorem_3_1.exact(games(), cases=40, deep=4_000)
@@ -56,6 +65,13 @@ def sharp_bound(game: Game, impl: Implementation) -> Certificate:
 sharp_theorem_3_1.against_opponents(sharp_bound, against_multivaw(games()), cases=20, deep=1_000)
 sharp_theorem_3_1.on_long_games(
     "adversarial", sharp_bound, against_multivaw(games(rounds=LONG)), cases=3
+)
+WORST_CASES = tightness.add_worst_cases(
+    sharp_theorem_3_1,
+    "sharp-theorem-3.1",
+    "sharp-theorem-3.1, Λ growing",
+    AllowedGames(3, 3, regularizer="growing"),
+    certificates.sharp_theorem_3_1,
 )
 
 

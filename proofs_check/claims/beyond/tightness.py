@@ -1,7 +1,5 @@
-"""Worst cases for each bound: which are tight, and by how much the others are loose."""
+"""Which bounds are tight, and by how much the others are loose."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from typing import cast
 
@@ -12,31 +10,17 @@ from proofs_check.adversaries.allowed_games import AllowedGames
 from proofs_check.adversaries.families import alternating
 from proofs_check.adversaries.strategies import hierarchy_games
 from proofs_check.adversaries.targets import (
-    SEARCH_GOAL,
     Target,
     built,
-    certified_tightness,
     divided,
     searched,
 )
-from proofs_check.claims.beyond.false_statements import ftrl_certificate, theorem_3_1_for_ftrl
-from proofs_check.claims.beyond.lower_bounds_played import TREE
-from proofs_check.claims.beyond.sharp_hierarchies import sharp_metavaw, sharp_multivaw
-from proofs_check.claims.beyond.sharp_theorem import sharp_theorem_3_1
-from proofs_check.claims.main.regret_bounds import (
-    corollary_3_2,
-    known_features_bound,
-    theorem_3_1,
-    univariate_bound,
-    vaw,
-)
-from proofs_check.claims.paper.hierarchies import (
-    against_metavaw,
-    against_multivaw_ohf,
-    corollary_4_4_1,
-    corollary_4_4_2,
-)
-from proofs_check.core.arrays import eye
+from proofs_check.claims.beyond import sharp_hierarchies, sharp_theorem
+from proofs_check.claims.beyond.false_statements import ftrl_certificate, hardest_for_ftrl
+from proofs_check.claims.helpers.opponents import against_metavaw, against_multivaw_ohf
+from proofs_check.claims.helpers.tightness import BATCH
+from proofs_check.claims.main import corollary_2, theorem_1
+from proofs_check.claims.paper import hierarchies, vaw
 from proofs_check.core.evidence import Context, Outcome
 from proofs_check.core.games import Game, HierarchyGame
 from proofs_check.core.implementation import Implementation
@@ -48,141 +32,19 @@ from proofs_check.oracle.exact import squared_norm
 from proofs_check.oracle.rigorous import PRECISIONS
 from proofs_check.oracle.spectra import eigenvalues
 
-TARGETS: list[Target] = []
-
-
-def worst_case_built(target: Target, ctx: Context) -> Outcome:
-    """The features take turns and the response flips each cycle. The tightness, which is the
-    share of the log term that the game uses up, is certified to be at most its ceiling, and at
-    least 0.99 of it (deep: 0.999). The ceiling is 1, or 1/d for (6) and (7) with S = I_d."""
-    hit = built(target, ctx)
-    return Outcome(
-        1,
-        f"{target.title}: tightness {hit.tightness:.4f} in {hit.game.T} rounds, "
-        f"where the most possible is {Fraction(1, target.loose_by)}",
-        tightness=hit.tightness,
-        witnesses={f"built-{target.name}": hit.game},
-    )
-
-
-def worst_case_searched(target: Target, ctx: Context) -> Outcome:
-    """L-BFGS in float64, from random starts, on the responses, the features and, for both
-    forms of Theorem 3.1, the regularisers. The best game's tightness is certified to be at most
-    the ceiling, and at least 0.9 of it."""
-    found, impl = searched(target.allowed, ctx), ctx.implementation
-    start = certified_tightness(target, found.start, None, impl)
-    end = certified_tightness(target, found.game, SEARCH_GOAL, impl)
-    return Outcome(
-        2,
-        f"{target.title}: tightness from {start:.4f} to {end:.4f} in {found.game.T} rounds",
-        tightness=end,
-        witnesses={f"searched-{target.name}": found.game},
-    )
-
-
-def add_worst_cases(
-    claim: Claim,
-    name: str,
-    title: str,
-    allowed: AllowedGames,
-    certify: Callable[..., Certificate],
-    loose_by: int = 1,
-) -> Target:
-    """Give a bound's own claim both checks, so that `replay` tries their witnesses against it."""
-    target = Target(name, title, allowed, certify, loose_by)
-    TARGETS.append(target)
-    claim.add("adversarial", f"built-{name}", worst_case_built, target, seconds=0.4)
-    claim.add("adversarial", f"searched-{name}", worst_case_searched, target, seconds=0.6)
-    return target
-
-
-def _label(target: Target) -> str:
-    return "tight" if target.loose_by == 1 else f"loose by a factor of {target.loose_by}"
-
-
-MAIN = add_worst_cases(
-    theorem_3_1,
-    "theorem-3.1",
-    "Theorem 3.1",
-    AllowedGames(3, 3, regularizer="free"),
-    certificates.theorem_3_1,
-)
-add_worst_cases(
-    sharp_theorem_3_1,
-    "sharp-theorem-3.1",
-    "sharp-theorem-3.1, Λ growing",
-    AllowedGames(3, 3, regularizer="growing"),
-    certificates.sharp_theorem_3_1,
-)
-add_worst_cases(
-    corollary_3_2, "corollary-3.2", "Corollary 3.2", AllowedGames(3, 3), certificates.corollary_3_2
-)
-add_worst_cases(vaw, "bound-2", "Bound (2)", AllowedGames(1, 3), univariate_bound)
-add_worst_cases(
-    vaw,
-    "known-features",
-    "Bound (2) for known features",
-    AllowedGames(1, 3, regularizer="known"),
-    known_features_bound,
-)
-add_worst_cases(
-    corollary_4_4_1,
-    "bound-6",
-    "Bound (6) with changing S",
-    AllowedGames(2, 3, 2),
-    certificates.corollary_4_4_1,
-)
-add_worst_cases(
-    sharp_metavaw,
-    "sharp-metavaw",
-    "sharp-metavaw",
-    AllowedGames(5, 3, 2, TREE, "metavaw"),
-    certificates.sharp_metavaw,
-)
-add_worst_cases(
-    sharp_multivaw,
-    "sharp-multivaw",
-    "sharp-multivaw",
-    AllowedGames(5, 3, 2, TREE),
-    certificates.sharp_multivaw,
-)
-add_worst_cases(
-    corollary_4_4_1,
-    "bound-6-fixed",
-    "Bound (6) with S = I₃",
-    AllowedGames(3, 3, 2, eye(3)),
-    certificates.corollary_4_4_1,
-    loose_by=3,
-)
-add_worst_cases(
-    corollary_4_4_2,
-    "bound-7",
-    "Bound (7) with S = I₃",
-    AllowedGames(3, 3, 2, eye(3), "metavaw"),
-    certificates.corollary_4_4_2,
-    loose_by=3,
-)
-
-AGAINST_FTRL = replace(MAIN.allowed, learner="ftrl")
-
-
-def _hardest_for_ftrl(ctx: Context) -> Game:
-    return cast(Game, searched(AGAINST_FTRL, ctx).game)
-
-
-@theorem_3_1_for_ftrl.check("adversarial", name="searched-ftrl", seconds=0.6)
-def search_refutes(ctx: Context) -> Outcome:
-    """The search that Theorem 3.1 withstands, from the same random starts, against FTRL."""
-    game = _hardest_for_ftrl(ctx)
-    certificate = ftrl_certificate(game, ctx.implementation)
-    return Outcome(
-        1,
-        certificate.in_words(),
-        tightness=certificate.tightness,
-        refutes=not certificate.holds,
-        witnesses={"searched-ftrl": game},
-    )
-
+MAIN = theorem_1.WORST_CASES
+# These are the bounds to set side by side, in the order of the table and of the figure.
+TARGETS = [
+    MAIN,
+    sharp_theorem.WORST_CASES,
+    corollary_2.WORST_CASES,
+    *vaw.WORST_CASES,
+    hierarchies.WORST_FOR_6,
+    sharp_hierarchies.WORST_FOR_METAVAW,
+    sharp_hierarchies.WORST_FOR_MULTIVAW,
+    hierarchies.WORST_FOR_6_FIXED,
+    hierarchies.WORST_FOR_7,
+]
 
 tightness = Claim(
     "tightness",
@@ -241,7 +103,7 @@ def bound_6_over_r(game: HierarchyGame, impl: Implementation) -> Certificate:
     return divided(certificates.corollary_4_4_1(game, impl), r)
 
 
-@tightness.check("adversarial", seconds=4)
+@tightness.check("adversarial", seconds=4, batch=BATCH)
 def every_bound_side_by_side(ctx: Context) -> Outcome:
     """The built game of each bound, certified from both sides. All have d = 3 and a log term of
     0.99 ȳ² or more, since any bound looks tight where nothing is learnt."""
@@ -254,7 +116,7 @@ def every_bound_side_by_side(ctx: Context) -> Outcome:
     random = {name: _gaussian(games, ctx.rng(), name == "FTRL") for name in ("MultiVAW", "FTRL")}
     found = {
         "MultiVAW": MAIN.certify(searched(MAIN.allowed, ctx).game, ctx.implementation),
-        "FTRL": ftrl_certificate(_hardest_for_ftrl(ctx), ctx.implementation),
+        "FTRL": ftrl_certificate(hardest_for_ftrl(ctx), ctx.implementation),
     }
     picture = figure.draw(
         {t.title: (hit.tightness, 1 / t.loose_by) for t, hit in hits.items()},
@@ -272,6 +134,10 @@ def every_bound_side_by_side(ctx: Context) -> Outcome:
         "the rest is certified.",
     ]
     return Outcome(len(hits), markdown="\n\n".join(parts), files={"figures/tightness.png": picture})
+
+
+def _label(target: Target) -> str:
+    return "tight" if target.loose_by == 1 else f"loose by a factor of {target.loose_by}"
 
 
 def _gaussian(games: int, rng: np.random.Generator, ftrl: bool) -> list[float]:

@@ -9,10 +9,13 @@ from typing import Any
 from proofs_check.adversaries.strategies import SHORT
 from proofs_check.claims.code.reference_code import baselines
 from proofs_check.claims.code.wide_tall_long import SHAPES, large_games, play_large
-from proofs_check.claims.main.regret_bounds import closed_form, theorem_3_1, vaw
+from proofs_check.claims.main.proposition_3 import proposition_4_3
+from proofs_check.claims.main.theorem_1 import theorem_3_1
 from proofs_check.claims.paper.appendices import lemma_a_2
-from proofs_check.claims.paper.hierarchies import proposition_4_2, proposition_4_3
+from proofs_check.claims.paper.closed_form import closed_form
+from proofs_check.claims.paper.hierarchies import proposition_4_2
 from proofs_check.claims.paper.proof_steps import regret_identity
+from proofs_check.claims.paper.vaw import vaw
 from proofs_check.core.evidence import Context, Failed, Outcome, Refuted
 from proofs_check.core.games import Case, Game, HierarchyGame
 from proofs_check.core.implementation import REFERENCE, Implementation

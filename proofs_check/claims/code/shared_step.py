@@ -7,7 +7,7 @@ from unittest import mock
 import numpy as np
 
 from multivaw import bounds, paper
-from proofs_check.core.evidence import Context, Outcome, require
+from proofs_check.core.evidence import Context, Outcome, Skipped, require
 from proofs_check.core.registry import Claim
 
 TOLERANCE = 1e-9
@@ -51,7 +51,7 @@ def _compare(rounds: list[Round], lam: Any, reported: tuple[float, float]) -> No
 @shared.check("exact", seconds=0.3)
 def small_games(ctx: Context) -> Outcome:
     """Beside `paper.py` in rational arithmetic, with a number of rows that changes each round."""
-    # This is imported here, so that listing the claims does not load SciPy.
+    # This is imported here, so that listing the claims does not load the forecaster.
     from multivaw_forecast.default_learner.vaw import SharedVAW
 
     rng, games = ctx.rng(), 60 if ctx.deep else 6
@@ -70,7 +70,10 @@ def small_games(ctx: Context) -> Outcome:
 @shared.check("data", seconds=1.5)
 def in_the_forecaster(ctx: Context) -> Outcome:
     """The rounds that `Forecaster` plays on the employment data, with gaps and a late start."""
-    import pandas as pd
+    try:
+        import pandas as pd
+    except ImportError:
+        raise Skipped("the forecaster needs the package pandas: install it") from None
 
     from multivaw_forecast import Forecaster
     from multivaw_forecast.default_learner.vaw import SharedVAW

@@ -3,9 +3,6 @@
 import sympy
 from sympy import Identity, MatrixSymbol
 
-from proofs_check.claims.paper.appendices import proposition_b_1, woodbury
-from proofs_check.claims.paper.hierarchies import proposition_4_3
-from proofs_check.claims.paper.proof_steps import proof_steps, regret_identity
 from proofs_check.core.evidence import Context, Outcome
 from proofs_check.oracle.symbolic import for_every_dimension
 
@@ -15,7 +12,6 @@ A, b = MatrixSymbol("A", d, d), MatrixSymbol("b", d, 1)  # A_t and b_{t−1}
 B, G = MatrixSymbol("B", d, d), MatrixSymbol("G", d, d)  # A_{t−1} and Λ_t − Λ_{t−1}
 
 
-@woodbury.check("symbolic")
 def product_is_the_identity(ctx: Context) -> Outcome:
     """A_(t−1) + XᵀX times the formula is I, on either side, given only what K = I + X A⁻¹ Xᵀ is."""
     K = MatrixSymbol("K", n, n)
@@ -33,7 +29,6 @@ term = (X * theta - y).T * (X * theta - y) - y.T * y - old.T * B * old + new.T *
 dropped = (old - theta).T * B * (old - theta) + theta.T * G * theta
 
 
-@proof_steps.check("symbolic")
 def algebra_of_one_round(ctx: Context) -> Outcome:
     """The equalities of Appendix C.1, given only XᵀX = A_t − A_(t−1) − (Λ_t − Λ_(t−1))."""
     ends, step = new.T * A * new - old.T * B * old, new - theta
@@ -49,7 +44,6 @@ def algebra_of_one_round(ctx: Context) -> Outcome:
     return for_every_dimension(identities, [A, B, G], [(X.T * X, A - B - G)])
 
 
-@regret_identity.check("symbolic")
 def its_two_pieces(ctx: Context) -> Outcome:
     """The bracket of one round, and the gap between L̃_T(θ) and its minimum. The identity is their
     telescoping sum."""
@@ -66,17 +60,7 @@ small = MatrixSymbol("M", m, m)  # Ã_t
 Theta = G.I * S.T * past * small.I  # (8), where G now stands for SᵀS
 
 
-@proposition_b_1.check("symbolic")
 def solves_the_normal_equation(ctx: Context) -> Outcome:
     """By the vec trick, A_t θ = b_(t−1) reads VᵀV Θ Ã_t = Vᵀ Σ Y_s W_sᵀ. Formula (8) solves it."""
     identities = {"normal equation": (S.T * S * Theta * small, S.T * past)}
-    return for_every_dimension(identities, given=[(S.T * S, G)])
-
-
-@proposition_4_3.check("symbolic")
-def formula_8_projects(ctx: Context) -> Outcome:
-    """With Θ_t from (8), S Θ_t x differs from the unprojected forecast by a vector orthogonal to
-    Im S. So it is the projection in (5)."""
-    x = MatrixSymbol("x", m, 1)
-    identities = {"orthogonality": (S.T * S * Theta * x, S.T * past * small.I * x)}
     return for_every_dimension(identities, given=[(S.T * S, G)])

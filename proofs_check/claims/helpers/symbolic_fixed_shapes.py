@@ -5,13 +5,6 @@ import sympy
 from sympy import Matrix
 
 import multivaw
-from proofs_check.claims.paper.appendices import (
-    lemma_a_2,
-    proposition_a_1,
-    proposition_b_1,
-    woodbury,
-)
-from proofs_check.claims.paper.hierarchies import proposition_4_2, proposition_4_3
 from proofs_check.core.arrays import Array, eye, kron, vec
 from proofs_check.core.evidence import Context, Outcome
 from proofs_check.core.games import play
@@ -26,7 +19,6 @@ def _inverse(M: Array) -> Array:
     return np.array(Matrix(M).adjugate() / Matrix(M).det(method="berkowitz"))
 
 
-@proposition_4_2.check("symbolic", seconds=1)
 def runs_on_symbols(ctx: Context) -> Outcome:
     """n VAW runs and a projection, and the fast form, each equal (5) in round 2."""
 
@@ -40,20 +32,6 @@ def runs_on_symbols(ctx: Context) -> Outcome:
     return over_shapes(identities, "n, d, m", SHAPES)
 
 
-@proposition_4_3.check("symbolic", seconds=2)
-def learners_on_symbols(ctx: Context) -> Outcome:
-    """The two learners of the reference predict the same function of S, x, y and λ in round 2."""
-
-    def identities(n: int, d: int, m: int) -> Identities:
-        S, xs, ys = generic("s", n, d), generic("x", T, m), generic("y", T, n)
-        multi = multivaw.MultiVAWOHF(kron(eye(m) * lam, S.T @ S))
-        meta = play(multivaw.MetaVAW(S, lam), xs, ys)
-        return {"predictions": (play(multi, [S] * T, xs, ys), meta)}
-
-    return over_shapes(identities, "n, d, m", SHAPES)
-
-
-@proposition_a_1.check("symbolic")
 def losses_agree(ctx: Context) -> Outcome:
     """‖VΘW − Y‖²_F = ‖(Wᵀ ⊗ V) vec Θ − vec Y‖² as polynomials."""
 
@@ -66,7 +44,6 @@ def losses_agree(ctx: Context) -> Outcome:
     return over_shapes(identities, "n, d, m, k", [(1, 2, 3, 2), (3, 2, 2, 1), (2, 3, 2, 3)])
 
 
-@lemma_a_2.check("symbolic")
 def features_on_symbols(ctx: Context) -> Outcome:
     """The reference's xᵀ ⊗ S, times vec Θ, is SΘx."""
 
@@ -77,7 +54,6 @@ def features_on_symbols(ctx: Context) -> Outcome:
     return over_shapes(identities, "n, d, m", [(3, 2, 4), (2, 3, 2), (8, 5, 3)])
 
 
-@proposition_b_1.check("symbolic", seconds=2)
 def closed_form_on_symbols(ctx: Context) -> Outcome:
     """KroneckerVAW's Θ_2 solves the full system A_2 vec Θ = b_1, for a generic symmetric Λ̃."""
 
@@ -90,12 +66,12 @@ def closed_form_on_symbols(ctx: Context) -> Outcome:
         A = kron(Lambda, V.T @ V) + sum(X.T @ X for X in Xs)
         return {"normal equation": (A @ vec(learner.weights(Ws[1])), Xs[0].T @ vec(Y))}
 
-    return over_shapes(
-        identities, "n, d, m, k", [(2, 1, 2, 2), (3, 2, 1, 2), *[(3, 2, 2, 1)] * ctx.deep]
-    )
+    shapes = [(2, 1, 2, 2), (3, 2, 1, 2)]
+    if ctx.deep:
+        shapes.append((3, 2, 2, 1))
+    return over_shapes(identities, "n, d, m, k", shapes)
 
 
-@woodbury.check("symbolic", seconds=1)
 def recursion_on_symbols(ctx: Context) -> Outcome:
     """WoodburyVAW predicts X_2 A_2⁻¹ b_1, with the inverse taken by cofactors."""
 
@@ -104,4 +80,7 @@ def recursion_on_symbols(ctx: Context) -> Outcome:
         formula = Xs[1] @ _inverse(eye(d) * lam + sum(X.T @ X for X in Xs)) @ Xs[0].T @ ys[0]
         return {"prediction": (play(multivaw.WoodburyVAW(lam), Xs, ys)[-1], formula)}
 
-    return over_shapes(identities, "n, d", [(1, 1), (1, 2), *[(2, 1)] * ctx.deep])
+    shapes = [(1, 1), (1, 2)]
+    if ctx.deep:
+        shapes.append((2, 1))
+    return over_shapes(identities, "n, d", shapes)

@@ -1,4 +1,7 @@
-"""The facts about Kronecker products that the paper uses without proof."""
+"""The facts about Kronecker products that the paper uses without proof, and their evidence.
+
+tests/test_kronecker.py checks them again, with no code of the audit.
+"""
 
 import numpy as np
 import sympy
@@ -7,6 +10,7 @@ from sympy.matrices.expressions.kronecker import combine_kronecker
 
 import multivaw
 from proofs_check.adversaries.strategies import matrix_pairs
+from proofs_check.claims.helpers import formal
 from proofs_check.core.arrays import Array, equal, eye, kron, rational, vec
 from proofs_check.core.evidence import Context, Outcome, require
 from proofs_check.core.games import Matrices
@@ -114,9 +118,13 @@ def square_identities(p: int, q: int) -> Identities:
 def square_factors(ctx: Context) -> Outcome:
     """Inverse (through adjugates), trace and eigenvalues, for factors of sizes p and q. The
     characteristic polynomial of A ⊗ B is compared with a resultant whose roots are the products."""
-    return over_shapes(square_identities, "p, q", [(1, 3), (2, 1), (2, 2), *[(2, 3)] * ctx.deep])
+    shapes = [(1, 3), (2, 1), (2, 2)]
+    if ctx.deep:
+        shapes.append((2, 3))
+    return over_shapes(square_identities, "p, q", shapes)
 
 
+# `matrix_pairs()` is the strategy. It draws two matrices of rational numbers.
 @kronecker.exact(matrix_pairs(), cases=40, deep=10_000)
 def on_rationals(pair: Matrices, impl: Implementation) -> None:
     """The reference's xᵀ ⊗ S is the block matrix and satisfies the vec trick. Norm, trace and
@@ -129,3 +137,12 @@ def on_rationals(pair: Matrices, impl: Implementation) -> None:
     M, N = A @ A.T + eye(len(A)), B @ B.T + eye(len(B))
     require(kron(M, N).trace() == M.trace() * N.trace(), "trace")
     require(equal(inverse(kron(M, N)), kron(inverse(M), inverse(N))), "inverse")
+
+
+# The proof for every dimension: these statements of coq/theories/Paper.v.
+formal.add_proof(
+    kronecker,
+    ["kronecker_products", "kronecker_squares", "kronecker_norms"],
+    instances=[],
+    note="The eigenvalues are those of symmetric factors, the only case that the paper uses.",
+)

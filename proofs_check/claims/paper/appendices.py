@@ -11,6 +11,7 @@ from proofs_check.adversaries.strategies import (
     hierarchy_games,
     matrix_games,
 )
+from proofs_check.claims.helpers import formal, symbolic_every_dimension, symbolic_fixed_shapes
 from proofs_check.core.arrays import equal, eye, kron, rational, unvec, vec
 from proofs_check.core.evidence import require, require_same
 from proofs_check.core.games import Game, HierarchyGame, Inapplicable, MatrixGame, play
@@ -31,6 +32,8 @@ proposition_a_1 = Claim(
     """,
     lines=("MatrixVAW", "vec", "unvec"),
 )
+formal.add_proof(proposition_a_1, ["proposition_a_1", "def_vec"], instances=[])
+proposition_a_1.add("symbolic", "losses-agree", symbolic_fixed_shapes.losses_agree)
 
 
 @proposition_a_1.exact(matrix_games("changing"), cases=15)
@@ -67,6 +70,8 @@ lemma_a_2 = Claim(
     """,
     lines=("MultiVAWOHF", "vec"),
 )
+formal.add_proof(lemma_a_2, ["lemma_a_2"], instances=[])
+lemma_a_2.add("symbolic", "features-on-symbols", symbolic_fixed_shapes.features_on_symbols)
 
 
 @lemma_a_2.exact(hierarchy_games(), cases=25)
@@ -104,6 +109,13 @@ woodbury = Claim(
     """,
     lines=("WoodburyVAW",),
 )
+formal.add_proof(woodbury, ["woodbury"])
+woodbury.add(
+    "symbolic", "product-is-the-identity", symbolic_every_dimension.product_is_the_identity
+)
+woodbury.add(
+    "symbolic", "recursion-on-symbols", symbolic_fixed_shapes.recursion_on_symbols, seconds=1
+)
 
 
 @woodbury.exact(games("constant"), cases=20)
@@ -136,6 +148,17 @@ proposition_b_1 = Claim(
     under the regulariser $`\tilde\Lambda`$.
     """,
     lines=("KroneckerVAW",),
+)
+formal.add_proof(
+    proposition_b_1,
+    ["proposition_b_1", "proposition_b_1_independent", "proposition_b_1_identity"],
+    instances=["proposition_b_1", "proposition_b_1_independent"],
+)
+proposition_b_1.add(
+    "symbolic", "solves-the-normal-equation", symbolic_every_dimension.solves_the_normal_equation
+)
+proposition_b_1.add(
+    "symbolic", "closed-form-on-symbols", symbolic_fixed_shapes.closed_form_on_symbols, seconds=2
 )
 
 

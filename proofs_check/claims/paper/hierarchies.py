@@ -1,73 +1,24 @@
-"""Section 4: online hierarchical forecasting."""
+"""Section 4: online hierarchical forecasting. Proposition 4.3 is in main/proposition_3.py."""
 
 import numpy as np
-from hypothesis.strategies import SearchStrategy
 
 import multivaw
-from proofs_check.adversaries.opponents import adaptive
-from proofs_check.adversaries.strategies import LONG, awkward_hierarchy_games, hierarchy_games
-from proofs_check.core.arrays import Array, equal, eye, kron, rational
+from proofs_check.adversaries.allowed_games import AllowedGames
+from proofs_check.adversaries.strategies import awkward_hierarchy_games, hierarchy_games
+from proofs_check.claims.helpers import formal, real_data, symbolic_fixed_shapes, tightness
+from proofs_check.claims.helpers.opponents import against_metavaw, against_multivaw_ohf
+from proofs_check.claims.main.proposition_3 import forecasts_4_3 as forecasts_4_3
+from proofs_check.claims.main.proposition_3 import proposition_4_3 as proposition_4_3
+from proofs_check.core.arrays import Array, equal, eye, rational
 from proofs_check.core.evidence import require, require_same
 from proofs_check.core.games import HierarchyGame, Inapplicable, play
 from proofs_check.core.implementation import Implementation
-from proofs_check.core.registry import Claim, Strategy
+from proofs_check.core.registry import Claim
+from proofs_check.experiments.bounds_on_data import Observation
 from proofs_check.oracle import certificates, definitions
-from proofs_check.oracle.certificates import Certificate, injective
+from proofs_check.oracle.certificates import Certificate
 from proofs_check.oracle.exact import is_definite, is_semidefinite, rank
 from proofs_check.oracle.rigorous import at_most
-
-proposition_4_3 = Claim(
-    "proposition-4.3",
-    "For a fixed injective S, MetaVAW is a case of MultiVAW-OHF",
-    "Proposition 4.3",
-    r"""
-    For a fixed injective $`S`$ and $`\lambda \gt 0`$, MetaVAW makes the same predictions as
-    MultiVAW-OHF with $`\Lambda_t = \lambda I_m \otimes S^\top S`$.
-    """,
-    group="main",
-    aliases=("proposition-3",),
-    lines=("MetaVAWByProjection", "MultiVAWOHF"),
-)
-
-
-def against_metavaw(games: SearchStrategy[HierarchyGame]) -> Strategy:
-    """These games, with the responses that adaptive opponents give to MetaVAW."""
-    return lambda impl: adaptive(games, lambda g: impl.MetaVAW(g.S, g.lam), lambda g: [g.xs])
-
-
-def against_multivaw_ohf(games: SearchStrategy[HierarchyGame]) -> Strategy:
-    """These games, with the responses that adaptive opponents give to MultiVAW-OHF."""
-    return lambda impl: adaptive(games, lambda g: impl.MultiVAWOHF(g.lam), lambda g: [g.Ss, g.xs])
-
-
-# These are the forecasts of MetaVAW, and those of MultiVAW-OHF.
-Forecasts = tuple[list[Array], list[Array]]
-
-
-def both_forecasts(game: HierarchyGame, impl: Implementation, Lambda: Array) -> Forecasts:
-    meta = play(impl.MetaVAW(game.S, game.lam), game.xs, game.ys)
-    return meta, play(impl.MultiVAWOHF(Lambda), game.Ss, game.xs, game.ys)
-
-
-def forecasts_4_3(game: HierarchyGame, impl: Implementation) -> Forecasts:
-    S = injective(game.S)
-    return both_forecasts(game, impl, kron(eye(game.m) * game.lam, S.T @ S))
-
-
-@proposition_4_3.exact(hierarchy_games("injective"), cases=40, deep=2_000)
-def predictions_coincide(game: HierarchyGame, impl: Implementation) -> None:
-    """The two learners' predictions are equal under ==, on trees, crossed groupings and
-    arbitrary injective S."""
-    require_same(*forecasts_4_3(game, impl))
-
-
-proposition_4_3.against_opponents(
-    predictions_coincide, against_metavaw(hierarchy_games("injective")), cases=12
-)
-proposition_4_3.on_long_games(
-    "exact", predictions_coincide, hierarchy_games("injective", LONG), cases=4
-)
-
 
 proposition_4_2 = Claim(
     "proposition-4.2",
@@ -84,6 +35,12 @@ proposition_4_2 = Claim(
     """,
     lines=("MetaVAWByProjection", "MetaVAW"),
 )
+formal.add_proof(
+    proposition_4_2,
+    ["proposition_4_2", "def_metavaw", "def_pseudoinverse"],
+    instances=[],
+)
+proposition_4_2.add("symbolic", "runs-on-symbols", symbolic_fixed_shapes.runs_on_symbols, seconds=1)
 
 
 @proposition_4_2.exact(hierarchy_games("fixed"), cases=20)
@@ -121,6 +78,9 @@ corollary_4_4_1 = Claim(
     """,
     lines=("MultiVAWOHF",),
 )
+formal.add_proof(
+    corollary_4_4_1, ["corollary_4_4_1"], note=formal.any_bound("xbar", "ybar", "Sbar")
+)
 
 
 @corollary_4_4_1.exact(hierarchy_games(), cases=25, deep=2_000)
@@ -130,6 +90,22 @@ def bound_6(game: HierarchyGame, impl: Implementation) -> Certificate:
 
 
 corollary_4_4_1.against_opponents(bound_6, against_multivaw_ohf(hierarchy_games()), cases=12)
+WORST_FOR_6 = tightness.add_worst_cases(
+    corollary_4_4_1,
+    "bound-6",
+    "Bound (6) with changing S",
+    AllowedGames(2, 3, 2),
+    certificates.corollary_4_4_1,
+)
+WORST_FOR_6_FIXED = tightness.add_worst_cases(
+    corollary_4_4_1,
+    "bound-6-fixed",
+    "Bound (6) with S = I₃",
+    AllowedGames(3, 3, 2, eye(3)),
+    certificates.corollary_4_4_1,
+    loose_by=3,
+)
+real_data.add_bound(corollary_4_4_1, Observation.bound_6, "`MultiVAWOHF`")
 
 
 corollary_4_4_2 = Claim(
@@ -147,6 +123,7 @@ corollary_4_4_2 = Claim(
     """,
     lines=("MetaVAW",),
 )
+formal.add_proof(corollary_4_4_2, ["corollary_4_4_2"], note=formal.any_bound("xbar", "ybar"))
 
 
 @corollary_4_4_2.exact(hierarchy_games("injective"), cases=30, deep=3_000)
@@ -156,6 +133,15 @@ def bound_7(game: HierarchyGame, impl: Implementation) -> Certificate:
 
 
 corollary_4_4_2.against_opponents(bound_7, against_metavaw(hierarchy_games("injective")), cases=15)
+WORST_FOR_7 = tightness.add_worst_cases(
+    corollary_4_4_2,
+    "bound-7",
+    "Bound (7) with S = I₃",
+    AllowedGames(3, 3, 2, eye(3), "metavaw"),
+    certificates.corollary_4_4_2,
+    loose_by=3,
+)
+real_data.add_bound(corollary_4_4_2, Observation.bound_7, "`MetaVAW`")
 
 
 coherence = Claim(
@@ -169,6 +155,7 @@ coherence = Claim(
     """,
     lines=("MultiVAWOHF.observe", "MultiVAWOHF.predict", "MetaVAW.predict"),
 )
+formal.add_proof(coherence, ["coherence"], instances=[])
 
 
 def _require_coherent(Ss: tuple[Array, ...], predictions: list[Array]) -> None:
@@ -199,6 +186,7 @@ example_4_7 = Claim(
     at most its counterpart in (7).
     """,
 )
+formal.add_proof(example_4_7, ["example_4_7"])
 
 
 def require_6_within_7(game: HierarchyGame) -> None:

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from proofs_check.adversaries.strategies import definite_pairs, games, hierarchy_games
+from proofs_check.claims.helpers import formal, symbolic_every_dimension
 from proofs_check.core.arrays import Array, equal, eye, kron, rational, unvec, zeros
 from proofs_check.core.evidence import require
 from proofs_check.core.games import Game, HierarchyGame, Inapplicable, Matrices, play
@@ -35,6 +36,7 @@ lemma_c_1 = Claim(
     ```
     """,
 )
+formal.add_proof(lemma_c_1, ["lemma_c_1"], note="A ⪰ B is not assumed.")
 
 lemma_c_1_unordered = Claim(
     "lemma-c.1-unordered",
@@ -47,6 +49,7 @@ lemma_c_1_unordered = Claim(
     the right side is $`-\sum \log \mu_i`$, and $`\log \mu \le \mu - 1`$.
     """,
 )
+formal.add_proof(lemma_c_1_unordered, ["lemma_c_1"])
 
 
 def trace_within_log_det(A: Array, B: Array) -> bool:
@@ -95,6 +98,12 @@ regret_identity = Claim(
     """,
     lines=("MultiVAW", "regret"),
 )
+formal.add_proof(
+    regret_identity,
+    ["exact_regret"],
+    note="`ρ t` is θ̃ of round t + 1. `Λ 0` is arbitrary.",
+)
+regret_identity.add("symbolic", "its-two-pieces", symbolic_every_dimension.its_two_pieces)
 
 
 def _square(v: Array, M: Array) -> Fraction:
@@ -134,6 +143,7 @@ proof_steps = Claim(
     Corollary 4.4 holds by itself, once the [misprints](paper.md#misprints) are read as meant.
     """,
 )
+proof_steps.add("symbolic", "algebra-of-one-round", symbolic_every_dimension.algebra_of_one_round)
 
 
 def _all_equal(step: str, *values: object) -> None:
