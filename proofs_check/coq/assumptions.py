@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import cache
-from .toolchain import COMPUTING, LIBRARY, LOADING, Rejected, compile_file
+from .toolchain import LIBRARY, Dialogue, Rejected, compile_file
 
 # The classical axioms on which MathComp-Analysis builds the real numbers.
 ALLOWED = frozenset(
@@ -19,41 +19,42 @@ ALLOWED = frozenset(
 _CLOSED = "Closed under the global context"
 
 
-def load(library: Path, names: Sequence[str], run_id: str) -> None:
+def load(coq: Dialogue, names: Sequence[str], run_id: str, kept: Path) -> None:
     """Have Coq load the build and find each result, such as "Paper.theorem_3_1", in it.
 
-    This happens in every run; the processes of the run `run_id` do it once between them.
+    This happens in every run. The processes of the run `run_id` do it once between them, by a
+    record in the folder `kept`.
     """
-    with cache.locked(library / "loaded.lock"):
-        record = cache.read_record(library / "loaded.json")
+    with cache.locked(kept / "loaded.lock"):
+        record = cache.read_record(kept / "loaded.json")
         if (record.get("run"), record.get("names")) != (run_id, list(names)):
-            script = f"{require(names)}\nDefinition results := {_using(names)}."
-            run_script(script, library, LOADING)
-            cache.write_record(library / "loaded.json", run=run_id, names=list(names))
+            coq.ask(f"Definition results := {_using(names)}.")
+            cache.write_record(kept / "loaded.json", run=run_id, names=list(names))
 
 
-def forbidden_assumptions(library: Path, names: Sequence[str]) -> dict[str, list[str]]:
-    """What each result assumes beyond ALLOWED. Coq's answers are kept with the build."""
-    with cache.locked(library / "assumptions.lock"):
-        known = cache.read_record(library / "assumptions.json").get("forbidden", {})
+def forbidden_assumptions(coq: Dialogue, names: Sequence[str], kept: Path) -> dict[str, list[str]]:
+    """What each result assumes beyond ALLOWED. Coq's answers stay in the folder `kept`."""
+    with cache.locked(kept / "assumptions.lock"):
+        known = cache.read_record(kept / "assumptions.json").get("forbidden", {})
         if new := [name for name in names if name not in known]:
             # Coq walks the whole library for each question. So ask about all the results
             # together, and one by one only to tell which are at fault.
-            (together,) = _ask(library, [new])
-            each = _ask(library, [[name] for name in new]) if together else [[] for _ in new]
-            known.update(zip(new, each, strict=True))
-            cache.write_record(library / "assumptions.json", forbidden=known)
+            coq.ask(f"Definition together := {_using(new)}.")
+            any_at_fault = _forbidden(coq, "together")
+            for name in new:
+                known[name] = _forbidden(coq, f"{LIBRARY}.{name}") if any_at_fault else []
+            cache.write_record(kept / "assumptions.json", forbidden=known)
     return {name: known[name] for name in names}
 
 
-def _ask(library: Path, groups: Sequence[Sequence[str]]) -> list[list[str]]:
-    lines = [require([name for group in groups for name in group])]
-    for i, group in enumerate(groups):
-        lines += [f"Definition results_{i} := {_using(group)}.", f"Print Assumptions results_{i}."]
-    answers = parse_assumptions(run_script("\n".join(lines), library))
-    if len(answers) != len(groups):
-        raise Rejected(f"Coq gave {len(answers)} lists of assumptions for {len(groups)} questions")
-    return [sorted(assumed - ALLOWED) for assumed in answers]
+def _forbidden(coq: Dialogue, name: str) -> list[str]:
+    answer = coq.ask(f"Print Assumptions {name}.")
+    answers = parse_assumptions(
+        re.sub(r"(?m)^Fetching opaque proofs from disk for\s+\S+$", "", answer)
+    )
+    if len(answers) != 1:
+        raise Rejected(f"Coq gave {len(answers)} lists of assumptions for {name}")
+    return sorted(answers[0] - ALLOWED)
 
 
 def require(names: Sequence[str]) -> str:
@@ -66,12 +67,12 @@ def _using(names: Sequence[str]) -> str:
     return "".join(f"let _ := @{LIBRARY}.{name} in " for name in names) + "tt"
 
 
-def run_script(script: str, library: Path, collector: str = COMPUTING) -> str:
+def run_script(script: str, library: Path) -> str:
     """What Coq prints on accepting the script."""
     with tempfile.TemporaryDirectory() as directory:
         file = Path(directory) / "Script.v"
         file.write_text(script + "\n", encoding="utf-8")
-        return compile_file(file, library, collector)
+        return compile_file(file, library)
 
 
 def parse_assumptions(output: str) -> list[set[str]]:

@@ -19,9 +19,9 @@ from .toolchain import Toolchain
 FORMAT = 1
 
 
-def entry(sources: Mapping[str, str], toolchain: Toolchain) -> Path:
-    """The directory for exactly these sources, this Coq and these libraries."""
-    content = [FORMAT, toolchain.version, toolchain.libraries, sorted(sources.items())]
+def entry(inputs: Mapping[str, str], toolchain: Toolchain) -> Path:
+    """The directory for exactly these texts or digests, this Coq and these libraries."""
+    content = [FORMAT, toolchain.version, toolchain.libraries, sorted(inputs.items())]
     key = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:24]
     # Path.home() raises RuntimeError for a user who has no home, as in some containers.
     with suppress(OSError, RuntimeError):
@@ -58,6 +58,10 @@ def _temporary_root() -> Path:
     if root.lstat().st_uid != os.getuid() or root.lstat().st_mode & 0o022:
         raise PermissionError(f"other users can write to {root}")
     return root
+
+
+def digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 def locked(path: Path) -> FileLock:

@@ -7,9 +7,9 @@ from fractions import Fraction
 from pathlib import Path
 
 from ..core.arrays import Array
-from .assumptions import forbidden_assumptions, run_script
+from .assumptions import forbidden_assumptions, require, run_script
 from .link_games import LinkGame, Round
-from .toolchain import LIBRARY, Rejected
+from .toolchain import LIBRARY, Dialogue, Rejected
 
 _HEADER = (
     "From Coq Require Import BinInt List. Import ListNotations. "
@@ -38,7 +38,10 @@ def prove_link(library: Path, agreeing: Sequence[LinkGame], differing: Sequence[
             f"Coq does not accept that the forecasts of game {index + 1} ({game.family}) "
             f"{wanted} those of its definitions"
         ) from None
-    for name, assumed in forbidden_assumptions(library, ["Link.accept", "Link.reject"]).items():
+    lemmas = ["Link.accept", "Link.reject"]
+    with Dialogue(library, require(lemmas)) as coq:
+        forbidden = forbidden_assumptions(coq, lemmas, library)
+    for name, assumed in forbidden.items():
         if assumed:
             raise Rejected(f"{name} assumes {', '.join(assumed)}")
 

@@ -56,35 +56,35 @@ class Recorded(TypedDict):
     reads: list[str]
 
 
-def read_pins(library: Path, statements: Sequence[str]) -> dict[str, Pin]:
-    """Each statement, and all of ours that it rests on. Coq's answers are kept with the build."""
+def read_pins(coq: Dialogue, statements: Sequence[str], kept: Path) -> dict[str, Pin]:
+    """Each statement, and all of ours that it rests on. Coq's answers stay in the folder `kept`."""
     question = [_DIGEST_FORMAT, *statements]
-    with cache.locked(library / "pins.lock"):
-        record = cache.read_record(library / "pins.json")
+    with cache.locked(kept / "pins.lock"):
+        record = cache.read_record(kept / "pins.json")
         if record.get("question") != question:
-            record["pins"] = _closure(library, statements)
-            cache.write_record(library / "pins.json", question=question, pins=record["pins"])
+            record["pins"] = _closure(coq, statements)
+            cache.write_record(kept / "pins.json", question=question, pins=record["pins"])
     return dict(record["pins"])
 
 
-def _closure(library: Path, statements: Sequence[str]) -> dict[str, Pin]:
-    modules = "|".join(file.stem for file in library.glob("*.vo"))
+def _closure(coq: Dialogue, statements: Sequence[str]) -> dict[str, Pin]:
+    modules = "|".join(file.stem for file in coq.library.glob("*.vo"))
     ours = re.compile(rf"(?<![\w.'])(?:{LIBRARY}\.)?((?:{modules})\.[^\s(),;:|{{}}]+)")
 
     def pin(name: str, covers: Literal["type", "body"], term: str) -> Pin:
         digest = hashlib.sha256(" ".join(term.split()).encode()).hexdigest()
         return Pin(covers=covers, uses=sorted(set(ours.findall(term)) - {name}), sha256=digest)
 
-    with Dialogue(library, f"{require(statements)} {_FULL}") as coq:
-        pins = {name: pin(name, "type", _show(coq, name, "type")) for name in statements}
-        opened = set[str]()
-        while new := {name for found in pins.values() for name in found["uses"]} - opened:
-            for name in sorted(new):
-                # Behind Qed is a proof, which can change freely: no statement can look into it.
-                hidden = re.search(r"(?m)^\S+ is opaque$", coq.ask(f"About {LIBRARY}.{name}."))
-                covers: Literal["type", "body"] = "type" if hidden else "body"
-                pins[name] = pin(name, covers, _show(coq, name, covers))
-            opened |= new
+    coq.ask(_FULL)
+    pins = {name: pin(name, "type", _show(coq, name, "type")) for name in statements}
+    opened = set[str]()
+    while new := {name for found in pins.values() for name in found["uses"]} - opened:
+        for name in sorted(new):
+            # Behind Qed is a proof, which can change freely: no statement can look into it.
+            hidden = re.search(r"(?m)^\S+ is opaque$", coq.ask(f"About {LIBRARY}.{name}."))
+            covers: Literal["type", "body"] = "type" if hidden else "body"
+            pins[name] = pin(name, covers, _show(coq, name, covers))
+        opened |= new
     return pins
 
 

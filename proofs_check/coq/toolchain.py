@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import shutil
+import signal
 import subprocess
 import threading
 from contextlib import suppress
@@ -20,20 +21,20 @@ LIBRARY = "MultiVAW"
 # Rocq 9, as Coq is now called, has one program with a subcommand for each of the old ones.
 _SUBCOMMANDS = {"coqc": "compile", "coqdep": "dep", "coqchk": "check", "coqtop": "repl"}
 
-# A compiled file holds a digest of all that it loads, so these few stand for the whole library.
-_COMPILED = (
+# The proofs need these parts of MathComp. Since MathComp 2.6, `ring` is in the folder algebra.
+_NEEDED = (
     "algebra/all_algebra.vo",
-    "algebra_tactics/ring.vo",
+    "algebra*/ring.vo",
     "analysis/exp.vo",
     "real_closed/complex.vo",
     "real_closed/mxtens.vo",
     "zify/ssrZ.vo",
 )
 _TIMEOUT_SECONDS = 900
+# The module `signal` lacks this number on Windows.
+_SIGKILL = 9
 # These are settings of OCaml's garbage collector, which trade memory for time.
-COMPUTING = "s=4M,o=400"
-# While Coq only loads files, all its memory stays in use, so collecting would free nothing.
-LOADING = "s=4M,o=10000"
+_COLLECTOR = "s=4M,o=400"
 
 
 class Rejected(Failed):
@@ -59,17 +60,41 @@ def find_toolchain() -> Toolchain:
     for program in _SUBCOMMANDS:
         if not shutil.which(_command(program)[0]):
             raise _missing(program)
-    paths = [os.environ.get(variable, "") for variable in ("ROCQPATH", "COQPATH")]
-    roots = [Path(root) for path in paths for root in path.split(os.pathsep) if root]
-    roots.append(Path(run("coqc", "-where").strip()) / "user-contrib")
-    files = []
-    for name in _COMPILED:
-        found = [path for root in roots if (path := root / "mathcomp" / name).is_file()]
+    roots, files = _library_folders(), []
+    for name in _NEEDED:
+        found = [file for root in roots for file in sorted(root.glob(f"mathcomp/{name}"))]
         if not found:
             raise _missing(f"MathComp's {name}")
         files.append(found[0])
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-    return Toolchain(run("coqc", "-print-version").split()[0], digest, _mathcomp_version(files[0]))
+    # One stray file can hide a part of the library from Coq, so every file is in the digest.
+    # Reading them all would be slow, so for the others it takes the place, the size and the time.
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files))
+    for root in roots:
+        for file in sorted(root.glob("*/**/*.vo")):
+            with suppress(OSError):
+                status = file.stat()
+                digest.update(ascii((str(file), status.st_size, status.st_mtime_ns)).encode())
+    version = run("coqc", "-print-version").split()[0]
+    return Toolchain(version, digest.hexdigest(), _mathcomp_version(files[0]))
+
+
+def _library_folders() -> list[Path]:
+    """The folders in which Coq looks for libraries."""
+
+    def listed(variable: str, default: str = "") -> list[Path]:
+        folders = (os.environ.get(variable) or default).split(os.pathsep)
+        return [Path(folder) for folder in folders if folder]
+
+    data = [
+        *listed("XDG_DATA_HOME", os.path.expanduser("~/.local/share")),
+        *listed("XDG_DATA_DIRS", os.pathsep.join(["/usr/local/share", "/usr/share"])),
+    ]
+    return [
+        *listed("ROCQPATH"),
+        *listed("COQPATH"),
+        *(folder / "coq" for folder in data),
+        Path(run("coqc", "-where").strip()) / "user-contrib",
+    ]
 
 
 def _mathcomp_version(compiled: Path) -> str | None:
@@ -93,17 +118,17 @@ def _command(program: str) -> list[str]:
     return [program]
 
 
-def _environment(collector: str) -> dict[str, str]:
-    return {"OCAMLRUNPARAM": collector, **os.environ}
+def _environment() -> dict[str, str]:
+    return {"OCAMLRUNPARAM": _COLLECTOR, **os.environ}
 
 
-def run(program: str, *arguments: str, cwd: Path | None = None, collector: str = COMPUTING) -> str:
+def run(program: str, *arguments: str, cwd: Path | None = None) -> str:
     """Run the program and return all that it printed. Raise Rejected if it fails."""
     try:
         done = subprocess.run(
             [*_command(program), *arguments],
             cwd=cwd,
-            env=_environment(collector),
+            env=_environment(),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -115,32 +140,73 @@ def run(program: str, *arguments: str, cwd: Path | None = None, collector: str =
     except (OSError, subprocess.TimeoutExpired) as error:
         raise Rejected(f"{program} did not run to its end: {error}") from None
     if done.returncode:
-        said = " ".join(done.stdout.split())[:600] or f"exit status {done.returncode}"
-        raise Rejected(f"{program}: {said}")
+        file = f" on {arguments[-1]}" if program == "coqc" and arguments[-1].endswith(".v") else ""
+        raise _failure(f"{program}{file}", done.returncode, done.stdout)
     return done.stdout
 
 
-def compile_file(
-    file: Path, library: Path, collector: str = COMPUTING, warnings: str = "none"
-) -> str:
+def _failure(job: str, status: int, output: str) -> Rejected:
+    """Why the job, such as "coqc on Paper.v", ended with this exit status."""
+    # Python gives a signal as a negative status. A shell that wraps the program adds 128 to it.
+    if status in (-_SIGKILL, 128 + _SIGKILL):
+        return Rejected(
+            f"{job} was killed. The usual cause is too little memory: each Coq process takes "
+            "about 1 GB. Free some, or give the container more, and run again"
+        )
+    if status < 0:
+        return Rejected(f"{job} was stopped by signal {-status} ({signal.strsignal(-status)})")
+    # Warnings come before the error, and would crowd it out.
+    error = re.search(r"(?ms)^(File [^\n]*\n)?(Error|Fatal [Ee]rror|Anomaly).*", output)
+    said = " ".join((error[0] if error else output).split())[:600]
+    return Rejected(f"{job}: {said}" if error else f"{job}: exit status {status}. {said}".strip())
+
+
+def compile_file(file: Path, library: Path, warnings: str = "none") -> str:
     """Run coqc in the file's own directory, with our compiled files in `library`."""
     options = ("-q", "-noglob", "-w", warnings, "-Q", str(library), LIBRARY)
-    return run("coqc", *options, file.name, cwd=file.parent, collector=collector)
+    return run("coqc", *options, file.name, cwd=file.parent)
 
 
 class Dialogue:
-    """A running coqtop, for questions that depend on earlier answers.
+    """A coqtop, which starts and reads the preamble when it gets its first question.
 
     It loads the libraries only once, which is most of the time that a question takes.
     """
 
     def __init__(self, library: Path, preamble: str) -> None:
-        self._preamble = preamble
+        self.library, self._preamble = library, preamble
+        self._coq: subprocess.Popen[str] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._coq:
+            self._coq.kill()
+            self._coq.communicate()
+
+    def ask(self, command: str) -> str:
+        """What Coq prints on accepting the command."""
+        if self._coq is None:
+            self._coq = self._start()
+            self.ask(self._preamble)
+        timeout = threading.Timer(_TIMEOUT_SECONDS, self._coq.terminate)
+        timeout.start()
         try:
-            self._coq = subprocess.Popen(
-                [*_command("coqtop"), "-q", "-quiet", "-w", "none", "-Q", str(library), LIBRARY],
-                cwd=library.parent,
-                env=_environment(COMPUTING),
+            answer = re.sub(r"(?m)^((Coq|Rocq) < )+", "", _exchange(self._coq, command))
+        finally:
+            timeout.cancel()
+        if error := re.search(r"(?ms)^(Error|Syntax error|Anomaly).*", answer):
+            raise Rejected(f"coqtop: {' '.join(error[0].split())[:600]}")
+        return answer
+
+    def _start(self) -> subprocess.Popen[str]:
+        options = ("-q", "-quiet", "-w", "none", "-Q", str(self.library), LIBRARY)
+        try:
+            return subprocess.Popen(
+                [*_command("coqtop"), *options],
+                cwd=self.library.parent,
+                env=_environment(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
@@ -149,35 +215,18 @@ class Dialogue:
             )
         except OSError as error:
             raise Rejected(f"coqtop did not start: {error}") from None
-        self._timeout = threading.Timer(_TIMEOUT_SECONDS, self._coq.kill)
-        self._timeout.start()
 
-    def __enter__(self) -> Self:
-        return self
 
-    def __exit__(self, *_: object) -> None:
-        self._timeout.cancel()
-        self._coq.kill()
-        self._coq.communicate()
-
-    def ask(self, command: str) -> str:
-        """What Coq prints on accepting the command."""
-        if preamble := self._preamble:
-            self._preamble = ""
-            self.ask(preamble)
-        assert self._coq.stdin is not None
-        assert self._coq.stdout is not None
-        # If Coq has died, this write fails, and the end of its output below shows that.
-        with suppress(OSError):
-            print(f"{command}\nLocate end_of_the_answer.", file=self._coq.stdin, flush=True)
-        lines = []
-        for line in self._coq.stdout:
-            if "end_of_the_answer" in line and "Locate" not in line:
-                break
-            lines.append(line)
-        else:
-            raise Rejected("coqtop did not run to its end")
-        answer = re.sub(r"(?m)^((Coq|Rocq) < )+", "", "".join(lines))
-        if error := re.search(r"(?ms)^(Error|Syntax error|Anomaly).*", answer):
-            raise Rejected(f"coqtop: {' '.join(error[0].split())[:600]}")
-        return answer
+def _exchange(coq: subprocess.Popen[str], command: str) -> str:
+    """Send the command, and read up to the answer to a second one that marks the end."""
+    assert coq.stdin is not None
+    assert coq.stdout is not None
+    # If Coq has died, this write fails, and the end of its output below shows that.
+    with suppress(OSError):
+        print(f"{command}\nLocate end_of_the_answer.", file=coq.stdin, flush=True)
+    answer = ""
+    for line in coq.stdout:
+        if "end_of_the_answer" in line and "Locate" not in line:
+            return answer
+        answer += line
+    raise _failure("coqtop", coq.wait(), answer)

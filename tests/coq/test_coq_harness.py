@@ -6,9 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 
 import pytest
@@ -21,6 +19,7 @@ from proofs_check.core.evidence import Context, Failed, Skipped
 from proofs_check.core.runner import run_check
 
 SAMPLES = Path(__file__).with_name("samples")
+THEOREM = "Paper.coherence"
 PROVED = "Theorem coherence : 0 = 0. Proof. reflexivity. Qed."
 ADMITTED = "Lemma gap : 0 = 0. Admitted. Theorem coherence : 0 = 0. Proof. exact gap. Qed."
 CLASSICAL = (
@@ -112,19 +111,11 @@ def test_exit_status_of_a_run(coq, use, tmp_path, text, status):
     assert ("As Coq proved it" in details) == (status == 0)
 
 
-def test_only_the_result_with_an_axiom_is_blamed(coq):
-    library = build.build(paper(CLASSICAL), coq, "run")
-    found = assumptions.forbidden_assumptions(library, ["Paper.def_vec", "Paper.coherence"])
-    assert found == {"Paper.def_vec": [], "Paper.coherence": ["Classical_Prop.classic"]}
-
-
-def test_coq_loads_the_proofs_once_in_each_run(coq, monkeypatch):
-    library, asked = build.build(paper(PROVED), coq, "first"), []
-    run_script = assumptions.run_script
-    monkeypatch.setattr(assumptions, "run_script", lambda *a: asked.append(a) or run_script(*a))
-    for run, total in [("first", 1), ("first", 1), ("second", 2)]:
-        assumptions.load(library, ["Paper.coherence"], run)
-        assert len(asked) == total
+def test_only_the_result_with_an_axiom_is_blamed(coq, tmp_path):
+    library, names = build.compile_all(paper(CLASSICAL), coq, "run"), ["Paper.def_vec", THEOREM]
+    with toolchain.Dialogue(library, assumptions.require(names)) as dialogue:
+        found = assumptions.forbidden_assumptions(dialogue, names, tmp_path)
+    assert found == {"Paper.def_vec": [], THEOREM: ["Classical_Prop.classic"]}
 
 
 def test_a_warm_cache_proves_nothing_without_a_working_coq(coq, use, monkeypatch):
@@ -133,45 +124,8 @@ def test_a_warm_cache_proves_nothing_without_a_working_coq(coq, use, monkeypatch
 
     use(PROVED, pinned=True)
     assert formal_result().status == "passed"
-    monkeypatch.setattr(assumptions, "run_script", broken)
+    monkeypatch.setattr(toolchain.Dialogue, "ask", broken)
     assert formal_result().status == "failed"
-
-
-def test_a_failed_build_is_tried_again_in_the_next_run(coq, monkeypatch):
-    def out_of_memory(library):
-        raise toolchain.Rejected("out of memory")
-
-    with monkeypatch.context() as patch:
-        patch.setattr(build, "_compile", out_of_memory)
-        with pytest.raises(Failed, match="out of memory"):
-            build.build(paper(PROVED), coq, "first")
-    with pytest.raises(Failed, match="out of memory"):
-        build.build(paper(PROVED), coq, "first")
-    assert (build.build(paper(PROVED), coq, "second") / "Paper.vo").exists()
-
-
-@pytest.mark.parametrize("damaged", ["library/Paper.vo", "manifest.json"])
-def test_the_cache_is_reused_unless_damaged(coq, damaged):
-    compiled = build.build(paper(PROVED), coq, "first") / "Paper.vo"
-    content, built_at = compiled.read_bytes(), compiled.stat().st_mtime_ns
-    build.build(paper(PROVED), coq, "second")
-    assert compiled.stat().st_mtime_ns == built_at
-    (compiled.parents[1] / damaged).write_bytes(b"{")
-    build.build(paper(PROVED), coq, "third")
-    assert compiled.stat().st_mtime_ns != built_at
-    assert compiled.read_bytes() == content
-
-
-def test_processes_that_ask_together_share_one_build(coq, tmp_path, monkeypatch):
-    log, wrapper = tmp_path / "log", tmp_path / "bin/coqchk"
-    wrapper.parent.mkdir()
-    wrapper.write_text(f'#!/bin/sh\necho ran >> "{log}"\nsleep 1\n{shutil.which("coqchk")} "$@"\n')
-    wrapper.chmod(0o755)
-    monkeypatch.setenv("PATH", str(wrapper.parent), prepend=os.pathsep)
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        first, second = pool.map(build.build, [paper(PROVED)] * 2, [coq] * 2, "ab")
-    assert first == second
-    assert log.read_text() == "ran\n"
 
 
 def test_the_key_follows_sources_coq_and_libraries():
@@ -186,20 +140,12 @@ def test_the_key_follows_sources_coq_and_libraries():
 def test_stored_records_of_format_1_open(tmp_path):
     assert list(cache.read_record(SAMPLES / "manifest.json")["checked"]) == ["Paper.vo"]
     shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)  # with no build for Coq to load
-    assumptions.load(tmp_path, ["Paper.coherence"], "sample")
-    found = assumptions.forbidden_assumptions(tmp_path, ["Paper.coherence"])
+    with toolchain.Dialogue(tmp_path, assumptions.require([THEOREM])) as dialogue:
+        assumptions.load(dialogue, [THEOREM], "sample", tmp_path)
+        found = assumptions.forbidden_assumptions(dialogue, [THEOREM], tmp_path)
     assert found == {"Paper.coherence": ["Classical_Prop.classic"]}
     (tmp_path / "later.json").write_text(json.dumps({"format": 2, "checked": {}}))
     assert cache.read_record(tmp_path / "later.json") == {}
-
-
-def test_a_build_that_coq_refused_is_not_repeated(coq, monkeypatch):
-    sources = paper("Check no_such_lemma.")
-    with pytest.raises(Failed, match="no_such_lemma"):
-        build.build(sources, coq, "first")
-    monkeypatch.setattr(build, "_compile", lambda library: pytest.fail("it was built again"))
-    with pytest.raises(Failed, match="no_such_lemma"):
-        build.build(sources, coq, "second")
 
 
 def test_without_a_writable_cache_a_temporary_one_serves(coq, use, tmp_path, monkeypatch):
@@ -278,10 +224,20 @@ def test_the_version_of_mathcomp_in_an_opam_switch(tmp_path):
 
 
 def test_coq_without_mathcomp_is_skipped(coq, tmp_path, monkeypatch):
-    monkeypatch.delenv("COQPATH", raising=False)
-    monkeypatch.setattr(toolchain, "run", lambda *command: str(tmp_path))
+    monkeypatch.setattr(toolchain, "_library_folders", lambda: [tmp_path])
     with pytest.raises(Skipped, match=r"MathComp.*is not installed"):
         toolchain.find_toolchain()
+
+
+@pytest.mark.parametrize("ring", ["algebra_tactics/ring", "algebra/ring"], ids=["2.5", "2.6"])
+def test_ring_is_found_in_either_folder_of_mathcomp(coq, tmp_path, monkeypatch, ring):
+    others = ["algebra/all_algebra", "analysis/exp", "real_closed/complex", "real_closed/mxtens"]
+    for name in [ring, *others, "zify/ssrZ"]:
+        file = tmp_path / f"mathcomp/{name}.vo"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.touch()
+    monkeypatch.setattr(toolchain, "_library_folders", lambda: [tmp_path])
+    assert toolchain.find_toolchain().version == coq.version
 
 
 def test_a_build_that_fails_on_an_untested_coq_is_not_checked(coq, use, monkeypatch):

@@ -8,10 +8,10 @@ import pytest
 
 import multivaw
 from proofs_check.claims.helpers import formal
-from proofs_check.coq.build import build, read_sources
+from proofs_check.coq.layers import PAPER, prove
 from proofs_check.coq.link import prove_link
 from proofs_check.coq.link_games import generate
-from proofs_check.coq.toolchain import Rejected, find_toolchain
+from proofs_check.coq.toolchain import Rejected
 from proofs_check.core.arrays import equal
 from proofs_check.core.evidence import Context, Failed, Skipped
 from proofs_check.core.implementation import REFERENCE, Implementation
@@ -22,7 +22,7 @@ from proofs_check.oracle.exact import is_semidefinite, rank
 @pytest.fixture(scope="module")
 def library():
     try:
-        return build(read_sources(), find_toolchain(), Context().run)
+        return prove(PAPER, Context()).library
     except Skipped as reason:  # in CI the claims themselves then fail
         pytest.skip(str(reason))
 

@@ -11,7 +11,7 @@ from proofs_check.coq import layers, pins, renew
 from proofs_check.coq.layers import PAPER, Layer, built, prove
 from proofs_check.coq.systems import TESTED
 from proofs_check.coq.toolchain import Dialogue, Rejected, find_toolchain
-from proofs_check.core.evidence import Context, Failed, Skipped
+from proofs_check.core.evidence import STRICT, Context, Failed, Skipped, is_set
 
 TERMS = """
 Definition slack := 0.
@@ -148,10 +148,15 @@ def test_a_record_of_format_1_opens_whole():
         assert opened[name] == entry | {"sha256": {"Coq 8.16, MathComp 1.15": entry["sha256"]}}
 
 
-@pytest.mark.parametrize("layer", renew.LAYERS, ids=["paper", "code"])
+@pytest.mark.parametrize("layer", renew.LAYERS, ids=lambda layer: layer.stating[0])
 def test_each_tested_toolchain_has_every_digest(layer):
+    """A contributor who has one Coq can renew only its digests, so only CI insists on all."""
     record = pins.read_record(layer.record)
-    assert [name for name, entry in record.items() if TESTED.keys() - entry["sha256"]] == []
+    lacking = [name for name, entry in record.items() if TESTED.keys() - entry["sha256"]]
+    remedy = f"run `make pins` for each of {', '.join(TESTED.values())}: see docs/proofs.md"
+    if lacking and not is_set(STRICT):
+        pytest.skip(f"{len(lacking)} pins lack a toolchain's digest; before a merge, {remedy}")
+    assert lacking == [], remedy
 
 
 def test_a_layer_is_pinned_through_its_generated_files_down_to_its_base(layer):
