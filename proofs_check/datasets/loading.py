@@ -9,8 +9,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from multivaw_forecast.employment import load_employment
-
 from ..core.arrays import Floats
 
 Dates = NDArray[np.datetime64]
@@ -60,6 +58,13 @@ def load(name: str, data_dir: Path | None = None) -> Dataset:
     if name not in NAMES:
         raise ValueError(f"unknown data set {name!r}: choose from {', '.join(NAMES)}")
     if name == "employment":
+        # Imported here, so that the audit loads the forecaster and pandas only if it needs them.
+        try:
+            from multivaw_forecast.employment import load_employment
+        except ImportError as error:
+            raise DataMissing(
+                f"the employment data needs the package {error.name}: install it"
+            ) from None
         jobs = load_employment()
         return _dataset(name, jobs.Y, jobs.S, jobs.nodes, jobs.dates, MONTHLY, jobs.credit)
     paths = _paths(name, data_dir)
