@@ -5,21 +5,33 @@ the audit does not need.
 """
 
 import shutil
+import sys
 import tempfile
 import time
-from importlib import import_module
+from http.client import HTTPException
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
+from urllib.error import HTTPError, URLError
 from urllib.request import urlopen
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
 from proofs_check.datasets.loading import FILES, DataMissing, load
 
+# These are the addresses that datasetsforecast 1.1.0 reads.
+_HIERARCHIES = "https://nixtla-public.s3.amazonaws.com/hierarchical-data/datasets.zip"
+ADDRESSES = {
+    "labour": _HIERARCHIES,
+    "m5": "https://github.com/Nixtla/m5-forecasts/raw/main/datasets/m5.zip",
+    "tourismlarge": _HIERARCHIES,
+}
 # Two of our data sets are in one archive, under these folders.
 GROUPS = {"labour": "Labour", "tourismlarge": "TourismLarge"}
 
-# A download is given up after so many seconds without a byte, and after so many in all.
+# An attempt is given up after so many seconds without a byte, and an archive after so many in all.
 SILENCE, TIMEOUT = 30.0, 900.0
+# After a failure that may pass, these are the seconds to wait before each further attempt.
+PAUSES = (2.0, 6.0, 18.0, 54.0)
+_FETCH_ERRORS = (OSError, HTTPException, BadZipFile)
 
 
 def download(data_dir: Path, timeout: float = TIMEOUT) -> None:
@@ -34,41 +46,80 @@ def download(data_dir: Path, timeout: float = TIMEOUT) -> None:
     ]
     if not wanted:
         return
-    try:
-        hierarchical = import_module("datasetsforecast.hierarchical").HierarchicalData
-        m5 = import_module("datasetsforecast.m5").M5
-    except ImportError as error:
-        reason = f"a download needs datasetsforecast, the extra multivaw[download] ({error})"
-        raise _by_hand(reason, data_dir, wanted) from error
     data_dir.mkdir(parents=True, exist_ok=True)
+    failures: dict[str, Exception] = {}
+    for url in dict.fromkeys(ADDRESSES[name] for name in wanted):
+        names = [name for name in wanted if ADDRESSES[name] == url]
+        failures |= _add_from_archive(url, names, data_dir, timeout)
+    if failures:
+        reasons = "; ".join(
+            f"the download of {name} failed ({type(error).__name__}: {error})"
+            for name, error in failures.items()
+        )
+        files = ", ".join(file for name in failures for file in FILES[name])
+        raise DataMissing(
+            f"{reasons}. To do without it, place {files} in {data_dir} "
+            "(docs/data.md gives the layout)"
+        )
+
+
+def _add_from_archive(
+    url: str, names: list[str], data_dir: Path, timeout: float
+) -> dict[str, Exception]:
+    """Add the data sets of one archive, and return the error of each that could not be added."""
     failures = {}
     with tempfile.TemporaryDirectory(dir=data_dir, prefix=".download-") as folder:
         scratch = Path(folder)
-        for name in wanted:
-            source, file = (m5, "m5.zip") if name == "m5" else (hierarchical, "hierarchical.zip")
+        try:
+            _fetch_patiently(url, scratch / "archive.zip", timeout)
+        except _FETCH_ERRORS as error:
+            return dict.fromkeys(names, error)
+        for name in names:
             try:
-                if not (scratch / file).exists():
-                    _fetch(source.source_url, scratch / file, timeout)
-                _stage(name, scratch / file, scratch)
+                _stage(name, scratch / "archive.zip", scratch)
                 _keep(name, scratch, data_dir)
             except Exception as error:
-                # The errors of urllib, http, zipfile, zlib, pandas and `load` share no base class.
-                failures[name] = f"the download of {name} failed ({type(error).__name__}: {error})"
-    if failures:
-        raise _by_hand("; ".join(failures.values()), data_dir, list(failures))
+                # The errors of zipfile, zlib, pandas and `load` share no base class.
+                failures[name] = error
+    return failures
 
 
-def _fetch(url: str, archive: Path, timeout: float) -> None:
-    """Download the archive. It gets its name only once it is whole."""
-    deadline, partial = time.monotonic() + timeout, archive.with_suffix(".part")
-    with urlopen(url, timeout=min(SILENCE, timeout)) as response, partial.open("wb") as file:
+def _fetch_patiently(url: str, archive: Path, timeout: float) -> None:
+    """Download the archive, and try again after a failure that may pass."""
+    deadline = time.monotonic() + timeout
+    for usual_pause in PAUSES:
+        try:
+            return _fetch(url, archive, deadline, timeout)
+        except _FETCH_ERRORS as error:
+            pause = max(usual_pause, _pause_asked_for(error))
+            if not _may_pass(error) or time.monotonic() + pause >= deadline:
+                raise
+            print(f"{url}: {error}. Trying again in {pause:g} s.", file=sys.stderr, flush=True)
+            time.sleep(pause)
+    return _fetch(url, archive, deadline, timeout)
+
+
+def _may_pass(error: Exception) -> bool:
+    """Whether the server is busy or the connection broke. A full disk, say, will not pass."""
+    if isinstance(error, HTTPError):
+        return error.code in (408, 429) or error.code >= 500
+    cause = error.reason if isinstance(error, URLError) else error
+    return isinstance(cause, ConnectionError | TimeoutError | HTTPException | BadZipFile)
+
+
+def _pause_asked_for(error: Exception) -> float:
+    seconds = error.headers.get("Retry-After", "") if isinstance(error, HTTPError) else ""
+    return float(seconds) if seconds.isdecimal() else 0.0
+
+
+def _fetch(url: str, archive: Path, deadline: float, timeout: float) -> None:
+    with urlopen(url, timeout=min(SILENCE, timeout)) as response, archive.open("wb") as file:
         while block := response.read1(2**20):
             if time.monotonic() > deadline:
                 raise TimeoutError(f"not complete after {timeout:g} s")
             file.write(block)
     # This raises if the connection closed early, since that leaves no valid archive.
-    ZipFile(partial).close()
-    partial.replace(archive)
+    ZipFile(archive).close()
 
 
 def _stage(name: str, path: Path, scratch: Path) -> None:
@@ -117,10 +168,3 @@ def _sales_by_store(archive: ZipFile) -> Any:
     # The day called d_i is row i of the calendar.
     stores.index = pd.Index([dates[int(day[2:]) - 1] for day in stores.index], name="date")
     return stores
-
-
-def _by_hand(reason: str, data_dir: Path, names: list[str]) -> DataMissing:
-    files = ", ".join(file for name in names for file in FILES[name])
-    return DataMissing(
-        f"{reason}. To do without it, place {files} in {data_dir} (docs/data.md gives the layout)"
-    )

@@ -5,6 +5,7 @@ import runpy
 import shutil
 import sys
 import threading
+import time
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -14,7 +15,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from proofs_check.datasets import DataMissing, download, load
+from proofs_check.datasets import DataMissing, download, fetching, load
 
 DATA = """,['All'],"['a', 'x']","['b', 'x']"
 2019-11-01,3.5,1,2.5
@@ -123,21 +124,28 @@ def groups(*names):
 
 @pytest.fixture
 def server(monkeypatch):
-    """A local server, and a stand-in for datasetsforecast that points to it.
+    """A local server, which stands in for the real ones.
 
-    `answers` holds, for each path, an archive or the name of a failure.
+    `answers` holds, for each path, an archive, an HTTP status or the name of a failure. A list of
+    these is given out in turn. The pauses between attempts are noted, and not waited for.
     """
     answers = {"/h": zipped(groups("Labour", "TourismLarge")), "/m5": zipped(M5_ARCHIVE)}
-    asked, over = [], threading.Event()
+    asked, pauses, over = [], [], threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             asked.append(self.path)
             answer = answers[self.path]
+            if isinstance(answer, list):
+                answer = answer.pop(0)
+            if answer == "hang up":
+                return
             if answer == "silence":
                 over.wait()
                 return
-            self.send_response(404 if answer == "gone" else 200)
+            self.send_response(answer if isinstance(answer, int) else 200)
+            if answer == 429:
+                self.send_header("Retry-After", "40")
             self.end_headers()
             with suppress(OSError):
                 while answer == "trickle" and not over.wait(0.01):
@@ -150,14 +158,12 @@ def server(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as local:
         threading.Thread(target=local.serve_forever, args=[0.01]).start()
         address = f"http://127.0.0.1:{local.server_port}"
-        fake = SimpleNamespace(
-            HierarchicalData=SimpleNamespace(source_url=f"{address}/h"),
-            M5=SimpleNamespace(source_url=f"{address}/m5"),
-        )
-        for module in "datasetsforecast.hierarchical", "datasetsforecast.m5":
-            monkeypatch.setitem(sys.modules, module, fake)
+        paths = {"labour": "/h", "m5": "/m5", "tourismlarge": "/h"}
+        monkeypatch.setattr(fetching, "ADDRESSES", {n: address + p for n, p in paths.items()})
+        clock = SimpleNamespace(monotonic=time.monotonic, sleep=pauses.append)
+        monkeypatch.setattr(fetching, "time", clock)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        yield SimpleNamespace(answers=answers, asked=asked)
+        yield SimpleNamespace(answers=answers, asked=asked, pauses=pauses)
         over.set()
         local.shutdown()
 
@@ -183,7 +189,7 @@ def test_download_lays_the_data_out_and_never_replaces_a_file(tmp_path, server):
 @pytest.mark.parametrize(
     ("answer", "cause"),
     [
-        ("gone", "404"),
+        (404, "404"),
         ("silence", "timed out"),
         ("trickle", "not complete after 2 s"),
         (zipped(M5_ARCHIVE)[:-30], "BadZipFile"),
@@ -198,9 +204,30 @@ def test_one_failed_download_costs_no_other(tmp_path, server, answer, cause):
     assert kept(tmp_path) == ["labour", "tourismlarge"]
 
 
+def test_a_failure_that_may_pass_is_tried_again(tmp_path, server, capsys):
+    whole = server.answers["/h"]
+    server.answers["/h"] = [503, 429, "hang up", whole[:-30], whole]
+    download(tmp_path)
+    assert kept(tmp_path) == ["labour", "m5", "tourismlarge"]
+    assert server.pauses == [2, 40, 18, 54]  # the server asked for 40
+    assert "503: Service Unavailable. Trying again in 2 s." in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("status", "timeout", "attempts"),
+    [(503, 900, 5), (404, 900, 1), (429, 30, 1)],
+    ids=["always busy", "gone", "asks for too long a pause"],
+)
+def test_an_archive_is_given_up_once_for_all_its_data(tmp_path, server, status, timeout, attempts):
+    server.answers["/h"] = status
+    with pytest.raises(DataMissing, match=rf"labour failed.*{status}.*tourismlarge failed"):
+        download(tmp_path, timeout)
+    assert server.asked == ["/h"] * attempts + ["/m5"]
+
+
 def test_a_malformed_data_set_is_not_kept_and_spares_the_rest_of_its_archive(tmp_path, server):
     server.answers["/h"] = zipped(groups("Labour", "TourismLarge") | {"Labour/data.csv": "?"})
-    server.answers["/m5"] = "gone"
+    server.answers["/m5"] = 404
     with pytest.raises(DataMissing, match=r"labour failed.*m5 failed"):
         download(tmp_path)
     assert kept(tmp_path) == ["tourismlarge"]
@@ -214,7 +241,7 @@ def make_data(folder, monkeypatch):
 
 
 def test_the_command_goes_on_from_a_failed_download(tmp_path, server, monkeypatch, capsys):
-    server.answers["/m5"] = "gone"
+    server.answers["/m5"] = 404
     assert make_data(tmp_path / "data", monkeypatch) == 2
     assert "m5 failed" in capsys.readouterr().err
     server.answers["/m5"] = zipped(M5_ARCHIVE)
@@ -225,9 +252,3 @@ def test_the_command_goes_on_from_a_failed_download(tmp_path, server, monkeypatc
     (tmp_path / "data/m5/stores.csv").write_text("?")
     assert make_data(tmp_path / "data", monkeypatch) == 2
     assert "stores.csv must be comma-separated" in capsys.readouterr().err
-
-
-def test_download_without_the_library_names_the_extra(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "datasetsforecast.hierarchical", None)
-    with pytest.raises(DataMissing, match=r"multivaw\[download\].*place labour/data\.csv"):
-        download(tmp_path)
