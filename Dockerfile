@@ -14,7 +14,10 @@ RUN apt-get update \
 # The copy includes .git, so that the report can name its commit.
 COPY . /multivaw
 WORKDIR /multivaw
-RUN python3 -m venv /opt/venv && /opt/venv/bin/pip install --no-cache-dir -e .
+# COPY keeps the clone's permissions, which may shut out the user that the container runs as.
+RUN chmod -R a+rX /multivaw \
+ && python3 -m venv /opt/venv \
+ && /opt/venv/bin/pip install --no-cache-dir -e .
 
 # Coq is here, so a skipped proof would be a fault of this recipe.
 ENV PATH=/opt/venv/bin:$PATH MULTIVAW_STRICT=1 MPLCONFIGDIR=/tmp/matplotlib

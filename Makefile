@@ -7,24 +7,26 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 MULTIVAW_DATA ?= $(abspath $(wildcard data))
 export MULTIVAW_DATA
 
-# Podman maps the container's root to the caller. Docker has to be told who the caller is.
 CONTAINER ?= $(if $(shell command -v podman),podman,docker)
 BASE ?= debian:13
-IN_CONTAINER = $(CONTAINER) run --rm --security-opt label=disable \
-	$(if $(findstring podman,$(CONTAINER) $(shell $(CONTAINER) --version)),,--user $(shell id -u):$(shell id -g))
+
+# $(call writing_to,FOLDER) starts a container that can write to this folder of the clone. It runs as
+# whoever owns the folder as seen from inside: the caller under Docker, and root if that is rootless.
+mounting = $(CONTAINER) run --rm --security-opt label=disable -v "$(CURDIR)/$(1):/multivaw/$(1)"
+writing_to = $(mounting) --user "$$($(mounting) multivaw stat -c %u:%g /multivaw/$(1))"
 
 .PHONY: audit data container image pins deep report test lint bench bench-accuracy mutants coq
 
 audit: .venv/.base coq
 	$(BIN)/proofs-check run --out build/audit $(ARGS)
 
-data: .venv/.download
+data: .venv/.base
 	$(BIN)/python -m proofs_check.datasets data
 
 # The audit with its proofs, on any system that has Docker or Podman.
 container: image
 	mkdir -p build/audit
-	$(IN_CONTAINER) -v "$(CURDIR)/build/audit:/multivaw/build/audit" \
+	$(call writing_to,build/audit) \
 		$(if $(MULTIVAW_DATA),-v "$$(cd "$$MULTIVAW_DATA" && pwd):/data:ro" -e MULTIVAW_DATA=/data) \
 		multivaw proofs-check run $(ARGS)
 
@@ -34,8 +36,7 @@ image:
 
 # Renew the record of the formal statements on the toolchain of BASE: see docs/proofs.md.
 pins: image
-	$(IN_CONTAINER) -v "$(CURDIR)/proofs_check/coq:/multivaw/proofs_check/coq" \
-		multivaw python -m proofs_check.coq.renew
+	$(call writing_to,proofs_check/coq) multivaw python -m proofs_check.coq.renew
 
 deep: .venv/.base coq
 	$(BIN)/proofs-check run --profile deep --out build/deep $(ARGS)

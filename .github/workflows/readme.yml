@@ -20,7 +20,7 @@ jobs:
           apt-get update
           apt-get install -y --no-install-recommends \
             ca-certificates chromium fonts-dejavu-extra git make nodejs python3-venv
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: make audit
       - run: make test
       - run: |
@@ -31,18 +31,25 @@ jobs:
 
   container:
     runs-on: ubuntu-latest
+    # The runners have both engines, and `make container` would choose Podman.
+    strategy:
+      fail-fast: false
+      matrix:
+        engine: [docker, podman]
     steps:
-      - uses: actions/checkout@v4
-      - run: make container
-      - uses: actions/upload-artifact@v4
+      - uses: actions/checkout@v6
+      - name: Make the clone private, as umask 077 does
+        run: chmod -R go-rwx .
+      - run: make container CONTAINER=${{ matrix.engine }}
+      - uses: actions/upload-artifact@v7
         with:
-          name: audit
+          name: audit-${{ matrix.engine }}
           path: build/audit
 
   windows:
     runs-on: windows-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: py -m venv .venv
       - run: .venv\Scripts\pip install .
       - run: .venv\Scripts\proofs-check run --no-coq

@@ -5,6 +5,8 @@ import sys
 
 # These toolchains have their digests in the records of the pins. Each is that of one system.
 TESTED = {"Coq 8.16, MathComp 1.15": "Debian 12", "Coq 8.20, MathComp 2.3": "Debian 13"}
+# Ubuntu 26.04 has the versions of Debian 13.
+_WITH_TESTED_PACKAGES = {*TESTED.values(), "Ubuntu 26.04"}
 PACKAGES = (
     "coq",
     "libcoq-mathcomp-algebra",
@@ -29,10 +31,10 @@ def with_container() -> str:
 
 
 def how_to_get_coq() -> str:
-    """Debian's own packages where they are a tested toolchain, and otherwise the container."""
+    """The system's own packages where they are a tested toolchain, and otherwise the container."""
     try:
         release = platform.freedesktop_os_release()
     except OSError:
         return with_container()
     name = f"{release.get('ID', '').capitalize()} {release.get('VERSION_ID')}"
-    return WITH_APT if name in TESTED.values() else with_container()
+    return WITH_APT if name in _WITH_TESTED_PACKAGES else with_container()

@@ -88,6 +88,7 @@ def test_it_explains_why_it_cannot(system, capsys, machine, reason):
         ("linux", {"ID": "debian", "VERSION_ID": "13"}, "apt-get install coq"),
         ("linux", {"ID": "debian"}, "make container"),
         ("linux", {"ID": "ubuntu", "VERSION_ID": "24.04"}, "make container"),
+        ("linux", {"ID": "ubuntu", "VERSION_ID": "26.04"}, "apt-get install coq"),
         ("darwin", None, "make container"),
         ("win32", None, "On Windows"),
     ],
