@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import multivaw
-from proofs_check.claims.helpers import formal
+from proofs_check.claims.code.coq_link import coq_link
 from proofs_check.coq.layers import PAPER, prove
 from proofs_check.coq.link import prove_link
 from proofs_check.coq.link_games import generate
@@ -49,7 +49,7 @@ def test_a_wrong_inverse_cannot_vouch_for_a_wrong_forecast(library, games):
 
 
 def test_the_claim_fails_on_a_wrong_learner(library):
-    (check,) = formal.coq_link.checks
+    (check,) = coq_link.checks
     result = run_check(check, Context(implementation=Implementation(MultiVAW=multivaw.FTRL)))
     assert result.status == "failed"
     assert "game 1 (MultiVAW" in result.outcome.summary

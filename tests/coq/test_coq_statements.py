@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from proofs_check.claims import all_claims
 from proofs_check.claims.helpers import formal
 from proofs_check.coq.assumptions import parse_assumptions
 from proofs_check.coq.build import read_sources
@@ -23,6 +24,7 @@ def test_nothing_is_assumed(module):
 
 
 def test_every_statement_serves_a_claim_and_every_claim_has_its_statements():
+    all_claims()  # each claim adds its statements to REQUIRED as it is loaded
     stated = {f"{m}.{name}" for m in ("Paper", "Instances") for name in read_statements(SOURCES[m])}
     assert stated == {name for names in formal.REQUIRED.values() for name in names}
 
