@@ -28,7 +28,7 @@ from speed_inputs import caterpillar, full_m5, gaps, grouped, labour_shaped, m5_
 from speed_peers import padasip_rls, river_bayesian
 from threadpoolctl import threadpool_limits
 
-from multivaw import FTRL, VAW, MultiVAWOHF
+from multivaw import FTRL, VAW, MultiVAW, MultiVAWOHF, rotations
 from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine import backtest
 from multivaw_forecast.engine.inputs import Summing
@@ -91,6 +91,35 @@ def reference() -> Iterator[Row]:
     formula, ours = fastest(plain, checked, repeats=2)
     measured = f"{ours:.1f} s: {ours / formula:.1f}× the plain formula ({formula:.1f} s)"
     yield "the reference's `MultiVAWOHF`, Labour", measured, "≤ 8×", outcome(ours <= 8 * formula)
+
+
+def by_rotations() -> Iterator[Row]:
+    """A round of rotations.py beside one of the public class, and how its time grows."""
+    T, rng = 20, np.random.default_rng(0)
+
+    def a_round(n: int, d: int) -> tuple[float, float]:
+        Xs, ys = rng.normal(size=(T, n, d)), rng.normal(size=(T, n))
+        lists = Xs.tolist(), ys.tolist()
+        ours, public = fastest(
+            lambda: play(rotations.MultiVAW(1.0, d), *lists),
+            lambda: play(MultiVAW(1.0), Xs, ys),
+            repeats=5,
+        )
+        return ours / T, public / T
+
+    times = {shape: a_round(*shape) for shape in [(1, 4), (1, 13), (4, 32), (16, 32), (4, 128)]}
+    for (n, d), (ours, public) in times.items():
+        measured = f"{ours * 1e3:.3f} ms; the public `MultiVAW` takes {public * 1e3:.2f} ms"
+        yield f"A round of `rotations.MultiVAW`, n_t = {n}, d = {d}", measured, "", ""
+    # If the time grows as n_t d², these factors are 4 and 16. A fifth more is allowed for noise.
+    for work, shape, target in ("n_t = 4 → 16", (16, 32), 4.8), ("d = 32 → 128", (4, 128), 19.2):
+        factor = times[shape][0] / times[4, 32][0]
+        yield (
+            f"the same, {work}",
+            f"{factor:.1f}× the time",
+            f"≤ {target}×",
+            outcome(factor <= target),
+        )
 
 
 def accuracy() -> Iterator[Row]:
@@ -260,7 +289,18 @@ def machine() -> str:
 
 
 def main() -> int:
-    every = labour, reference, accuracy, m5, scaling, costs, tree, tree_shapes, tree_m5
+    every = (
+        labour,
+        reference,
+        by_rotations,
+        accuracy,
+        m5,
+        scaling,
+        costs,
+        tree,
+        tree_shapes,
+        tree_m5,
+    )
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(
         description="Measure the engine and the reference against their targets."

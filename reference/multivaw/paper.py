@@ -2,7 +2,8 @@
 
 In round t = 1, 2, … call `predict` with the features, then `update` with them and the response.
 Arguments are unchecked NumPy arrays of floats, integers, Fraction, mpf or SymPy entries. `Lambda`
-is t ↦ Λ_t, and `dot` is np.dot without overflow. Coq proves this very file (`proved-code`).
+is t ↦ Λ_t, and `dot` is np.dot without overflow. Coq proves this very file (`proved-code`), in
+exact arithmetic. In float64 it can fail, by raising or by breaking the bounds: ship rotations.py.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""The README and the manual of the reference show today's code."""
+"""The README and the manual show today's code."""
 
 import inspect
 import re
@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from multivaw import paper
+from proofs_check.claims import find_claim
 
 ROOT = Path(__file__).parents[2]
 
@@ -26,7 +27,21 @@ def printed(example):
 
 
 def test_the_excerpt_is_the_multivaw_of_paper_py():
-    assert blocks("README.md", "python")[0] == textwrap.dedent(inspect.getsource(paper.MultiVAW))
+    assert textwrap.dedent(inspect.getsource(paper.MultiVAW)) in blocks("README.md", "python")
+
+
+def test_the_table_of_results_names_claims_and_coq_statements_that_exist():
+    page = (ROOT / "README.md").read_text(encoding="utf-8")
+    rows = re.findall(r"\| `([\w*]+)` \| `proofs-check run (\S+)` \|", page)
+    assert len(rows) == len(list(ROOT.glob("tests/test_*.py")))
+    for statement, name in rows:
+        assert re.search(rf"Theorem {statement.replace('*', '.+')}\b", find_claim(name).formal())
+
+
+def test_the_examples_of_rotations_print_what_they_say(capsys):
+    examples = "".join(blocks("docs/rotations.md", "python"))
+    exec(examples, {})
+    assert capsys.readouterr().out.splitlines() == printed(examples) != []
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/reference.md"])
@@ -40,7 +55,7 @@ def test_the_forecasting_commands_run(tmp_path, monkeypatch):
     from multivaw_forecast.cli import main
 
     monkeypatch.chdir(tmp_path)
-    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
+    lines = blocks("docs/forecaster/forecasting.md", "sh")[0].splitlines()
     commands = [shlex.split(line, comments=True) for line in lines if line.startswith("multivaw ")]
     assert [main(command[1:]) for command in commands] == [0, 0]
 
