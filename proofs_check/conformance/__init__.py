@@ -8,6 +8,9 @@ A run chooses its cases (planning.py) and plays each (playing.py) over the proto
 against a child process (process.py) or Python objects (serving.py). examination.py leads the run,
 and looks into each failure with named_mistakes.py, causes.py and smallest_failure.py. leaks.py
 then repeats failures on a fresh port, and reporting.py and junit.py write the result.
+
+Python objects are also checked for faults that the protocol cannot show (soundness.py), and such a
+failure is printed as the calls that were made (transcript.py).
 """
 
 from collections.abc import Sequence
@@ -28,6 +31,9 @@ def assert_conforms(
 ) -> None:
     """Run what `proofs-check conform` runs, and raise AssertionError with its report on failure.
 
+    It also fails a learner that writes into the caller's arrays, keeps a round's arrays without a
+    copy, or shares state with another.
+
     Parameters
     ----------
     learners
@@ -44,7 +50,8 @@ def assert_conforms(
     lacks
         Any of "matrices", "schedules" and "refusals". The cases that need them are skipped.
     paper
-        If true, what paper.py does not attempt is left out, as with `--paper`.
+        If true, what paper.py does not attempt is left out, as with `--paper`. The classes may
+        then have paper.py's signatures instead.
 
     Examples
     --------
@@ -55,14 +62,18 @@ def assert_conforms(
     """
     __tracebackhide__ = True  # With this, pytest shows the caller's line and not ours.
     # Every command of proofs-check imports this file, so the kit is loaded only when it is used.
-    from . import examination, leaks, planning, reporting, serving
+    from . import examination, leaks, planning, reporting, serving, soundness
 
     only, skip, lacks = ([v] if isinstance(v, str) else v for v in (only, skip, lacks))
-    port = serving.PythonPort(learners, lacks=lacks)
+    port = serving.PythonPort(learners, exact, lacks, "either" if paper else "reference")
+    if not paper:
+        serving.refuse_signatures_of_paper(port.constructors)
     outcome = examination.examine(
         port, planning.plan(seed, only, skip, exact=exact, paper=paper), exact
     )
     outcome.leak = leaks.find_leak(outcome, lambda: nullcontext(port))
+    passed = [result.case for result in outcome.results if not result.failed]
+    outcome.unsound = soundness.faults(port, passed)
     report = reporting.text(outcome)
     if not outcome.passed:
         raise AssertionError(f"the port does not conform\n\n{report}")

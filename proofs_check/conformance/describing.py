@@ -11,6 +11,7 @@ from .examination import Examination
 from .expected import has_singular_growth
 from .playing import START, Result, distance
 from .protocol import excerpt, script
+from .refusal_reasons import why_refused
 
 SHOWN_ENTRIES = 6  # A long prediction is cut to this many, from the first wrong one.
 DESCRIPTIONS = {mistake.name: mistake.description for mistake in MISTAKES}
@@ -33,19 +34,30 @@ def describe(result: Result, run: Examination) -> str:
     case, index, exact = result.case, result.step, run.exact
     assert index is not None
     lines = [f"{case.id}, {'at start' if index == START else f'round {case.round_of(index)}'}"]
-    lines += [result.problem] if result.problem else _numbers(result, exact)
-    lines += [] if run.leak else _diagnosis(result, run)  # After a leak, no cause can be trusted.
+    lines += [result.problem] if result.problem else numbers(result, exact)
+    if "must refuse" in result.problem:
+        lines.append(f"because {why_refused(case, index)}")
+    # After a leak no cause can be trusted, and a game may pass when it is piped in alone.
+    if run.leak:
+        lines.append("state leaks between games or the port is erratic, so this may pass alone")
+        return _block(lines)
+    lines += diagnosis(result, run)
     if len(run.plan.matches) == 1:
         lines += ["the requests up to there:", *_requests(result, exact)]
     elif case.tier == "invalid" and "must refuse" in result.problem:
-        lines += _requests(result, exact)[-1:]
+        _, start, *requests = _requests(result, exact)
+        lines += ["the start, and the request:", start, requests[-1]] if requests else [start]
     if result.shrunk:
         lines += ["the smallest failure found:", *_requests(result.shrunk, exact)]
-        lines += [f"  {line}" for line in _numbers(result.shrunk, exact)]
+        lines += [f"  {line}" for line in numbers(result.shrunk, exact)]
+    return _block(lines)
+
+
+def _block(lines: list[str]) -> str:
     return lines[0] + "\n" + indent("\n".join(lines[1:]), "  ")
 
 
-def _diagnosis(result: Result, run: Examination) -> list[str]:
+def diagnosis(result: Result, run: Examination) -> list[str]:
     """A cause that fits the evidence, or else only what the case holds."""
     case, index = result.case, result.step
     assert index is not None
@@ -76,7 +88,7 @@ def _requests(result: Result, exact: bool) -> list[str]:
     return [f"  {compact(request)}" for request in script(result.case, result.step, exact)]
 
 
-def _numbers(result: Result, exact: bool) -> list[str]:
+def numbers(result: Result, exact: bool) -> list[str]:
     """The expected prediction, the port's, and the error between them."""
     assert result.step is not None
     step, actual = result.case.steps[result.step], result.answers[result.step]

@@ -3,6 +3,7 @@
 import re
 import time
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from .cases import LEARNERS, Case
 from .causes import fitting_cause
@@ -36,6 +37,7 @@ class Examination:
     stopped: str = ""  # If the run could not begin, this says why.
     greeting_seconds: float = 0.0
     leak: Leak | None = None
+    unsound: list[str] = field(default_factory=list)  # These are faults that soundness.py found.
 
     @property
     def absent_learners(self) -> tuple[str, ...]:
@@ -63,7 +65,7 @@ class Examination:
 
     @property
     def passed(self) -> bool:
-        return not self.stopped and not self.failures
+        return not (self.stopped or self.failures or self.unsound)
 
 
 def examine(port: Port, plan: Plan, exact: bool) -> Examination:
@@ -115,7 +117,7 @@ def _investigated(conversation: Conversation, result: Result, run: Examination) 
             result = replace(result, cause=fitting_cause(result, run.exact))
     if tier in ("games", "opponents") and result.miscalculated:
         if not any(r.shrunk for r in run.results if r.case.learner == learner):
-            smallest = smallest_failure(conversation, result)
+            smallest = smallest_failure(partial(play, conversation), result)
             return smallest if smallest.broken else replace(result, shrunk=smallest)
     elif (case := control_game(result)) and not run.has_wrong_formula(learner):
         control = play(conversation, case)

@@ -29,7 +29,7 @@ def with_expected(case: Case) -> Case:
     oracle, steps = kinds.get(case.learner, _LeastSquares)(case), []
     for step in case.steps:
         if not step.refuse:
-            X = _features(case, step.inputs)
+            X = features(case, step.inputs)
             if step.asked:
                 prediction, squared_sensitivity = oracle.answer(X)
                 expected = tuple(from_flint(prediction).flat)
@@ -74,7 +74,7 @@ def _regularizer(given: Any, size: int) -> fmpq_mat:
     return to_flint(_array(given, size, size) if is_matrix else np.eye(size, dtype=object) * given)
 
 
-def _features(case: Case, inputs: Fields) -> fmpq_mat:
+def features(case: Case, inputs: Fields) -> fmpq_mat:
     """X_t, whichever inputs the learner takes."""
     if "S" in inputs:
         return ohf_features(_array(inputs["S"], -1, case.start["d"]), _array(inputs["x"], -1))

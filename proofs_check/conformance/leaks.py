@@ -24,7 +24,10 @@ def find_leak(run: Examination, fresh: FreshPort) -> Leak | None:
             # The first case of a run has had a fresh port already.
             if position and (leak := _traced(failure, matches[: position + 1], fresh, run.exact)):
                 return leak
-    return None
+    # A shrunk game is printed for the user to pipe in, so it too must fail on a fresh port.
+    shrunk = (result.shrunk for result in run.failures if result.shrunk)
+    traced = (_traced(result, [(result.case, None)], fresh, run.exact) for result in shrunk)
+    return next(filter(None, traced), None)
 
 
 def _traced(failure: Result, matches: list[Match], fresh: FreshPort, exact: bool) -> Leak | None:
@@ -47,6 +50,8 @@ def _traced(failure: Result, matches: list[Match], fresh: FreshPort, exact: bool
         alone = after([])
         if _are_alike(failure, alone):
             return None
+        if not history:
+            return Leak(failure.case.id, ())
         # Find the shortest stretch of games before the case that changes it. Its first game is
         # often enough alone.
         length = 1 + bisect_left(

@@ -33,9 +33,10 @@ def _explains(mistake: Mistake, result: Result, exact: bool) -> bool:
     """Whether the mistake gives the same wrong answers as the port."""
     steps, answers = result.case.steps, result.answers
     error = max(distance(steps[index].expected, answer) for index, answer in answers.items())
+    allowed = 0 if exact else error / CLOSER
     try:
         return all(
-            index not in answers or distance(answer, answers[index]) <= (not exact) * error / CLOSER
+            index not in answers or distance(answer, answers[index]) <= allowed
             for index, answer in answers_of(mistake, result.case, exact)
         )
     except BadAnswer:

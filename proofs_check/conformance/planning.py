@@ -7,12 +7,14 @@ from functools import partial
 
 from ..adversaries.opponents import Opponent, fresh_opponents
 from .cases import LEARNERS, TIERS, Case, shipped
-from .random_games import REGULARIZERS, Dice, Shape, draw
+from .random_games import HIERARCHICAL, REGULARIZERS, Dice, Shape, draw
 from .recipes import demanding, rules
 
 GAME_LENGTHS = (3, 3, 4, 4, 5, 5, 6, 6, 8, 8, 12, 30)
 # The first shape has a scalar λ, so that even a port that lacks the others meets every opponent.
 OPPONENT_SHAPES = (Shape(6, regularizer="scalar"), Shape(24))
+# The learners of a hierarchy also play a game on a wide S with each of these numbers of columns.
+WIDE_S_COLUMNS = (3, 4, 4, 5, 5, 6, 7, 8)
 Match = tuple[Case, Opponent | None]
 
 
@@ -44,6 +46,10 @@ def plan(
         for number, rounds in enumerate(GAME_LENGTHS, 1):
             id = f"games/{learner}/{number}"
             shape = Shape(rounds, regularizer=REGULARIZERS[number % len(REGULARIZERS)])
+            recipes[id] = partial(draw, id, shape=shape)
+        for number, d in enumerate(WIDE_S_COLUMNS if learner in HIERARCHICAL else (), 1):
+            id = f"games/{learner}/wide-S-{number}"
+            shape = Shape(3, d, regularizer="scalar", summing="wide", changing_S=False)
             recipes[id] = partial(draw, id, shape=shape)
         for shape in OPPONENT_SHAPES:
             for opponent in fresh_opponents(shape.rounds or 1):

@@ -1,13 +1,12 @@
 """One case against one port."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from ..adversaries.opponents import Opponent
-from .cases import Case, Step, Vector
+from .cases import Case, Step, Vector, compact
 from .expected import with_expected
 from .protocol import BadAnswer, BrokenPort, Conversation, Refusal
 from .random_games import as_json
@@ -68,20 +67,53 @@ def control_game(result: Result) -> Case | None:
     return replace(case, steps=(*steps, replace(case.steps[last], asked=True)), has_expected=False)
 
 
-def _is_at_its_limit(updates_refused: set[bool]) -> bool:
-    """A port that took some huge rounds and refused others may overflow on any input."""
-    return updates_refused == {False, True}
+class _Overflows:
+    """What a float64 port may still refuse, in a game that can overflow."""
+
+    def __init__(self, conversation: Conversation) -> None:
+        self.conversation = conversation
+        self.has_accepted = self.has_refused = False  # These are about updates that it may refuse.
+        self.answered: set[str] = set()  # It has predicted for these inputs in its present state.
+
+    def excuse(self, step: Step) -> bool:
+        """Whether the port may refuse the step. After a huge round it may be near its limit."""
+        is_near_limit = self.has_accepted and (self.has_refused or step.ends_round)
+        return not self.conversation.exact and (step.may_overflow or is_near_limit)
+
+    def predict(self, step: Step) -> Vector | None:
+        """The port's prediction, or None if it has refused one that it may refuse."""
+        try:
+            answer = self.conversation.predict(step.inputs, len(step.expected))
+        except Refusal as refusal:
+            if compact(step.inputs) not in self.answered:
+                return None
+            raise BadAnswer(
+                f"{refusal}\nit has answered this very request, and accepted no update since: "
+                "a refusal must leave the learner as it was"
+            ) from None
+        self.answered.add(compact(step.inputs))
+        return answer
+
+    def refuses_update(self, step: Step) -> bool:
+        if self.conversation.refuses("update", step.given):
+            self.has_refused = True
+            return True
+        self.has_accepted, self.answered = True, set()
+        return False
 
 
-def play(conversation: Conversation, case: Case, opponent: Opponent | None = None) -> Result:
+def play(
+    conversation: Conversation, case: Case, opponent: Opponent | None = None, compares: bool = True
+) -> Result:
     """Play the case, and compare the port's answers with the expected ones.
 
-    A wrong number does not end the case, since the later ones help to name the mistake.
+    A wrong number does not end the case, since the later ones help to name the mistake. Without
+    `compares`, any finite forecast of the right length passes.
     """
     case = case if opponent or case.has_expected else with_expected(case)
     answers: dict[int, Vector] = {}
     steps, index, trouble = list(case.steps), START, None
-    updates_refused: set[bool] = set()  # For each huge update, this notes if it was refused.
+    overflows = _Overflows(conversation)
     try:
         start = {"learner": case.learner} | case.start
         if steps:
@@ -95,14 +127,11 @@ def play(conversation: Conversation, case: Case, opponent: Opponent | None = Non
                         f"the port accepted a request that it must refuse: {step.refuse}"
                     )
                 continue
-            if not conversation.exact and (step.may_overflow or _is_at_its_limit(updates_refused)):
-                with suppress(Refusal):
-                    answers[index] = conversation.predict(step.inputs, len(step.expected))
+            if overflows.excuse(step):
+                if (given := overflows.predict(step)) is not None:
+                    answers[index] = given
                 if step.ends_round:
-                    steps[index] = replace(
-                        step, update_refused=conversation.refuses("update", step.given)
-                    )
-                    updates_refused.add(steps[index].update_refused)
+                    steps[index] = replace(step, update_refused=overflows.refuses_update(step))
                 continue
             if step.asked:
                 answers[index] = conversation.predict(step.inputs, len(step.y or step.expected))
@@ -111,6 +140,7 @@ def play(conversation: Conversation, case: Case, opponent: Opponent | None = Non
                 steps[index] = step = replace(step, y=as_json(y))
             if step.ends_round:
                 conversation.tell("update", step.given)
+                overflows.answered.clear()
     except (BadAnswer, BrokenPort) as error:
         trouble = error
     if opponent or any(step.update_refused for step in steps):
@@ -118,7 +148,7 @@ def play(conversation: Conversation, case: Case, opponent: Opponent | None = Non
     if isinstance(trouble, BrokenPort):
         return Result(case, answers, index, str(trouble), broken=True)
     for earlier, answer in answers.items():
-        if not agrees(case.steps[earlier], answer, conversation.exact):
+        if compares and not agrees(case.steps[earlier], answer, conversation.exact):
             return Result(case, answers, earlier)
     if trouble:
         return Result(case, answers, index, str(trouble), refused=isinstance(trouble, Refusal))

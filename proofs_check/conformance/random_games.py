@@ -13,6 +13,7 @@ from .cases import Case, Fields, Step
 T = TypeVar("T")
 Regularizer: TypeAlias = Literal["scalar", "matrix", "growing scalar", "growing matrix"]
 REGULARIZERS: tuple[Regularizer, ...] = get_args(Regularizer)
+HIERARCHICAL = ("MultiVAWOHF", "MetaVAW")
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Shape:
     m: int | None = None
     regularizer: Regularizer | None = None
     rows: Literal["fixed", "changing", "empty", "tall"] | None = None
-    summing: Literal["tree", "crossed", "arbitrary", "non-injective"] | None = None
+    summing: Literal["tree", "crossed", "arbitrary", "non-injective", "wide"] | None = None
     changing_S: bool | None = None
     denominator: int = 2  # Inputs are multiples of 1/denominator. Tenths fill all 53 bits.
 
@@ -60,7 +61,7 @@ def as_json(value: Any) -> Any:
 def draw(id: str, dice: Dice, shape: Shape) -> Case:
     """A valid game for the learner that `id` names, without its answers."""
     learner = id.split("/")[1]
-    hierarchical = learner in ("MultiVAWOHF", "MetaVAW")
+    hierarchical = learner in HIERARCHICAL
     d = shape.d or dice.pick([1, 2, 2, 3] if hierarchical else [1, 2, 2, 3, 3, 4])
     m = shape.m or dice.pick([1, 2, 2] if learner == "MultiVAWOHF" else [1, 2, 3])
     counts = _row_counts(dice, shape, d)
@@ -137,6 +138,8 @@ def _summing(dice: Dice, shape: Shape, d: int) -> list[Any]:
     kind = shape.summing or dice.pick(["tree", "tree", "crossed", "arbitrary", "non-injective"])
     if kind == "arbitrary":
         return dice.matrix(d + dice.pick([0, 1, 2]), d, largest=2)
+    if kind == "wide":
+        return _wide(dice, d)
     if kind == "non-injective":
         S = dice.matrix(dice.pick(range(max(d - 1, 1), d + 3)), d - 1, largest=1)
         weights, place = dice.vector(d - 1, largest=1), dice.pick(range(d))
@@ -146,6 +149,18 @@ def _summing(dice: Dice, shape: Shape, d: int) -> list[Any]:
     if kind == "crossed":
         groups += [[j % 2 == parity for j in range(d)] for parity in range(min(d, 2))]
     return list(as_json([[1] * d, *groups, *np.eye(d)]))
+
+
+def _wide(dice: Dice, d: int) -> list[Any]:
+    """An S with fewer rows than columns, of any rank. The columns that span it stand anywhere."""
+    n = dice.pick(range(2, d))
+    columns = dice.matrix(dice.pick(range(2, n + 1)), n, largest=2)
+    # The others depend on only the first few, so that each of the rest alone brings a direction.
+    repeated = np.array(columns[: dice.pick(range(1, len(columns)))])
+    while len(columns) < d:
+        columns.append(dice.vector(len(repeated), largest=1) @ repeated)
+    shuffled = [columns.pop(dice.pick(range(left))) for left in range(d, 0, -1)]
+    return list(as_json(np.transpose(shuffled)))
 
 
 def _summing_matrices(dice: Dice, shape: Shape, d: int, counts: list[int]) -> list[Any]:

@@ -18,7 +18,10 @@ def text(run: Examination) -> str:
     """The whole report: the failures, two tables, and the verdict."""
     if run.stopped:
         return f"FAILED: {run.stopped}"
-    return "\n\n".join([*_failures(run), _tally(run), coverage(run), "\n".join(_summary(run))])
+    # A leak can explain every other failure, so it comes first.
+    blocks = ["\n".join(_leak(run.leak))] if run.leak else []
+    blocks += [*(f"FAILED {fault}" for fault in run.unsound), *_failures(run)]
+    return "\n\n".join([*blocks, _tally(run), coverage(run), "\n".join(_summary(run))])
 
 
 def _failures(run: Examination) -> list[str]:
@@ -80,12 +83,14 @@ def _summary(run: Examination) -> list[str]:
         lines.append(f"The port broke down, so {waiting} cases were not run.")
     if run.plan.paper:
         lines.append(f"--paper leaves out {_BEYOND_PAPER}.")
-    lines += _leak(run.leak) if run.leak else _advice(run)
+    lines += ["Mend the leak at the top of this report first."] if run.leak else _advice(run)
     how = f"{'exact' if run.exact else 'float64'} arithmetic, seed {run.plan.seed}"
     if run.passed and run.skipped:
         return [*lines, f"PASSED: {len(run.results)} cases, and {len(run.skipped)} skipped ({how})"]
     if run.passed:
         return [*lines, f"PASSED: all {len(run.results)} cases ({how})"]
+    if not run.failures:
+        return [*lines, f"FAILED: every case passes, but see the faults at the top ({how})"]
     return [*lines, f"FAILED: {len(run.failures)} of {len(run.results)} cases ({how})"]
 
 
@@ -109,7 +114,7 @@ def _leak(leak: Leak) -> list[str]:
     if not leak.causes:
         return [
             f"{leak.id} gets other answers when it is played again. Either state leaks between "
-            "games, or the port is not deterministic. Mend that first."
+            "games, or the port is not deterministic."
         ]
     first, *others = leak.causes
     earlier = f"the {len(leak.causes)} cases from {first} on" if others else first

@@ -1,33 +1,43 @@
 """Handing a failed game to the shrinker, and playing what it proposes against the port."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ..adversaries.shrinking import LAMBDA, Rounds, StopShrinking, shrink
 from .cases import Case, Step
-from .playing import Result, play
-from .protocol import Conversation
+from .playing import START, Result
 from .random_games import as_json
 
 MOST_ROUNDS = 1500  # The port is asked to play about this many rounds for one shrinking.
+Attempt = Callable[[Case], Result]  # It plays a case, and judges how that went.
 
 
-def smallest_failure(conversation: Conversation, failure: Result) -> Result:
-    """The smallest game found with a wrong number, or the one in which the port broke down."""
+def first_failure(attempt: Attempt, cases: Iterable[Case]) -> Result | None:
+    """The first case that fails, made as small as it can be, or None if all pass."""
+    failures = (result for result in map(attempt, cases) if result.failed)
+    return next((smallest_failure(attempt, failure) for failure in failures), None)
+
+
+def smallest_failure(attempt: Attempt, failure: Result) -> Result:
+    """The smallest game found that fails in the same way, or one in which the port broke down."""
     case, smallest, played = failure.case, failure, 0
     assert failure.step is not None
+    # The shrinker knows only whole rounds, and it could make an extreme game invalid.
+    if failure.step == START or case.rule or not all(s.asked and s.ends_round for s in case.steps):
+        return failure
 
     def still_fails(rounds: Rounds) -> bool:
         nonlocal smallest, played
         if smallest.broken or played >= MOST_ROUNDS:
             raise StopShrinking
         played += len(rounds)
-        result = play(conversation, _as_case(rounds, case))
-        if result.broken or result.miscalculated:
+        result = attempt(_as_case(rounds, case))
+        is_alike = result.failed and result.miscalculated == failure.miscalculated
+        if result.broken or is_alike:
             smallest = result
-        return result.miscalculated
+        return is_alike
 
     # A matrix Λ is held as m × d × m × d, since entry (j, k) of Θ is weight k·d + j.
     axes = {"X": "nd", "S": "nd", "y": "n", "x": "m", LAMBDA: "mdmd"}

@@ -10,6 +10,9 @@ from test_rules import FAULTS, SOURCE, planted
 import multivaw
 from proofs_check.cli import main
 from proofs_check.conformance import assert_conforms, examination, planning, reporting
+from proofs_check.conformance.cases import LEARNERS
+from proofs_check.conformance.playing import START
+from proofs_check.conformance.refusal_reasons import why_refused
 
 SOME = ["core/VAW/mixed-[1-3]", "core/VAW/*-settings-scalar", "hard/VAW/tiny-lambda"]
 CLAIMS = ("float32", "rounded to", "those of the regulariser", "game passes", "unstable", "lacks")
@@ -78,6 +81,27 @@ def test_a_leak_is_named_and_the_suggested_command_repeats_it(tmp_path, capsys):
     options = re.search(r"choose (--only \S+ --only \S+)$", out, re.MULTILINE)[1].split()
     assert conform(tmp_path, REMEMBERING, *options) == 1
     assert conform(tmp_path, REMEMBERING, *options[2:]) == 0
+
+
+def test_a_leak_opens_the_report_and_no_smallest_failure_is_shown(tmp_path, capsys):
+    assert conform(tmp_path, REMEMBERING, "--only", "games/MetaVAW") == 1
+    out = capsys.readouterr().out
+    assert out.startswith("State leaks between games")
+    assert "smallest failure" not in out
+
+
+def test_a_missed_refusal_shows_its_reason_and_its_schedule():
+    text = report(FAULTS["slack-0.001"][1], ["invalid/VAW/decrease-"])
+    assert re.search(r"because the schedule decreases: Λ_\d − Λ_\d is not", text)
+    assert '"schedule":[' in text
+
+
+@pytest.mark.parametrize("learner", LEARNERS)
+def test_each_request_to_refuse_has_a_reason_and_no_other_has(learner):
+    for case, _ in planning.plan(only=[f"invalid/{learner}"], exact=True).matches:
+        assert bool(why_refused(case, START)) == (not case.steps), case.id
+        for index, step in enumerate(case.steps[:8]):
+            assert bool(why_refused(case, index)) == bool(step.refuse), case.id
 
 
 def test_a_leak_that_takes_several_games_is_named(tmp_path, capsys):

@@ -4,11 +4,13 @@ import re
 from xml.etree import ElementTree
 
 import numpy as np
+import plain_classes as plain
 import pytest
 from textbook_ports import textbook
 
 import multivaw
 import proofs_check.conformance
+from multivaw import paper
 from proofs_check.conformance import assert_conforms, examination, junit, planning, reporting
 from proofs_check.conformance.serving import PythonPort
 
@@ -96,6 +98,42 @@ def test_a_prediction_that_changes_the_learner_fails():
 
     assert_conforms({"OGD": Eager}, only="core", skip=["*questions*", "update-"])
     assert "predict must change nothing" in failure({"OGD": Eager}, only="core")
+
+
+@pytest.mark.parametrize("learners", [paper, multivaw])
+@pytest.mark.parametrize("exact", [False, True])
+def test_paper_takes_either_signature(learners, exact):
+    assert_conforms(learners, paper=True, exact=exact, only=["games/*/[1-4]", "empty-first"])
+
+
+def test_the_signatures_of_paper_py_need_the_option():
+    with pytest.raises(ValueError, match="pass paper=True"):
+        assert_conforms(paper)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words"),
+    [
+        (plain.OverwritesY, "wrote into the caller's y"),
+        (plain.OverwritesLambda, "wrote into the caller's Λ"),
+        (plain.KeepsHistory, "without a copy"),
+        (plain.SharesItsSums, "share state"),
+    ],
+)
+def test_an_unsound_learner_fails_though_every_case_passes(wrong, words):
+    report = failure({"MultiVAW": wrong}, paper=True, only="games")
+    assert words in report
+    assert "every case passes" in report
+
+
+def test_a_learner_of_the_references_signature_may_not_overwrite_its_regularizer():
+    def overwriting(regularizer):
+        learner = multivaw.MultiVAW(regularizer)
+        if isinstance(regularizer, np.ndarray):
+            regularizer *= 2
+        return learner
+
+    assert "wrote into the caller's Λ" in failure({"MultiVAW": overwriting}, only="games")
 
 
 def test_the_response_comes_only_after_the_prediction():

@@ -187,6 +187,14 @@ FAULTS = {
     "rank-threshold-absolute": (META, (RANK, "> 1e-10")),
     "rank-threshold-of-all-S": (META, (RANK, "> 1e-9 * math.hypot(*flat(S))")),
     "gram-schmidt-once": (META, ("Q + Q", "Q", "dot(q, rest)", "dot(q, column)")),
+    **{
+        f"only-{name}-columns": (META, ("in zip(*S, strict=True):", f"in list(zip(*S))[{cut}]:"))
+        for name, cut in {"first": ":len(S)", "last": "-len(S):", "early": ":len(S) + 8"}.items()
+    },
+    "stops-at-a-dependent-column": (
+        META,
+        ("    return Q", "        else:\n            break\n    return Q"),
+    ),
     "zero-S-refused": (META, ("    return Q", "    check(Q)\n    return Q")),
     "few-rows-not-projected": (
         META,
@@ -315,6 +323,23 @@ FAULTS = {
     "rotation-overflows-to-zeros": (
         SQUARES,
         ("finite(math.hypot(row[j], v[j]))", "math.hypot(row[j], v[j])"),
+    ),
+    "overflow-ruins-the-table": (
+        SQUARES,
+        (
+            "        self.table = with_rows(self.table, rows)\n",
+            "        kept, self.table = self.table, each(self.table, lambda v: math.inf)\n"
+            "        self.table = with_rows(kept, rows)\n",
+        ),
+    ),
+    "overflow-stops-all-updates": (
+        SQUARES,
+        (
+            "        self.table = with_rows(self.table, rows)\n",
+            "        self.top = max([getattr(self, 'top', 0), *flat(rows)])\n"
+            "        check(self.top < 1e150)\n"
+            "        self.table = with_rows(self.table, rows)\n",
+        ),
     ),
     "table-overflows": (SQUARES, ("return matrix(table, len(table[0]))", "return table")),
     "overflow-advances-t": (

@@ -13,9 +13,9 @@ from ..random_games import Dice, Shape, as_json, draw
 
 def _matrix(size: int, corner: list[list[Any]]) -> list[list[Any]]:
     """2I, with this top left corner."""
-    return [
-        [corner[i][j] if max(i, j) < 2 else 2 * (i == j) for j in range(size)] for i in range(size)
-    ]
+    M = (2 * np.eye(size, dtype=int)).astype(object)
+    M[:2, :2] = np.array(corner, dtype=object)
+    return list(M.tolist())
 
 
 def _bad_starts(start: Fields, size: int) -> dict[str, Fields]:

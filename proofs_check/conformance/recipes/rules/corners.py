@@ -33,6 +33,8 @@ _OF_EVERY_RANK = {
     "repeated-row": [[1, 1], [1, 1], [1, 0], [0, 1]],
     "one-row": [[2, -1, 1]],
     "few-rows": [[1, 2, 0, 1], [2, 4, 1, 0], [3, 6, 1, 1]],
+    "wide-full-rank": [[1, 1, 0], [0, 0, 1]],
+    "very-wide": [[1] * 39 + [0], [1] * 40, [0] * 39 + [1]],
     "leaves-first": [[1, 0], [0, 1], [1, 1]],
     "almost-whole": [[1, 1 + SLIGHT], [1, SLIGHT], [0, 1]],
     "dependent": _DEPENDENT,
@@ -130,6 +132,12 @@ def _projections() -> Iterator[Case]:
     rule = "P_S projects onto the span of the columns of S, whatever their rank"
     for name, S in _OF_EVERY_RANK.items():
         yield for_rule(projecting(S), f"S-{name}", rule)
+    # In each of these, one column or row alone brings a direction, and it takes every place.
+    for place in range(5):
+        columns = [[1, 1, 0], [2, 2, 0], [0, 0, 0], [-1, -1, 0]]
+        columns.insert(place, [0, 1, 2])
+        yield for_rule(projecting(as_json(np.transpose(columns))), f"S-lone-column-{place}", rule)
+        yield for_rule(projecting(columns), f"S-lone-row-{place}", rule)
     tree = projecting([[1, 1], [1, 0], [0, 1]])
     coherent = (replace(step, y=[3 + SLIGHT, 1, 2]) for step in tree.steps)
     yield for_rule(with_steps(tree, *coherent), "almost-coherent", rule)

@@ -33,6 +33,20 @@ def _step(learner: str, x: float, y: float | None) -> Step:
     return Step(inputs, responses, may_overflow=max(x, abs(y or 0)) >= HUGE)
 
 
+def _around(learner: str, huge: list[Step]) -> tuple[Step, ...]:
+    """The huge steps, among ordinary ones that show whether the learner was spoilt.
+
+    The same small prediction is asked before and after each. The port may refuse it once it has
+    accepted a huge round, but not if it has answered it in the same state.
+    """
+    question = _step(learner, 0.125, None)
+    probe = replace(question, may_overflow=True)
+    steps = [_step(learner, 1, 1)]
+    for step in huge:
+        steps += [probe, step]
+    return (*steps, question, _step(learner, 0.5, 1), question)
+
+
 def cases(learner: str) -> Iterator[Case]:
     starts: dict[str, Fields] = {
         "MultiVAWOHF": {"d": 1, "m": 1, "regularizer": 1},
@@ -41,8 +55,7 @@ def cases(learner: str) -> Iterator[Case]:
     }
     start = starts.get(learner, {"d": 1, "regularizer": 1})
     for name, rounds in _ROUNDS.items():
-        # The ordinary prediction at the end shows whether the learner was spoilt.
-        steps = tuple(_step(learner, x, y) for x, y in [(1, 1), *rounds, (0.125, None)])
+        steps = _around(learner, [_step(learner, x, y) for x, y in rounds])
         id = f"invalid/{learner}/overflow-in-{name}"
         case = Case(id, start, steps, "accepts-overflow", rule=_RULE)
         yield case
@@ -51,7 +64,6 @@ def cases(learner: str) -> Iterator[Case]:
             growing = with_settings(case, schedule=list(range(1, len(steps) + 1)))
             yield replace(growing, id=f"invalid/{learner}/overflow-with-schedule-in-{name}")
     if learner == "MultiVAWOHF":
-        first, huge, last = (_step(learner, x, 1) for x in (1, HUGE, 0.125))
-        steps = first, scaled(huge, S=HUGE), Step(last.inputs)
+        steps = _around(learner, [scaled(_step(learner, HUGE, 1), S=HUGE)])
         id = f"invalid/{learner}/overflow-in-kronecker-product"
         yield Case(id, start, steps, "accepts-overflow", rule=_RULE)
