@@ -1,8 +1,9 @@
 """`parametrize_with_checks`: the paper's results as tests of a user's classes (docs/your-code.md).
 
 The *subject* is those classes with the options (subject.py). results.py checks the three results on
-it, and behaviour.py its formula and its soundness. The games, and the way of playing them, are the
-conformance kit's. The search for a game that breaks a bound is `refute`.
+it, behaviour.py its formula and its soundness, and stability.py its rounding. The games, and the
+way of playing them, are the conformance kit's. The search for a game that breaks a bound is
+`refute`.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from ..conformance.soundness import CALLERS
-from . import behaviour, results
+from . import behaviour, results, stability
 from .subject import CLASSES, Subject
 
 
@@ -95,6 +96,12 @@ def _checks(subject: Subject, stable: bool) -> Iterator[tuple[str, Callable[[], 
             yield f"{id}-{name}", partial(results.broken_bound, subject, name, bound)
         if not regressors:
             yield id, f"{bound.title} is about MultiVAW, VAW and MultiVAWOHF, and none was given"
+
+    if stable and subject.exact:
+        yield "stable", "with exact=True nothing is rounded"
+    elif stable:
+        for name in subject.classes:
+            yield f"stable-{name}", partial(stability.instability, subject, name)
 
     sides = [name for name in ("MultiVAW", "MultiVAWOHF") if name in subject.classes]
     for name in sides:

@@ -150,9 +150,30 @@ def test_exact_refuses_floats():
     assert "must hold Fractions" in faults({"VAW": Rounding}, "t*", exact=True)["theorem_1-VAW"]
 
 
+def test_the_manuals_wrapper_of_rotations_passes_with_stable():
+    example = {}
+    exec(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)[2], example)
+    (mark,) = example["test_theory"].pytestmark
+    assert "stable-MultiVAW" in [parameter.id for parameter in mark.args[1]]
+    for parameter in (p for p in mark.args[1] if not p.marks):
+        parameter.values[0]()
+
+
+def test_stable_fails_formula_4_and_passes_the_library():
+    library = {
+        "MultiVAW": lambda Lambda, d: multivaw.MultiVAW(Lambda),
+        "VAW": lambda lam, d: multivaw.VAW(lam),
+        "MultiVAWOHF": lambda Lambda, dm: multivaw.MultiVAWOHF(Lambda),
+        "MetaVAW": lambda S, lam, m: multivaw.MetaVAW(S, lam),
+    }
+    assert faults(library, "stable*", stable=True) == {}
+    assert list(faults(paper, "stable*", stable=True)) == [f"stable-{name}" for name in library]
+    assert "nothing is rounded" in skipped(paper, stable=True, exact=True)["stable"]
+
+
 def test_lacks_spares_a_class_what_it_names_and_no_more():
     learners = {"MultiVAW": plain.OneScalar}
-    assert faults(learners, lacks=["matrices", "schedules"]) == {}
+    assert faults(learners, "[tf]*", lacks=["matrices", "schedules"]) == {}
     assert faults(learners, "formula*", lacks="matrices")
     assert faults(learners, "formula*", lacks=["schedules"])
 
