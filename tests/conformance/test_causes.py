@@ -5,7 +5,7 @@ import re
 import sys
 
 import pytest
-from test_rules import FAULTS, SOURCE, planted
+from test_rules import FAULTS, SCALAR, SOURCE, planted
 
 import multivaw
 from proofs_check.cli import main
@@ -22,6 +22,10 @@ def printing(formula):
     return "[finite(a) for a in self", f"[{formula} for a in self"
 
 
+def with_lam(formula):
+    return SCALAR, f"scalar_matrix({formula}, d)"
+
+
 def report(replacements, only):
     outcome = examination.examine(planted(*replacements), planning.plan(only=only), False)
     assert outcome.failures
@@ -31,19 +35,15 @@ def report(replacements, only):
 @pytest.mark.parametrize(
     ("replacements", "only", "cause"),
     [
-        (("lam * (i == j)", "(lam + 1e-8) * (i == j)"), SOME, "regulariser Λ + 1e-08 I"),
-        (
-            ("lam = finite(given)", "lam = max(finite(given), 1e-9)"),
-            SOME,
-            "regulariser max(λ, 1e-09)",
-        ),
+        (with_lam("finite(given) + 1e-8"), SOME, "regulariser Λ + 1e-08 I"),
+        (with_lam("max(finite(given), 1e-9)"), SOME, "regulariser max(λ, 1e-09)"),
         (printing("float(f'{a:.6g}')"), SOME, "rounded to 6 significant digits"),
         (printing("round(a, 9)"), SOME, "rounded to 9 "),
         (printing("float(str(__import__('numpy').float32(a)))"), SOME[:1], "is a float32"),
         (FAULTS["update-reuses-predict"][1], ["core/VAW"], "game passes with exactly one predict"),
         (FAULTS["refusal-advances-t"][1], ["invalid/VAW/not-finite"], "game passes without its"),
         (printing("a * (1 + 1e-8)"), [*SOME, "core/VAW/questions-1", "invalid/VAW/long-x"], ""),
-        (("lam * (i == j)", "(lam + 3e-8) * (i == j)"), SOME, ""),
+        (with_lam("finite(given) + 3e-8"), SOME, ""),
         (FAULTS["slack-0.001"][1], ["invalid/VAW"], ""),
         (FAULTS["rank-threshold-0.0001"][1], ["hard/MetaVAW", "core/MetaVAW/S-"], ""),
     ],

@@ -13,7 +13,7 @@ from proofs_check.conformance.planning import plan
 
 JAVASCRIPT = Path(__file__).parents[2] / "reference/ports/javascript/port.mjs"
 PAPER = [sys.executable, str(Path(__file__).parents[2] / "reference/ports/python/port.py")]
-GIVENS = [sys.executable, str(Path(__file__).with_name("givens_port.py"))]
+ROTATIONS = [sys.executable, str(Path(PAPER[1]).with_name("rotations_port.py"))]
 MANUAL = Path(__file__).parents[2] / "docs/conformance.md"
 LONG = ("scalar", "growing-scalar", "growing-matrix")
 PYTHON = [sys.executable, "-m", "proofs_check.conformance"]
@@ -50,10 +50,9 @@ def test_the_javascript_port_is_exactly_right(javascript, capsys):
     assert_all_passed(capsys.readouterr().out, skip, exact=True)
 
 
-def test_a_port_that_follows_the_numerical_advice_passes(capsys):
-    skip = ["long/*", "wide"]  # To save time; the JavaScript port plays these by the same method.
-    assert conform(GIVENS, skip=skip) == 0
-    assert_all_passed(capsys.readouterr().out, skip)
+def test_rotations_py_passes_every_tier(capsys):
+    assert conform(ROTATIONS) == 0
+    assert_all_passed(capsys.readouterr().out, ())
 
 
 def test_paper_py_passes_the_documented_command(capsys):

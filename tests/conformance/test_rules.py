@@ -1,6 +1,6 @@
 """A port that breaks one rule or tolerance of the specification fails, in each learner.
 
-A fault is a replacement in the text of givens_port.py, which passes without it (test_ports.py).
+A fault is a replacement in the text of rotations_port.py, which passes without it (test_ports.py).
 """
 
 import itertools
@@ -21,7 +21,12 @@ from proofs_check.conformance.recipes import rules
 from proofs_check.conformance.recipes.rules.base_games import game
 from proofs_check.conformance.serving import PythonPort
 
-SOURCE = Path(__file__).with_name("givens_port.py").read_text(encoding="utf-8")
+REFERENCE = Path(__file__).parents[2] / "reference"
+# The two files are joined, so that a fault can be planted in either.
+SOURCE = "".join(
+    (REFERENCE / name).read_text(encoding="utf-8")
+    for name in ("multivaw/rotations.py", "ports/python/rotations_port.py")
+).replace("from multivaw.rotations import MultiVAW, zeros", "")
 SCHEDULED = ("MultiVAW", "VAW", "MultiVAWOHF", "FTRL")
 SQUARES = (*SCHEDULED, "MetaVAW")
 MATRIX = ("MultiVAW", "MultiVAWOHF", "FTRL", "OGD")
@@ -55,7 +60,7 @@ def planted(*replacements):
         assert old in source, old
         source = source.replace(old, new)
     module = {"__name__": "planted"}
-    exec(HELPERS + source, module)
+    exec(source + HELPERS, module)
     return module["Port"]()
 
 
@@ -83,8 +88,17 @@ def reusing(condition, fields="XSx"):
 
 def skipping(condition):
     """update checks its input and then returns early."""
-    line = "        self.table = with_rows(self.table, rows)\n"
-    return line, f"        if {condition}:\n            return\n{line}"
+    return LEARNING, f"        if {condition}:\n            return\n{LEARNING}"
+
+
+def with_weights(formula):
+    """Every forecast is made from θ_t, whose entries are changed."""
+    return (
+        "run.predict(X)]",
+        "[dot(row, weights(updated(run, X, zeros(len(X))))) for row in X]]",
+        "return theta",
+        f"return each(theta, lambda v: {formula})",
+    )
 
 
 def unchecked(op, field):
@@ -95,7 +109,9 @@ def unchecked(op, field):
 
 
 SLACK, RANK = "1e-12 * now[j][j]", "> 1e-10 * math.hypot(*column)"
-SYMMETRY = "M[i][j] == M[j][i]"
+SYMMETRY, SCALAR = "M[i][j] == M[j][i]", "scalar_matrix(finite(given), d)"
+LEARNING = "        self.runs = [updated(run, X, y[i :: self.n]) for i, run in enumerate(runs)]\n"
+FORGETTING = "all(map(math.isfinite, column))", "True"
 
 # name: (the learners that can have the fault, the replacements)
 FAULTS = {
@@ -115,7 +131,7 @@ FAULTS = {
         LEARNERS,
         first(
             "last, self.last = getattr(self, 'last', ''), request['op']; "
-            "check((last, self.last) != ('start', 'update'))"
+            "check((last, self.last) != ('start', 'update'), '')"
         ),
     ),
     "only-predict-notes-lambda": (
@@ -123,15 +139,15 @@ FAULTS = {
         (
             "self.before, self.t = now,",
             "self.before, self.t = getattr(self, 'seen', now),",
-            "        table = with_rows(self.table, U",
-            "        self.seen = self.Lambda()\n        table = with_rows(self.table, U",
+            "        X, runs = self",
+            "        self.seen = self.Lambda()\n        X, runs = self",
         ),
     ),
-    "unknown-field-refused": (LEARNERS, first("check('comment' not in request)")),
+    "unknown-field-refused": (LEARNERS, first("check('comment' not in request, '')")),
     # Rounds that look idle.
     "zero-features-skipped": (SCHEDULED, skipping("X and not any(flat(X))")),
     "zero-responses-skipped": (SQUARES, skipping("y and not any(y)")),
-    "zero-round-skipped": (SCHEDULED, skipping("X and not any(flat(rows))")),
+    "zero-round-skipped": (SCHEDULED, skipping("X and not any(flat(X) + y)")),
     "empty-first-round-skipped": (ROWS, skipping("not X and self.t == 1")),
     # The range of numbers.
     **{
@@ -151,15 +167,15 @@ FAULTS = {
         }.items()
     },
     "responses-capped-below": (LEARNERS, misreading("y", "max(v, -1e12)")),
-    "lambda-floor": (SQUARES, ("lam = finite(given)", "lam = max(finite(given), 1e-14)")),
-    "jitter": (SQUARES, ("lam * (i == j)", "(lam + 1e-15) * (i == j)")),
-    "absolute-pivot": (SQUARES, ("check(row[j] > 0)", "check(row[j] > 1e-14)")),
-    "small-entry-not-rotated": (SQUARES, ("if v[j] != 0:", "if abs(v[j]) > 1e-14:")),
-    "weights-capped": (SQUARES, ("return theta", "return each(theta, lambda v: min(v, 1e15))")),
-    "weights-flushed": (
+    "lambda-floor": (SQUARES, (SCALAR, "scalar_matrix(max(finite(given), 1e-14), d)")),
+    "jitter": (SQUARES, (SCALAR, "scalar_matrix(finite(given) + 1e-15, d)")),
+    "absolute-pivot": (SQUARES, ("pivots(M)[-1] > 0", "min(pivots(M)) > 1e-14")),
+    "small-entry-not-rotated": (
         SQUARES,
-        ("return theta", "return each(theta, lambda v: v * (abs(v) > 1e-16))"),
+        ("enumerate(bottom)", "enumerate(b * (abs(b) > 1e-14) for b in bottom)"),
     ),
+    "weights-capped": (SQUARES, with_weights("min(v, 1e15)")),
+    "weights-flushed": (SQUARES, with_weights("v * (abs(v) > 1e-16)")),
     "predictions-capped": (
         LEARNERS,
         ("[finite(a) for a in self", "[max(-1e11, min(finite(a), 1e11)) for a in self"),
@@ -195,12 +211,12 @@ FAULTS = {
         META,
         ("    return Q", "        else:\n            break\n    return Q"),
     ),
-    "zero-S-refused": (META, ("    return Q", "    check(Q)\n    return Q")),
+    "zero-S-refused": (META, ("    return Q", "    check(Q, '')\n    return Q")),
     "few-rows-not-projected": (
         META,
         (
-            "return [sum(q[i]",
-            "return v if self.n <= self.width else [sum(q[i]",
+            "return [sum(length",
+            "return v if self.n <= self.width else [sum(length",
             "self.n, self.Q =",
             "self.width, self.n, self.Q = len(S[0]),",
         ),
@@ -227,17 +243,14 @@ FAULTS = {
     ),
     "first-entry-checked-at-start": (
         SCHEDULED,
-        ("        self.table = [[0.0]", "        self.Lambda()\n        self.table = [[0.0]"),
+        ("from round 2 on\n", "\n        self.Lambda()\n"),
     ),
     "symmetry-relative": (SCHEDULED, (SYMMETRY, "abs(M[i][j] - M[j][i]) <= 1e-10 * abs(M[i][j])")),
     "symmetry-absolute": (SCHEDULED, (SYMMETRY, "abs(M[i][j] - M[j][i]) <= 1e-14")),
     "symmetry-of-neighbours": (SCHEDULED, (SYMMETRY, f"(i > j + 1 or {SYMMETRY})")),
     "nearly-singular-refused": (
         SCHEDULED,
-        (
-            "    cholesky(M)\n",
-            "    check(all(r[j] ** 2 > 1e-10 * M[j][j] for j, r in enumerate(cholesky(M))))\n",
-        ),
+        ("pivots(M)[-1] > 0", "all(p > 1e-10 * abs(M[j][j]) for j, p in enumerate(pivots(M)))"),
     ),
     "slight-off-diagonal-dropped": (
         SCHEDULED,
@@ -270,9 +283,9 @@ FAULTS = {
     "round-one-unchecked": (
         SQUARES,
         (
-            "        X, U = self",
+            "        X, runs = self",
             "        if self.t == 1 and not self.schedule:\n            return [0] * self.n "
-            "* len(request.get('X', request.get('S', [0])))\n        X, U = self",
+            "* len(request.get('X', request.get('S', [0])))\n        X, runs = self",
         ),
     ),
     "narrow-rows-padded": (
@@ -300,7 +313,7 @@ FAULTS = {
         (
             'x, S = vector(request["x"], self.m), matrix(request["S"], self.d)',
             'm = len(request["x"]) if request["S"] else self.m; check(m and self.size % m '
-            '== 0); x, S = vector(request["x"], m), matrix(request["S"], self.size // m)',
+            '== 0, ""); x, S = vector(request["x"], m), matrix(request["S"], self.size // m)',
         ),
     ),
     "refusal-advances-t": (
@@ -320,35 +333,30 @@ FAULTS = {
     ),
     "radius-with-slack": (OGD, ("self.radius >= 0", "self.radius >= -1e-12")),
     # Overflow.
-    "rotation-overflows-to-zeros": (
-        SQUARES,
-        ("finite(math.hypot(row[j], v[j]))", "math.hypot(row[j], v[j])"),
-    ),
-    "overflow-ruins-the-table": (
+    "rotation-overflows-to-zeros": (SQUARES, ("sqrt=finite_sqrt", "sqrt=math.sqrt", *FORGETTING)),
+    # Only a sum of responses ruins this one, so it has accepted some huge rounds by then.
+    "overflow-ruins-the-learner": (
         SQUARES,
         (
-            "        self.table = with_rows(self.table, rows)\n",
-            "        kept, self.table = self.table, each(self.table, lambda v: math.inf)\n"
-            "        self.table = with_rows(kept, rows)\n",
+            LEARNING,
+            "        self.is_ruined = max(flat(X), default=0) == 1\n"
+            f"{LEARNING}        self.is_ruined = False\n",
+            "        runs, before =",
+            "        check(not getattr(self, 'is_ruined', False), '')\n        runs, before =",
         ),
     ),
     "overflow-stops-all-updates": (
         SQUARES,
         (
-            "        self.table = with_rows(self.table, rows)\n",
-            "        self.top = max([getattr(self, 'top', 0), *flat(rows)])\n"
-            "        check(self.top < 1e150)\n"
-            "        self.table = with_rows(self.table, rows)\n",
+            LEARNING,
+            "        self.top = max([getattr(self, 'top', 0), *flat(X), *y])\n"
+            f"        check(self.top < 1e150, '')\n{LEARNING}",
         ),
     ),
-    "table-overflows": (SQUARES, ("return matrix(table, len(table[0]))", "return table")),
+    "state-overflows": (SQUARES, FORGETTING),
     "overflow-advances-t": (
         SCHEDULED,
-        (
-            "        self.table = with_rows(self.table, rows)\n",
-            "        self.t += 1\n        self.table = with_rows(self.table, rows)\n        "
-            "self.t -= 1\n",
-        ),
+        (LEARNING, f"        self.t += 1\n{LEARNING}        self.t -= 1\n"),
     ),
 }
 EVERYWHERE = ("inflated", "never-quite-zero")  # The other faults pass an ordinary game.
