@@ -58,6 +58,13 @@ def ranking_on_second_half(study: Study) -> Judgement:
     return _ranked(errors, "the squared error")
 
 
+def ogd_wins_on_second_half(study: Study) -> Judgement:
+    errors = {m: error for m, error in second_half_errors(study).items() if m in study.sweeps}
+    share = ratio(errors["ogd"], errors["metavaw"])
+    figures = f"OGD's squared error over the second half is {share:.2f} times MetaVAW's"
+    return Judgement(lowest("ogd", errors), figures)
+
+
 def naive_forecast_wins(study: Study) -> Judgement:
     errors = second_half_errors(study)
     best = min(study.sweeps, key=errors.__getitem__)

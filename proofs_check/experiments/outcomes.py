@@ -11,7 +11,7 @@ from ..datasets import Dataset
 from ..markdown import table
 from . import confirmed, criteria, omissions, panels
 from .criteria import Judgement
-from .study import TITLES, Study, loaded, study
+from .study import TITLES, Study, Sweep, loaded, study
 
 M5_ROUNDS_IN_PAPER = 1969
 
@@ -37,7 +37,7 @@ def ranking(name: str, ctx: Context) -> Outcome:
     rows = [
         (
             METHODS[method],
-            f"{sweep.lam:.3g}" + " (the end of the grid)" * (sweep.lam in sweep.lams[[0, -1]]),
+            _best_lambda(sweep),
             f"{found.regrets(method)[sweep.best]:.4g}",
             f"{found.regrets(method)[list(sweep.lams).index(1.0)]:.4g}",
         )
@@ -53,6 +53,12 @@ def ranking(name: str, ctx: Context) -> Outcome:
         markdown="\n\n".join(parts),
         files={path: panels.four_panels(found)},
     )
+
+
+def _best_lambda(sweep: Sweep) -> str:
+    if sweep.lam in sweep.lams[[0, -1]]:
+        return f"{sweep.lam:.3g} (the end of the grid)"
+    return f"{sweep.lam:.3g}"
 
 
 def _caption(found: Study) -> str:

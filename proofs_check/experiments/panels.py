@@ -1,4 +1,4 @@
-"""The four panels of the paper's figures. Each method has a line style as well as a colour."""
+"""The four panels that Section 5.3 describes. Each method has a line style and a colour."""
 
 from __future__ import annotations
 

@@ -24,7 +24,7 @@ SEASONS_SHOWN = 4
 
 
 def grid(per_decade: int) -> Floats:
-    """Values of λ from 10⁻⁶ to 10⁴. The paper does not give its own grid."""
+    """Values of λ from 10⁻⁶ to 10⁴. The paper's text does not give its own grid."""
     return 10.0 ** (np.arange(-6 * per_decade, 4 * per_decade + 1) / per_decade)
 
 

@@ -4,38 +4,38 @@ from collections.abc import Sequence
 
 from ..core.runner import Finding
 from ..markdown import blocks, in_a_list, plain
-from .pages import link
-from .verdicts import AuditRun, Sort, counted, tally
+from .pages import link, measured
+from .verdicts import AuditRun, Sort, counted
 
-# What a referee might ask the authors to change, by the claim that has to bear it out.
-RESERVATIONS = {
-    "sharp-theorem-3.1": "Theorem 3.1 need not pay for the growth of Λ_t in its logarithm",
-    "sharp-metavaw": "the logarithmic term of bound (7) is at least d times too large",
-    "sharp-ordering": "unlike in Remark 4.6, MetaVAW's bound is never the worse once both are "
-    "sharpened for a fixed S and λ is rescaled",
-    "coherent-data": "on coherent data MetaVAW makes no use of the hierarchy",
-    "woodbury-in-float64": "the recursion of Appendix B.1 can lose every digit in floating point",
-}
 # One sentence names at most this many claims.
 NAMED = 5
 
 
 def conclusion(run: AuditRun) -> str:
-    partial = f"This is a partial run: {len(run.findings)} of the {len(run.listed)} claims."
     return blocks(
         _failure(run),
-        f"**{partial}** It says nothing of the others." * (len(run.findings) < len(run.listed)),
-        " ".join(filter(None, [_mathematics(run), _python(run)])),
-        _experiments(run),
-        _reservations(run),
-        _open_question(run),
+        _partial(run),
+        _mathematics(run),
+        _ranking(run),
+        _code(run),
         run.missing and f"**This run is incomplete.** Not checked here: {plain(run.missing)}.",
     )
 
 
 def _named(findings: Sequence[Finding]) -> str:
     names = [link(finding.claim, finding.claim.id) for finding in findings[:NAMED]]
-    return in_a_list(names + [f"{len(findings) - NAMED} more"] * (len(findings) > NAMED))
+    if len(findings) > NAMED:
+        names.append(f"{len(findings) - NAMED} more")
+    return in_a_list(names)
+
+
+def _partial(run: AuditRun) -> str:
+    if len(run.findings) == len(run.listed):
+        return ""
+    return (
+        f"**This is a partial run: {len(run.findings)} of the {len(run.listed)} claims.** It says "
+        "nothing of the others."
+    )
 
 
 def _failure(run: AuditRun) -> str:
@@ -54,7 +54,7 @@ def _mathematics(run: AuditRun) -> str:
     if not findings:
         return ""
     whole = run.has_all(Sort.PAPER)
-    scope = f"Of its {len(findings)} claims below" if whole else "Of its claims in this run"
+    scope = f"Of its {len(findings)} claims" if whole else "Of its claims in this run"
     proved = [f for f in findings if f.proved]
     refuted = [f for f in findings if f.verdict == "refuted"]
     undecided = [f for f in findings if f.verdict == "not-checked"]
@@ -70,69 +70,49 @@ def _mathematics(run: AuditRun) -> str:
         lead = "No check contradicts the paper's mathematics."
     parts = []
     if proved:
-        among = f", the {len(main)} main results among them" * main_proved
-        parts.append(
-            f"the proof assistant Coq proves {len(proved)} for every dimension and number of "
-            f"rounds{among}"
+        part = (
+            f"the proof assistant Coq proves {len(proved)} for every dimension and number of rounds"
         )
+        if main_proved:
+            part += f", among them {in_a_list([link(f.claim, f.claim.source) for f in main])}"
+        parts.append(part)
     if tested:
-        names = f" ({_named(tested)})" * (len(tested) <= NAMED)
-        parts.append(f"{len(tested)} passed every check that ran, without a proof{names}")
+        parts.append(f"{len(tested)} passed every check that ran, without a proof")
     if refuted:
         parts.append(f"{len(refuted)} met a counterexample ({_named(refuted)})")
     if undecided:
         parts.append(f"{len(undecided)} got no verdict ({_named(undecided)})")
-    return f"**{lead}** {scope}, {'; '.join(parts)}."
+    slips = "The text has a few slips: see [what to ask of the authors](#for-the-authors)."
+    return f"**{lead}** {scope}, {'; '.join(parts)}. {slips}"
 
 
-def _python(run: AuditRun) -> str:
-    proved = (
-        "Coq also proves `paper.py`, the algorithms in Python, right in exact arithmetic. In "
-        "float64 the library runs other code, which is tested and not proved."
-    )
-    return proved * run.proves("proved-code")
-
-
-def _experiments(run: AuditRun) -> str:
-    findings = run.of(Sort.EXPERIMENT)
-    if not findings:
+def _ranking(run: AuditRun) -> str:
+    """The outcome of Section 5. Its lesser observations have a table further down."""
+    ranking = next((f for f in run.findings if f.claim.id == "section-5-ranking"), None)
+    if ranking is None:
         return ""
-    reproduced = [f for f in findings if f.verdict == "holds"]
-    missed = [f for f in findings if f.verdict == "refuted" and not f.failed]
-    if not (reproduced or missed):
-        return "**The paper's experiments have no verdict in this run.**"
-    if len(reproduced) + len(missed) < len(findings) or not run.has_all(Sort.EXPERIMENT):
-        lead = "Only some of the paper's experiments have a verdict in this run."
-    elif not (missed and reproduced):
-        lead = f"The paper's experiments {'do not ' * bool(missed)}reproduce."
-    else:
-        share = "Most" if len(reproduced) > len(missed) else "Some"
-        lead = f"{share} of the paper's observations reproduce."
-    tested = (
-        f"**{lead}** We tested {counted(len(findings), 'statement')} of Section 5 by criteria of "
-        f"our own: {tally(findings)}"
-    )
-    if not missed:
-        return f"{tested}."
-    titles = "; ".join(link(f.claim, f.claim.title) for f in missed[:NAMED])
-    titles += "; and others" * (len(missed) > NAMED)
-    return (
-        f"{tested}. We could not confirm: {titles}. "
-        "That need not be an error in the paper, whose code and grid of λ we lack."
-    )
+    if ranking.failed or ranking.verdict == "not-checked":
+        return "**The paper's ranking of its four methods has no verdict in this run.**"
+    if ranking.verdict == "refuted":
+        lead = "**The paper's ranking of its four methods does not reproduce.**"
+        return f"{lead} {measured(ranking, only_against=True)}"
+    overall = "Over the whole of Labour and of M5, MetaVAW has the least regret and OGD the most."
+    if run.bears_out("section-5-ogd-late"):
+        return (
+            "**The paper's ranking of its four methods reproduces, but not on the second half of "
+            f"Labour.** {overall} On that half, OGD has the least error."
+        )
+    return f"**The paper's ranking of its four methods reproduces.** {overall}"
 
 
-def _reservations(run: AuditRun) -> str:
-    clauses = [text for id, text in RESERVATIONS.items() if run.bears_out(id)]
-    lead = "**What the paper does not say:**"
-    return f"{lead} {'; '.join(clauses)}." if clauses else ""
-
-
-def _open_question(run: AuditRun) -> str:
-    answer = (
-        "**The paper's closing question has an answer**, which Coq proves for coherent responses "
-        "with leaves and weights in [−B, B]. On a fixed tree the best possible regret grows as "
-        "m B² ‖S1‖² log T, so it depends on the tree. Regrouping the tree in each round can cost a "
-        "further factor of order d."
-    )
-    return answer * run.proves("minimax-changing-trees")
+def _code(run: AuditRun) -> str:
+    if not run.proves("proved-code"):
+        return ""
+    sentences = ["**Coq also proves `paper.py`, the algorithms in Python, in exact arithmetic.**"]
+    if run.proves("rounded-corollary-3.2"):
+        sentences.append(
+            "In floating point it proves Corollary 3.2 for `rotations.py`, up to stated terms and "
+            "barring overflow."
+        )
+    sentences.append("The library's own float64 code is tested and not proved.")
+    return " ".join(sentences)

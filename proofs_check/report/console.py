@@ -47,7 +47,7 @@ class Progress:
         spent = sum(self._cost[result.check] for result in self._done)
         filled = "#" * round(30 * spent / (sum(self._cost.values()) or 1))
         failed = sum(result.status == "failed" for result in self._done)
-        note = f", {failed} FAILED" * bool(failed)
+        note = f", {failed} FAILED" if failed else ""
         return f"[{filled:<30}] {len(self._done)}/{self._total} checks{note}"
 
     def _draw(self, line: str) -> None:
@@ -63,16 +63,16 @@ def summary(run: AuditRun, seconds: float, verbose: bool) -> str:
     """
     few = len(run.findings) <= sum(claim.group in ("main", "paper") for claim in run.listed)
     certified = sum(result.outcome.cases for check, result in run.checks("passed") if check.cases)
+    ending = [] if few else _counts(run)
+    if run.missing:
+        ending.append(f"Not checked here: {run.missing}.")
+    if verbose:
+        ending.append(f"{certified:,} generated cases certified")
+    ending += [f"Report: {run.out / 'report.html'} ({seconds:.0f} s)", run.totals]
     parts = [
         _listing(run) if verbose else _rows(run, list(Sort) if few else [Sort.PAPER]),
         *(_failure(check, result, run) for check, result in run.checks("failed")),
-        [
-            *([] if few else _counts(run)),
-            *[f"Not checked here: {run.missing}."] * bool(run.missing),
-            *[f"{certified:,} generated cases certified"] * verbose,
-            f"Report: {run.out / 'report.html'} ({seconds:.0f} s)",
-            run.totals,
-        ],
+        ending,
     ]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 

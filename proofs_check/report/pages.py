@@ -34,7 +34,6 @@ class Page:
     title: str
     sorts: tuple[Sort, ...]
     introduction: str
-    ending: str = ""
 
 
 PAGES = (
@@ -43,21 +42,22 @@ PAGES = (
         "The paper's claims",
         (Sort.PAPER,),
         fixed_text("reading.md"),
-        fixed_text("misprints.md"),
     ),
     Page(
         "experiments",
         "Experiments",
         (Sort.EXPERIMENT, Sort.QUESTION),
-        "Section 5 of the paper speaks informally, so the criterion for each statement is ours. "
-        "The questions are ours too: an answer of no contradicts nothing in the paper. Whatever "
-        "speaks of several data sets has no verdict until all of them were run.",
+        "Section 5 of the paper speaks informally, and our copy lacks its figures, so the "
+        "criterion for each statement is ours. A statement is *reproduced* if it is met on each "
+        "data set that it names. The questions are ours too: an answer of no contradicts nothing "
+        "in the paper. Whatever speaks of several data sets has no verdict until all were run.",
     ),
     Page(
         "beyond",
         "Results of ours",
         (Sort.RESULT,),
-        "These are not in the paper, and we claim no novelty for them.",
+        "The paper does not state these, and we claim no novelty for them. Several start from a "
+        "line of its proofs or from a result that it quotes, and say so.",
     ),
     Page(
         "hypotheses",
@@ -89,15 +89,36 @@ def link(claim: Claim, text: str) -> str:
 
 
 def render(page: Page, run: AuditRun) -> str:
-    terms = " [Its first page](paper.md) defines the terms." * (page != PAGES[0])
-    parts = [f"# {page.title}", f"Part of [the report](REPORT.md).{terms}", page.introduction]
+    where = "Part of [the report](REPORT.md)."
+    if page != PAGES[0]:
+        where += " [Its first page](paper.md) defines the terms."
+    parts = [f"# {page.title}", where, page.introduction]
     if not run.of(*page.sorts):
         parts.append("No claim of this page was part of this run.")
     for sort in filter(run.of, page.sorts):
         rows = [(link(f.claim, f.claim.title), verdict_words(f)) for f in run.of(sort)]
         parts += [f"## {sort.value if len(page.sorts) > 1 else 'Claims'}"]
-        parts += [table(["claim", "verdict"], rows), *(_section(f, run) for f in run.of(sort))]
-    return blocks(*parts, page.ending) + "\n"
+        parts += [answers(run) if sort == Sort.QUESTION else table(["claim", "verdict"], rows)]
+        parts += [_section(finding, run) for finding in run.of(sort)]
+    return blocks(*parts) + "\n"
+
+
+def measured(finding: Finding, only_against: bool = False) -> str:
+    """What the claim's checks measured, in sentences: all of them, or those that go against it."""
+    outcomes = [r.outcome for _, r in finding.evidence if r.outcome.refutes or not only_against]
+    return " ".join(f"{plain(o.summary.rstrip('.'))}." for o in outcomes if o.summary)
+
+
+def answers(run: AuditRun) -> str:
+    """Our own questions, each with its answer."""
+    lines = []
+    for finding in run.of(Sort.QUESTION):
+        if finding.failed or finding.verdict == "not-checked":
+            answer = "**A check failed.**" if finding.failed else "Not checked here."
+        else:
+            answer = f"{'Yes' if finding.verdict == 'holds' else 'No'}. {measured(finding)}"
+        lines.append(f"- {link(finding.claim, finding.claim.title)} {answer}".strip())
+    return "\n".join(lines)
 
 
 def _section(finding: Finding, run: AuditRun) -> str:
@@ -119,8 +140,9 @@ def _section(finding: Finding, run: AuditRun) -> str:
 
 
 def statement(claim: Claim) -> str:
-    expected_false = "*The statement that is expected to be false:*" * (claim.expect == "refuted")
-    return blocks(expected_false, claim.statement)
+    if claim.expect == "refuted":
+        return blocks("*The statement that is expected to be false:*", claim.statement)
+    return claim.statement
 
 
 def argument(claim: Claim) -> str:
@@ -155,8 +177,10 @@ def evidence(finding: Finding, run: AuditRun) -> str:
 def _command(finding: Finding, run: AuditRun) -> str:
     ctx, kinds = run.ctx, {check.kind for check, _ in finding.evidence}
     words = ["proofs-check", "run", finding.claim.id, "--seed", str(ctx.seed)]
-    words += ["--profile", ctx.profile] * ctx.deep
-    words += ["--data", "DIR"] * (ctx.data is not None and "data" in kinds)
+    if ctx.deep:
+        words += ["--profile", ctx.profile]
+    if ctx.data is not None and "data" in kinds:
+        words += ["--data", "DIR"]
     return shlex.join(words)
 
 
@@ -180,7 +204,8 @@ def _evidence_row(check: Check, result: CheckResult, out: Path) -> tuple[str, ..
     if outcome.sizes:
         notes.append(f"up to {size_words(outcome.sizes)}")
     saved = [f"witnesses/{name}.json" for name in outcome.witnesses]
-    saved += [counterexample_path(check)] * (result.counterexample is not None)
+    if result.counterexample is not None:
+        saved.append(counterexample_path(check))
     notes += [f"[{plain(Path(path).name)}]({quote(path)})" for path in saved]
     status = _status(check, result)
     return (

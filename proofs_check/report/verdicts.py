@@ -64,7 +64,9 @@ def verdict_words(finding: Finding) -> str:
     if finding.verdict == "not-checked":
         return "not checked"
     holds, refuted = _VERDICTS.get(sort_of(finding.claim), ("holds", "refuted"))
-    return refuted if finding.verdict == "refuted" else holds + ", proved" * finding.proved
+    if finding.verdict == "refuted":
+        return refuted
+    return f"{holds}, proved" if finding.proved else holds
 
 
 def is_borne_out(finding: Finding) -> bool:
@@ -82,7 +84,10 @@ def evidence_words(finding: Finding) -> str:
 
 def skipped_words(finding: Finding) -> str:
     kinds = dict.fromkeys(c.kind for c, result in finding.evidence if result.status == "skipped")
-    names = [f"{'some ' * (kind in finding.kinds)}{kind.replace('coq', 'Coq')}" for kind in kinds]
+    names = []
+    for kind in kinds:
+        name = kind.replace("coq", "Coq")
+        names.append(f"some {name}" if kind in finding.kinds else name)
     return f"{in_a_list(names)} not checked here" if names else ""
 
 
@@ -97,7 +102,7 @@ def tally(findings: Sequence[Finding]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,15 @@ from . import overview, pages
 from .pages import PAGES, Page
 from .paper_lines import excerpts
 from .rendering import Renderer, code, words
-from .verdicts import AuditRun, counted, evidence_words, skipped_words, source_words, verdict_words
+from .verdicts import (
+    AuditRun,
+    Sort,
+    counted,
+    evidence_words,
+    skipped_words,
+    source_words,
+    verdict_words,
+)
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _IMAGES = {".png": "image/png", ".jpg": "image/jpeg", ".svg": "image/svg+xml"}
@@ -36,12 +44,21 @@ def render(run: AuditRun, files: Mapping[str, bytes]) -> str:
 <body>
 <nav><a href="#page:report">Summary</a>{contents}</nav>
 <main>
-<section id="page:report" class="prose">{markdown(overview.render(run))}</section>
+<section id="page:report" class="prose">{_with_anchors(markdown(overview.render(run)))}</section>
 {"".join(_page(page, run, markdown) for page in shown)}
 </main>
 </body>
 </html>
 """
+
+
+def _with_anchors(summary: str) -> str:
+    """Give each heading that is plain words the anchor that it has on GitHub."""
+
+    def anchored(heading: re.Match[str]) -> str:
+        return f'<{heading[1]} id="{heading[2].lower().replace(" ", "-")}">{heading[2]}<'
+
+    return re.sub(r"<(h[23])>([\w ]+)<", anchored, summary)
 
 
 def _renderer(files: Mapping[str, bytes]) -> Renderer:
@@ -52,6 +69,8 @@ def _renderer(files: Mapping[str, bytes]) -> Renderer:
         page, _, anchor = address.partition("#")
         if page in (f"{page.name}.md" for page in PAGES):
             return {"href": f"#{anchor or 'page:' + page.removesuffix('.md')}"}
+        if page == "REPORT.md":
+            return {"href": f"#{anchor or 'page:report'}"}
         if (name := unquote(address)) in files:
             saved = PurePosixPath(name).name
             return {"href": embedded(name, "application/octet-stream"), "download": saved}
@@ -67,10 +86,11 @@ def _renderer(files: Mapping[str, bytes]) -> Renderer:
 def _page(page: Page, run: AuditRun, markdown: Renderer) -> str:
     parts = [f'<div class="prose"><h1>{escape(page.title)}</h1>{markdown(page.introduction)}</div>']
     for sort in filter(run.of, page.sorts):
-        parts += [f'<h2 class="prose">{escape(sort.value)}</h2>'] * (len(page.sorts) > 1)
+        if len(page.sorts) > 1:
+            parts.append(f'<h2 class="prose">{escape(sort.value)}</h2>')
+        if sort == Sort.QUESTION:
+            parts.append(f'<div class="prose">{markdown(pages.answers(run))}</div>')
         parts += [_claim(finding, run, markdown) for finding in run.of(sort)]
-    if heading := re.match(r"## (\w+)", page.ending):
-        parts.append(f'<div class="prose" id="{heading[1].lower()}">{markdown(page.ending)}</div>')
     return f'<section id="page:{page.name}">\n{"".join(parts)}</section>\n'
 
 
@@ -91,7 +111,7 @@ def _claim(finding: Finding, run: AuditRun, markdown: Renderer) -> str:
 <p class="about"><span class="verdict {tone}">{verdict_words(finding)}</span>
 {escape(source_words(claim))} · <code>{escape(claim.id)}</code></p>
 <div class="sides">{sides}</div>
-<details{" open" * finding.failed}><summary>Evidence: {summary}</summary>
+<details{" open" if finding.failed else ""}><summary>Evidence: {summary}</summary>
 {markdown(pages.evidence(finding, run))}</details>
 </article>
 """

@@ -18,6 +18,7 @@ from multivaw_forecast.default_learner.vaw import SharedVAW
 from multivaw_forecast.engine import rounding
 from proofs_check.adversaries import minimax
 from proofs_check.claims import find_claim
+from proofs_check.claims.beyond import lower_bounds_trees
 from proofs_check.claims.code import mistakes_caught
 from proofs_check.claims.helpers import symbolic_every_dimension, symbolic_fixed_shapes
 from proofs_check.claims.main import kronecker, proposition_3
@@ -85,6 +86,14 @@ def results_against_the_paper(patch):
     patch.setattr(confirmed, "forecasts", forecasts)
 
 
+def ogd_never_learns(patch):
+    def forecasts(data, method, lams, observed=None):
+        share = 0.5 if method == "ogd" else 0.9
+        return np.broadcast_to(share * data.Y, (len(lams), *data.Y.shape)), 0.0
+
+    patch.setattr(confirmed, "forecasts", forecasts)
+
+
 def metavaw_alone_takes_time(patch):
     right = engine.backtest
     patch.setattr(engine, "backtest", lambda *args: args[-1] == "metavaw" and right(*args))
@@ -92,6 +101,13 @@ def metavaw_alone_takes_time(patch):
 
 def lower_bound_doubled(patch):
     distort(patch, minimax, "value", lambda ends: Interval(2 * ends.low, 2 * ends.high))
+
+
+def bound_for_regrouping_raised(patch):
+    def by_an_eighth(term):
+        return replace(term, factor=term.factor * 9 / 8)
+
+    distort(patch, lower_bounds_trees, "lower_bound", by_an_eighth)
 
 
 def upper_bounds_doubled(patch):
@@ -226,6 +242,8 @@ FAULTS = [
     Fault(engine_that_peeks, ("engine*",)),
     Fault(shared_step_with_another_lambda, ("shared-step/*",)),
     Fault(metavaw_alone_takes_time, ("section-5-speed/*",)),
+    Fault(ogd_never_learns, ("section-5-ogd-late/*",)),
+    Fault(bound_for_regrouping_raised, ("*/where-the-bounds-cross",)),
     Fault(results_against_the_paper, ("section-5-*",)),
     Fault(lower_bound_doubled, ("lower-bound/*", "minimax-*-s/*", "*/one-tree-kept")),
     Fault(
@@ -234,7 +252,7 @@ FAULTS = [
     ),
     Fault(bound_7_without_its_logarithm, ("example-4.7/*",)),
     Fault(determinant_of_the_inverse, ("lemma-c.1/*", "lemma-c.1-unordered/*", "*/theorem-steps")),
-    Fault(A_T_doubled, ("*/corollary-steps", "*/hierarchy-steps")),
+    Fault(A_T_doubled, ("*/corollary-steps", "*/hierarchy-steps", "*/printed-term-is-loose")),
     Fault(wrong_kronecker_products, ("kronecker/*", "*/losses-agree", "*/features-on-symbols")),
     Fault(
         false_identities,

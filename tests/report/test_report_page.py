@@ -118,8 +118,9 @@ def layouts(tmp_path_factory):
         *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
         *("--disable-background-networking", "--disable-component-update"),
         *("--allow-file-access-from-files", f"--user-data-dir={out / 'profile'}", "--dump-dom"),
-        *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),  # root has none
     ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")  # Chromium has no sandbox for root.
     command = [browser, *flags, (out / "frames.html").as_uri()]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180, check=True)
     measured = re.search(r"<body>(\[.*\])</body>", done.stdout, re.DOTALL)

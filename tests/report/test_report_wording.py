@@ -11,7 +11,7 @@ from proofs_check.core.evidence import Context, Outcome
 from proofs_check.core.registry import Check
 from proofs_check.core.runner import run_check
 from proofs_check.report import console
-from proofs_check.report.conclusion import RESERVATIONS
+from proofs_check.report.authors import REQUESTS
 from proofs_check.report.pages import PAGES
 from proofs_check.report.paper_lines import excerpts
 from proofs_check.report.verdicts import Sort, sort_of, verdict_words
@@ -28,6 +28,11 @@ def section(run, heading):
     return text(run).partition(f"## {heading}\n")[2].partition("\n## ")[0]
 
 
+def linked(markdown):
+    """The anchors that the text links to, in order."""
+    return re.findall(r"\.md#([^)]+)\)", markdown)
+
+
 def stored(run, id):
     return next(c for c in json.loads(text(run, "results.json"))["claims"] if c["id"] == id)
 
@@ -41,8 +46,8 @@ def test_a_whole_run(tmp_path):
     conclusion = section(run, "Conclusion")
     assert HOLDS in conclusion
     assert re.search("proves `paper.py`.*exact arithmetic.*tested and not proved", conclusion)
-    assert "experiments reproduce." in conclusion
-    assert all(clause in conclusion for clause in RESERVATIONS.values())
+    assert {"theorem-31", "corollary-32", "proposition-43"} <= set(linked(conclusion))
+    assert re.search("reproduces.*second half of Labour", conclusion)
     assert not re.search("partial|incomplete|failed", conclusion)
     assert "refuted" not in (text(run) + console.summary(run, 1, verbose=True)).lower()
     main = re.findall(r"^\| \*\*.*\((.*)\)\*\*", text(run), re.MULTILINE)
@@ -56,7 +61,7 @@ def test_without_coq_or_data_nothing_is_proved_or_reproduced(tmp_path):
     assert "labour, m5 and tourismlarge" in conclusion
     assert "--no-coq" in conclusion
     assert "holds, proved" not in text(run)
-    assert "naive forecast beats" not in section(run, "Findings")
+    assert "section-5" not in section(run, "Findings")
     assert words(run, "proved-code") == "not checked"
     assert "has not proved that the Python" in text(run)
     assert "As Coq proved it" not in text(run, "report.html")
@@ -67,7 +72,7 @@ def test_a_partial_run_does_not_speak_for_the_paper(tmp_path):
     run = staged(tmp_path, only=["theorem-3.1", "section-5-ranking"])
     conclusion = section(run, "Conclusion")
     assert "partial run: 2 of the" in conclusion
-    assert not re.search("mathematics holds|experiments reproduce|does not say", conclusion)
+    assert not re.search("mathematics holds|second half", conclusion)
     assert "sharp-metavaw" not in text(run, "beyond.md"), "left over from the earlier run"
 
 
@@ -85,19 +90,53 @@ def test_a_failure_comes_first(tmp_path, failure, verdict, said):
     assert f"FAILED theorem-3.1/main-bound: {failure[1].summary}" in console.summary(run, 1, False)
 
 
-def test_one_observation_that_does_not_reproduce_is_named(tmp_path):
-    run = staged(tmp_path, lambda c: NO if c.id == "section-5-speed/m5" else None)
-    conclusion = section(run, "Conclusion")
-    assert "Most of the paper's observations reproduce" in conclusion
-    assert "#section-5-speed" in conclusion
-    assert HOLDS in conclusion
-    assert "#section-5-speed): On this data set, the ratio is 7." in text(run)
-
-
-def test_our_own_titles_are_not_put_in_quotation_marks(tmp_path):
+def test_a_lesser_observation_that_does_not_reproduce_is_named_but_not_in_the_conclusion(tmp_path):
     run = staged(tmp_path, lambda c: NO if c.claim.id == "section-5-ogd-lags" else None)
-    assert "We could not confirm: [On Labour, tuned OGD" in section(run, "Conclusion")
-    assert not re.search('["“]', text(run))
+    assert section(run, "Conclusion") == section(staged(tmp_path / "all met"), "Conclusion")
+    experiments = section(run, "The experiments")
+    assert linked(experiments) == ["section-5-ogd-lags"]
+    assert "figures" in experiments
+    assert not re.search('["“]', experiments), "our own titles must not pass for quotations"
+
+
+@pytest.mark.parametrize("met", [True, False])
+def test_the_objection_on_ogd_has_the_figure_of_this_run(tmp_path, met):
+    result = ("passed", Outcome(1, "OGD has 0.123 times the error.", refutes=not met))
+    run = staged(tmp_path, lambda c: result if c.claim.id == "section-5-ogd-late" else None)
+    assert ("0.123" in section(run, "Findings")) == met
+    assert ("second half" in section(run, "Conclusion")) == met
+    assert ("second half" in section(run, "For the authors")) == met
+
+
+def test_the_report_ends_with_a_section_that_a_referee_can_paste(tmp_path):
+    run = staged(tmp_path)
+    assert re.findall("^## (.*)", text(run), re.MULTILINE)[-1] == "For the authors"
+    last = section(run, "For the authors")
+    assert not re.search(r"[`$]|\]\(", last), "no code, LaTeX or link"
+    items = re.findall(r"^(?:-|\d+\.) (.*)", last, re.MULTILINE)
+    assert len(items) > len(REQUESTS)
+    assert all(
+        re.match(r"\*\*(Section|Appendix|Corollary|Remark|Spelling)", item) for item in items
+    )
+
+
+@pytest.mark.parametrize(
+    ("id", "credit"),
+    [
+        ("proposition-4.2", "Brégère"),
+        ("proposition-4.3", "Brégère"),
+        ("vaw", "Gaillard"),
+        ("lower-bound", "Gaillard"),
+        ("lemma-c.1", "Hazan"),
+        ("sharp-theorem-3.1", "Appendix C.1"),
+        ("regret-identity", "Appendix C.1"),
+        ("sharp-metavaw", "(10)"),
+        ("sharp-multivaw", "(10)"),
+    ],
+)
+def test_a_claim_credits_its_source(id, credit):
+    claim = find_claim(id)
+    assert credit in claim.statement + claim.proof
 
 
 @pytest.mark.parametrize(("m5", "shown"), [(NO, True), (None, False), (NO_DATA, False)])
@@ -125,10 +164,13 @@ def test_every_numbered_item_of_the_paper_appears(tmp_path):
     assert [item for item in items if item not in pages] == []
 
 
-def test_a_finding_needs_its_claim(tmp_path):
+def test_a_finding_and_a_request_need_their_claim(tmp_path):
+    whole = staged(tmp_path / "whole")
     run = staged(tmp_path, lambda c: CRASHED if c.claim.id == "sharp-metavaw" else None)
-    assert "d times too large" not in section(run, "Conclusion") + section(run, "Findings")
-    assert "d times too large" in section(staged(tmp_path), "Findings")
+    assert "sharp-metavaw" in linked(section(whole, "Findings"))
+    assert "sharp-metavaw" not in linked(section(run, "Findings"))
+    assert "(7)" in section(whole, "For the authors")
+    assert "(7)" not in section(run, "For the authors")
 
 
 def test_three_kinds_of_no_read_differently_and_are_stored_as_before(tmp_path):
@@ -141,8 +183,11 @@ def test_three_kinds_of_no_read_differently_and_are_stored_as_before(tmp_path):
     }
     assert {id: words(run, id) for id in expected} == expected
     assert {stored(run, id)["verdict"] for id in expected} == {"refuted"}
-    assert "#section-5-second-half) No. On this data set, the ratio is 7." in text(run)
-    assert "experiments do not reproduce" in section(run, "Conclusion")
+    assert "#section-5-second-half) No. On this data set, the ratio is 7." in text(
+        run, "experiments.md"
+    )
+    assert "section-5-second-half" not in linked(text(run))
+    assert re.search("does not reproduce.*the ratio is 7", section(run, "Conclusion"))
 
 
 @pytest.mark.parametrize("silence", [NO_DATA, CRASHED], ids=["missing", "crashed"])
@@ -151,7 +196,7 @@ def test_no_verdict_until_every_data_set_was_run(tmp_path, silence, other):
     only = ["section-5-changing"]
     run = staged(tmp_path, lambda check: silence if check.name == "m5" else other, only)
     assert stored(run, only[0])["verdict"] == "not-checked"
-    assert not re.search("Yes|No\\.", section(run, "The experiments"))
+    assert not re.search("Yes|No\\.", text(run, "experiments.md"))
 
 
 def test_one_data_set_can_still_refute_a_theorem(tmp_path):
@@ -183,7 +228,7 @@ def test_the_sizes_are_the_largest_that_passed(tmp_path):
 )
 def test_the_report_is_short_and_its_links_lead_somewhere(tmp_path, instead):
     run = staged(tmp_path, instead)
-    assert len(text(run).splitlines()) <= 150
+    assert len(text(run).splitlines()) <= 110
     for name in ("REPORT.md", *(f"{page.name}.md" for page in PAGES)):
         for page, anchor in re.findall(r"\]\((\w+\.md)#([^)]+)\)", text(run, name)):
             headings = re.findall(r"^#+ (.*)", text(run, page), re.MULTILINE)
@@ -206,7 +251,7 @@ def test_the_terminal_ends_on_one_screen(tmp_path):
 def test_what_claims_refer_to_exists():
     for claim in all_claims():
         assert tuple(part.name for part in excerpts(claim.lines)) == claim.lines, claim.id
-    assert all(find_claim(id).remark for id in RESERVATIONS)
+    assert all(find_claim(r.claim) for r in REQUESTS if r.claim != "rounded-corollary-3.2")
 
 
 def test_an_error_cannot_close_the_fence_of_its_traceback():

@@ -22,7 +22,7 @@ coherent_data = Claim(
     r"""
     Let $`S`$ be fixed, of any rank, and let every $`y_t`$ lie in its image. Then MetaVAW's forecast
     for each of the $`n`$ nodes is that of VAW run on this node alone, with the same features and
-    $`\lambda`$.
+    $`\lambda`$. So such parallel runs, which Section 2.2 rules out, keep the sums there.
     """,
     group="beyond",
     proof=r"""
@@ -31,12 +31,10 @@ coherent_data = Claim(
     $`A_t = \lambda I + \sum_{s \le t} x_s x_s^\top`$. That is a combination of past responses. It
     lies in the image of $`S`$, where $`P_S`$ changes nothing.
     """,
-    remark="""
-    On coherent responses, such as Labour and M5, MetaVAW makes no use of the hierarchy. It equals
-    one VAW run for each series. So such parallel runs, which Section 2.2 rules out, keep the sums
-    there if they share their features and λ.
-    """,
-    importance=70,
+    remark="""On coherent responses, such as Labour and M5, MetaVAW makes no use of the hierarchy.
+    The paper, after Brégère and co-authors, defines it as one VAW run for each series and then a
+    projection. On such data the projection changes nothing.""",
+    importance=80,
     lines=("MetaVAW",),
 )
 formal.add_proof(coherent_data, ["coherent_data", "def_metavaw"])

@@ -7,8 +7,11 @@ from proofs_check.core.registry import Claim
 lower_bound = Claim(
     "lower-bound",
     "No learner improves on the leading term of Corollary 3.2",
-    "not in the paper",
+    "after a rate quoted in Section 2.2",
     r"""
+    For one response a round, the paper quotes the optimal rate $`d \bar y^2 \log T`$ from Gaillard
+    and co-authors, without proof. This claim gives it with explicit constants, for any $`n`$.
+
     A learner is any function of the past rounds and of the present features. For $`K \ge 1`$, put
     $`c_K = 1 / K`$, $`c_{t-1} = c_t + c_t^2`$ and $`V_K = c_1 + \dots + c_K`$. Then
 

@@ -1,7 +1,7 @@
 """The best possible regret on trees with bounded leaves, fixed or regrouped in each round."""
 
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -17,12 +17,22 @@ from proofs_check.core.arrays import Array, equal, rational
 from proofs_check.core.evidence import Context, Outcome, require
 from proofs_check.core.games import HierarchyGame
 from proofs_check.core.registry import Claim, largest_of, sizes
+from proofs_check.oracle.certificates import Certificate, log_term_sharp, ohf_excess
 from proofs_check.oracle.exact import squared_norm
-from proofs_check.oracle.rigorous import LogTerm, approximately, at_most, exactly
+from proofs_check.oracle.rigorous import (
+    LogTerm,
+    Real,
+    approximately,
+    at_most,
+    decimal,
+    exactly,
+    monotone,
+)
+from proofs_check.oracle.spectra import eigenvalues
 
 minimax_changing_trees = Claim(
     "minimax-changing-trees",
-    "With bounded leaves, regrouping a tree in each round can cost a factor of order d",
+    "As T → ∞, with bounded leaves, regrouping a tree in each round can cost a factor of order d",
     "not in the paper",
     r"""
     A *tree* is a matrix of zeros and ones with a row for the total and for every leaf, in which any
@@ -47,8 +57,16 @@ minimax_changing_trees = Claim(
     at most $`s`$, for any $`d`$ and $`s`$, MultiVAW-OHF with $`\Lambda = I`$ has
     $`R_T(\Theta) \le d m B^2 (1 + s \log(1 + T s / (d m)))`$ for all of them.
 
-    So as $`T`$ grows, the factor of $`\log T`$ is $`m B^2 s`$ for any one of these trees, and lies
-    between $`d / 9`$ and $`d`$ times that when they take turns.
+    So as $`T \to \infty`$, the factor of $`\log T`$ is $`m B^2 s`$ for any one of these trees, and
+    lies between $`d / 9`$ and $`d`$ times that when they take turns. The shape of a fixed tree
+    enters only through $`\bar y^2 = B^2 s`$, as in `minimax-fixed-s`. This bears on the paper's
+    closing question, how the structure of usual summing matrices affects the rates.
+
+    **At practical horizons these bounds do not show the gap.** At Labour's sizes, $`d = 32`$ and
+    $`m = 13`$, the lower bound for changing trees passes the upper bound for a fixed one between
+    $`T = 10^{15}`$ and $`3 \cdot 10^{15}`$. For $`d \le 8`$ it never does. A game of 48 rounds
+    shows the effect on one learner: with $`d = 4`$, MultiVAW-OHF exceeds what `sharp-multivaw`
+    allows on any one of the trees. This paragraph rests on two checks, and not on Coq.
     """,
     group="beyond",
     proof=r"""
@@ -77,12 +95,13 @@ minimax_changing_trees = Claim(
     $`\lVert \Theta \rVert_F > r`$. In that case it stays, and answers $`S_t \Theta x_t`$ from then
     on, which cannot lower the regret. Every leaf and weight stays within $`B`$.
     """,
-    remark="""The shape of a tree sets the best possible regret, if the responses are coherent,
-    ‖x_t‖ ≤ 1, and leaves and weights lie in [−B, B]. It grows as m B² ‖S1‖² log T on a fixed tree,
-    where S1 counts the leaves under each node, and MetaVAW attains that. If d is a power of 2, some
-    trees that are regrouped in each round cost between d/9 and d times as much: bound (6) has the
-    right order.""",
-    importance=90,
+    remark="""As T → ∞, with bounded data, regrouping a tree in each round can cost a factor of
+    order d. The paper has the upper bound (6), and asks how structure affects the rates. For
+    coherent responses, ‖x_t‖ ≤ 1, and leaves and weights in [−B, B], the best possible regret on a
+    fixed tree grows as m ȳ² log T: its shape enters only through ȳ. If d is a power of 2, some
+    regrouped trees cost d/9 to d times as much. Our bounds show a gap only near T = 10¹⁵ at
+    Labour's sizes, and never for d ≤ 8, but a game of 48 rounds shows one for MultiVAW-OHF.""",
+    importance=70,
 )
 formal.add_proof(
     minimax_changing_trees,
@@ -191,3 +210,51 @@ def one_tree_kept(ctx: Context) -> Outcome:
             require(_below(regret, scale, scale, Fraction(K)), f"{name} is above its upper bound")
     summary = f"the least regret is {float(min(ratios)):.2f} times the lower bound"
     return Outcome(len(ratios), summary, sizes={"d": d, "m": m, "n": d + 3, "T": m * K})
+
+
+def _fixed_tree_bound(d: int, m: int, T: int) -> Real:
+    """The upper bound for a fixed tree of the same size, m B² s (1 + log(1 + T/m))."""
+    scale = m * B**2 * tree_size(d)
+    return monotone(lambda log_term: scale + log_term, LogTerm(scale, exactly(1 + Fraction(T, m))))
+
+
+@minimax_changing_trees.check("exact")
+def where_the_bounds_cross(ctx: Context) -> Outcome:
+    """At d = 32 and m = 13, the lower bound is below the fixed tree's upper bound for every ε at
+    T = 10¹⁵, and above it for some ε at three times that. Their ratio grows with T. For d ≤ 8, its
+    limit is below 1 for every ε."""
+    d, m, T = 32, 13, 10**15
+    epsilons = [Fraction(k, 200) for k in range(201)]
+    for low, high in pairwise(epsilons):
+        # Between two values of ε, the factor is largest at the first, the logarithm at the second.
+        most = LogTerm(lower_bound(d, m, T, low).factor, lower_bound(d, m, T, high).argument)
+        require(at_most(most, _fixed_tree_bound(d, m, T)), f"they may cross by T = {T:.0e}")
+    later = (lower_bound(d, m, 3 * T, epsilon) for epsilon in epsilons)
+    crossed = any(at_most(_fixed_tree_bound(d, m, 3 * T), least) for least in later)
+    require(crossed, f"they have not crossed by T = {3 * T:.0e}")
+    # The limit is the ratio of the factors of log T. For any m, it is largest as ε tends to 0.
+    limits = {
+        d: lower_bound(d, m, T, Fraction(0)).factor / (m * B**2 * tree_size(d)) for d in (2, 4, 8)
+    }
+    require(max(limits.values()) < 1, "they cross for some d ≤ 8")
+    summary = f"they cross between T = {T:.0e} and {3 * T:.0e}; for d = 8 the limit is {limits[8]}"
+    return Outcome(2 + len(limits), summary)
+
+
+@minimax_changing_trees.check("adversarial")
+def short_game(ctx: Context) -> Outcome:
+    """With d = 4 and x_t = λ = 1, the three trees take turns for 48 rounds. The leaves are ±h_l,
+    with a sign that flips in each cycle. MultiVAW-OHF's excess must round to 70.9, and lie above
+    the log term of `sharp-multivaw`, which is the same for each of the trees."""
+    T, directions = 48, sylvester(4)[1:]
+    leaves = [(-1) ** (t // 3) * directions[t % 3] for t in range(T)]
+    Ss = tuple(halves(directions[t % 3]) for t in range(T))
+    ys = tuple(S @ b for S, b in zip(Ss, leaves, strict=True))
+    game = HierarchyGame(Ss, (rational([1]),) * T, ys, Fraction(1))
+    sigma_squared = max(eigenvalues(S.T @ S)[0] for S in Ss[:3])
+    on_one_tree = Certificate(
+        ohf_excess(game, ctx.implementation), log_term_sharp(game, sigma_squared)
+    )
+    as_stated = decimal(approximately(on_one_tree.excess.value), 3) == "70.9"
+    require(as_stated and not on_one_tree.holds, on_one_tree.in_words())
+    return Outcome(1, on_one_tree.in_words(), sizes=sizes(game))

@@ -49,10 +49,14 @@ sharp_metavaw = Claim(
     $`h_t = x_t^\top (\lambda I + \sum_{s \le t} x_s x_s^\top)^{-1} x_t`$. Sum over $`j`$ before
     bounding: $`\sum_j (u_j^\top y_t)^2 \le \bar y^2`$. Lemma C.1 and Jensen's inequality then
     bound $`\sum_t h_t`$ by $`m \log(1 + T \bar x^2 / (m \lambda))`$.
+
+    The number $`h_t`$ is the top eigenvalue of $`X_t A_t^{-1} X_t^\top`$. The paper's (10) has that
+    eigenvalue, and goes on to the trace, which is $`d h_t`$.
     """,
     remark="""The log term of bound (7) is at least d times too large. The bound stays true with m
-    in place of dm before the logarithm, and without the factor in S inside it.""",
-    importance=80,
+    in place of dm before the logarithm, and without the factor in S inside it. The paper's (10)
+    already has the top eigenvalue that gives this, but goes on to the trace.""",
+    importance=100,
     lines=("MetaVAW",),
 )
 formal.add_proof(sharp_metavaw, ["sharp_metavaw"], note=formal.any_bound("xbar", "ybar"))
@@ -94,7 +98,8 @@ sharp_multivaw = Claim(
     proof=r"""
     By `spectral-form`, the learner is one scalar VAW run for each singular vector, with the
     regulariser $`\lambda / \sigma_j^2`$. Argue as for `sharp-metavaw`. A smaller regulariser gives
-    a larger $`h_t`$, so the $`h_t`$ of $`\lambda / \sigma_1^2`$ serves for every run.
+    a larger $`h_t`$, so the $`h_t`$ of $`\lambda / \sigma_1^2`$ serves for every run. It is
+    the top eigenvalue in the paper's (10).
     """,
     lines=("MultiVAWOHF",),
 )
@@ -136,8 +141,8 @@ sharp_ordering = Claim(
     $`\lVert S \Theta \rVert_F \le \sigma_1 \lVert \Theta \rVert_F`$.
     """,
     remark="""The advantage of MultiVAW-OHF in Remark 4.6 goes once (6) and (7) are sharpened and λ
-    is rescaled. For a fixed S with largest singular value σ_1, our upper bound for MetaVAW at
-    λ/σ_1² is never worse than ours for MultiVAW-OHF at λ.""",
+    is rescaled. The remark is true of the printed bounds. But for a fixed S with largest singular
+    value σ_1, our bound for MetaVAW at λ/σ_1² is never worse than ours for MultiVAW-OHF at λ.""",
     importance=75,
 )
 formal.add_proof(sharp_ordering, ["sharp_ordering"], note=formal.any_bound("xbar", "ybar"))

@@ -1,6 +1,9 @@
-"""Theorem 3.1 without its charge for the growth of Λ_t. This is not in the paper."""
+"""The proof of Theorem 3.1, stopped one step earlier, before it pays for the growth of Λ_t."""
 
+import math
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -16,14 +19,15 @@ from proofs_check.core.evidence import Context, Outcome, require
 from proofs_check.core.games import Game
 from proofs_check.core.implementation import Implementation
 from proofs_check.core.registry import Claim
+from proofs_check.markdown import in_a_list
 from proofs_check.oracle import certificates
 from proofs_check.oracle.certificates import Certificate, log_term_3_1, log_term_sharp_3_1
-from proofs_check.oracle.rigorous import LogTerm, approximately, at_most, decimal
+from proofs_check.oracle.rigorous import approximately, decimal
 
 sharp_theorem_3_1 = Claim(
     "sharp-theorem-3.1",
     "Theorem 3.1 holds with a log term that does not pay for the growth of Λ_t",
-    "not in the paper",
+    "from Appendix C.1",
     r"""
     Under the hypotheses of Theorem 3.1, put $`G_t = \sum_{s \le t} X_s^\top X_s`$. MultiVAW has,
     for every $`\theta`$,
@@ -35,18 +39,29 @@ sharp_theorem_3_1 = Claim(
 
     That sum is at most $`\log (\det(\Lambda_1 + G_T) / \det \Lambda_1)`$, which is at most the
     sum that Theorem 3.1 prints. All three are equal if $`\Lambda_t`$ is constant.
+
+    The paper's proof displays the terms of the first sum. Only the middle bound is ours.
+
+    The printed sum can exceed the first by any factor, or by next to nothing. With $`x_t = 1`$
+    and $`T = 1000`$, it is 1.12 times the first for $`\Lambda_t = \sqrt t`$. For
+    $`\Lambda_t = c \lceil t / 2 \rceil`$, the ratio grows without bound with $`c`$. This
+    paragraph rests on a check and on the argument below, and not on Coq.
     """,
     group="beyond",
     proof=r"""
-    Start from `regret-identity`. The paper applies Lemma C.1 to $`A_t`$ and $`A_{t-1}`$, which
-    differ by the growth of $`\Lambda`$ too. Apply it to $`A_t`$ and $`A_t - X_t^\top X_t`$ instead.
-    Each ratio equals $`\det(I + X_t (\Lambda_t + G_{t-1})^{-1} X_t^\top)`$, which can only grow
-    when $`\Lambda_1`$ replaces $`\Lambda_t`$, and the sum then telescopes.
+    Appendix C.1 applies Lemma C.1 to $`A_t`$ and $`A_t - X_t^\top X_t`$, and displays the term of
+    round $`t`$. It then loosens that term by Weyl's inequality, so that the sum telescopes. Stop
+    before that step. Each ratio equals
+    $`\det(I + X_t (\Lambda_t + G_{t-1})^{-1} X_t^\top)`$, which can only grow when $`\Lambda_1`$
+    replaces $`\Lambda_t`$, and that sum telescopes too. For $`\Lambda_t = c \lceil t / 2 \rceil`$,
+    the first sum is at most $`\sum_t 1 / \Lambda_t`$, which tends to 0 as $`c`$ grows, while the
+    printed one stays above $`\log(T / 2)`$.
     """,
-    remark="""Theorem 3.1 can be far from tight when Λ_t grows, the case that the paper adds. It
-    stays true with the log term ȳ² Σ_t log(det A_t / det(A_t − X_tᵀX_t)), which is never larger,
-    and 92 times smaller on one game. Another game with a growing Λ_t reaches 99% of it.""",
-    importance=95,
+    remark="""The proof of Theorem 3.1 may stop one step earlier. It displays the terms
+    log(det A_t / det(A_t − X_tᵀX_t)), and then loosens them. That matters only for a changing Λ_t,
+    which the paper allows besides its main extension, multivariate responses. The printed log term
+    can then be larger by any factor, but only by 1.12 for x_t = 1, Λ_t = √t and T = 1,000.""",
+    importance=55,
     lines=("MultiVAW", "regret"),
 )
 formal.add_proof(
@@ -91,18 +106,26 @@ def log_terms_in_order(game: Game, impl: Implementation) -> None:
     require(parts == expected, "the reference computes another bound")
 
 
-@sharp_theorem_3_1.check("adversarial", seconds=0.5)
+def _printed_over_sharp(schedule: Callable[[int], float]) -> Fraction:
+    """The ratio of the two log terms, with x_t = y_t = 1 and this Λ_t for 1,000 rounds."""
+    Lambdas = tuple(Fraction(schedule(t)) for t in range(1, 1001))
+    game = Game((rational([[1]]),) * len(Lambdas), (rational([1]),) * len(Lambdas), Lambdas)
+    return approximately(log_term_3_1(game)) / approximately(log_term_sharp_3_1(game))
+
+
+@sharp_theorem_3_1.check("exact", seconds=0.3)
 def printed_term_is_loose(ctx: Context) -> Outcome:
-    """With x_t = 1, y_t = (−1)ᵗ, Λ_t = 200 ⌈t/2⌉ and T = 1,000, the sharp bound holds, and the
-    printed log term is certified to be at least 92 times the sharp one."""
-    rounds = range(1, 1001)
-    game = Game(
-        (rational([[1]]),) * len(rounds),
-        tuple(rational([(-1) ** t]) for t in rounds),
-        tuple(Fraction(200 * ((t + 1) // 2)) for t in rounds),
-    )
-    sharp, printed = certificates.sharp_theorem_3_1(game, ctx.implementation), log_term_3_1(game)
-    require(sharp.holds, sharp.in_words())
-    multiple = LogTerm(92 * sharp.log_term.factor, sharp.log_term.argument)
-    require(at_most(multiple, printed), "the printed log term is less than 92 times the sharp one")
-    return Outcome(1, f"{sharp.in_words()}; as printed, {decimal(approximately(printed), 3)}")
+    """The printed log term over the first one, with x_t = 1 and T = 1,000. It must round to 1.12
+    for Λ_t = √t, taken to 53 bits. For Λ_t = c ⌈t/2⌉ it must be at least 0.45 c."""
+    mild = decimal(_printed_over_sharp(math.sqrt), 3)
+    require(mild == "1.12", f"the ratio is {mild} for Λ_t = √t")
+    steep = {}
+    for c in (200, 20_000):
+        steep[c] = _printed_over_sharp(partial(_in_steps, c))
+        require(steep[c] >= 0.45 * c, f"the ratio is only {decimal(steep[c], 3)} for c = {c}")
+    ratios = [f"{round(ratio):,} for c = {c:,}" for c, ratio in steep.items()]
+    return Outcome(1 + len(steep), in_a_list([f"{mild} for √t", *ratios]))
+
+
+def _in_steps(c: int, t: int) -> int:
+    return c * math.ceil(t / 2)

@@ -12,11 +12,16 @@ from proofs_check.adversaries.strategies import hierarchy_games
 from proofs_check.adversaries.targets import (
     Target,
     built,
+    certified_tightness,
     divided,
     searched,
 )
 from proofs_check.claims.beyond import sharp_hierarchies, sharp_theorem
-from proofs_check.claims.beyond.false_statements import ftrl_certificate, hardest_for_ftrl
+from proofs_check.claims.beyond.false_statements import (
+    ftrl_certificate,
+    hardest_for_ftrl,
+    scalar_game,
+)
 from proofs_check.claims.helpers.opponents import against_metavaw, against_multivaw_ohf
 from proofs_check.claims.helpers.tightness import BATCH
 from proofs_check.claims.main import corollary_2, theorem_1
@@ -48,17 +53,17 @@ TARGETS = [
 
 tightness = Claim(
     "tightness",
-    "For a constant Λ, Theorem 3.1 and Corollary 3.2 are tight; (7) is loose by a factor d or more",
+    "Theorem 3.1 and Corollary 3.2 are tight; (7) is loose by a factor d or more",
     "not in the paper",
     r"""
     A bound is *tight* for its learner if it fails on some game once a constant below 1 stands
     before its log term. It is *loose by a factor* if it stays true, on every game, when its log
     term is divided by that factor.
 
-    - Tight for a constant $`\Lambda`$: Theorem 3.1, Corollary 3.2, bound (2) and its variant for
-      known features, bound (6) when $`S_t`$ may be any matrix, `sharp-metavaw` and
-      `sharp-multivaw`.
-    - Tight for a growing $`\Lambda_t`$ too: `sharp-theorem-3.1`. Theorem 3.1 can then be far above.
+    - Tight for a constant $`\Lambda`$: Theorem 3.1, also for known features, Corollary 3.2, bound
+      (2), bound (6) when $`S_t`$ may be any matrix, `sharp-metavaw` and `sharp-multivaw`.
+    - Tight for a strictly growing $`\Lambda_t`$ too: Theorem 3.1 and `sharp-theorem-3.1`. That is
+      so on some games; on others, the first is far above the second.
     - Bound (7), which needs an injective $`S`$, is loose by a factor of at least $`d`$.
     - For a fixed $`S \ne 0`$, bound (6) is loose by a factor of at least
       $`r = \lVert S \rVert_F^2 / \sigma_1^2`$, which lies between 1 and $`d`$.
@@ -73,17 +78,18 @@ tightness = Claim(
     *Tight.* Let the features be unit vectors in turn, and let $`y_t = \pm y`$ flip each cycle. For
     a fixed $`S`$, take $`y`$ along its first left singular vector. With the log term held fixed
     and $`T`$ growing, $`b_t`$ stays bounded, so the terms that `regret-identity` subtracts vanish,
-    and the rest is a Riemann sum for the log term. Let $`\Lambda_t`$ grow only while $`b_t = 0`$.
+    and the rest is a Riemann sum for the log term. Let $`\Lambda_t`$ grow only while $`b_t = 0`$,
+    or, for Theorem 3.1, slowly enough.
     *Loose.* (7) has the first term of `sharp-metavaw`, and its log term is at least $`d`$ times
     as large, since $`\lVert S \rVert_F^2 \ge d \lambda_d(S^\top S)`$. (6) has the first term of
     `sharp-multivaw`, and with $`z = T \bar x^2 \sigma_1^2 / (m \lambda)`$ concavity gives
     $`d \log(1 + r z / d) \ge r \log(1 + z)`$.
     """,
-    remark="""For a constant Λ, Theorem 3.1, Corollary 3.2 and bound (2) are tight, as is (6) if S_t
-    may be any matrix. On games that we built, the regret less the penalty reaches 99% of the log
-    term.""",
+    remark="""Theorem 3.1, Corollary 3.2 and bound (2) are tight, as is (6) if S_t may be any
+    matrix. The paper quotes the optimal rate for one response. On games that we built, the regret
+    less the penalty reaches 99% of each log term, and 99.7% for Theorem 3.1 with a strictly growing
+    Λ_t.""",
     importance=60,
-    figure="figures/tightness.png",
     lines=("MultiVAW",),
 )
 
@@ -101,6 +107,17 @@ def bound_6_over_r(game: HierarchyGame, impl: Implementation) -> Certificate:
     # Dividing by the upper end of the enclosure rounds r down.
     r = squared_norm(S) / eigenvalues(S.T @ S)[0](PRECISIONS[1]).high
     return divided(certificates.corollary_4_4_1(game, impl), r)
+
+
+@tightness.check("adversarial", seconds=0.2)
+def strictly_growing_regularizer(ctx: Context) -> Outcome:
+    """With x_t = 1, y_t = (−1)ᵗ, Λ_t = 200 + t/1000 and T = 400, the tightness of Theorem 3.1 as
+    printed is certified to lie between 0.997 and 1."""
+    rounds = range(1, 401)
+    ys, Lambdas = [(-1) ** t for t in rounds], [200 + Fraction(t, 1000) for t in rounds]
+    game = scalar_game([1] * len(rounds), ys, Lambdas)
+    reached = certified_tightness(MAIN, game, Fraction(997, 1000), ctx.implementation)
+    return Outcome(1, f"tightness {reached:.4f}", tightness=reached)
 
 
 @tightness.check("adversarial", seconds=4, batch=BATCH)

@@ -26,7 +26,8 @@ proposition_4_3 = Claim(
     "Proposition 4.3",
     r"""
     For a fixed injective $`S`$ and $`\lambda \gt 0`$, MetaVAW makes the same predictions as
-    MultiVAW-OHF with $`\Lambda_t = \lambda I_m \otimes S^\top S`$.
+    MultiVAW-OHF with $`\Lambda_t = \lambda I_m \otimes S^\top S`$. The paper credits MetaVAW to
+    Brégère and co-authors.
     """,
     group="main",
     aliases=("proposition-3",),

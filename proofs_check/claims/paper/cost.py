@@ -33,7 +33,7 @@ cost = Claim(
     Its rows for B.3 bear out Remark 4.6, that MultiVAW-OHF in general costs more than MetaVAW.
 
     The count for step 2 after Proposition B.1 is incomplete, which changes no total: see the
-    [misprints](paper.md#misprints).
+    [misprints](REPORT.md#misprints).
     """,
     lines=("MultiVAW", "WoodburyVAW"),
 )

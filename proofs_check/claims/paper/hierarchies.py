@@ -25,8 +25,9 @@ proposition_4_2 = Claim(
     "For a fixed S, MetaVAW has the closed form (5)",
     "Proposition 4.2",
     r"""
-    For any fixed $`S`$, injective or not, one VAW run for each node followed by the orthogonal
-    projection $`P_S`$ onto the image of $`S`$ predicts
+    MetaVAW, which the paper credits to Brégère and co-authors, is one VAW run for each node
+    followed by the orthogonal projection $`P_S`$ onto the image of $`S`$. For any fixed $`S`$,
+    injective or not, it predicts
 
     ```math
     \hat y_t = P_S \left( \sum_{s \lt t} y_s x_s^\top \right)

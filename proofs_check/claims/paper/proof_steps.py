@@ -29,7 +29,7 @@ lemma_c_1 = Claim(
     "For A ⪰ B ≻ 0, Tr(A⁻¹(A − B)) ≤ log det A − log det B",
     "Lemma C.1",
     r"""
-    For $`A \succeq B \succ 0`$,
+    The paper quotes this from Hazan and co-authors. For $`A \succeq B \succ 0`$,
 
     ```math
     \mathrm{Tr} \left( A^{-1} (A - B) \right) \le \sum_i \log \frac{\lambda_i(A)}{\lambda_i(B)} .
@@ -76,7 +76,7 @@ def ordered_matrices(pair: Matrices, impl: Implementation) -> None:
 regret_identity = Claim(
     "regret-identity",
     "MultiVAW's regret has an exact formula, for any Λ_t ≻ 0",
-    "not in the paper",
+    "from Appendix C.1",
     r"""
     Write $`\tilde\theta_{t+1} = A_t^{-1} b_t`$ and $`\Lambda_0 = \Lambda_1`$. For any positive
     definite regularisers, in any order, and every $`\theta`$,
@@ -91,10 +91,10 @@ regret_identity = Claim(
     """,
     group="beyond",
     proof=r"""
-    Follow Appendix C.1 and drop nothing. Its first inequality loses
-    $`\tilde L_T(\theta) - \tilde L_T(\tilde\theta_{T+1})`$, which is the second term here because
-    $`\tilde L_T`$ is a quadratic with Hessian $`2 A_T`$. Its second inequality loses the last two
-    terms in the brackets.
+    Appendix C.1 displays the bracket as an equality. Follow it, and drop nothing. Its first
+    inequality loses $`\tilde L_T(\theta) - \tilde L_T(\tilde\theta_{T+1})`$, which is the second
+    term here because $`\tilde L_T`$ is a quadratic with Hessian $`2 A_T`$. Its second inequality
+    loses the last two terms of the bracket.
     """,
     lines=("MultiVAW", "regret"),
 )
@@ -140,7 +140,8 @@ proof_steps = Claim(
     "Appendices C.1, C.2, C.5",
     r"""
     Every equality and inequality displayed in the proofs of Theorem 3.1, Corollary 3.2 and
-    Corollary 4.4 holds by itself, once the [misprints](paper.md#misprints) are read as meant.
+    Corollary 4.4, (9) and (10) among them, holds by itself, once the
+    [misprints](REPORT.md#misprints) are read as meant.
     """,
 )
 proof_steps.add("symbolic", "algebra-of-one-round", symbolic_every_dimension.algebra_of_one_round)

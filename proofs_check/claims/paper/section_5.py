@@ -42,10 +42,10 @@ ranking = observation(
     **Criterion.** With each method at its best λ, MetaVAW has the least regret
     $`R_T(\Theta^*_T)`$ and OGD the most.
 
-    The features are the paper's: $`t`$ and the one-hot month or weekday. The paper gives neither
-    its grid of λ nor OGD's $`M`$. We take 20 values a decade from $`10^{-6}`$ to $`10^4`$, and
-    $`M = 10^6`$. *Tuned* below means this best λ, which is known only in hindsight. The figures
-    are our versions of the paper's Figures 2 and 3.
+    The features are the paper's: $`t`$ and the one-hot month or weekday. Its text gives neither
+    the grid of λ nor OGD's $`M`$. We take 20 values a decade from $`10^{-6}`$ to $`10^4`$, and
+    $`M = 10^6`$. *Tuned* below means this best λ, which is known only in hindsight. Our copy of the
+    paper lacks its Figures 2 and 3, so the figures here follow its description of them.
     """,
 )
 _observe(ranking, outcomes.ranking, PAPER, seconds=3.0)
@@ -132,15 +132,15 @@ ogd_lags = observation(
     "On Labour, tuned OGD ends as a shifted copy of the signal",
     statement="""
     The paper says that in the last rounds OGD "essentially behaves like a shifted version of the
-    true signal".
+    true signal". That describes a figure, which our copy of the paper lacks.
 
     **Criterion.** Over the last four seasons, in root mean square, tuned OGD's forecast of the
     total is nearer to the previous true total than the current true total is, and nearer to the
     previous one than to the current one.
 
-    This depends on the grid of λ, which the paper does not give. On a fine grid the best step can
-    be nearly the longest stable one, and OGD then overshoots each error and oscillates. If tuned
-    OGD fails, the evidence also gives the λ at which OGD comes nearest to a shifted copy.
+    This depends on the grid of λ, which the paper's text does not give. On a fine grid the best
+    step can be nearly the longest stable one, and OGD then overshoots each error and oscillates. If
+    tuned OGD fails, the evidence also gives the λ at which OGD comes nearest to a shifted copy.
 
     The verdict rests on Labour alone. On M5 the criterion would judge the last 28 days, and the
     copy behind the committed report lacks exactly the paper's last 28.
@@ -180,7 +180,7 @@ changing = question(
     "section-5-changing",
     "With changing S_t, does tuned MultiVAW-OHF beat OGD, and its average regret fall?",
     statement=r"""
-    Changing $`S_t`$ motivates the paper, but none of its experiments has it. Here $`S_t`$ holds
+    The paper allows a changing $`S_t`$, but none of its experiments has one. Here $`S_t`$ holds
     the nodes reported in round $`t`$: a seeded tenth of all values go unreported, and a third of
     the nodes join during the first quarter of the rounds. MetaVAW does not apply. MultiVAW-OHF
     and FTRL choose λ from 0.1, 1, 10 and 100, and OGD from 5 values a decade. On M5, the quick
@@ -216,10 +216,25 @@ second_half = question(
 )
 _observe(second_half, judged(omissions.ranking_on_second_half), PAPER)
 
-# The report prints this only if the answer for M5 is no: see ALSO_NEEDS_A_NO in report/overview.py.
+ogd_late = question(
+    "section-5-ogd-late",
+    "Does tuned OGD beat the other three methods on the second half of Labour?",
+    statement="""
+    The paper ranks the methods by their regret over the whole run, in which OGD is the worst.
+
+    **Criterion.** At the same tuned λ, on the second half of the rounds, OGD has the least squared
+    error over all nodes. `section-5-second-half` also has the figures for M5.
+    """,
+    remark="""On the second half of Labour, OGD, the paper's worst method, beats the other three.
+    The paper tunes and ranks them over the whole run, which includes their start from zero.""",
+    importance=85,
+)
+_observe(ogd_late, judged(omissions.ogd_wins_on_second_half), ["labour"], seconds=0.1)
+
+# The report prints this only if the answer for M5 is no: see ALSO_NEEDS_A_NO in report/findings.py.
 NAIVE_REMARK = """
     A naive forecast beats all four methods of Section 5 on the second half of Labour, but not of
-    M5. The methods are tuned on the whole run. The paper tries no naive forecast.
+    M5. The paper tries no naive forecast.
     """
 for _name in PAPER:
     _naive = question(

@@ -24,9 +24,11 @@ vaw = Claim(
     "Equation (2), Section 3.1",
     r"""
     With $`X_t = x_t^\top`$ and $`\Lambda = \lambda I`$, MultiVAW is VAW, and Corollary 3.2 is VAW's
-    bound (2). If the features span $`\mathbb R^d`$, the choice
-    $`\Lambda = \lambda \sum_{s \le T} x_s x_s^\top`$ gives the variant for features known
-    beforehand, and Theorem 3.1 becomes
+    bound (2), which the paper quotes from Gaillard, Cesa-Bianchi and their co-authors.
+
+    If the features span $`\mathbb R^d`$, the choice
+    $`\Lambda = \lambda \sum_{s \le T} x_s x_s^\top`$ gives the variant of Gaillard and co-authors
+    for features known beforehand. The paper states no bound for it, but Theorem 3.1 becomes
 
     ```math
     R_T(\theta) \le \lambda \sum_t (x_t^\top \theta)^2 + d \bar y^2 \log (1 + 1 / \lambda) .
@@ -85,7 +87,7 @@ WORST_CASES = [
     tightness.add_worst_cases(
         vaw,
         "known-features",
-        "Bound (2) for known features",
+        "Theorem 3.1 for known features",
         AllowedGames(1, 3, regularizer="known"),
         known_features_bound,
     ),
