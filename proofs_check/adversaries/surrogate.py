@@ -23,7 +23,8 @@ def excess(X: Floats, y: Floats, Lambda: Floats, *, ftrl: bool = False) -> Slope
     """Σ (‖ŷ_t‖² − 2ŷ_tᵀy_t) + b_TᵀA_T⁻¹b_T, the largest value of R_T(θ) − ‖θ‖²_{Λ_T}."""
     grams, moments = X.mT @ X, _apply(X.mT, y)
     G, b = grams.cumsum(axis=0), moments.cumsum(axis=0)
-    inverse = np.linalg.inv(Lambda + G - ftrl * grams)
+    A = Lambda + G
+    inverse = np.linalg.inv(A - grams if ftrl else A)  # FTRL leaves out this round's features.
     theta = _apply(inverse, b - moments)
     prediction, best = _apply(X, theta), np.linalg.solve(Lambda[-1] + G[-1], b[-1])
     value = np.vdot(prediction, prediction - 2 * y) + best @ b[-1]
@@ -34,7 +35,7 @@ def excess(X: Floats, y: Floats, Lambda: Floats, *, ftrl: bool = False) -> Slope
     d_b = _apply(inverse, _apply(X.mT, d_prediction))
     d_A, d_A_T = -outer(d_b, theta), -np.outer(best, best)
     d_moments = from_now_on(d_b) - d_b + 2 * best
-    d_grams = from_now_on(d_A) - ftrl * d_A + d_A_T
+    d_grams = (from_now_on(d_A) - d_A if ftrl else from_now_on(d_A)) + d_A_T
     d_X = outer(d_prediction, theta) + outer(y, d_moments) + X @ (d_grams + d_grams.mT)
     d_A[-1] += d_A_T
     return Slope(float(value), d_X, _apply(X, d_moments) - 2 * prediction, d_A)

@@ -18,14 +18,23 @@ from proofs_check.oracle.case_files import dumps
 from proofs_check.report.replay import replay
 
 PAGE = (Path(__file__).parents[2] / "docs/conjectures.md").read_text(encoding="utf-8")
-EXAMPLE, OPTIONS, RECIPE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+EXAMPLE, OPTIONS, OWN_GAMES, WEIGHTED, RECIPE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 
 
 def test_the_example_prints_what_the_page_shows(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(EXAMPLE, {})
     assert f"```text\n{capsys.readouterr().out}```" in PAGE
-    assert (tmp_path / "counterexample.json").exists()
+    assert "Euclidean" in (tmp_path / "counterexample.json").read_text(encoding="utf-8")
+
+
+def test_the_verbose_example_prints_what_the_page_shows(capsys):
+    exec(OWN_GAMES, {})
+    assert f"```text\n{capsys.readouterr().out}```" in PAGE
+
+
+def test_the_change_of_variables_saves_a_weighted_bound():
+    exec(WEIGHTED, {})  # The page's own assertions do the checking.
 
 
 def test_the_examples_of_the_options_are_refuted():

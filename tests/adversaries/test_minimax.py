@@ -8,6 +8,7 @@ import pytest
 from multivaw import MultiVAW
 from proofs_check.adversaries import minimax
 from proofs_check.adversaries.opponents import confront, fresh_opponents
+from proofs_check.claims import find_claim
 from proofs_check.claims.beyond import lower_bounds_played as played
 from proofs_check.core.arrays import rational, zeros
 from proofs_check.core.evidence import Context
@@ -16,7 +17,7 @@ from proofs_check.oracle.rigorous import Interval
 
 CHECKS = [
     check
-    for claim in played.SETTINGS
+    for claim in map(find_claim, played.SETTINGS)
     for check in claim.checks
     if check.function.__module__ == played.__name__
 ]

@@ -263,7 +263,8 @@ SHARED, NOISE = FTRL(1), np.random.default_rng(0)
     [
         (MultiVAW(1), corollary_3_2, "learner must be a function from λ"),
         (MultiVAW, corollary_3_2([[[1]]], [[1]], 1), "bound must be a function from"),
-        (corollary_3_2, MultiVAW, r"learner\(λ\) raised TypeError"),
+        (corollary_3_2, corollary_3_2, r"learner\(λ\) raised TypeError"),
+        (corollary_3_2, MultiVAW, r"bound\(Xs, ys, λ\) raised TypeError"),
         (lambda lam: object(), corollary_3_2, "round 1.*predict.*AttributeError"),
         (forecasting(lambda _, X: np.zeros(7)), corollary_3_2, r"forecast has shape \(7,\)"),
         (forecasting(lambda _, X: None), corollary_3_2, "must be a real number, not None"),

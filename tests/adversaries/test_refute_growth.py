@@ -107,9 +107,10 @@ def attacked(learner, effort):
 
 def test_effort_buys_work_and_length_in_proportion():
     small, again, large = (attacked(Forgetting, effort) for effort in (0.025, 0.025, 0.1))
-    assert (small.conjecture.work, small.games) == (again.conjecture.work, again.games)
+    assert small.conjecture.work == again.conjecture.work
+    assert str(small.tally) == str(again.tally)
     assert 3 < large.conjecture.work / small.conjecture.work < 5
-    assert large.sizes["T"] >= 3 * small.sizes["T"]
+    assert large.tally.sizes["T"] >= 3 * small.tally.sizes["T"]
 
 
 def test_a_ladder_goes_past_its_top_only_while_it_gains():

@@ -16,7 +16,7 @@ from proofs_check.adversaries.search import Budget, GameVectors, search
 from proofs_check.adversaries.targets import SEARCH_BUDGET, certified_tightness, divided
 from proofs_check.claims import all_claims
 from proofs_check.claims.beyond import tightness
-from proofs_check.claims.beyond.false_statements import ftrl_certificate
+from proofs_check.claims.beyond.false_statements import AGAINST_FTRL, ftrl_certificate
 from proofs_check.core.evidence import Context, Failed, Refuted
 from proofs_check.core.games import fingerprint
 from proofs_check.core.implementation import REFERENCE, Implementation
@@ -30,11 +30,9 @@ CHECKS = {
     check.name: check
     for claim in all_claims()
     for check in claim.checks
-    if check.function.__module__ == tightness.__name__
+    if check.batch == tightness.BATCH
 }
-ALLOWED = {name: target.allowed for name, target in TARGETS.items()} | {
-    "ftrl": tightness.AGAINST_FTRL
-}
+ALLOWED = {name: target.allowed for name, target in TARGETS.items()} | {"ftrl": AGAINST_FTRL}
 GOAL = Fraction(99, 100)
 
 
@@ -81,9 +79,7 @@ def test_other_seeds_also_pass_nine_tenths_and_refute_ftrl(seed):
     found = search(tightness.MAIN.allowed, SEARCH_BUDGET["quick"], seed)
     assert certificates.theorem_3_1(found.start).tightness < 0.5
     assert 0.9 < certificates.theorem_3_1(found.game).tightness < 1
-    assert not ftrl_certificate(
-        search(tightness.AGAINST_FTRL, SEARCH_BUDGET["quick"], seed).game
-    ).holds
+    assert not ftrl_certificate(search(AGAINST_FTRL, SEARCH_BUDGET["quick"], seed).game).holds
 
 
 def test_the_seed_decides_the_game():

@@ -1,15 +1,16 @@
 """`refute`, and the same attack as a check of a claim. docs/conjectures.md describes both.
 
 A *conjecture* is a user's learner and bound, and a *draft* is a game that is still being changed.
-attack.py takes drafts from starting_games.py, changes them at random (mutation.py) and grows them
-(growth.py). Each is *screened*, which is a quick verdict in floats (screening.py). The first that
-breaks the bound is shrunk (../shrinking.py), and then *certified* exactly (certifying.py).
+attack.py takes drafts from own_games.py, starting_games.py and trees.py, changes them at random
+(mutation.py) and grows them (growth.py, phases.py). Each is *screened*, which is a quick verdict in
+floats (screening.py). The first that breaks the bound is shrunk (../shrinking.py), and then
+*certified* exactly (certifying.py). If none does, tally.py says how much was tried.
 """
 
 import math
 import numbers
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, Literal, TypeVar
 
@@ -25,6 +26,7 @@ from .certifying import certify
 from .conjecture import Conjecture
 from .counterexample import Counterexample
 from .drafts import PLAIN, Draft, Round, Setting
+from .own_games import own_drafts
 from .screening import screen
 from .starting_games import from_case
 from .user_code import Excluded, fractions
@@ -40,10 +42,13 @@ def refute(
     effort: float = 1,
     summing: Any = None,
     regularizer: Literal["scalar", "growing"] = "scalar",
+    games: Iterable[Sequence[Any]] = (),
+    verbose: bool = False,
 ) -> Counterexample | None:
     """A small, certified game on which the learner's regret passes the bound, or None.
 
-    None means that none was found, not that the bound is true.
+    None means that none was found, not that the bound is true. The loss of a round is the
+    squared Euclidean distance from the forecast to y_t, with no weights.
 
     Parameters
     ----------
@@ -65,6 +70,11 @@ def refute(
     regularizer
         With "growing", a non-decreasing function t ↦ Λ_t stands where λ did. Λ_t is a d × d
         matrix, or dm × dm in a hierarchy.
+    games
+        Your own starting games, each a tuple of what the bound takes, such as (Xs, ys, λ). They are
+        rounded to float64, played first, and then changed and grown like the others.
+    verbose
+        Whether to print how many games the bound admitted, their largest sizes, and the closest.
 
     Returns
     -------
@@ -81,8 +91,9 @@ def refute(
     Warns
     -----
     UserWarning
-        If none was found, and some games were set aside because the learner or the bound raised
-        ValueError or ArithmeticError, or gave NaN.
+        If none was found, and the bound admitted very few games, or one of `games` did not count,
+        or games were set aside since the learner or the bound raised ValueError or ArithmeticError,
+        or gave NaN.
 
     Examples
     --------
@@ -97,12 +108,14 @@ def refute(
         raise ValueError(f"seed must be a whole number, not {seed!r}")
     if not (isinstance(effort, numbers.Real) and 0 < float(effort) < math.inf):
         raise ValueError(f"effort must be a positive number, not {effort!r}")
-    attack = Attack(learner, bound, _setting(summing, regularizer), float(effort))
-    found = attack.run(int(seed))
-    if found is None and attack.refusals:
-        warnings.warn(
-            f"no counterexample was found, but {attack.refusals_in_words()}", stacklevel=2
-        )
+    setting = _setting(summing, regularizer)
+    attack = Attack(learner, bound, setting, float(effort))
+    found = attack.run(int(seed), own_drafts(games, setting))
+    if verbose:
+        print(attack.tally)
+    if found is None:
+        for caveat in attack.tally.caveats():
+            warnings.warn(f"no counterexample was found, but {caveat}", stacklevel=2)
     return found
 
 
@@ -139,11 +152,12 @@ def attacked(claim: Claim, learner: Callable[[Implementation], Any]) -> Callable
 
         def check(ctx: Context) -> Outcome:
             attack = Attack(learner(ctx.implementation), bound, PLAIN, 10 if ctx.deep else 1)
-            if found := attack.run(ctx.seed):
-                return claim.refuted_by(found.game, found.in_words(), name=name, cases=attack.games)
-            summary = "no counterexample was found"
-            summary += f", but {attack.refusals_in_words()}" if attack.refusals else ""
-            return Outcome(attack.games, summary, sizes=attack.sizes)
+            found, tally = attack.run(ctx.seed), attack.tally
+            if found:
+                why = found.in_words()
+                return claim.refuted_by(found.game, why, name=name, cases=tally.admitted)
+            summary = ", but ".join(["no counterexample was found", *tally.caveats()])
+            return Outcome(tally.admitted, summary, sizes=tally.sizes)
 
         def replayed(game: Game, impl: Implementation) -> None:
             conjecture = Conjecture(learner(impl), bound)

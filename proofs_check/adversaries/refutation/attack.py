@@ -1,15 +1,15 @@
 """The order in which games are brought against a conjecture, and the work that each stage gets."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ...core.registry import largest_of
 from ..shrinking import Rounds, StopShrinking, shrink
 from .certifying import certify
-from .conjecture import Conjecture, Opponent, price
+from .conjecture import Conjecture, Opponent
 from .counterexample import Counterexample
 from .drafts import Draft, Setting
 from .growth import ladders
@@ -17,20 +17,23 @@ from .mutation import Population
 from .rounding import is_in_range, is_mild
 from .screening import Screened, screen
 from .starting_games import matches, single_rounds
+from .tally import Tally
 from .user_code import Excluded, Refused
+from .work import price
 
 # These budgets are in units of work, which conjecture.py defines. `effort` multiplies them.
+OWN_WORK = 4_000  # This much goes to changing the user's own games, beside the totals below.
 STARTING_WORK = 20_000  # The starting games may take this much.
 SEARCH_WORK = 6_000  # This much goes to changing the closest games before they are grown.
 USUAL_WORK = 50_000  # If growing leaves part of this total, it goes to changing games again.
-MOST_WORK = 72_000  # The total may rise to this while a grown game still gains on the bound.
+MOST_WORK = 90_000  # The total may rise to this while a grown game still gains on the bound.
 SHRINK_WORK = 4_000  # Shrinking a counterexample may take this much, whatever the effort.
 # A game that floats cannot decide is played in Fractions if that costs at most this much.
 DOUBT_WORK = 300
 
 
 class Attack:
-    """One run of `refute`, with the count and the largest sizes of the games that it played."""
+    """One run of `refute`, with a tally of the games that it played."""
 
     def __init__(
         self,
@@ -41,57 +44,76 @@ class Attack:
     ) -> None:
         self.conjecture = Conjecture(learner, bound, effort)
         self.setting, self.effort = setting, effort
-        self.games = 0
-        self.sizes: dict[str, int] = {}
-        self.refusals: list[ValueError] = []
+        self.tally = Tally()
 
-    def run(self, seed: int) -> Counterexample | None:
+    def run(self, seed: int, own: Sequence[Draft] = ()) -> Counterexample | None:
         """The first counterexample, or None. It raises ValueError if no game can be played."""
         population = Population(seed)
         with np.errstate(all="ignore"):
-            for screened in self._games(seed, population):
+            for screened in self._games(seed, own, population):
                 population.consider(screened)
                 if found := self._counterexample(screened):
                     return found
-        if not self.games and self.refusals:
-            raise ValueError(f"no game could be played: {self.refusals[0]}")
-        if not self.games:
-            raise ValueError("the bound returned None for every game")
+        if not self.tally.admitted and self.tally.refusals:
+            raise ValueError(f"no game could be played: {self.tally.refusals[0]}")
+        if not self.tally.admitted:
+            raise ValueError(
+                "the bound returned None for every game. Pass some that it admits as games="
+            )
         return None
-
-    def refusals_in_words(self) -> str:
-        refused = len(self.refusals)
-        return (
-            f"{refused} of {refused + self.games} games could not be played. "
-            f"The first: {self.refusals[0]}"
-        )
 
     def _left(self, work: float) -> float:
         """What is left of this budget, at the effort of this attack."""
         return work * self.effort - self.conjecture.work
 
-    def _games(self, seed: int, population: Population) -> Iterator[Screened]:
+    def _games(self, seed: int, own: Sequence[Draft], population: Population) -> Iterator[Screened]:
+        # The user's games and their changed copies are kept apart, since they may be large.
+        family = Population(seed, of_any_size=True)
+        for member in chain(self._own(own), self._changed(family, OWN_WORK)):
+            family.consider(member)
+            yield member
+        self.conjecture.work = 0  # However long the user's games were, they displace no others.
         for draft, opponent in matches(self.setting, seed):
             if screened := self._judge(draft, opponent):
                 yield screened
             if self._left(STARTING_WORK) <= 0:
                 break
+        self.tally.note_if_few()
         yield from self._changed(population, self.conjecture.work / self.effort + SEARCH_WORK)
-        yield from self._grown(population)
+        yield from self._grown([*family.closest()[:3], *population.closest()])
         yield from self._changed(population, USUAL_WORK)
+
+    def _own(self, drafts: Sequence[Draft]) -> Iterator[Screened]:
+        """The user's games. Each one that does not count is named in a warning."""
+        for i, draft in enumerate(drafts):
+            try:
+                screened = screen(self.conjecture, draft)
+            except Excluded:
+                self.tally.excluded += 1
+                self.tally.gaps.append(f"the bound returned None for games[{i}]")
+            except Refused as refusal:
+                self.tally.refusals.append(Refused(f"on games[{i}], {refusal}"))
+            else:
+                self.tally.add(screened)
+                yield screened
+                if screened.margin > 0:  # Had it been certified, the attack would have ended.
+                    self.tally.gaps.append(
+                        f"games[{i}] breaks the bound in floats, but could not be certified"
+                    )
+        self.conjecture.work = 0
 
     def _changed(self, population: Population, until: float) -> Iterator[Screened]:
         while population.best and self._left(until) > 0:
             if screened := self._judge(population.offspring(), None):
                 yield screened
 
-    def _grown(self, population: Population) -> Iterator[Screened]:
+    def _grown(self, closest: list[Draft]) -> Iterator[Screened]:
         """The games of growth.py.
 
         All ladders rise together, so that a small counterexample is found before a large one.
         """
         conjecture = self.conjecture
-        every = ladders(single_rounds(self.setting), population.closest(), self.effort)
+        every = ladders(single_rounds(self.setting), closest, self.effort)
         for ladder in every:
             ladder.plan(conjecture)
         for below_top in reversed(range(max((len(ladder.rungs) for ladder in every), default=0))):
@@ -112,13 +134,12 @@ class Attack:
         try:
             screened = screen(self.conjecture, draft, opponent)
         except Excluded:
+            self.tally.excluded += 1
             return None
         except excused as refusal:
             self._set_aside(draft, refusal)
             return None
-        self.games += 1
-        sizes = {"d": draft.unknowns, "n": draft.tallest, "T": draft.T}
-        self.sizes = largest_of([self.sizes, sizes])
+        self.tally.add(screened)
         return screened
 
     def _judge_grown(self, draft: Draft, opponent: Opponent | None) -> Screened | None:
@@ -128,7 +149,7 @@ class Attack:
     def _set_aside(self, draft: Draft, refusal: ValueError) -> None:
         # Code in floats may well break down on an extreme game, so only the others are warned of.
         if is_mild(draft) and is_in_range(draft, 1e9):
-            self.refusals.append(refusal)
+            self.tally.refusals.append(refusal)
 
     def _counterexample(self, screened: Screened) -> Counterexample | None:
         """If the draft breaks the bound, the smallest form of it that can be certified."""

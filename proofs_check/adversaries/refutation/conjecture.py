@@ -1,8 +1,4 @@
-"""Calling a user's learner and bound on a draft, and counting the work that this takes.
-
-*Work* is counted, not timed, so that the seed alone decides an answer. Its unit is what one small
-round costs `multivaw.MultiVAW` in float64.
-"""
+"""Calling a user's learner and bound on a draft, and counting the work that this takes."""
 
 import math
 from collections.abc import Callable
@@ -26,26 +22,14 @@ from .user_code import (
     parts_of,
     value_at,
 )
+from .work import price, work_of
 
 # An opponent sees the forecast and the planned response, and returns the response to give.
 Opponent: TypeAlias = Callable[[Array, Floats], Floats]
 
 EXACT_WORK = 16_000  # A game that would take more work than this in Fractions is played in floats.
 WORK_PER_COMPETITOR = 0.15  # This is the work of computing the bound at one θ.
-
-
-def price(draft: Draft, exact: bool = False) -> float:
-    """The work of playing a draft. The constants were fitted to the reference's learners."""
-    size, rises = draft.unknowns, sum(one.rise is not None for one in draft.rounds)
-    if exact:
-        return (draft.T + rises) * (1 + size**2 * (draft.tallest + 1) / 32)
-    each = 1 + (size / 120) ** 2.5 + draft.tallest * size / 4000
-    # A learner may solve an n_t × n_t system, as the Woodbury form does.
-    if draft.setting.S is None:
-        each += (draft.tallest / 150) ** 2.5
-    if draft.setting.is_hierarchy:
-        each += 0.8 if draft.setting.S is None else 0.3 + draft.columns / 20
-    return float(draft.T * each + rises * (1 + (size / 45) ** 2) + (size / 55) ** 3)
+MEASURED_ROUNDS = 16  # What a bound costs in each round is measured on a game at least this long.
 
 
 class Conjecture:
@@ -68,6 +52,9 @@ class Conjecture:
         self.work, self.exact_work = 0.0, EXACT_WORK * max(effort, 1)
         # For each game so far, this notes whether the learner or the bound used Fractions.
         self.screened_exactly: set[bool] = set()
+        # A costly bound adds this multiple of a game's price. There is one figure for games in
+        # which Λ rises in most rounds, and one for the others.
+        self.surcharges: dict[bool, int] = {}
 
     @property
     def needs_fractions(self) -> bool:
@@ -76,7 +63,10 @@ class Conjecture:
 
     def price(self, draft: Draft) -> float:
         """The work of screening a draft, in the arithmetic that this conjecture has needed."""
-        return price(draft, self.needs_fractions)
+        return price(draft, self.needs_fractions) + self._surcharge(draft)
+
+    def _surcharge(self, draft: Draft) -> float:
+        return self.surcharges.get(_mostly_rises(draft), 0) * price(draft)
 
     def play(self, draft: Draft, opponent: Opponent | None = None) -> tuple[Draft, list[Array]]:
         """Play a draft in floats, or in Fractions if the learner does not take floats."""
@@ -128,6 +118,11 @@ class Conjecture:
         penalty, factor, growth = self._stated(draft)
         with blamed("the bound's log term"):
             log_term = float(factor) * sum(math.log1p(v) for v in growth)
+        kind, is_long = _mostly_rises(draft), draft.T >= MEASURED_ROUNDS
+        if kind not in self.surcharges and is_long and not draft.is_exact:
+            # The bound is called a second time, since the first call may have filled a cache.
+            self.surcharges[kind] = int(work_of(lambda: self._stated(draft)) / price(draft))
+        self.work += self._surcharge(draft)
 
         def value(theta: Floats) -> float:
             self.work += WORK_PER_COMPETITOR
@@ -173,6 +168,10 @@ class Conjecture:
     def _require_affordable(self, draft: Draft) -> None:
         if draft.is_exact and not self.needs_fractions and price(draft, True) > self.exact_work:
             raise Refused("the game is too large to play in Fractions")
+
+
+def _mostly_rises(draft: Draft) -> bool:
+    return 2 * draft.rises > draft.T
 
 
 def _bits(value: Any) -> int:

@@ -1,6 +1,5 @@
 """What `refute` returns."""
 
-import sys
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -8,17 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...core.arrays import Array, kron
 from ...core.games import Game, HierarchyGame
-from ...markdown import aligned
 from ...oracle.case_files import dumps
 from ...oracle.rigorous import decimal
 from .drafts import Draft
-
-SHOWN_ROUNDS, SHOWN_ENTRIES = 12, 6
-IN_ASCII = str.maketrans({"λ": "lambda", "Λ": "Lambda", "θ": "theta", "Θ": "Theta", "…": "..."})
+from .printing import SHOWN_ENTRIES, game_in_lines, listed, printable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,7 +20,8 @@ class Counterexample:
     """On this game, the learner's regret against `theta` is above the bound.
 
     All numbers are Fractions. `bound` is rounded up. `regret` is exact, unless it would have over
-    100,000 digits: it is then rounded down. In a hierarchy, `theta` is the d × m matrix Θ.
+    100,000 digits: it is then rounded down. In a hierarchy, `theta` is the d × m matrix Θ. The loss
+    of a round is the squared Euclidean distance from the forecast to y_t, with no weights.
     """
 
     draft: Draft
@@ -66,66 +61,26 @@ class Counterexample:
         """What the learner and the bound were given: λ, or the function t ↦ Λ_t."""
         return self.draft.regularizer
 
-    @property
-    def _symbol(self) -> str:
-        return "Θ" if self.draft.setting.is_hierarchy else "θ"
-
     def in_words(self) -> str:
         """The verdict in one line, with enough digits to tell the regret from the bound."""
         digits = next((k for k in range(4, 30) if _differ(self.regret, self.bound, k)), 30)
         regret, bound = (decimal(v, digits) for v in (self.regret, self.bound))
-        return f"regret {regret} > bound {bound} at {self._symbol} = {_listed(self.theta)}"
+        competitor = f"{self.draft.setting.symbol} = {listed(self.theta)}"
+        return f"regret {regret} > bound {bound} at {competitor}"
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the game as docs/replay.md describes, with the verdict and θ in its note."""
-        note = self.in_words()
+        note = f"In the Euclidean loss, {self.in_words()}"
         if max(self.theta.shape) > SHOWN_ENTRIES:
-            note += f"; in full, {self._symbol} = {_listed(self.theta, most=self.theta.size)}"
+            in_full = listed(self.theta, most=self.theta.size)
+            note += f"; in full, {self.draft.setting.symbol} = {in_full}"
         Path(path).write_text(dumps(self.game, note=note), encoding="utf-8")
 
     def __repr__(self) -> str:
         verdict = "Certified." if self.exact else "Certified, allowing for the rounding of floats."
-        return _printable("\n".join([self._heading(), *self._table(), self.in_words(), verdict]))
-
-    def _heading(self) -> str:
-        """The sizes of the game, and what is the same in all its rounds."""
-        draft, setting = self.draft, self.draft.setting
-        sizes = f"{draft.leaves}, m = {draft.columns}" if setting.is_hierarchy else draft.columns
-        heading = f"Counterexample: {draft.T} round{'s' * (draft.T > 1)}, d = {sizes}"
-        if setting.S is not None:
-            heading += f", S = {_listed(setting.S)}"
-        return heading if setting.is_growing else f"{heading}, λ = {_listed(draft.lam)}"
-
-    def _table(self) -> list[str]:
-        """A line for each round, or in a long game for the first and the last few."""
-        draft, T, half = self.draft, self.draft.T, SHOWN_ROUNDS // 2
-        columns = {"Λ_t": draft.Lambdas} if draft.setting.is_growing else {}
-        columns |= {f"{name}_t": getattr(self, f"{name}s") for name in (*draft.setting.inputs, "y")}
-        rows = [("t", *columns, "forecast")]
-        for t, forecast in enumerate(self.forecasts, 1):
-            if T <= SHOWN_ROUNDS or t <= half or t > T - half:
-                cells = (_listed(column[t - 1]) for column in columns.values())
-                rows.append((str(t), *cells, _listed(forecast, digits=4)))
-            elif t == half + 1:
-                rows.append(("…", *[""] * (len(columns) + 1)))
-        return [f"  {line}" for line in aligned([list(map(_printable, row)) for row in rows])]
-
-
-def _printable(text: str) -> str:
-    """The text, with its Greek letters spelt out if standard output cannot encode them."""
-    try:
-        text.encode(getattr(sys.stdout, "encoding", None) or "utf-8")
-    except UnicodeEncodeError:
-        return text.translate(IN_ASCII)
-    return text
+        game = game_in_lines("Counterexample", self.draft, self.forecasts)
+        return printable("\n".join([*game, self.in_words(), f"{verdict} The loss is Euclidean."]))
 
 
 def _differ(a: Fraction, b: Fraction, digits: int) -> bool:
     return Fraction(decimal(a, digits)) != Fraction(decimal(b, digits))
-
-
-def _listed(values: Array | Fraction, digits: int = 17, most: int = SHOWN_ENTRIES) -> str:
-    if isinstance(values, np.ndarray):
-        more = ["…"] * (len(values) > most)
-        return f"[{', '.join([*(_listed(v, digits, most) for v in values[:most]), *more])}]"
-    return decimal(values, digits)

@@ -34,6 +34,11 @@ class Setting:
         return ("S", "x") if self.has_changing_S else ("x",) if self.is_hierarchy else ("X",)
 
     @property
+    def symbol(self) -> str:
+        """The letter of the competitor."""
+        return "Θ" if self.is_hierarchy else "θ"
+
+    @property
     def parts_with_rows(self) -> tuple[str, ...]:
         """The parts of a round that have n_t rows."""
         return ("y", "S" if self.is_hierarchy else "X")
@@ -105,6 +110,11 @@ class Draft:
     def tallest(self) -> int:
         """The largest n_t."""
         return max(len(one.y) for one in self.rounds)
+
+    @cached_property
+    def rises(self) -> int:
+        """The number of rounds in which Λ rises."""
+        return sum(one.rise is not None for one in self.rounds)
 
     @cached_property
     def learning(self) -> float:
@@ -234,6 +244,27 @@ def plain(Xs: Iterable[Any], ys: Iterable[Any], lam: Any) -> Draft:
     """A draft with no hierarchy and Λ_t = λI."""
     pairs = zip(Xs, ys, strict=True)
     return Draft(tuple(Round(np.array(X, float), np.array(y, float)) for X, y in pairs), float(lam))
+
+
+def filled(part: Any) -> Floats:
+    """The part in floats. An empty round becomes a row of zeros, which changes no loss and which
+    any learner takes."""
+    floats = np.array(part, dtype=float)
+    return floats if len(floats) else np.zeros((1, *floats.shape[1:]))
+
+
+def with_regularizers(draft: Draft, Lambdas: list[Floats], digits: int) -> Draft:
+    """The draft with the λ and the rises that give these Λ_t, to about so many digits."""
+    lam = float(rounded(np.linalg.eigvalsh(Lambdas[0])[0], digits))
+    if lam <= 0:  # A stored game may have a singular Λ_1, which a draft must not have.
+        lam = 1.0
+    steps, rounds = np.diff([lam * np.eye(draft.columns), *Lambdas], axis=0), []
+    for one, step in zip(draft.rounds, steps, strict=True):
+        values, vectors = np.linalg.eigh(step)
+        kept = values > 1e-14 * abs(values).max()  # The rest are negative, or rounding errors.
+        root = (vectors[:, kept] * np.sqrt(values[kept])).T
+        rounds.append(one._replace(rise=rounded(root, digits) if kept.any() else None))
+    return Draft(tuple(rounds), lam, draft.setting)
 
 
 def decimals(values: Floats) -> Array:

@@ -20,8 +20,10 @@ from ...core.arrays import Array, Floats
 from ...oracle.case_files import MAX_UNKNOWNS
 from ..shrinking import rounded
 from .conjecture import Conjecture, Opponent
-from .drafts import Draft, times
+from .drafts import Draft, Setting, times
+from .phases import ALWAYS_GROWN, variants
 from .screening import Screened
+from .trees import CHANGES, SHAPES, WHOLE, WITH_MISSING_ROWS, Change, Shape, tree_game
 
 Grown: TypeAlias = Draft | None  # It is None if the game cannot be built at this size.
 Judge: TypeAlias = Callable[[Draft, Opponent | None], Screened | None]
@@ -29,6 +31,7 @@ Judge: TypeAlias = Callable[[Draft, Opponent | None], Screened | None]
 # Features grow by at most this factor, whose fourth power float64 still holds.
 LARGEST_FACTOR = 1e60
 LARGEST_EXPONENT = 24  # A game is rescaled by at most this power of ten, up or down.
+MOST_LEAVES = 128  # A cycle on d leaves holds up to 4d³ numbers.
 # A line is gaining if its score rose by more than this from one rung to the next.
 NOTABLE_GAIN = 0.02
 # The search for the least size that breaks the bound has this many steps, and this much work.
@@ -165,16 +168,43 @@ def ladders(single_rounds: list[Draft], closest: list[Draft], effort: float) -> 
         lines = [Line(partial(wider, seed, part), contrary) for seed in deep]
         add(lines, top_work=5000 / len(parts), rung_work=550 / len(parts), lowest=6)
 
-    # The rest add rounds. In the turning game, the response is reversed for the last sixth.
-    first = single_rounds[0].rounds[0]
-    turning = single_rounds[0].with_rounds([first] * 5 + [first._replace(y=-first.y)])
-    lines = [Line(partial(slower, seed)) for seed in (turning, *closest)]
-    add(lines, top_work=1600, rung_work=300, lowest=24)
+    # These ladders lengthen the games on four leaves, and add leaves to short games and to long.
+    if setting.has_changing_S:
+        trees = list(product(SHAPES, CHANGES))
+        small = (tree_game(shape, change, 4, setting) for shape, change in trees)
+        lines = [Line(partial(longer, seed), contrary) for seed in small]
+        add(lines, top_work=1000, rung_work=450, lowest=32)
+        lines = [Line(partial(faint_tree, shape, change, setting)) for shape, change in trees]
+        add(lines, top_work=300, rung_work=250, lowest=8)
+        for changes in (WHOLE, WITH_MISSING_ROWS):
+            ways = (partial(long_tree, *tree, setting) for tree in trees if tree[1] in changes)
+            lines = [Line(way, contrary) for way in ways]
+            add(lines, top_work=2200, rung_work=500, lowest=4)
+
+    # These ladders lengthen a game of two phases to about 1,000 rounds.
+    phase_work = 1450 if setting.is_hierarchy else 1050
+    # More columns than the bound insists on would only add to its logarithms.
+    narrowest = min(closest or seeds, key=lambda seed: seed.unknowns)
+    rounds = [s.with_rounds(s.rounds[-1:]) for s in seeds if s.unknowns <= narrowest.unknowns]
+    for phases in ALWAYS_GROWN:
+        if setting.is_growing or not phases.jump:
+            lines = [Line(partial(phases.game, seed)) for seed in rounds]
+            add(lines, top_work=phase_work, rung_work=50, lowest=12)
+    for with_jump in (False, True) if setting.is_growing else (False,):
+        pairs = product([seeds[0], narrowest, *closest[:1]], variants(with_jump))
+        lines = [Line(partial(phases.game, seed)) for seed, phases in pairs]
+        add(lines, top_work=phase_work, rung_work=500, lowest=12)
+
+    # The rest add rounds.
+    lines = [Line(partial(slower, seed)) for seed in closest or seeds]
+    add(lines, top_work=800, rung_work=200, lowest=24)
     lines = [Line(partial(slower, seed)) for seed in steady]
     add(lines, top_work=3100, rung_work=100, lowest=32)
 
     lines = [Line(partial(way, seed), contrary) for seed in seeds for way in (gentler, longer)]
-    add(lines, top_work=12_500, rung_work=1600, lowest=32)
+    # A growing Λ_t and a changing S_t have more ladders above, and this one pays for them.
+    has_more = setting.is_growing or setting.has_changing_S
+    add(lines, top_work=8300 if has_more else 12_500, rung_work=1600, lowest=32)
     return every
 
 
@@ -235,6 +265,24 @@ def wider(seed: Draft, part: str, width: int) -> Grown:
             first = first._replace(rise=np.kron(identity, first.rise))
         rounds += [first, *(one._replace(rise=None) for one in others)]
     return seed.with_rounds(rounds)
+
+
+def faint_tree(shape: Shape, change: Change, setting: Setting, d: int) -> Grown:
+    """One cycle on a tree with d leaves, with so large a λ that a bound has no room to spare."""
+    if d > MOST_LEAVES:
+        return None
+    return replace(tree_game(shape, change, d, setting), lam=100.0 * d**3)
+
+
+def long_tree(shape: Shape, change: Change, setting: Setting, d: int) -> Grown:
+    """About d² rounds on a tree with d leaves, so that each leaf has more of them as d grows."""
+    if d > MOST_LEAVES:
+        return None
+    one_cycle = tree_game(shape, change, d, setting)
+    T = one_cycle.T * max(1, d**2 // one_cycle.T)
+    # With this, ‖x_t S_t‖²_F is about λ.
+    size = np.mean([np.vdot(one.S, one.S) for one in one_cycle.rounds if one.S is not None])
+    return longer(one_cycle, T, learning=float(T / size))
 
 
 def spread(seed: Draft, axis: int, size: int) -> Grown:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, equal
 from ..shrinking import rounded
 from .drafts import Draft, Round, times
 from .screening import Screened
@@ -20,7 +20,8 @@ class Population:
     that follows only the best goes there and stays.
     """
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, of_any_size: bool = False) -> None:
+        self.of_any_size = of_any_size
         self.rng = np.random.default_rng(seed % 2**64)
         self.best: dict[tuple[int, ...], Screened] = {}
 
@@ -28,9 +29,12 @@ class Population:
         """Keep the draft if it is small, and the hardest of its kind."""
         one = screened.draft
         width = one.unknowns if one.setting.S is None else one.columns
-        if one.T <= MOST_ROUNDS and width <= MOST_COLUMNS and screened.is_clear:
+        is_small = one.T <= MOST_ROUNDS and width <= MOST_COLUMNS
+        if (is_small or self.of_any_size) and screened.is_clear:
             learning = np.searchsorted([0.5, 5, 200], one.learning)
-            kind = (min(width, 2), int(np.searchsorted([2, 8], one.T)), int(learning))
+            # Four leaves are the fewest that can be paired in several ways.
+            breadth = 4 if one.setting.has_changing_S and one.leaves >= 4 else min(width, 2)
+            kind = (breadth, int(np.searchsorted([2, 8], one.T)), int(learning))
             if kind not in self.best or screened.score >= self.best[kind].score:
                 self.best[kind] = screened
 
@@ -50,7 +54,7 @@ class Population:
 
 
 def _mutated(one: Draft, rng: np.random.Generator) -> Draft:
-    """The draft after one random move, which most often changes one round t."""
+    """The draft after one random move, which most often changes one round t or its phase."""
     rounds, lam, t = list(one.rounds), one.lam, int(rng.integers(one.T))
     X, y, S, rise = rounds[t]
     spread = rng.choice([0.1, 0.5, 2])
@@ -62,8 +66,10 @@ def _mutated(one: Draft, rng: np.random.Generator) -> Draft:
 
     largest_X = max(abs(other.X).max() for other in rounds)
     moves = ["λ", "units", "all y", "X", "flip", "nudge X", "nudge y", "repeat", "drop", "y"]
-    moves += ["nudge S", "S entry"] * one.setting.has_changing_S
-    moves += ["new rise", "rise", "no rise"] * one.setting.is_growing
+    if one.setting.has_changing_S:
+        moves += ["nudge S", "S entry", "regroup", "drop row"]
+    if one.setting.is_growing:
+        moves += ["new rise", "rise", "no rise"]
     match rng.choice(moves):
         case "λ":
             lam *= factor
@@ -93,6 +99,12 @@ def _mutated(one: Draft, rng: np.random.Generator) -> Draft:
             S, entry = S.copy(), rng.integers(S.size)
             S.flat[entry] = not S.flat[entry]
             rounds[t] = Round(X, y, S, rise)
+        # In these two, a tree stays a tree and a coherent response stays coherent.
+        case "regroup" if S is not None:
+            rounds[t] = Round(X, y, S[:, rng.permutation(one.leaves)], rise)
+        case "drop row" if S is not None and len(S) > 1:
+            row = rng.integers(len(S))
+            rounds[t] = Round(X, np.delete(y, row), np.delete(S, row, axis=0), rise)
         case "rise" if rise is not None:
             rounds[t] = Round(X, y, S, scaled(rise))
         case "new rise" | "rise":
@@ -101,4 +113,10 @@ def _mutated(one: Draft, rng: np.random.Generator) -> Draft:
             rounds[t] = Round(X, y, S)
         case _:
             rounds[t] = Round(X, scaled(y), S, rise)
+    # In a long game one round hardly counts, so all that were equal to it change with it.
+    if len(rounds) == one.T > MOST_ROUNDS:
+        old, new = one.rounds[t], rounds[t]
+        for s, other in enumerate(one.rounds):
+            if s != t and all(map(equal, other[:3], old[:3])):
+                rounds[s] = new._replace(rise=other.rise)
     return Draft(tuple(rounds), float(rounded(lam, 3)), one.setting)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...core.arrays import Array, Floats
+from ...core.arrays import Floats
 from ...core.games import Game, HierarchyGame
 from ...core.sampling import sample
 from ...oracle.case_files import load
@@ -19,11 +19,11 @@ from ..search import Budget, search
 from ..shrinking import rounded
 from ..strategies import games, hierarchy_games
 from .conjecture import Opponent
-from .drafts import Draft, Round, Setting, plain
+from .drafts import Draft, Round, Setting, filled, plain, with_regularizers
+from .trees import flat, small_tree_games
 from .user_code import fractions
 
 WITNESSES = Path(__file__).parents[1] / "witnesses"
-SMALLEST_TREE = np.array([[1.0, 1], [1, 0], [0, 1]])
 Match: TypeAlias = tuple[Draft, Opponent | None]
 
 
@@ -31,6 +31,8 @@ def matches(setting: Setting, seed: int) -> Iterator[Match]:
     """Each starting game, with its opponent if it has one. The smallest games come first."""
     for one in chain(_scalar(), _small_families()):
         yield from ((draft, None) for draft in _in_each_form(one, setting))
+    if setting.has_changing_S:
+        yield from ((draft, None) for draft in _on_trees(setting))
     for case in chain(stored(), _generated(setting, seed), _searched(seed)):
         yield from_case(case, setting), None
     for one, opponent in _against_opponents(seed):
@@ -52,13 +54,8 @@ def stored() -> Iterator[Game | HierarchyGame]:
 def from_case(case: Game | HierarchyGame, setting: Setting) -> Draft:
     """One of the audit's games, as the nearest draft in this setting.
 
-    Unless Λ may grow, λ is the first entry of Λ_1. An empty round becomes a row of zeros, which
-    changes no loss and which any learner takes.
+    Unless Λ may grow, λ is the first entry of Λ_1.
     """
-
-    def filled(part: Array) -> Floats:
-        return part.astype(float) if len(part) else np.zeros((1, *part.shape[1:]))
-
     if isinstance(case, HierarchyGame):
         if setting.has_changing_S:
             parts = zip(case.xs, case.ys, case.Ss, strict=True)
@@ -69,19 +66,7 @@ def from_case(case: Game | HierarchyGame, setting: Setting) -> Draft:
     if not setting.is_growing or setting.is_hierarchy:
         return next(_in_hierarchies(draft, setting))
     Lambdas = [case.Lambda(t).astype(float) for t in range(1, case.T + 1)]
-    lam = float(rounded(np.linalg.eigvalsh(Lambdas[0])[0], 3))
-    if lam <= 0:  # A stored game may have a singular Λ_1, which a draft must not have.
-        lam = 1.0
-    rises = map(_root, np.diff([lam * np.eye(case.d), *Lambdas], axis=0))
-    pairs = zip(draft.rounds, rises, strict=True)
-    return Draft(tuple(one._replace(rise=rise) for one, rise in pairs), lam, setting)
-
-
-def _root(step: Floats) -> Floats | None:
-    """A matrix C such that CᵀC is about the positive part of the step."""
-    values, vectors = np.linalg.eigh(step)
-    kept = values > 1e-9 * abs(values).max()
-    return rounded((vectors[:, kept] * np.sqrt(values[kept])).T, 3) if kept.any() else None
+    return with_regularizers(replace(draft, setting=setting), Lambdas, digits=3)
 
 
 def _in_each_form(one: Draft, setting: Setting) -> Iterator[Draft]:
@@ -111,7 +96,7 @@ def _in_hierarchies(one: Draft, setting: Setting) -> Iterator[Draft]:
         rounds = tuple(Round(np.ones((1, 1)), y, X) for X, y, _, _ in one.rounds)
         yield Draft(rounds, one.lam, setting)
         forms.append((np.ones((1, 1)), np.ones(1)))
-    S = SMALLEST_TREE if setting.S is None else setting.S.astype(float)
+    S = flat(2) if setting.S is None else setting.S.astype(float)
     forms += [(S, u) for u in _directions(S)]
     most = 2 if setting.has_changing_S else len(forms)
     for S, u in forms[: most if one.T <= 2 else 1]:
@@ -156,6 +141,12 @@ def _small_families() -> Iterator[Draft]:
     # Only the last row, or the last column, has anything to learn.
     yield plain([np.eye(16)[:, -2:] / 2] * 4, [np.eye(16)[-1]] * 4, 0.25)
     yield plain(np.eye(32)[[-1] * 16][:, None], np.ones((16, 1)), 1)
+
+
+def _on_trees(setting: Setting) -> Iterator[Draft]:
+    """One cycle of each game on a tree, with little to learn and with much."""
+    for one, lam in product(small_tree_games(setting), (100.0, 1.0)):
+        yield replace(one, lam=lam)
 
 
 def _generated(setting: Setting, seed: int) -> Iterator[Game | HierarchyGame]:
