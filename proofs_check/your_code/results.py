@@ -82,7 +82,10 @@ def broken_bound(subject: Subject, name: str, bound: RegretBound) -> str | None:
     matches = _matches(subject, name, shapes)
     if failure := first_failure(attempt, _answered(subject.conversation, matches)):
         return subject.in_words(failure)
-    found = counterexample(subject, name, bound.for_refute, is_general and not subject.lacks)
+    # A search spends its work better on λI alone, so a growing Λ_t gets a second one.
+    found = counterexample(subject, name, bound.for_refute, is_growing=False)
+    if not found and is_general and not subject.lacks:
+        found = counterexample(subject, name, bound.for_refute, is_growing=True)
     return found and f"{violated}\n\n{found}"
 
 

@@ -16,7 +16,7 @@ from ..conformance.serving import as_matrices
 from ..core.arrays import Array, vec
 from .subject import Subject
 
-EFFORT = 0.06  # There are up to six searches, and the whole run should take under 30 s.
+EFFORT = 0.06  # There are up to eight searches, and the whole run should take under 30 s.
 
 
 def counterexample(

@@ -90,6 +90,15 @@ def test_a_leak_opens_the_report_and_no_smallest_failure_is_shown(tmp_path, caps
     assert "smallest failure" not in out
 
 
+def test_a_leak_that_shows_only_while_shrinking_is_noticed(tmp_path, capsys):
+    # The first game is wrong by itself. From the tenth prediction on, even round 1 is wrong.
+    fault = printing("1.1 * a + (LEARNERS.append(0) or len(LEARNERS) > 15)")
+    assert conform(tmp_path, fault, "--only", "games/VAW/1") == 1
+    out = capsys.readouterr().out
+    assert "gets other answers when it is played again" in out.splitlines()[0]
+    assert "smallest failure" not in out
+
+
 def test_a_missed_refusal_shows_its_reason_and_its_schedule():
     text = report(FAULTS["slack-0.001"][1], ["invalid/VAW/decrease-"])
     assert re.search(r"because the schedule decreases: Λ_\d − Λ_\d is not", text)

@@ -75,6 +75,12 @@ def test_ridge_breaks_both_bounds(name, wrong):
         assert len(message.splitlines()) < 16
 
 
+def test_the_search_finds_what_the_drawn_games_miss():
+    found = faults({"MultiVAW": plain.OnePercentOff}, "[tc]*")
+    assert list(found) == ["theorem_1-MultiVAW", "corollary_2-MultiVAW"]
+    assert all("Certified" in message for message in found.values())
+
+
 def test_the_manual_shows_a_real_failure():
     assert faults({"MultiVAW": plain.Ridge}, "theorem_1*")["theorem_1-MultiVAW"] in MANUAL
 
