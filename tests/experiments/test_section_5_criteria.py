@@ -108,6 +108,7 @@ def test_a_coarse_clock_ranks_short_runs_but_not_a_near_tie(monkeypatch, ms, fas
     """MetaVAW takes `ms`, each rival takes 5 ms, and the clock ticks as on Windows."""
     runs = []
     monkeypatch.setattr(engine, "backtest", lambda *a: runs.append({"metavaw": ms}.get(a[3], 5)))
+    monkeypatch.setattr(outcomes.confirmed, "forecasts", lambda *a: None)  # It has no forecasts.
     clock = SimpleNamespace(process_time=lambda: sum(runs) // 15.625 * 0.015625)
     monkeypatch.setattr(criteria, "time", clock)
     if fastest is None:
