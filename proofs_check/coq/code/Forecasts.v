@@ -121,7 +121,8 @@ Proof. by rewrite /outer_sum big_nat_recr ?addrA. Qed.
 End Evaluation.
 
 (* It stops at a solve whose matrix no hypothesis shows to be positive definite. *)
-Ltac run := simpl; repeat (first [rewrite shapedE | rewrite with_inverseE; last assumption]; simpl).
+Ltac run :=
+  simpl; repeat (first [rewrite shapedE | rewrite with_inverseE; (try assumption); []]; simpl).
 
 Section Helpers.
 Variables (R : realFieldType) (d : nat).
@@ -144,11 +145,11 @@ Lemma regret_ok T forecast : (forall t, (1 <= t <= T)%N -> forecast t = Vector (
 Proof.
 move=> pE; have -> : rounds T forecast = rounds T (fun t => Vector (p t)).
   by congr List; apply/eq_in_map => t; rewrite mem_iota; apply: pE.
-rewrite /regret' /rounds; run; rewrite (each2E _ (g := fun t => Scalar ‖p t - y t‖²)) // => [|t].
-  2: by run; rewrite sqnormE.
-rewrite sumE; run; rewrite (each2E _ (g := fun t => Scalar ‖X t *m θ - y t‖²)) // => [|t].
-  by rewrite sumE /regret /index_iota subn1.
-by run; rewrite sqnormE.
+rewrite /regret' /rounds; run; rewrite (each2E _ (g := fun t => Scalar ‖p t - y t‖²)) //;
+  try by move=> t; run; rewrite sqnormE.
+rewrite sumE; run; rewrite (each2E _ (g := fun t => Scalar ‖X t *m θ - y t‖²)) //;
+  try by move=> t; run; rewrite sqnormE.
+by rewrite sumE /regret /index_iota subn1.
 Qed.
 End Regret.
 
@@ -213,9 +214,9 @@ Lemma MetaVAWByProjection_forecast t : 0 < λ ->
   MetaVAWByProjection'predict (MetaVAWByProjection_state t) (Vector (x t.+1)) =
   Vector (metavaw S x y λ t.+1).
 Proof.
-move=> λ0; run; rewrite (each1E _ (g := fun i => Scalar (vaw x (fun s => y s i 0) λ t.+1))) //.
-  by rewrite np_arrayE; run; rewrite mulmxA.
-by move=> i; apply: VAW_forecast.
+move=> λ0; run; rewrite (each1E _ (g := fun i => Scalar (vaw x (fun s => y s i 0) λ t.+1))) //;
+  try by move=> i; apply: VAW_forecast.
+by rewrite np_arrayE; run; rewrite mulmxA.
 Qed.
 End MetaVAWByProjection.
 

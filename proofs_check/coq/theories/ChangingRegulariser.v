@@ -1,5 +1,6 @@
-(* Theorem 3.1 without the charge for the growth of Λ. The paper applies its  *)
-(* Lemma C.1 to A_t and A_(t-1); here it is applied to A_t and A_t - X^T X.   *)
+(* Theorem 3.1 without the charge for the growth of Λ. The paper's proof, in  *)
+(* Appendix C.1, displays the terms of the first bound, and then loosens them *)
+(* so that they telescope. Only the middle bound, with Λ_1 for Λ_t, is ours.  *)
 From MultiVAW Require Import Compat.
 From mathcomp Require Import reals exp.
 From MultiVAW Require Import Euclid PosDef Spectral Eigenvalues LogDet.

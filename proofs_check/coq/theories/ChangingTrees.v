@@ -9,6 +9,7 @@ From MultiVAW Require Import Minimax LowerBounds Trees.
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
+Import PositiveDenominators.
 Local Open Scope ring_scope.
 
 (* With these hints, // settles the sign of a numeral in any realType. *)
@@ -173,9 +174,10 @@ move=> J0 JH; have H0 : 0 < H by apply: lt_le_trans JH; rewrite addr_gt0.
 elim: T => [|t IHt]; first by rewrite big_geq // mul0r addr0 ln1.
 have tH : 0 < t%:R + H by rewrite shifted_gt0.
 have -> : 1 + t.+1%:R / H = (1 + t%:R / H) * (1 + (t%:R + H)^-1).
-  by rewrite mulrSr; move: t%:R tH => z zH; field; rewrite !lt0r_neq0.
+  by rewrite mulrSr; move: t%:R tH => z zH; field.
 have step_gt0 : 0 < 1 + (t%:R + H)^-1 by rewrite addr_gt0 ?invr_gt0.
-rewrite big_nat_recr //= lnM ?posrE //; last by rewrite ltr_wpDr // divr_ge0 // ltW.
+have sofar_gt0 : 0 < 1 + t%:R / H by rewrite ltr_wpDr // divr_ge0 // ltW.
+rewrite big_nat_recr //= lnM ?posrE //.
 apply: lerD IHt (le_trans (ln_le_subr1 step_gt0) _).
 rewrite addrC addKr -[X in _ <= X]div1r ler_pdivlMr ?shifted_gt0 // ler_pdivrMl // mulr1.
 by rewrite mulrSr -addrA lerD2l addrC.
@@ -189,7 +191,8 @@ suff: \sum_(1 <= t <= T) (t%:R + J)^-1 ^+ 2 + (T%:R + J)^-1 <= J^-1.
 elim: T => [|t IHt]; first by rewrite big_geq // !add0r.
 apply: le_trans IHt; rewrite big_nat_recr //= -addrA lerD2l mulrSr addrAC.
 move: (t%:R + J) (tJ t) => z z0; have z1 : 0 < z + 1 by rewrite addr_gt0.
-rewrite -subr_ge0 (_ : _ - _ = (z * (z + 1) ^+ 2)^-1); last by field; rewrite !lt0r_neq0.
+rewrite -subr_ge0; set gap := _ - _.
+have -> : gap = (z * (z + 1) ^+ 2)^-1 by rewrite /gap; field.
 by rewrite invr_ge0 mulr_ge0 ?sqr_ge0 // ltW.
 Qed.
 
@@ -352,13 +355,14 @@ have {past_le} : N * past <= (t%:R + J) * (a ^+ 2 * (e%:R * D + D ^+ 2 / 2%:R)).
   by rewrite mulr_ge0 ?sqr_ge0 // addr_ge0 ?divr_ge0 ?mulr_ge0.
 move: past (t%:R + J) z0 => past z z0; rewrite -subr_ge0 -[X in _ -> is_true X]subr_ge0.
 set room := _ - _ => room0.
-rewrite (_ : _ - _ =
-  (N / z * room + m%:R * a ^+ 2 * D * (9%:R * e.-1%:R + 4%:R) / 2%:R) / z / 9%:R).
-  rewrite !divr_ge0 ?(ltW z0) // addr_ge0 //; first by rewrite mulr_ge0 // divr_ge0 // ltW.
+set gap := _ - _.
+suff -> : gap = (N / z * room + m%:R * a ^+ 2 * D * (9%:R * e.-1%:R + 4%:R) / 2%:R) / z / 9%:R.
+  apply: divr_ge0 (divr_ge0 _ (ltW z0)) _ => //.
+  apply: addr_ge0; first by rewrite mulr_ge0 // divr_ge0 // ltW.
   by rewrite divr_ge0 // -natrM -natrD 2?(mulr_ge0 _ (ler0n _ _)) // mulr_ge0 ?sqr_ge0.
-rewrite /room /s /N !natrM leavesE -[in e.+1](prednK e_gt0) -[in e%:R](prednK e_gt0) /=.
+rewrite /gap /room /s /N !natrM leavesE -[in e.+1](prednK e_gt0) -[in e%:R](prednK e_gt0) /=.
 rewrite (mulrSr _ e.-1.+1) (mulrSr _ e.-1); move: e.-1%:R m%:R => p q.
-by field; apply: lt0r_neq0.
+by field.
 Qed.
 
 End Directions.
@@ -395,7 +399,7 @@ have [||t i j|t|t|k||Z [Θ [Z_le Θ_le forced]]] :=
 - by rewrite mulr_ge0 // ln_ge0 // lerDl !divr_ge0 // ltW.
 - rewrite mxE normrM (ger0_norm a0) mulrC ler_piMl // mxE big_ord1 normrM.
   by rewrite mxE normr_sign mul1r mxE; apply: x_entry.
-- rewrite ger0_norm; last by rewrite !divr_ge0 // ltW.
+- have /ger0_norm-> : 0 <= c t by rewrite !divr_ge0 // ltW.
   rewrite ler_pdivrMr // mul1r -[N / _]add0r lerD // (le_trans _ NJ) //.
   by rewrite ler_pdivrMr // ler_peMr ?ler1n // ltW.
 - by apply: le_trans (gain_ge a NJ t); rewrite divr_ge0 // ltW.
@@ -405,9 +409,9 @@ have [||t i j|t|t|k||Z [Θ [Z_le Θ_le forced]]] :=
   rewrite (eq_bigr _ (fun t _ => moveE t)) -mulr_sumr.
   apply: le_trans (ler_wpM2l _ (inverse_squares_le k J0)) _.
     by rewrite mulr_ge0 ?sqr_ge0 // mulr_ge0 ?sqr_ge0.
-  rewrite (_ : _ / J = (1 - ε) ^+ 2 * (e%:R / (9 * d)%:R) * (ε * r ^+ 2)); last first.
-    rewrite /J /u /N /a /r !natrM; move: (ltnW d_gt1) e_gt0 m_gt0; rewrite -!(ltr0n R).
-    by move: D e%:R m%:R => z p q z0 p0 q0; field; rewrite !lt0r_neq0.
+  set spent := _ / J; have -> : spent = (1 - ε) ^+ 2 * (e%:R / (9 * d)%:R) * (ε * r ^+ 2).
+    rewrite /spent /J /u /N /a /r !natrM; move: (ltnW d_gt1) e_gt0 m_gt0; rewrite -!(ltr0n R).
+    by move: D e%:R m%:R => z p q z0 p0 q0; field.
   apply: ler_piMl; first by rewrite mulr_ge0 ?sqr_ge0 // ltW.
   apply: mulr_ile1; rewrite ?sqr_ge0 ?divr_ge0 //.
     by rewrite exprn_ile1 ?subr_ge0 // lerBlDr lerDl ltW.

@@ -1,4 +1,4 @@
-(* All that differs between MathComp 1 and MathComp 2, for these proofs.      *)
+(* All that differs between the versions of MathComp, for these proofs.       *)
 (*                                                                            *)
 (* The proofs use the names of MathComp 2. Each line below gives one such     *)
 (* name to the library's lemma, under whichever of its two names the library  *)
@@ -10,6 +10,10 @@ From mathcomp Require order.
 From mathcomp Require Export ssreflect ssrfun ssrbool eqtype ssrnat seq path div choice fintype.
 From mathcomp Require Export bigop ssralg ssrnum ssrint poly zmodp matrix mxalgebra mxpoly.
 Export order.Order.TTheory GRing.Theory Num.Theory.
+
+(* From MathComp 2.6 on, rewrite leaves its side conditions before the main   *)
+(* goal. This gives all versions that order, in each file that loads this.    *)
+Global Unset SsrOldRewriteGoalsOrder.
 
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -46,6 +50,14 @@ Definition ler_wpM2l := ltac:(exact @ler_wpM2l || exact @ler_wpmul2l).
 Definition ler_wpM2r := ltac:(exact @ler_wpM2r || exact @ler_wpmul2r).
 Definition ltrD2r := ltac:(exact @ltrD2r || exact @ltr_add2r).
 Definition ltr_wpDr := ltac:(exact @ltr_wpDr || exact @ltr_paddr).
+
+(* The tactic field must show that no denominator is 0. MathComp 2.6 tries    *)
+(* done on each and fails if one is left; earlier versions leave them to us.  *)
+(* With these hints, "by field" settles positive denominators in all of them. *)
+Module PositiveDenominators.
+#[export] Hint Extern 0 (is_true (_ != 0)) => solve [apply: lt0r_neq0; trivial] : core.
+#[export] Hint Extern 0 (is_true ((_ != 0) && _)) => solve [apply/andP; split; trivial] : core.
+End PositiveDenominators.
 
 (* MathComp 2.3 deprecates this form of the lemma, in which the index is the ring's 0. *)
 Lemma big_ord1 R idx (op : @Monoid.law R idx) F : \big[op/idx]_(i < 1) F i = F 0.

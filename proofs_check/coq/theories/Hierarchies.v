@@ -63,7 +63,7 @@ Proof. by rewrite /metavaw /orthoproj -mulmxA; eexists. Qed.
 Theorem metavaw_is_multivaw t : injmx S -> 0 < λ ->
   metavaw S x y λ t = multivaw_ohf (fun=> S) x y (fun=> λ%:M *t (S^T *m S)) t.
 Proof.
-move=> injS λ0; rewrite multivaw_ohfE Theta_closed_form //; last exact: pd_scalar.
+move=> injS /(pd_scalar m) pdλ; rewrite multivaw_ohfE Theta_closed_form //.
 by rewrite metavaw_closed_form -/(orthoproj S) orthoproj_inj // !mulmxA.
 Qed.
 

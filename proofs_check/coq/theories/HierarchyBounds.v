@@ -51,8 +51,8 @@ apply: ler_pM; first by rewrite mulr_ge0 ?ler0n ?sqr_ge0.
 - exact: ln_ge0.
 - by rewrite ler_wpM2r ?sqr_ge0 // ler_nat leq_pmull.
 apply: ln_le (lt_le_trans ltr01 growth1) (ler_peMr (le_trans ler01 growth1) _).
-rewrite ler_pdivlMr; first by rewrite mul1r sqnormE; apply: trace_ge_eig pdS.1.
-by rewrite mulr_gt0 ?ltr0n // (eig_gt0 pdS) // d_gt0 /=.
+have : 0 < d%:R * eig d (S^T *m S) by rewrite mulr_gt0 ?ltr0n // (eig_gt0 pdS) // d_gt0 /=.
+by move/ler_pdivlMr->; rewrite mul1r sqnormE; apply: trace_ge_eig pdS.1.
 Qed.
 
 End Regret.

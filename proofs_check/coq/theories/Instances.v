@@ -14,7 +14,7 @@ Definition ones m n : 'M[R]_(m, n) := const_mx 1.
 Lemma ones_le m n k : (m * n <= k * k)%N -> ‖ones m n‖² <= k%:R ^+ 2.
 Proof.
 rewrite -(ler_nat R) (natrM _ k); apply: le_trans.
-rewrite /sqnorm pair_big (eq_bigr (fun=> 1)) => [|ij _]; last by rewrite mxE expr1n.
+rewrite /sqnorm pair_big; under eq_bigr do rewrite mxE expr1n.
 by rewrite sumr_const card_prod !card_ord.
 Qed.
 

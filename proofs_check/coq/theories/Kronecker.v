@@ -14,8 +14,8 @@ Local Open Scope ring_scope.
 Lemma big_mxtens T (idx : T) (op : Monoid.com_law idx) m n (F : 'I_(m * n) -> T) :
   \big[op/idx]_k F k = \big[op/idx]_i \big[op/idx]_j F (mxtens_index (i, j)).
 Proof.
-rewrite pair_big (reindex (@mxtens_index m n)) /=; first by apply: eq_bigr => -[].
-by exists (@mxtens_unindex m n) => k _; rewrite (mxtens_indexK, mxtens_unindexK).
+have indexed := onW_bij xpredT (Bijective (@mxtens_indexK m n) (@mxtens_unindexK m n)).
+by rewrite pair_big (reindex _ indexed) /=; apply: eq_bigr => -[].
 Qed.
 
 Section Vec.

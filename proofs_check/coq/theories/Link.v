@@ -156,10 +156,9 @@ case: (player g) => [d|d m|d λ|n d m H λ K].
   by rewrite (multivaw_value (zy := fun s => y_ s) _ _ _ inv) //; apply: fractionP.
 - move=> inv; have /andP[q0 _] := inv; apply: (equivP (fractionP R _ _ _ _ q0 p0)).
   rewrite mx_vec -vecZ /multivaw_ohf.
-  rewrite (multivaw_value (zy := fun s => zvec (n_ s) (y_ s)) _ _ _ inv) // => [|s|s].
-  + by split=> [->|<-]; rewrite (vecK, unvecK).
-  + by rewrite mx_tens mx_tr.
-  + exact: mx_vec.
+  rewrite (multivaw_value (zy := fun s => zvec (n_ s) (y_ s)) _ _ _ inv) //;
+    try by move=> s; (exact: mx_vec) || rewrite mx_tens mx_tr.
+  by split=> [->|<-]; rewrite (vecK, unvecK).
 - move=> inv; have /andP[q0 _] := inv; apply: (equivP (fractionP R _ _ _ _ q0 p0)).
   by rewrite -(base_value 1 inv) [\col__ _]mx11_scalar mxE.
 case/andP=> inv proj; have /andP[q0 _] := inv; have /andP[K0 _] := proj.

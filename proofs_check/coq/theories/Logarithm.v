@@ -32,7 +32,8 @@ Proof. by move=> x0; rewrite lerBrDl -[X in _ <= X]lnK ?expR_ge_addr1. Qed.
 Lemma ln_prod (I : eqType) (r : seq I) (F : I -> R) :
   (forall i, i \in r -> 0 < F i) -> ln (\prod_(i <- r) F i) = \sum_(i <- r) ln (F i).
 Proof.
-move=> F0; apply: expR_inj; rewrite lnK; last by rewrite posrE big_seq prodr_gt0.
+move=> F0; have prod_gt0 : 0 < \prod_(i <- r) F i by rewrite big_seq prodr_gt0.
+apply: expR_inj; rewrite lnK ?posrE //.
 rewrite (big_morph _ (@expRD R) (@expR0 R)).
 by apply: eq_big_seq => i /F0 Fi; rewrite lnK.
 Qed.

@@ -14,6 +14,7 @@ From MultiVAW Require Import Euclid Logarithm Learners.
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
+Import PositiveDenominators.
 Local Open Scope ring_scope.
 
 Section Learner.
@@ -83,7 +84,8 @@ move/subnK; elim: (K - t)%N {-1}t => [|k IHk] {}t Kt.
   by rewrite -[t]/(0 + t)%N Kt shrinkage_last mulfV // pnatr_eq0 -lt0n.
 have := IHk t.+1 (etrans (addnS k t) Kt); rewrite (@shrinkage_step t) -?Kt ?ltnS ?leq_addl //.
 move: (c t.+1) (ltW (shrinkage_gt0 t.+1)) => a a0; rewrite -subr_ge0 mulrS => room.
-rewrite -subr_ge0 (_ : 1 - _ = (1 - (1 + t%:R) * a) * (1 + a) + a ^+ 2); last by ring.
+rewrite -subr_ge0; set gap := 1 - _.
+have -> : gap = (1 - (1 + t%:R) * a) * (1 + a) + a ^+ 2 by rewrite /gap; ring.
 by rewrite addr_ge0 ?sqr_ge0 // mulr_ge0 // addr_ge0 ?ler01.
 Qed.
 
@@ -112,7 +114,7 @@ have c1 t : 0 < 1 + c t by rewrite addr_gt0 ?ltr01.
 have inv_le : (c 0)^-1 <= game_value.
   have := telescope (fun t => t%:R - (c t)^-1); rewrite shrinkage_last invrK subrr !sub0r opprK.
   apply=> t /stepE->; move: (c t.+1) (c0 t.+1) (c1 t.+1) => a a0 a1.
-  rewrite mulrS (_ : _ - _ = a / (1 + a)); last by field; rewrite !lt0r_neq0.
+  rewrite mulrS; set step := _ - _; have -> : step = a / (1 + a) by rewrite /step; field.
   by rewrite ler_pdivrMr // ler_pMr // lerDl ltW.
 apply: le_trans (telescope (fun t => - ln (c t)) _) => [|t /stepE->].
   rewrite shrinkage_last lnV ?posrE ?ltr0n // opprK lerD2l lerN2 -lnV ?posrE //.
@@ -173,8 +175,9 @@ Lemma block_regret (mean := s K / K%:R) : `|mean| <= 1 /\ ‖w‖² * game_value
 Proof.
 split; first by rewrite normrM normfV normr_nat ler_pdivrMr ?ltr0n // mul1r signs_le.
 apply: le_trans (potential (leqnn K)) _; rewrite lerD2l lerN2 shrinkage_last.
-rewrite (@eq_big_nat _ _ _ 0 K (fun i => ‖mean *: w - a i *: w‖²)
-  (fun i => ‖w‖² * (mean ^+ 2 + 1 - mean *+ 2 * a i))) => [|i /= iK]; last first.
+have -> : \sum_(0 <= i < K) ‖mean *: w - a i *: w‖² =
+          \sum_(0 <= i < K) ‖w‖² * (mean ^+ 2 + 1 - mean *+ 2 * a i).
+  apply: eq_big_nat => i /= iK.
   by rewrite -scalerBl sqnormZ sqrrB [in a i ^+ 2](aE iK) answer_sqr; ring.
 rewrite -mulr_sumr sumrB -mulr_sumr sumr_const_nat subn0 -[_ *+ K]mulr_natr /mean.
 have : K%:R != 0 :> R by rewrite pnatr_eq0 -lt0n.

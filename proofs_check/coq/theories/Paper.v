@@ -128,7 +128,8 @@ Theorem woodbury t (B := invmx (A t)) (Z := X t.+1) : pd (Λ t) -> Λ t.+1 = Λ 
   invmx (A t.+1) = B - B *m Z^T *m invmx (1%:M + Z *m B *m Z^T) *m Z *m B.
 Proof. exact: covar_woodbury. Qed.
 
-(* Not in the paper: the growth of Λ need not be paid for in the logarithm. *)
+(* The growth of Λ need not be paid for in the logarithm. The paper's proof   *)
+(* displays the terms of sharp, and then loosens them. Only frozen is ours.   *)
 Theorem sharp_theorem_3_1 θ (G := fun t => \sum_(1 <= s <= t) (X s)^T *m X s)
     (sharp := \sum_(1 <= t <= T) ln (\det (Λ t + G t) / \det (Λ t + G t.-1)))
     (frozen := ln (\det (Λ 1 + G T) / \det (Λ 1)))
@@ -139,7 +140,8 @@ Theorem sharp_theorem_3_1 θ (G := fun t => \sum_(1 <= s <= t) (X s)^T *m X s)
     & (forall t, Λ t = Λ 1) -> sharp = printed].
 Proof. by move=> y_le T1 pdΛ leΛ; apply: (sharp_regret X T1 pdΛ leΛ θ y_le). Qed.
 
-(* Not in the paper. ρ t is the θ~_(t+1) of Appendix C.1. *)
+(* Appendix C.1 displays the term of each round, and then drops the two norms *)
+(* that it subtracts. ρ t is the θ~_(t+1) there.                              *)
 Theorem exact_regret θ (ρ := fun t => invmx (A t) *m b t) :
   (forall t, (1 <= t <= T)%N -> pd (Λ t)) ->
   R_T Λ θ = ‖θ‖²_[Λ T] - ‖θ - ρ T‖²_[A T] + \sum_(1 <= t <= T)
@@ -158,6 +160,7 @@ Local Notation log_term_6 c := ((d * m)%:R * ybar ^+ 2 *
 Local Notation log_term_7 S := ((d * m)%:R * ybar ^+ 2 *
   ln ((1 + T%:R * xbar ^+ 2 / (m%:R * λ)) * (‖S‖² / (d%:R * eig d (S^T *m S))))).
 
+(* The paper credits MetaVAW to Brégère and co-authors. *)
 Fact def_metavaw t : metavaw S x y λ t = orthoproj S *m \col_i vaw x (fun s => y s i 0) λ t.
 Proof. by []. Qed.
 Fact def_multivaw_ohf Λ t : multivaw_ohf S_ x y_ Λ t =
@@ -192,7 +195,8 @@ Theorem example_4_7 k (U : 'M[R]_(k, d)) i j (H := col_mx U 1%:M) :
       λ * ‖Θ‖² <= λ * ‖H *m Θ‖² & log_term_6 ‖H‖² <= log_term_7 H].
 Proof. by move=> λ0 ij twins; apply: (twin_leaves_bounds T xbar ybar λ0 ij twins). Qed.
 
-(* The next three are not in the paper. σ2 is the square of S's largest singular value. *)
+(* The paper does not state the next three, though its (10) has the top       *)
+(* eigenvalue that they keep. σ2 is the square of S's largest singular value. *)
 Theorem sharp_metavaw : 0 < λ -> bounded x xbar -> bounded y ybar ->
   R_T (metavaw S x y λ)
   <= λ * ‖S *m Θ‖² + m%:R * ybar ^+ 2 * ln (1 + T%:R * xbar ^+ 2 / (m%:R * λ)).
@@ -254,7 +258,7 @@ Theorem proposition_b_1_changing (k : nat -> nat) (V : 'M[R]_(n, d)) (W : forall
     *m invmx (L t + \sum_(1 <= s <= t) W s *m (W s)^T).
 Proof. exact: Theta_closed_form. Qed.
 
-(* The paper also assumes B ⪯ A, which is not needed. *)
+(* The paper quotes this from Hazan and co-authors. Its hypothesis B ⪯ A is not needed. *)
 Theorem lemma_c_1 (A B : 'M[R]_d) : pd A -> pd B ->
   \tr (invmx A *m (A - B)) <= \sum_(1 <= i <= d) ln (eig i A / eig i B) /\
   \sum_(1 <= i <= d) ln (eig i A / eig i B) = ln (\det A / \det B).
@@ -282,7 +286,7 @@ by exists C; rewrite ?subr0.
 Qed.
 End Appendices.
 
-(* Nothing from here on is in the paper. *)
+(* The paper states none of the theorems from here on. *)
 Section Fixed_hierarchy.
 Variables (n d m : nat) (S : 'M[R]_(n, d)) (x : nat -> 'cV[R]_m) (y : nat -> 'cV[R]_n) (λ : R).
 
@@ -352,6 +356,7 @@ End Learners.
 (* Each theorem names the games and competitors that it allows. It bounds the *)
 (* regret of every learner from below, and that of one of the paper's from    *)
 (* above. The argument is not new: it follows Takimoto and Warmuth (2000).    *)
+(* The paper quotes the rate for one response from Gaillard and co-authors.   *)
 Section Lower_bounds.
 Variables (n d m K : nat).
 Local Notation V_K := (game_value R K).

@@ -31,7 +31,8 @@ Lemma sum_leverage Λ T :
   \sum_(1 <= t <= T) \tr (hat Λ t) <= ln (\det (covar X Λ T) / \det (Λ 1%N)).
 Proof.
 move=> T_gt0 pdΛ1 leΛ; have pdA t tT := covar_pd X (@nondecreasing_pd _ _ Λ T pdΛ1 leΛ t tT).
-rewrite ln_det_div //; last by apply: pdA; rewrite T_gt0 /=.
+have pdAT : pd (covar X Λ T) by apply: pdA; rewrite T_gt0 /=.
+rewrite ln_det_div //.
 suff: forall k, (k < T)%N ->
     \sum_(1 <= t <= k.+1) \tr (hat Λ t) <= ln (\det (covar X Λ k.+1)) - ln (\det (Λ 1%N)).
   by move/(_ T.-1); rewrite prednK //; apply.
@@ -55,8 +56,7 @@ apply: ln_det_le_mean => //; first exact: covar_pd.
   by rewrite ltr_wpDr ?ltr01 // divr_ge0 // mulr_ge0 // ltW.
 have [d0|d_gt0] := posnP d.
   by rewrite [in X in _ <= X]d0 mul0r [\tr _]big1 // => -[i lt_id]; exfalso; rewrite d0 in lt_id.
-rewrite mulrA mulrDr mulr1 [X in _ <= _ + X]mulrC divfK; last first.
-  by rewrite lt0r_neq0 // mulr_gt0 ?ltr0n.
+rewrite mulrA mulrDr mulr1 [X in _ <= _ + X]mulrC divfK ?lt0r_neq0 ?mulr_gt0 ?ltr0n //.
 rewrite mxtraceD mxtrace_scalar !mulr_natl lerD2l raddf_sum /=.
 rewrite -[X in c *+ X]/(T.+1.-1) -subn1 -sumr_const_nat.
 by apply: ler_sum_nat => t /Xc; rewrite sqnormE.

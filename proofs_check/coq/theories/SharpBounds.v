@@ -1,5 +1,6 @@
-(* Bounds for a fixed hierarchy without the factor d. They are not in the     *)
-(* paper: they bound X_t A_t^-1 X_t^T by its top eigenvalue, not its trace.   *)
+(* Bounds for a fixed hierarchy without the factor d. The paper's (10) bounds *)
+(* X_t A_t^-1 X_t^T by its top eigenvalue, and then by its trace. These       *)
+(* bounds stop at the eigenvalue.                                             *)
 From MultiVAW Require Import Compat.
 From mathcomp Require Import mxtens reals exp ring.
 From MultiVAW Require Import Euclid PosDef Eigenvalues Projection Kronecker.

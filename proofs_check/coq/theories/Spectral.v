@@ -112,7 +112,7 @@ Proof.
 have -> : char_poly A = char_poly (diag_mx l).
   pose P := map_mx polyC U; pose Q := map_mx polyC U^T.
   have PQ : P *m Q = 1%:M by rewrite -map_mxM UU map_mx1.
-  rewrite /char_poly (_ : char_poly_mx A = P *m char_poly_mx (diag_mx l) *m Q).
+  rewrite /char_poly; suff -> : char_poly_mx A = P *m char_poly_mx (diag_mx l) *m Q.
     by rewrite !det_mulmx mulrAC -det_mulmx PQ det1 mul1r.
   rewrite /char_poly_mx mulmxBr mulmxBl scalar_mxC -(mulmxA _ P) PQ mulmx1.
   by rewrite -!map_mxM -UlA.2.

@@ -10,6 +10,7 @@ From MultiVAW Require Import Learners ClosedForm MatrixModel Hierarchies.
 Set Implicit Arguments.
 Unset Strict Implicit.
 Unset Printing Implicit Defensive.
+Import PositiveDenominators.
 Local Open Scope ring_scope.
 
 Section FTRL.
@@ -81,8 +82,9 @@ Local Notation G j := (outer_sum x (λ / σ j ^+ 2)%:M).
 Lemma singular_pair p q (a : 'I_r -> 'cV[R]_p) (b : 'I_r -> 'cV[R]_q) j : orthonormal b ->
   (\sum_i σ i *: (a i *m (b i)^T)) *m b j = σ j *: a j.
 Proof.
-move=> unit_b; rewrite mulmx_suml (bigD1 j) //= big1 => [|i /negPf ij].
-  by rewrite -scalemxAl -mulmxA dot_cV unit_b eqxx mulmx1 addr0.
+move=> unit_b; rewrite mulmx_suml (bigD1 j) //= -[RHS]addr0; congr (_ + _).
+  by rewrite -scalemxAl -mulmxA dot_cV unit_b eqxx mulmx1.
+apply: big1 => i /negPf ij.
 by rewrite -scalemxAl -mulmxA dot_cV unit_b ij mul_mx_scalar scale0r scaler0.
 Qed.
 
@@ -103,7 +105,7 @@ have SΘ : S *m Θ = \sum_j u j *m w j.
   rewrite mulmx_sumr; apply: eq_bigr => j _.
   by rewrite -scalemxAr mulmxA Sv -scalemxAl scalerK ?lt0r_neq0.
 suff -> : moment X z t.-1 = covar X (fun=> λ%:M) k *m vec Θ.
-  rewrite mulKmx; last exact/pd_unit/covar_pd/pd_scalar.
+  have /mulKmx-> : covar X (fun=> λ%:M) k \in unitmx by exact/pd_unit/covar_pd/pd_scalar.
   by rewrite -vec_trick vecK SΘ mulmx_suml; apply: eq_bigr => j _; rewrite -mulmxA.
 rewrite moment_tens /covar gram_tens mulmxDl tens_mul_vec mul_scalar_mx -vecZ -vecD.
 rewrite (psd_sum _ (fun s => psd_outer (x s))).1 -(mulmxA _ S) SΘ; congr vec.
@@ -111,7 +113,7 @@ rewrite [in LHS]STE mulmx_suml scaler_sumr (mulmx_sumr S^T) mulmx_suml -big_spli
 apply: eq_bigr => j _ /=; rewrite (mulmxA S^T) Su -!scalemxAl -!(mulmxA (v j)).
 rewrite -[_ *m B t](mulmxKV (pd_unit (outer_sum_pd x k (pd_run j)))) -/(w j).
 rewrite !mulmxDr scalerDr mul_mx_scalar -scalemxAr !scalerA; congr (_ *: _ + _).
-by field; rewrite lt0r_neq0.
+by field.
 Qed.
 
 Theorem spectral_runs t :
@@ -155,8 +157,8 @@ rewrite -{1}[θ]unvecK objective_gap; split=> [/(_ (vec best))|same θ'].
   rewrite gerDl => /(le_trans (ler_wpDr (rest_ge0 _) (lexx _))); rewrite pmulr_rle0 //.
   by rewrite leNgt sqnorm_gt0 negbK mulmxBr subr_eq0 => /eqP.
 rewrite -[θ']unvecK (objective_gap (unvec θ')) lerD2l {1 2}mulmxBr same subrr sqnorm0 mulr0.
-rewrite big1 => [|s _]; last by rewrite mul0mx sqnorm0.
-by rewrite addr0 addr_ge0 // mulr_ge0 ?sqnorm_ge0 ?ltW.
+under eq_bigr do rewrite mul0mx sqnorm0.
+by rewrite big1_eq addr0 addr_ge0 // mulr_ge0 ?sqnorm_ge0 ?ltW.
 Qed.
 
 Theorem minimisers_agree (minimiser := fun θ => forall θ', f θ <= f θ') :
@@ -192,8 +194,8 @@ exists #|kept|, σ, (fun j => (σ j)^-1 *: (S *m v j)), v; split=> // [i j|i j|]
   by rewrite apart ?mulr0 // (inj_eq enum_val_inj).
 - by rewrite entry VV mxE (inj_eq enum_val_inj).
 under eq_bigr do rewrite -scalemxAl scalerKV ?lt0r_neq0 //.
-rewrite -(big_enum_val (fun i => S *m col i V *m (col i V)^T)) big_rmcond /=; last first.
-  by move=> i; rewrite inE negbK => /eqP->; rewrite mul0mx.
+rewrite -(big_enum_val (fun i => S *m col i V *m (col i V)^T)) big_rmcond /=;
+  try by move=> i; rewrite inE negbK => /eqP->; rewrite mul0mx.
 rewrite -[LHS]mulmx1 -(mulmx1C VV) -{1}(mulmx1 V) mx1_sum_delta.
 rewrite mulmx_sumr mulmx_suml mulmx_sumr; apply: eq_bigr => i _.
 by rewrite colE trmx_mul trmx_delta -(mul_delta_mx (0 : 'I_1)) !mulmxA.

@@ -103,13 +103,15 @@ Proof.
 split=> [|i l ik lk].
   by apply/setP => j; rewrite !inE; move: (j : nat) => {}j; elim: k j => //= k.
 pose term k i l j : R := (-1) ^+ walsh k i j * (-1) ^+ walsh k l j.
-rewrite dotE (eq_bigr (fun j : 'I__ => term k i l j)) => [|j _]; last by rewrite big_ord1 !mxE !inE.
+rewrite dotE; transitivity (\sum_(j < 2 ^ k) term k i l j).
+  by apply: eq_bigr => j _; rewrite big_ord1 !mxE !inE.
 rewrite -(big_mkord xpredT); elim: k i l ik lk => [[|i] [|l] // _ _|k IHk i l].
   by rewrite big_nat1.
 rewrite expnSr -!ltn_divLR // !divn2 => ik lk.
 pose f q b := (-1) ^+ ((odd i (+) odd l) && odd b) * term k i./2 l./2 q.
-rewrite (eq_bigr (fun j => f (j %/ 2)%N (j %% 2)%N)) => [|j _]; last first.
+have termE j : term k.+1 i l j = f (j %/ 2)%N (j %% 2)%N.
   by rewrite /f /term /= divn2 modn2 oddb andb_addl !signr_addb mulrACA.
+under eq_bigr do rewrite termE.
 rewrite sum_divmod exchange_big big_nat_recr // big_nat1 -!mulr_sumr IHk //= andbF andbT natrM.
 have -> : (i == l) = (odd i == odd l) && (i./2 == l./2).
   apply/eqP/andP => [-> //|[/eqP same_last /eqP same_rest]].

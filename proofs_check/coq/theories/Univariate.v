@@ -63,8 +63,8 @@ Theorem known_features_regret v (G := \sum_(1 <= t <= T) x t *m (x t)^T) :
 Proof.
 move=> T1 pdG; have pdΛ := pdZ λ0 pdG.
 have := @regret_le_ln_det _ _ _ X Y T _ Y_le (fun=> λ *: G) T1 pdΛ (fun _ _ => loewner_refl _) v.
-rewrite qformZl covar_tr /outer_sum -/G (_ : λ *: G + G = (1 + λ^-1) *: (λ *: G)); last first.
-  by rewrite scalerDl scale1r scalerK ?lt0r_neq0.
+rewrite qformZl covar_tr /outer_sum -/G.
+have -> : λ *: G + G = (1 + λ^-1) *: (λ *: G) by rewrite scalerDl scale1r scalerK ?lt0r_neq0.
 rewrite detZ mulfK ?lt0r_neq0 ?pd_det // ln_power ?addr_gt0 ?invr_gt0 ?ltr01 //.
 by rewrite mulrnAr -mulrA mulr_natl.
 Qed.
