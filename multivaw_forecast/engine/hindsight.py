@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from multivaw_forecast.core.arrays import Floats
-from multivaw_forecast.engine import limits
+from multivaw_forecast.engine import inputs, limits
 from multivaw_forecast.engine.dense import absorb
 from multivaw_forecast.engine.inputs import Summing, as_rounds, as_summing, to_dense
 from multivaw_forecast.engine.projection import Projection
@@ -23,7 +23,7 @@ def best_linear(
         observed: T × n booleans. Where one is False, Y is not read and may be NaN.
 
     Raises:
-        ValueError: if shapes do not match, or a value is not finite or is above 10¹⁰⁰.
+        ValueError: if shapes or labels do not match, or a value is not finite or is above 10¹⁰⁰.
         SizeError: with gaps, if dm > 4,096 or nd > 2²⁵. Without gaps, as for `Projection`.
 
     Example:
@@ -31,7 +31,8 @@ def best_linear(
         array([[1.],
                [2.]])
     """
-    S = as_summing(S)
+    given, S = S, as_summing(S)
+    inputs.with_labels_of(inputs.labels_of_summing(given, S), Y=Y, X=X, observed=observed)
     Y, X, mask = as_rounds(Y, X, observed, S.shape[0], None)
     (n, d), m = S.shape, X.shape[1]
     # The features are scaled to one size, so that none is mistaken for rounding beside a larger.

@@ -1,12 +1,15 @@
 """Turn what the caller passes into float64 arrays, or say what is wrong with it."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from multivaw._labels import Labels
+from multivaw._masks import has_masked, nan_for_masked
 from multivaw_forecast.core.arrays import Floats, Mask
 
 Summing: TypeAlias = Any  # S is a dense array or a SciPy sparse matrix, which share no type.
@@ -14,6 +17,16 @@ Summing: TypeAlias = Any  # S is a dense array or a SciPy sparse matrix, which s
 # If λ and all values are within these bounds, no square of a value divided by λ overflows float64.
 LARGEST = 1e100
 SMALLEST_LAM = 1e-100
+
+# Arguments that share an axis must agree in its labels, by the rule of the reference.
+AXES = {
+    "S": "nodes leaves",
+    "Y": "rounds nodes",
+    "X": "rounds features",
+    "observed": "rounds nodes",
+    "x": "features",
+    "y": "columns",
+}
 
 
 def chunks(rounds: int, width: int, numbers: int = 2**20, first: int = 0) -> Iterator[slice]:
@@ -24,10 +37,9 @@ def chunks(rounds: int, width: int, numbers: int = 2**20, first: int = 0) -> Ite
 
 
 def as_floats(name: str, values: ArrayLike) -> Floats:
-    if np.ma.is_masked(values):
-        raise ValueError(f"{name} is a masked array: say what is missing with `observed`")
+    """The values as floats, in which a masked entry is NaN."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(nan_for_masked(values))
         if array.dtype.kind not in "biufO":
             raise TypeError(f"its type is {array.dtype}")
         return array.astype(np.float64, copy=False)
@@ -61,8 +73,9 @@ def check_values(name: str, array: Floats, observed: Mask | None = None) -> None
 
 def _unusable(name: str, place: list[int], value: float) -> ValueError:
     hint = "; mark missing values with `observed`" if name == "Y" and np.isnan(value) else ""
+    found = "nan or masked" if np.isnan(value) else value
     return ValueError(
-        f"{name}{place} is {value}: values must be finite and at most {LARGEST:g} in size{hint}"
+        f"{name}{place} is {found}: values must be finite and at most {LARGEST:g} in size{hint}"
     )
 
 
@@ -83,6 +96,23 @@ def as_summing(S: Summing) -> Summing:
     if 0 in S.shape:
         raise ValueError(f"S needs at least one node and one leaf, but its shape is {S.shape}")
     return S
+
+
+def labels_of_summing(given: Summing, S: Summing) -> Labels:
+    """The labels of the nodes and the leaves. S is what `as_summing` made of `given`."""
+    labels = Labels()
+    labels.match(given, "S", AXES["S"])
+    labels.note_leaves(given, S)
+    return labels
+
+
+def with_labels_of(known: Labels, **arguments: Any) -> Labels:
+    """`known` and the labels of the arguments of one call, unless they disagree."""
+    labels = copy(known)
+    for name, value in arguments.items():
+        labels.match(value, name, AXES[name])
+    labels.forget("rounds")
+    return labels
 
 
 def to_dense(S: Summing) -> Floats:
@@ -112,6 +142,12 @@ def as_features(X: ArrayLike, features: int | None) -> Floats:
     return X
 
 
+def has_gaps(observed: ArrayLike | None) -> bool:
+    """Whether `observed` is boolean and somewhere False. `as_rounds` refuses any other type."""
+    mask = np.asarray(observed)
+    return bool(mask.dtype == np.bool_ and not mask.all())
+
+
 def as_rounds(
     Y: ArrayLike, X: ArrayLike, observed: ArrayLike | None, nodes: int, features: int | None
 ) -> tuple[Floats, Floats, Mask | None]:
@@ -119,6 +155,8 @@ def as_rounds(
     Y, X = as_matrix("Y", Y, nodes, "nodes (rows of S)"), as_features(X, features)
     if len(Y) != len(X):
         raise ValueError(f"Y has {len(Y)} rounds (rows), but X has {len(X)}")
+    if has_masked(observed):
+        raise ValueError("observed must be True or False everywhere, but an entry is masked")
     mask = None if observed is None else np.asarray(observed)
     if mask is not None and (mask.dtype != np.bool_ or mask.shape != Y.shape):
         raise ValueError(

@@ -4,8 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from multivaw._labels import Labels
+from multivaw._masks import parts_of
 from multivaw_forecast.core.arrays import Floats
-from multivaw_forecast.engine import engine_state, inputs, limits
+from multivaw_forecast.engine import engine_state, inputs, limits, stored
 from multivaw_forecast.engine.inputs import Summing
 from multivaw_forecast.engine.projection import Projection
 from multivaw_forecast.engine.runner import Runner
@@ -43,12 +45,13 @@ def backtest(
         to round t, and on the responses before it.
 
     Raises:
-        ValueError: if shapes do not match, a value is not finite or is above 10¹⁰⁰, the method is
-            unknown, or MetaVAW is given gaps or an S for each round.
+        ValueError: if shapes or the labels of tables do not match, a value is masked, not finite
+            or above 10¹⁰⁰, the method is unknown, or MetaVAW is given gaps or an S for each round.
         SizeError: if the problem is too large for the method. The message names one that fits.
 
     Warns:
         AccuracyWarning: if rounding may have moved a forecast by more than 10⁻⁹ of max |y|.
+        UserWarning: if labels differ in a way that may be meant. Entries go by position.
 
     Example:
         A total and its two parts, with a constant feature. One part is missing in round 2.
@@ -63,13 +66,11 @@ def backtest(
                [4.625, 2.375, 2.25 ],
                [6.333, 2.333, 4.   ]])
     """
-    X = inputs.as_matrix("X", X)
-    if not sparse.issparse(S):
-        S = inputs.as_floats("S", S)
-    if S.ndim == 3:
-        out = _backtest_each_own_S(Y, S, X, method, lam, observed, radius)
+    m = inputs.as_matrix("X", X).shape[1]
+    if sparse.issparse(S) or inputs.as_floats("S", S).ndim != 3:
+        out = _backtest_one_S(Y, S, X, m, method, lam, observed, radius)
     else:
-        out = Engine(S, X.shape[1], method, lam, radius=radius).run(Y, X, observed)
+        out = _backtest_each_own_S(Y, S, X, m, method, lam, observed, radius)
     return out if np.ndim(lam) else out[0]
 
 
@@ -109,8 +110,10 @@ class Engine:
     ) -> None:
         self._setting = Setting(S, m, method, lam, radius)
         self._runner = Runner(self._setting)
+        self._labels = self._setting.labels
         if state is not None:
             engine_state.restore(self._runner, state)
+            self._labels = stored.read_labels(state, self._labels)
         elif self._setting.tree is None:
             self._runner.start(self._setting.first_learner())
 
@@ -130,9 +133,11 @@ class Engine:
         Y (T × n), X (T × m) and `observed` (T × n) are as in `backtest`, and so are the refusals
         and the warning. A refused call changes nothing. A call that warns still learns its rounds.
         """
+        labels = inputs.with_labels_of(self._labels, Y=Y, X=X, observed=observed)
         Y, X, mask = inputs.as_rounds(Y, X, observed, self._setting.n, self._setting.m)
         self._setting.check_size(changing=mask is not None)
         out = _new_output(self._setting, len(Y))
+        self._labels = labels
         self._runner.run(X, Y, mask, out)
         return out
 
@@ -141,6 +146,7 @@ class Engine:
 
         Returns L × h × n forecasts, and learns nothing. Refuses X, and warns, as `run` does.
         """
+        inputs.with_labels_of(self._labels, X=X)
         X = inputs.as_features(X, self._setting.m)
         out = _new_output(self._setting, len(X))
         self._runner.predict(X, out)
@@ -148,7 +154,7 @@ class Engine:
 
     def state(self) -> State:
         """All that was learnt, as a dictionary of new arrays that `numpy.savez` can store."""
-        return engine_state.write(self._runner)
+        return engine_state.write(self._runner) | stored.write_labels(self._labels)
 
 
 def _new_output(setting: Setting, rounds: int) -> Floats:
@@ -156,17 +162,41 @@ def _new_output(setting: Setting, rounds: int) -> Floats:
     return np.empty((len(setting.lams), rounds, setting.n))
 
 
-def _backtest_each_own_S(
+def _backtest_one_S(
     Y: ArrayLike,
-    S: Floats,
-    X: Floats,
+    S: Summing,
+    X: ArrayLike,
+    m: int,
     method: str,
     lam: ArrayLike,
     observed: ArrayLike | None,
     radius: float,
 ) -> Floats:
+    # The setting is told of the gaps at once, so that a refusal names a method that takes them.
+    # MetaVAW takes none at any size, and says so once the rounds have been checked.
+    gaps = method != "metavaw" and inputs.has_gaps(observed)
+    setting = Setting(S, m, method, lam, radius, gaps)
+    inputs.with_labels_of(setting.labels, Y=Y, X=X, observed=observed)
+    Y, X, mask = inputs.as_rounds(Y, X, observed, setting.n, m)
+    setting.check_size(changing=mask is not None)
+    out = _new_output(setting, len(Y))
+    Runner(setting).run(X, Y, mask, out)
+    return out
+
+
+def _backtest_each_own_S(
+    Y: ArrayLike,
+    given: Summing,
+    X: ArrayLike,
+    m: int,
+    method: str,
+    lam: ArrayLike,
+    observed: ArrayLike | None,
+    radius: float,
+) -> Floats:
+    S, lams = inputs.as_floats("S", given), inputs.as_lams(lam)
     rounds, n, d = S.shape
-    lams, m = inputs.as_lams(lam), X.shape[1]
+    _match_labels_of_each_S(given, S, inputs.with_labels_of(Labels(), Y=Y, X=X, observed=observed))
     limits.check_size(method, nodes=n, leaves=d, features=m, lams=len(lams), changing=True)
     Y, X, mask = inputs.as_rounds(Y, X, observed, n, m)
     if rounds != len(Y):
@@ -180,3 +210,14 @@ def _backtest_each_own_S(
         runner.run_changing(S_t, X[row], Y[row], None if mask is None else mask[row], out[:, row])
     runner.watch.warn()
     return out
+
+
+def _match_labels_of_each_S(given: Summing, S: Floats, labels: Labels) -> None:
+    """The leaves must agree from round to round. The nodes of each round need only match Y's."""
+    nodes = labels.seen.get("nodes")
+    for table, S_t in zip(parts_of(given), S, strict=False):
+        labels.forget("nodes")
+        labels.match(table, "S", inputs.AXES["S"])
+        labels.note_leaves(table, S_t)
+        if nodes:
+            labels.match_axis(nodes.labels, nodes.argument, "nodes")

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from multivaw._labels import Labels
+from multivaw._masks import has_masked
 from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.engine import inputs, limits, rotations, rounding, stored
 from multivaw_forecast.engine.stored import State, Stored
@@ -52,8 +54,10 @@ class Leafwise:
         self._R = np.zeros((m, m, len(self._roots), 0))
         self._Z = np.zeros((m, len(self._roots), 0))
         self._group = np.zeros(0, dtype=np.intp)
+        self._labels = Labels()
         if state is not None:
             self._restore(state)
+            self._labels = stored.read_labels(state, self._labels)
         # For each feature, this is an upper bound on the Σ x² of every group.
         self._squares = np.square(self._R[:, :, 0]).sum(axis=0).max(axis=1, initial=0.0)
         self._accuracy, self._warned = accuracy, False
@@ -82,7 +86,8 @@ class Leafwise:
         places, columns = np.ravel(positions), len(self._group)
         if places.size == 0:
             return
-        if places.dtype.kind not in "iu" or places.min() < 0 or places.max() > columns:
+        are_whole = places.dtype.kind in "iu" and not has_masked(positions)
+        if not are_whole or places.min() < 0 or places.max() > columns:
             raise ValueError(f"positions must be whole numbers from 0 to {columns}")
         groups = self._R.shape[3]
         limits.check_leafwise(self._m, len(self._roots), groups + 1, columns + places.size)
@@ -90,12 +95,14 @@ class Leafwise:
         self._R = np.concatenate([self._R, unlearnt], axis=3)
         self._Z = np.insert(self._Z, places, 0.0, axis=2)
         self._group = np.insert(self._group, places, groups)
+        self._labels.insert("columns", places)
 
     def predict(self, x: ArrayLike) -> Floats:
         """The forecast of each series from the m features x, as if it were observed, L × k.
 
         Learns nothing. Raises `ValueError` unless x is m finite numbers.
         """
+        inputs.with_labels_of(self._labels, x=x)
         x = self._features(x)
         w = rotations.whiten(self._R[:, :, 1:], x)
         if not self._warned and self._may_be_collinear(x):
@@ -107,17 +114,20 @@ class Leafwise:
         return out
 
     def update(self, x: ArrayLike, y: ArrayLike) -> None:
-        """Learn one round of m features x and k responses y. NaN in y means not observed.
+        """Learn one round of m features x and k responses y. A NaN or masked y is not observed.
 
-        Raises `ValueError` for a wrong shape or any other value that is not finite, and `SizeError`
-        if the patterns of gaps are too many. A refused call changes nothing.
+        Raises `ValueError` for a wrong shape, labels that disagree with earlier ones, or any other
+        value that is not finite, and `SizeError` if the patterns of gaps are too many. A refused
+        call changes nothing.
         """
+        labels = inputs.with_labels_of(self._labels, x=x, y=y)
         x, y = self._features(x), inputs.as_floats("y", y)
         if y.shape != self._group.shape:
             raise ValueError(f"y has shape {y.shape}, but there are {len(self._group)} columns")
         seen = ~np.isnan(y)
         inputs.check_values("y", y, seen)
         group_seen = self._split_groups(seen)
+        self._labels = labels
         self._squares += np.square(x)
         # A row of zeros rotates nothing, which is how an unobserved group stays as it is.
         row = np.repeat(x[:, None, None] * group_seen, len(self._roots), axis=1)
@@ -135,7 +145,7 @@ class Leafwise:
     def state(self) -> State:
         """All that was learnt, as a dictionary of new arrays that `numpy.savez` can store."""
         learnt: State = {"R": self._R.copy(), "Z": self._Z.copy(), "group": self.group}
-        return stored.header(self._settings()) | learnt
+        return stored.header(self._settings()) | learnt | stored.write_labels(self._labels)
 
     def _may_be_collinear(self, x: Floats) -> bool:
         """Whether the inflation may be unsafe. That takes two features that are large beside λ."""

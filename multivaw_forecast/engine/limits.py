@@ -1,5 +1,7 @@
 """The sizes past which the engine refuses, before it allocates anything."""
 
+from typing import NamedTuple
+
 METHODS = ("metavaw", "multivaw", "ftrl", "ogd")
 
 MAX_FEATURES = 1024
@@ -46,57 +48,87 @@ def check_size(
     """
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    shape = _Shape(nodes, leaves, features, lams, changing, tree)
     if changing and method == "metavaw":
         raise ValueError(
-            'MetaVAW needs the same S in every round, with every node observed: use "multivaw"'
+            f"MetaVAW needs the same S in every round, with every node observed: {_advice(shape)}"
         )
-    if method in ("multivaw", "ftrl") and tree:
-        if changing or not svd_fits(nodes, leaves):
-            # The passes keep a node for each leaf and each distinct larger row: 2d − 1 at most.
-            _check_tree(method, min(nodes + leaves, 2 * leaves - 1), features, lams)
-    elif method in ("multivaw", "ftrl"):
-        if changing:
-            _check_changing(method, leaves * features, lams)
-        if not svd_fits(nodes, leaves):
-            raise SizeError(
-                f'"{method}" decomposes a dense S, of at most {MAX_SVD_LEAVES:,} leaves and '
-                f"{MAX_SVD_ENTRIES:,} entries, but S is {nodes:,} × {leaves:,}: "
-                + ('use "ogd"' if changing else 'use "metavaw" with a sparse S')
-                + A_TREE_WOULD_RUN
-            )
+    if obstacle := _obstacle(method, shape):
+        hint = "" if _obstacle(method, shape._replace(tree=True)) else A_TREE_WOULD_RUN
+        raise SizeError(f"{obstacle}: {_advice(shape)}{hint}")
+
+
+class _Shape(NamedTuple):
+    """The arguments of `check_size`."""
+
+    nodes: int
+    leaves: int
+    features: int
+    lams: int
+    changing: bool
+    tree: bool
+
+
+def _advice(shape: _Shape) -> str:
+    """What to do about a refusal. It names only methods that take this very shape."""
+    ways = [f'"{method}"' for method in ("multivaw", "ogd") if not _obstacle(method, shape)]
+    if not shape.changing and not _obstacle("metavaw", shape):
+        condition = "" if svd_fits(shape.nodes, shape.leaves) else " and each leaf has its own row"
+        ways.insert(0, f'"metavaw" if there are no gaps{condition}')
+    smallest = shape._replace(features=1, lams=1)
+    if _obstacle("multivaw", shape) and not _obstacle("multivaw", smallest):
+        ways.append("fewer features or λ")
+    return f"use {', or '.join(ways) or 'fewer features or λ'}"
+
+
+def _obstacle(method: str, shape: _Shape) -> str | None:
+    """The first limit of the method that the shape is past, in words."""
+    nodes, leaves, features, lams, _, tree = shape
+    if method in ("multivaw", "ftrl"):
+        obstacle = _obstacle_on_tree(method, shape) if tree else _obstacle_off_tree(method, shape)
+        if obstacle:
+            return obstacle
     if method != "ogd" and features > MAX_FEATURES:
-        raise SizeError(
-            f'"{method}" takes at most {MAX_FEATURES:,} features, not {features:,}: use "ogd"'
-        )
+        return f'"{method}" takes at most {MAX_FEATURES:,} features, not {features:,}'
     if lams * features * (leaves if method == "ogd" else nodes) > MAX_STATE_NUMBERS:
-        raise SizeError(
+        return (
             f"{lams:,} λ × {features:,} features × {nodes:,} nodes is more state than "
-            f"{MAX_STATE_NUMBERS:,} numbers, for any method: use fewer λ or features"
+            f"{MAX_STATE_NUMBERS:,} numbers"
         )
+    return None
 
 
-def _check_changing(method: str, weights: int, lams: int) -> None:
-    if weights > MAX_CHANGING_WEIGHTS:
-        raise SizeError(
+def _obstacle_off_tree(method: str, shape: _Shape) -> str | None:
+    weights = shape.leaves * shape.features
+    if shape.changing and weights > MAX_CHANGING_WEIGHTS:
+        return (
             f'with changing S_t, "{method}" takes at most {MAX_CHANGING_WEIGHTS:,} weights '
-            f'(leaves × features), not {weights:,}: use "ogd", or "metavaw" on complete rounds'
-            + A_TREE_WOULD_RUN
+            f"(leaves × features), not {weights:,}"
         )
-    if lams * weights**2 > MAX_STATE_NUMBERS:
-        raise SizeError(
+    if shape.changing and shape.lams * weights**2 > MAX_STATE_NUMBERS:
+        return (
             f'with changing S_t and {weights:,} weights, "{method}" takes at most '
-            f'{MAX_STATE_NUMBERS // weights**2:,} λ at once, not {lams:,}: use fewer, or "ogd"'
-            + A_TREE_WOULD_RUN
+            f"{MAX_STATE_NUMBERS // weights**2:,} λ at once, not {shape.lams:,}"
         )
+    if not svd_fits(shape.nodes, shape.leaves):
+        return (
+            f'"{method}" decomposes a dense S, of at most {MAX_SVD_LEAVES:,} leaves and '
+            f"{MAX_SVD_ENTRIES:,} entries, but S is {shape.nodes:,} × {shape.leaves:,}"
+        )
+    return None
 
 
-def _check_tree(method: str, nodes: int, features: int, lams: int) -> None:
-    if lams * nodes * features**2 > MAX_STATE_NUMBERS:
-        raise SizeError(
+def _obstacle_on_tree(method: str, shape: _Shape) -> str | None:
+    nodes, leaves, features, lams, changing, _ = shape
+    # The passes keep a node for each leaf and each distinct larger row: 2d − 1 at most.
+    kept = min(nodes + leaves, 2 * leaves - 1)
+    takes_passes = changing or not svd_fits(nodes, leaves)
+    if takes_passes and lams * kept * features**2 > MAX_STATE_NUMBERS:
+        return (
             f'on a tree, "{method}" keeps {features:,} × {features:,} numbers for each of {lams:,} '
-            f"λ and up to {nodes:,} nodes, which is more than {MAX_STATE_NUMBERS:,}: "
-            'use fewer λ or features, or "ogd"'
+            f"λ and up to {kept:,} nodes, which is more than {MAX_STATE_NUMBERS:,}"
         )
+    return None
 
 
 def check_leafwise(features: int, runs: int, groups: int, columns: int) -> None:

@@ -16,7 +16,9 @@ from multivaw_forecast.engine.inputs import (
     as_summing,
     check_values,
     chunks,
+    labels_of_summing,
     to_dense,
+    with_labels_of,
 )
 from multivaw_forecast.engine.spectrum import Spectrum
 
@@ -52,12 +54,16 @@ class Projection:
     """
 
     def __init__(self, S: Summing) -> None:
-        S = as_summing(S)
+        given, S = S, as_summing(S)
+        self.labels = labels_of_summing(given, S)
         self._nodes, self._leaves = S.shape
         self._form = _choose_form(S)
 
     def __call__(self, Y: ArrayLike) -> Floats:
-        """SS⁺y for each row y of Y, T × n. Raises `ValueError` if Y is misshapen or not finite."""
+        """SS⁺y for each row y of Y, T × n.
+
+        Raises `ValueError` if Y is misshapen or not finite, or if its labels disagree with S's.
+        """
         Y = self._checked(Y)
         out = np.empty(Y.shape)
         for rows in chunks(len(Y), self._nodes):
@@ -76,6 +82,7 @@ class Projection:
         return out
 
     def _checked(self, Y: ArrayLike) -> Floats:
+        with_labels_of(self.labels, Y=Y)
         Y = as_matrix("Y", Y, self._nodes, "nodes (rows of S)")
         check_values("Y", Y)
         return Y

@@ -17,16 +17,21 @@ from multivaw_forecast.engine.tree import find_tree
 class Setting:
     """The checked arguments of an `Engine`. `tree` is None unless the method can use S as one."""
 
-    def __init__(self, S: Summing, m: int, method: str, lam: ArrayLike, radius: float) -> None:
+    def __init__(
+        self, S: Summing, m: int, method: str, lam: ArrayLike, radius: float, gaps: bool = False
+    ) -> None:
         if inputs.as_floats("radius", radius).ndim or not 0 <= radius <= inputs.LARGEST:
             raise ValueError(f"radius must be from 0 to {inputs.LARGEST:g}, not {radius!r}")
         self.S, self.m, self.method = inputs.as_summing(S), inputs.as_feature_count(m), method
+        self.labels = inputs.labels_of_summing(S, self.S)
         self.lams, self.radius = inputs.as_lams(lam), float(radius)
         self.n, self.d = self.S.shape
         self.tree = find_tree(self.S) if method in ("multivaw", "ftrl") else None
-        self.check_size(changing=False)
+        self.check_size(changing=gaps)
 
     def check_size(self, changing: bool) -> None:
+        # MetaVAW has no use for a tree, but its refusal of gaps must say which method would run.
+        tree = find_tree(self.S) if changing and self.method == "metavaw" else self.tree
         limits.check_size(
             self.method,
             nodes=self.n,
@@ -34,12 +39,14 @@ class Setting:
             features=self.m,
             lams=len(self.lams),
             changing=changing,
-            tree=self.tree is not None,
+            tree=tree is not None,
         )
 
     @cached_property
     def projection(self) -> Projection:
-        return Projection(self.S)
+        projection = Projection(self.S)
+        projection.labels = self.labels
+        return projection
 
     def first_learner(self) -> Projected | Descent | Spectral | OnTree:
         """The fastest learner for rounds in which every node is observed."""

@@ -1,11 +1,14 @@
 """The parts of a state that `Engine` and `Leafwise` share, and the checks on reading one."""
 
+import json
 from collections.abc import Mapping
+from copy import copy
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from multivaw._labels import Labels
 from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.engine.inputs import as_floats
 
@@ -46,6 +49,38 @@ def entry(state: Stored, name: str, shape: tuple[int, ...] | None = None) -> Flo
     if not np.isfinite(array).all():
         raise damaged(f"{name!r} is not finite")
     return array
+
+
+def write_labels(labels: Labels) -> State:
+    """The entry `labels`, as JSON, if tables gave any. An axis of dates is left out."""
+    kept = {
+        axis: seen.labels for axis, seen in labels.seen.items() if all(map(_fits_json, seen.labels))
+    }
+    return {"labels": text(json.dumps(kept))} if kept else {}
+
+
+def read_labels(state: Stored, given: Labels) -> Labels:
+    """The labels in the state, if it has any, and those `given`, unless the two disagree."""
+    if "labels" not in state:
+        return given
+    try:
+        document = json.loads(entry(state, "labels").astype(np.uint8).tobytes())
+        # JSON has no tuples, which are the labels of pandas' MultiIndex.
+        kept = {
+            axis: [tuple(v) if isinstance(v, list) else v for v in labels]
+            for axis, labels in document.items()
+        }
+    except (ValueError, TypeError, AttributeError):
+        raise damaged("'labels' cannot be read") from None
+    labels = copy(given)
+    for axis, names in kept.items():
+        labels.match_axis(names, "the state", axis)
+    return labels
+
+
+def _fits_json(label: Any) -> bool:
+    parts = label if isinstance(label, tuple) else [label]
+    return all(isinstance(part, str | int | float | None) for part in parts)
 
 
 def damaged(reason: str) -> ValueError:

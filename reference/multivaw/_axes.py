@@ -1,17 +1,18 @@
 """Checking that the arguments of a call agree with each other, and with earlier rounds.
 
 The axes of an argument are given as words: X has the axes "rows_t features", and y has "rows_t".
-Arguments that share an axis must have the same length along it. Entries are matched by position,
-so if they come from tables that name them, the names must also be in the same order.
+Arguments that share an axis must have the same length along it, and labels that agree.
 
 An axis whose word ends in `_t` may change from round to round, like the paper's n_t. Any other
 stays as it first was.
 """
 
 from collections.abc import Iterable
+from copy import copy
 from typing import Any
 
 from ._checks import checked_array
+from ._labels import Labels
 from ._numbers import Array
 
 # The axes of the arguments of a round, in each kind of game. Learners and bounds share them.
@@ -24,25 +25,29 @@ NEVER_EMPTY = {"features", "leaves"}
 
 
 class Axes:
-    """The length of each axis that has been seen, and the names along it, if it had any."""
+    """The length of each axis that has been seen, and the labels along it, if it had any."""
 
     def __init__(self) -> None:
         self.lengths: dict[str, int] = {}
-        self.names: dict[str, list[Any]] = {}
+        self.labels = Labels()
 
     def checked_round(self, axes: dict[str, str], t: int, **arguments: Any) -> list[Array]:
         """The arguments of round t as checked arrays. `axes` gives the axes of each argument."""
-        # These are new dictionaries, so that a shallow copy records nothing in its original.
+        # These are new objects, so that a shallow copy records nothing in its original.
         self.lengths = {axis: n for axis, n in self.lengths.items() if not axis.endswith("_t")}
-        self.names = {axis: names for axis, names in self.names.items() if not axis.endswith("_t")}
+        self.labels = copy(self.labels)
+        self.labels.forget(
+            *(axis for axis in " ".join(axes.values()).split() if axis.endswith("_t"))
+        )
         return [self.checked(value, name, axes[name], t) for name, value in arguments.items()]
 
     def checked_game(self, axes: dict[str, str], **arguments: Iterable[Any]) -> list[list[Array]]:
         """For each argument, which holds a value for every round, a list of checked arrays."""
         for name, argument in arguments.items():
             # A loop over a table goes through its columns, which would pass for rounds.
-            if len(_names_in(argument)) == 2:
+            if hasattr(argument, "columns"):
                 raise ValueError(f"{name} must be a sequence of rounds, not a table; pass its rows")
+            self.labels.match(argument, name, "rounds")
         given = {name: list(values) for name, values in arguments.items()}
         rounds = [
             self.checked_round(axes, t + 1, **{name: given[name][t] for name in given})
@@ -64,38 +69,10 @@ class Axes:
             if length == 0 and axis in NEVER_EMPTY:
                 raise ValueError(f"round {t}: {argument} must not be empty")
             self.lengths[axis] = length
+        if argument == "S":
+            self.labels.note_leaves(value, array)
         return array
 
     def match_names(self, value: Any, argument: str, axes: str, t: int) -> None:
-        """Record the names in `value`, or refuse it if they have moved since they were seen."""
-        for axis, names in zip(axes.split(), _names_in(value), strict=False):
-            if names == list(range(len(names))):  # pandas numbers an axis that has no names.
-                continue
-            if _have_moved(self.names.get(axis, names), names):
-                raise ValueError(
-                    f"round {t}: {argument} names its {axis.removesuffix('_t')} in another order: "
-                    f"{names}, not {self.names[axis]}. Reorder it, or pass an array without names"
-                )
-            self.names[axis] = names
-
-
-def _names_in(value: Any) -> list[list[Any]]:
-    """The names along each axis of a table. Anything else has none."""
-    if hasattr(value, "axes"):  # It is a DataFrame or a Series of pandas.
-        return [list(axis) for axis in value.axes]
-    if hasattr(value, "schema"):  # It is a table of Polars or Arrow, whose rows have no names.
-        return [[], list(getattr(value, "column_names", None) or value.columns)]
-    return []
-
-
-def _have_moved(old: list[Any], new: list[Any]) -> bool:
-    """Whether the same names come in another order, or a known string is in another place.
-
-    A date or a number may change place as new ones arrive, as in a window of the latest values.
-    """
-    if len(old) != len(new):
-        return False  # The check of the shape comes next, and its message is clearer.
-    if set(new) == (known := set(old)):
-        return new != old
-    displaced = (name for i, name in enumerate(new) if name != old[i])
-    return any(isinstance(name, str) and name in known for name in displaced)
+        """Record the labels in `value`, and refuse or warn if they disagree with earlier ones."""
+        self.labels.match(value, argument, axes, f"round {t}: ")

@@ -4,13 +4,13 @@ Throughout, `name` is the argument and `t` the round that the message of a refus
 """
 
 import math
-import sys
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ._numbers import Array, Scalar, in_one_type, is_float, is_symbolic, is_zero, surely_less
+from ._entries import exact, is_finite_and_real, is_of_unusable_type
+from ._masks import has_masked
+from ._numbers import Array, Scalar, in_one_type, is_float, is_zero, surely_less
 
 # A matrix with this many floats takes 1 GiB, and a round holds about ten such matrices.
 MAX_ENTRIES = 2**27
@@ -23,6 +23,8 @@ def checked_array(value: Any, name: str, shape: tuple[int | None, ...], t: int) 
     if hasattr(value, "toarray"):  # It is one of SciPy's sparse matrices.
         refuse_too_large(name, math.prod(value.shape), t)
         value = value.toarray()
+    if has_masked(value):
+        raise ValueError(f"round {t}: {name} must hold finite real numbers, but an entry is masked")
     try:
         a = np.asarray(value)
     except ValueError:
@@ -33,7 +35,12 @@ def checked_array(value: Any, name: str, shape: tuple[int | None, ...], t: int) 
     refuse_too_large(name, a.size, t)
     if a.dtype == object:
         a = a.astype(float) if _is_mixed_table(value, a) else np.asarray(_all_exact(a), object)
-    if a.dtype.kind not in "biufO" or np.ma.is_masked(value) or not _all_finite(a):
+        for v in filter(is_of_unusable_type, a.flat):
+            raise ValueError(
+                f"round {t}: {name} must hold finite real numbers, not the type "
+                f"{type(v).__name__}: pass floats, Fractions, mpf or SymPy expressions"
+            )
+    if a.dtype.kind not in "biufO" or not _all_finite(a):
         raise ValueError(f"round {t}: {name} must hold finite real numbers: no NaN or infinity")
     return a.astype(float) if is_float(a) else in_one_type(a)[0]
 
@@ -42,7 +49,7 @@ def checked_positive(value: Any, name: str, t: int, *, or_zero: bool = False) ->
     """`value` as a positive scalar. A symbol of unknown sign is accepted."""
     v = checked_array(value, name, (), t)[()]
     if surely_less(v, 0) or (not or_zero and is_zero(v)):
-        raise ValueError(f"round {t}: {name} must be positive{' or 0' * or_zero}, not {v}")
+        raise ValueError(f"round {t}: {name} must be positive{' or 0' if or_zero else ''}, not {v}")
     if isinstance(v, float) and 0 < v < LEAST_NORMAL_FLOAT:
         raise ValueError(f"round {t}: {name} underflows float64: {v} is below {LEAST_NORMAL_FLOAT}")
     return v
@@ -87,28 +94,9 @@ def _is_mixed_table(value: Any, a: Array) -> bool:
     return any(isinstance(v, signs) for v in a.flat)
 
 
-def _exact(v: Scalar) -> Scalar:
-    """The same number, without inner parts that would silently overflow or be rounded."""
-    if type(v) is Fraction:
-        # A Fraction that was made of NumPy's integers keeps them, and they overflow at 2⁶³.
-        is_sound = type(v.numerator) is type(v.denominator) is int
-        return v if is_sound else Fraction(int(v.numerator), int(v.denominator))
-    if is_symbolic(v):
-        sympy = sys.modules["sympy"]
-        return v.xreplace({f: sympy.Rational(f) for f in v.atoms(sympy.Float)})
-    return int(v) if isinstance(v, np.bool_) else v
-
-
-_all_exact = np.frompyfunc(_exact, 1, 1)
+_all_exact = np.frompyfunc(exact, 1, 1)
 
 
 def _all_finite(a: Array) -> bool:
     """Whether every entry is a finite real number."""
-    if is_float(a):
-        return bool(np.isfinite(a).all())
-    try:
-        # In every number type, v − v is 0 unless v is infinite or NaN.
-        others = (v for v in a.flat if type(v) is not Fraction)
-        return all(v - v == 0 and getattr(v, "imag", 0) == 0 for v in others)
-    except (TypeError, ArithmeticError):
-        return False
+    return bool(np.isfinite(a).all()) if is_float(a) else all(map(is_finite_and_real, a.flat))

@@ -18,9 +18,9 @@ def copied(algorithm: Any, settings: list[Array]) -> Any:
     """
     twin = copy(algorithm)
     match twin:
-        case paper.MultiVAW() | paper.MultiVAWOHF() | float64.MultiVAW():
+        case paper.MultiVAW() | paper.MultiVAWOHF() | float64.MultiVAW() | float64.MatrixVAW():
             twin.Lambda = Constant(*settings)
-        case paper.MatrixVAW() | float64.MatrixVAW() | float64.MultiVAWOHF():
+        case paper.MatrixVAW():
             twin.learner = copied(twin.learner, settings)
         case paper.MetaVAWByProjection() | float64.MetaVAWByProjection():
             twin.runs = [copy(run) for run in algorithm.runs]

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from . import paper
-from ._mpf import extra_precision, largest_exponent, rounded
+from ._mpf import largest_exponent, rounded, widened
 from ._numbers import Array, Scalar, as_fractions, in_one_type, is_float
 from ._range import float_if_it_fits, is_moderate
 from .float64 import determinants
@@ -67,9 +67,8 @@ def _in_any_type(formula: Formula, Xs: list[Array], Lambdas: list[Array]) -> lis
             return list(formula(Xs, Lambdas))
         exact = list(map(as_fractions, arrays))
         return list(map(float_if_it_fits, formula(exact[:count], exact[count:])))
-    with extra_precision(arrays[-1], largest_exponent(*reversed(arrays))):
-        growth = np.array(list(formula(arrays[:count], arrays[count:])))
-    return list(rounded(growth))
+    arrays = widened(arrays, arrays[-1], largest_exponent(*reversed(arrays)))
+    return list(rounded(np.array(list(formula(arrays[:count], arrays[count:])))))
 
 
 def _stacked(Xs: list[Array]) -> Array:

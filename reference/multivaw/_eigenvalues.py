@@ -7,9 +7,9 @@ import numpy as np
 
 from . import paper
 from ._linear_algebra import left_inverse
-from ._mpf import extra_precision, largest_exponent, rounded
-from ._numbers import Array, Scalar, is_float, is_symbolic
-from ._range import without_overflow
+from ._mpf import largest_exponent, rounded, widened
+from ._numbers import Array, Scalar, as_fractions, is_float, is_symbolic
+from ._range import is_moderate, without_overflow
 
 
 def largest_eigenvalue(S: Array) -> Scalar:
@@ -21,18 +21,18 @@ def largest_eigenvalue(S: Array) -> Scalar:
 def spread_of_eigenvalues(S: Array) -> Scalar:
     """‖S‖²_F / (d λ_d(SᵀS)) − 1, for an injective S: the mean of λ_i − λ_d, divided by λ_d."""
     _refuse_symbols(S)
-    with extra_precision(S, largest_exponent(S)):
-        S = S / _unit(S)
-        inverse = left_inverse(S) if is_float(S) else paper.pinv(S)
-        # A shift changes no λ_i − λ_d. After this one, equal eigenvalues leave exactly 0.
-        shifted = S.T @ S
-        shifted[np.diag_indices_from(shifted)] -= shifted[0, 0]
-        unit = _unit(shifted)
-        eigenvalues = np.linalg.eigvalsh((shifted / unit).astype(float))
-        gap = (eigenvalues - eigenvalues[0]).mean()
-        spread = without_overflow(
-            lambda gap, unit, norm: gap * unit * norm * norm, gap, unit, _spectral_norm(inverse)
-        )
+    if is_float(S) and not all(map(is_moderate, abs(S).max(axis=0))):
+        S = as_fractions(S)
+    S = widened(S, S, largest_exponent(S))
+    S = S / _unit(S)
+    norm = _spectral_norm(left_inverse(S) if is_float(S) else paper.pinv(S))  # 1 / √λ_d
+    # A shift changes no λ_i − λ_d. After this one, equal eigenvalues leave exactly 0.
+    shifted = S.T @ S
+    shifted[np.diag_indices_from(shifted)] -= shifted[0, 0]
+    unit = _unit(shifted)
+    eigenvalues = np.linalg.eigvalsh((shifted / unit).astype(float))
+    gap = (eigenvalues - eigenvalues[0]).mean()
+    spread = without_overflow(lambda gap, unit, norm: gap * unit * norm**2, gap, unit, norm)
     return rounded(np.array([spread]))[0]
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ._axes import Axes
 from ._continuing import converted, copied
-from ._mpf import extra_precision, largest_exponent
+from ._mpf import for_keeping, largest_exponent, widened
 from ._numbers import Array, in_one_type, is_float
 from ._regularizers import Constant, Regularizer, Schedule
 
@@ -54,19 +54,19 @@ class Learner:
             algorithm = self._new_algorithm(size, settings, zero, exponent)
         else:
             algorithm = copied(self._algorithm, settings)
-        with extra_precision(zero, exponent):
-            algorithm = converted(algorithm, zero)
-            yield algorithm, *arrays
+        algorithm, wide_zero, arrays = widened([algorithm, zero, arrays], zero, exponent)
+        algorithm = converted(algorithm, wide_zero)
+        yield algorithm, *arrays
         if keep:
-            self.t, self._algorithm, self._axes = self.t + 1, algorithm, axes
+            self.t, self._algorithm, self._axes = self.t + 1, for_keeping(algorithm, zero), axes
             self._zero, self._settings, self._exponent = zero, settings, exponent
 
     def _new_algorithm(self, size: int, settings: list[Array], zero: Array, exponent: int) -> Any:
         """The algorithm before its first round, in the number type of `zero`."""
         # The rank of S is decided here, so this line must run at the caller's own precision.
         arguments = self._constructor_arguments(size, *(setting[()] for setting in settings))
-        with extra_precision(zero, exponent):
-            return (self._in_float64 if is_float(zero) else self._in_paper)(*arguments)
+        build = self._in_float64 if is_float(zero) else self._in_paper
+        return build(*widened(list(arguments), zero, exponent))
 
     def _size(self, lengths: dict[str, int]) -> int:
         """The order of the matrix A_t, from the lengths of the axes."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from . import paper
-from ._mpf import context_of, extra_precision
+from ._mpf import context_of, widened
 from ._numbers import Array, Scalar, is_float, is_zero, surely_less
 
 
@@ -64,11 +64,11 @@ def _spanning_columns(S: Array) -> Array:
     kept, context = np.zeros(S.shape[1], dtype=bool), context_of(S)
     rest = S / _column_sizes(S) if context else S
     noise = max(S.shape) * context.eps * context.norm(rest.flat) if context else 0
-    with extra_precision(S, 0):
-        while pivot := _pivot(rest, noise):
-            i, j = pivot
-            rest = rest - np.outer(rest[:, j], rest[i] / rest[i, j])
-            kept[j], rest[i], rest[:, j] = True, 0, 0
+    rest = widened(rest, S, 0)
+    while pivot := _pivot(rest, noise):
+        i, j = pivot
+        rest = rest - np.outer(rest[:, j], rest[i] / rest[i, j])
+        kept[j], rest[i], rest[:, j] = True, 0, 0
     return kept
 
 

@@ -1,4 +1,4 @@
-"""Keeping the bounds within the range of float64, by going through Fractions near its ends."""
+"""Keeping bounds and regrets within the range of float64, by using Fractions near its ends."""
 
 import math
 import sys
@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from . import _mpf
 from ._numbers import Array, Scalar, as_fractions, in_one_type, is_float, is_symbolic
 
 # A product of five numbers between this and its inverse neither overflows nor underflows.
@@ -53,7 +54,7 @@ def _log1p(v: Scalar) -> Scalar:
     if is_symbolic(v):
         return sys.modules["sympy"].log(1 + v)
     if not isinstance(v, Fraction):
-        return getattr(v, "context", math).log1p(v)
+        return _mpf.log1p(v) if hasattr(v, "context") else math.log1p(v)
     if isinstance(float_if_it_fits(v), float):
         return math.log1p(v)
     # Python takes the logarithm of an integer of any size.

@@ -69,8 +69,8 @@ class MatrixVAW(ScheduledLearner):
 
         n_t and k_t may differ in each round. The first update fixes d and m.
 
-        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
-        order than before, numbers that leave the range of float64, or dm above 11,585.
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, labels that
+        disagree, numbers that leave the range of float64, or dm above 11,585.
         """
         with self._round(V=V, W=W, Y=Y, keep=True) as (algorithm, V, W, Y):
             algorithm.update(V, W, Y)
@@ -181,8 +181,8 @@ class KroneckerVAW(Learner):
 
         k_t may differ in each round. The first update fixes m.
 
-        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
-        order than before, or numbers that leave the range of float64.
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, labels that
+        disagree, or numbers that leave the range of float64.
         """
         with self._round(W=W, Y=Y, keep=True) as (algorithm, W, Y):
             algorithm.update(W, Y)

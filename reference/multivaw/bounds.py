@@ -92,7 +92,7 @@ def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
     λ, a (d, d) matrix, or a function of t. The sum is computed as log(det A_T / det Λ_1).
 
     Raises ValueError if there is no round, if shapes or numbers of rounds disagree, on NaN or
-    infinity, on names in another order, or if Λ_t is not symmetric positive definite or decreases.
+    infinity, on labels that disagree, or if Λ_t is not symmetric positive definite or decreases.
     """
     axes = Axes()
     Xs, ys, Lambdas = _checked_regression(Xs, ys, regularizer, axes)
@@ -100,9 +100,10 @@ def theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
 
 
 def sharp_theorem_3_1(Xs: Rounds, ys: Rounds, regularizer: Regularizer) -> Bound:
-    """Not in the paper. For MultiVAW: ‖θ‖²_{Λ_T} + ȳ² Σ_t log(det(Λ_t + G_t) / det(Λ_t + G_{t−1})).
+    """For MultiVAW: ‖θ‖²_{Λ_T} + ȳ² Σ_t log(det(Λ_t + G_t) / det(Λ_t + G_{t−1})).
 
-    Here G_t = Σ_{s≤t} X_sᵀX_s. It is never above `theorem_3_1`, and equals it for a constant Λ.
+    Here G_t = Σ_{s≤t} X_sᵀX_s. The bound is from the paper's proof: Appendix C.1 displays these
+    terms, and then loosens them to get Theorem 3.1. The two are equal for a constant Λ.
 
     `Xs` and `ys` hold X_t (n_t, d) and y_t (n_t,) for each round. `regularizer` is the learner's:
     λ, a (d, d) matrix, or a function of t. Raises ValueError on what `theorem_3_1` refuses.
@@ -118,7 +119,7 @@ def corollary_3_2(Xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
     `Xs` and `ys` hold X_t (n_t, d) and y_t (n_t,) for each round, and `lam` is λ.
 
     Raises ValueError if there is no round, if shapes or numbers of rounds disagree, on NaN or
-    infinity, on names in another order, or if λ is not positive.
+    infinity, on labels that disagree, or if λ is not positive.
     """
     Xs, ys = Axes().checked_game(REGRESSION, X=Xs, y=ys)
     return _ridge_bound(Xs[0].shape[1], _largest_square(Xs), ys, lam)
@@ -172,6 +173,8 @@ def corollary_4_4_2(
 def sharp_metavaw(S: ArrayLike, xs: Rounds, ys: Rounds, lam: Scalar) -> Bound:
     """Not in the paper. For MetaVAW and S of any rank: λ‖SΘ‖²_F + m ȳ² log(1 + T x̄² / (mλ)).
 
+    It keeps the top eigenvalue of the paper's (10), where the paper goes on to the trace.
+
     `S` has the shape (n, d). `xs` and `ys` hold x_t (m,) and y_t (n,) for each round, and `lam` is
     λ. Raises ValueError on what `corollary_3_2` refuses.
     """
@@ -184,6 +187,8 @@ def sharp_multivaw(
     S: ArrayLike, xs: Rounds, ys: Rounds, lam: Scalar, *, eigenvalue: Scalar | None = None
 ) -> Bound:
     """Not in the paper. For MultiVAWOHF(λ), S fixed: λ‖Θ‖²_F + m ȳ² log(1 + T x̄² σ_1² / (mλ)).
+
+    It keeps the top eigenvalue of the paper's (10), where the paper goes on to the trace.
 
     `S` has the shape (n, d). `xs` and `ys` hold x_t (m,) and y_t (n,) for each round, and `lam` is
     λ. σ_1² = λ_1(SᵀS) is computed in float64, unless given as `eigenvalue`.

@@ -46,8 +46,8 @@ class FixedHierarchy(Learner):
 
         `y` has a value for each row of S, and need not be coherent. The first update fixes m.
 
-        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
-        order than before, or numbers that leave the range of float64.
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, labels that
+        disagree, or numbers that leave the range of float64.
         """
         with self._round(x=x, y=y, keep=True) as (algorithm, x, y):
             algorithm.update(x, y)
@@ -62,7 +62,8 @@ class MetaVAW(FixedHierarchy):
     """Coherent forecasts of a fixed hierarchy, in closed form (Proposition 4.2).
 
     It forecasts ŷ_t = P_S (Σ_{s<t} y_s x_sᵀ)(λI + Σ_{s≤t} x_s x_sᵀ)⁻¹ x_t, which is equation (5).
-    P_S is the orthogonal projection onto the image of S.
+    P_S is the orthogonal projection onto the image of S. The paper credits the method to Brégère
+    and co-authors.
 
     Parameters
     ----------
@@ -171,8 +172,8 @@ class MultiVAWOHF(ScheduledLearner):
 
         n_t may differ in each round, and may be 0. The first update fixes d and m.
 
-        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
-        order than before, numbers that leave the range of float64, or dm above 11,585.
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, labels that
+        disagree, numbers that leave the range of float64, or dm above 11,585.
         """
         with self._round(S=S, x=x, y=y, keep=True) as (algorithm, S, x, y):
             algorithm.update(S, x, y)

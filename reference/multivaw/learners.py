@@ -37,8 +37,8 @@ class Regression(Learner):
 
         n_t may differ in each round, and may be 0. The first update fixes d.
 
-        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, a table whose names
-        are in another order than before, or numbers that leave the range of float64.
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, tables whose labels
+        disagree, or numbers that leave the range of float64.
         """
         with self._round(X=X, y=y, keep=True) as (algorithm, X, y):
             algorithm.update(X, y)
@@ -159,8 +159,8 @@ class VAW(ScheduledLearner):
     def update(self, x: ArrayLike, y: Scalar) -> None:
         """End the round: learn from `x`, of shape (d,), and the number `y`. The first fixes d.
 
-        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, names in another
-        order than before, or numbers that leave the range of float64.
+        Raises ValueError, and learns nothing, on a wrong shape, NaN, infinity, labels that
+        disagree, or numbers that leave the range of float64.
         """
         with self._round(x=x, y=y, keep=True) as (algorithm, features, response):
             algorithm.update(features[None], response[None])

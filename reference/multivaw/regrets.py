@@ -7,9 +7,11 @@ from numpy.typing import ArrayLike
 
 from . import paper
 from ._axes import REGRESSION, Axes
+from ._checks import checked_finite
 from ._linear_algebra import left_inverse, with_dependent_columns_zeroed
-from ._mpf import extra_precision, largest_exponent, rounded
+from ._mpf import largest_exponent, rounded, widened
 from ._numbers import Array, Scalar, in_one_type, is_float
+from ._range import without_overflow
 
 
 def regret(
@@ -33,8 +35,11 @@ def regret(
     Xs, predictions, ys = axes.checked_game(with_forecasts, X=Xs, prediction=predictions, y=ys)
     T = len(Xs)
     theta = axes.checked(theta, "theta", "features", T)
-    *rounds, theta = in_one_type(*predictions, *Xs, *ys, theta)
-    return paper.regret(rounds[:T], rounds[T : 2 * T], rounds[2 * T :], theta)
+
+    def formula(theta: Array, *rounds: Array) -> Scalar:
+        return paper.regret(rounds[:T], rounds[T : 2 * T], rounds[2 * T :], theta)
+
+    return without_overflow(formula, theta, *predictions, *Xs, *ys)
 
 
 def best_competitor(Xs: Iterable[ArrayLike], ys: Iterable[ArrayLike]) -> Array:
@@ -51,8 +56,7 @@ def best_competitor(Xs: Iterable[ArrayLike], ys: Iterable[ArrayLike]) -> Array:
     Xs, ys = Axes().checked_game(REGRESSION, X=Xs, y=ys)
     X, y = in_one_type(np.vstack(Xs), np.concatenate(ys))
     if is_float(X):
-        return np.asarray(left_inverse(X) @ y)
+        return checked_finite(left_inverse(X) @ y, len(Xs))
     X = with_dependent_columns_zeroed(X)  # Those columns then get the weight 0.
-    with extra_precision(X, largest_exponent(X, y)):
-        theta = paper.solve(X.T @ X, X.T @ y)
-    return np.asarray(rounded(theta))
+    X, y = widened([X, y], X, largest_exponent(X, y))
+    return np.asarray(rounded(paper.solve(X.T @ X, X.T @ y)))

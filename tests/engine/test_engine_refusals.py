@@ -1,3 +1,4 @@
+import re
 import tracemalloc
 
 import numpy as np
@@ -156,3 +157,29 @@ def test_too_many_forecasts_at_once_are_refused():
 def test_a_bad_summing_matrix_is_refused_by_name(summing, cause):
     with pytest.raises(ValueError, match=cause):
         backtest([[1.0]], summing, [[1.0]])
+
+
+def summing(leaves, *, crossed):
+    groups = np.zeros((2, leaves))
+    groups[0, :2], groups[1, 1:3] = 1, crossed
+    return sparse.vstack([sparse.csr_array(groups), sparse.eye_array(leaves)])
+
+
+@pytest.mark.parametrize(
+    ("method", "leaves", "crossed", "m", "advice"),
+    [
+        ("metavaw", 4, True, 2, ["multivaw", "ogd"]),
+        ("metavaw", 2100, False, 2, ["multivaw", "ogd"]),
+        ("metavaw", 2100, True, 2, ["ogd"]),
+        ("multivaw", 2100, True, 2, ["ogd"]),
+        ("ftrl", 5000, True, 1, ["ogd"]),
+    ],
+)
+def test_with_gaps_each_method_that_a_refusal_recommends_runs(method, leaves, crossed, m, advice):
+    S = summing(leaves, crossed=crossed)
+    Y, X, observed = np.ones((1, leaves + 2)), np.ones((1, m)), [np.arange(leaves + 2) > 0]
+    with pytest.raises(ValueError, match=": use ") as refusal:
+        backtest(Y, S, X, method, observed=observed)
+    assert re.findall(r'"(\w+)"', str(refusal.value).partition(": use ")[2]) == advice
+    for other in advice:
+        assert backtest(Y, S, X, other, observed=observed).shape == Y.shape

@@ -15,7 +15,7 @@ import multivaw as mv
 from multivaw import bounds
 from multivaw._axes import Axes
 from multivaw._checks import checked_array
-from multivaw._mpf import extra_precision, largest_exponent
+from multivaw._mpf import largest_exponent, widened
 from multivaw._numbers import is_zero, rounding_allowance
 
 
@@ -40,11 +40,11 @@ def after(first, second):
         ([2023, 2024], [2024, 2023], "in another order"),
         ([2023, 2024], [2024, 2025], "accepted"),
         (["a", "b"], ["b", "c"], "in another order"),
-        (["a", "b"], ["a", "c"], "accepted"),
+        (["a", "b"], ["a", "c"], "otherwise"),
         (["a", "b"], ["b", "a", "c"], "must have shape (2,)"),
     ],
 )
-def test_a_name_may_be_new_but_may_not_move(first, second, answer):
+def test_a_number_may_move_on_but_a_name_may_not(first, second, answer):
     assert answer in after(first, second)
 
 
@@ -65,7 +65,7 @@ def test_a_table_with_a_schema_gives_the_names_of_its_columns(table):
     """These stand-ins start no threads, so they can also run where mutants are tried."""
     axes = Axes()
     axes.match_names(table(["a", "b"]), "X", "rows_t features", 1)
-    assert axes.names == {"features": ["a", "b"]}
+    assert axes.labels.seen == {"features": (["a", "b"], "X")}
 
 
 def test_a_fraction_of_numpy_integers_keeps_its_value_and_does_not_wrap():
@@ -103,8 +103,7 @@ def test_mpf_of_p_bits_within_two_to_the_e_runs_on_4p_plus_8e_plus_64():
     with mpmath.workprec(100):
         values = in_mpf(0, 3, 2.0**-20)
         assert largest_exponent(values) == 20
-        with extra_precision(values, 20):
-            assert mpmath.mp.prec == 400 + 160 + 64
+        assert 0 <= widened(values, values, 20)[0].context.prec - (400 + 160 + 64) < 64
         assert rounding_allowance(np.outer(values, values)) == 8 * 3 * mpmath.mp.eps
 
 
@@ -175,19 +174,19 @@ def test_a_refusal_starts_with_its_round_and_its_cause(refused, start):
     assert message(refused).startswith(start)
 
 
-@pytest.mark.parametrize(
-    ("learner", "rounds"),
-    [
-        (mv.VAW, lambda x, y: ([x], y)),
-        (mv.MultiVAWOHF, lambda x, y: ([[1]], [x], [y])),
-        (mv.MatrixVAW, lambda x, y: ([[1]], [[x]], [[y]])),
-    ],
-)
-def test_a_forecast_that_overflows_names_its_round(learner, rounds):
-    playing = learner(1)
-    playing.update(*rounds(5e307, 1e300))
+def test_a_forecast_that_overflows_names_its_round():
+    learner = mv.VAW(1)
+    learner.update([5e307], 1e300)
     with np.errstate(all="ignore"):
-        assert message(playing.predict, *rounds(1.79e308, 0)[:-1]).startswith("round 2: ")
+        assert message(learner.predict, [1.79e308]).startswith("round 2: ")
+
+
+def test_the_kronecker_learners_answer_where_only_the_sums_would_overflow():
+    hierarchy, matrix = mv.MultiVAWOHF(1), mv.MatrixVAW(1)
+    hierarchy.update([[1]], [5e307], [1e300])
+    matrix.update([[1]], [[5e307]], [[1e300]])
+    assert hierarchy.predict([[1]], [1.5e308]) == pytest.approx([3e299])
+    assert matrix.predict([[1]], [[1.5e308]])[0] == pytest.approx([3e299])
 
 
 def test_the_sharp_bound_takes_a_regularizer_with_zeros_in_it():

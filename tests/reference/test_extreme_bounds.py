@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from multivaw import bounds
+from multivaw import bounds, regret
 from multivaw._numbers import as_fractions
 
 THEOREMS = [bounds.theorem_3_1, bounds.sharp_theorem_3_1]
@@ -68,6 +68,8 @@ def test_bound_7_on_orthogonal_and_on_nearly_dependent_columns():
     # det S = h, so λ_1 λ_2 = h², where λ_1 is 4 to thirty digits.
     S = [[1, 1], [1, 1 + Fraction(1, 10**30)]]
     assert bounds.corollary_4_4_2(S, [[0]], [[1, 0]], 1).log_term == close(2 * log(8e60))
+    bound = bounds.corollary_4_4_2(np.diag([1e200, 1e-200]), [[0]], [[1, 0]], 1)
+    assert bound.log_term == close(2 * (800 * log(10) - log(2)))
 
 
 @pytest.mark.parametrize("theorem", THEOREMS)
@@ -79,3 +81,7 @@ def test_floats_agree_with_fractions_on_badly_scaled_games(theorem, rows, lam):
     Lambdas = [lam * (np.eye(3) + t * np.ones((3, 3))) for t in (0, 1, 1, 5)]
     exact = theorem(as_fractions(Xs), ys, lambda t: Lambdas[t - 1])
     assert theorem(Xs, ys, lambda t: Lambdas[t - 1]).log_term == close(exact.log_term)
+
+
+def test_a_regret_whose_losses_overflow():
+    assert regret([[0.0], [3.0]], [[[0.0]], [[1.0]]], [[1e200], [1.0]], [1.0]) == 4

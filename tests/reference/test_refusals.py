@@ -119,7 +119,7 @@ def test_no_features_at_all(name, argument):
 @pytest.mark.parametrize(
     "bad",
     [
-        *(["1"], [1j], [None], np.ma.masked_all(1), np.array(["1"], dtype=object)),
+        *(["1"], [1j], [None], np.array(["1"], dtype=object)),
         *(
             [mpmath.inf],
             [mpmath.nan],

@@ -47,3 +47,25 @@ def test_what_is_no_grouping(groupings):
     message = "groupings must be one or more sequences, each with a label for every leaf"
     with pytest.raises(ValueError, match=f"^{message}$"):
         summing_matrix_from_groups(*groupings)
+
+
+@pytest.mark.parametrize("below", ["Lyon", b"Lyon", 7, None])
+def test_children_that_are_not_listed_are_refused(below):
+    with pytest.raises(ValueError, match="children of 'south' must be in a list"):
+        summing_matrix_from_tree({"total": ["north", "south"], "south": below})
+
+
+def test_nested_children_are_refused_and_not_dropped():
+    with pytest.raises(ValueError, match="must not be nested"):
+        summing_matrix_from_tree({"total": {"north": [], "south": ["Lyon", "Nice"]}})
+
+
+@pytest.mark.parametrize("grouping", [{"Lyon": "south", "Nice": "south"}, {"north", "south"}])
+def test_a_grouping_with_no_group_for_each_place_is_refused(grouping):
+    with pytest.raises(ValueError, match="must list the group of each leaf"):
+        summing_matrix_from_groups(grouping)
+
+
+def test_a_grouping_that_is_one_word_is_warned_of():
+    with pytest.warns(UserWarning, match="each letter of 'aab'"):
+        assert summing_matrix_from_groups("aab")[1:3].tolist() == [[1, 1, 0], [0, 0, 1]]

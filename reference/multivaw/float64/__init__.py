@@ -6,8 +6,9 @@ type. docs/floating-point.md has the reason for each departure from the printed 
 """
 
 from .as_printed import OGD, WoodburyVAW
-from .least_squares import FTRL, KroneckerVAW, MatrixVAW, MultiVAW, MultiVAWOHF
+from .least_squares import FTRL, KroneckerVAW, MultiVAW
 from .metavaw import MetaVAW, MetaVAWByProjection
+from .products import MatrixVAW, MultiVAWOHF
 
 __all__ = [
     "FTRL",

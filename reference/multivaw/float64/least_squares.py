@@ -54,46 +54,6 @@ class FTRL(MultiVAW):
         return np.asarray(X @ self.weights(X))
 
 
-class MatrixVAW:
-    """MultiVAW on X_t = W_tᵀ ⊗ V_t and y_t = vec Y_t (Proposition A.1)."""
-
-    def __init__(self, Lambda: Callable[[int], Array], dm: int, never_decreases: bool) -> None:
-        self.learner = MultiVAW(Lambda, dm, never_decreases)
-
-    def predict(self, V: Array, W: Array) -> Array:
-        X = checked_finite(np.kron(W.T, V), self.learner.t)
-        return np.asarray(paper.unvec(self.learner.predict(X), len(V), W.shape[1]))
-
-    def update(self, V: Array, W: Array, Y: Array) -> None:
-        self.learner.update(checked_finite(np.kron(W.T, V), self.learner.t), paper.vec(Y))
-
-    def to_paper(self) -> paper.MatrixVAW:
-        inner = self.learner.to_paper()
-        model = paper.MatrixVAW(inner.Lambda, len(inner.b))
-        model.learner = inner
-        return model
-
-
-class MultiVAWOHF:
-    """MultiVAW on X_t = x_tᵀ ⊗ S_t (Lemma A.2)."""
-
-    def __init__(self, Lambda: Callable[[int], Array], dm: int, never_decreases: bool) -> None:
-        self.learner = MultiVAW(Lambda, dm, never_decreases)
-
-    def predict(self, S: Array, x: Array) -> Array:
-        return self.learner.predict(checked_finite(np.kron(x[None], S), self.learner.t))
-
-    def update(self, S: Array, x: Array, y: Array) -> None:
-        self.learner.update(checked_finite(np.kron(x[None], S), self.learner.t), y)
-
-    def to_paper(self) -> paper.MultiVAWOHF:
-        inner = self.learner.to_paper()
-        model = paper.MultiVAWOHF(inner.Lambda, len(inner.b))
-        # Algorithm 1 uses A_{t−1} and Λ_{t−1} only through their difference, which is G.
-        model.t, model.A, model.Lambda_before, model.b = inner.t, inner.G, 0 * inner.G, inner.b
-        return model
-
-
 class KroneckerVAW:
     """Equation (8) in two steps: regress each row of Y on W, then each column of that fit on V."""
 

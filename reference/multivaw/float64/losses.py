@@ -52,7 +52,7 @@ class Losses:
         quick path is not safe.
         """
         rows = np.column_stack([X, y])
-        summed = None if Lambda is None else self._summed(rows, Lambda)
+        summed = None if Lambda is None else self.summed(rows, Lambda)
         return summed or Losses(self.sums, self._root_with(rows), self.floor)
 
     def total(self) -> tuple[Array, Array]:
@@ -70,15 +70,15 @@ class Losses:
     def argmin(self, X: Array, Lambda: Array) -> Array:
         """The θ that minimises these losses plus ‖Xθ‖² + ‖θ‖²_Λ, as a column for each problem."""
         rows = self._with_zero_responses(X)
-        if summed := self._summed(rows, Lambda):
-            return _solve(summed.sums, Lambda)
+        if summed := self.summed(rows, Lambda):
+            return summed.minimizer(Lambda)
         return back_substitute(self._triangular_system(self._root_with(rows), Lambda))
 
     def forecast(self, X: Array, Lambda: Array) -> Array:
         """Xθ, for the θ of `argmin`."""
         (d, width), rows = self.sums.shape, self._with_zero_responses(X)
-        if summed := self._summed(rows, Lambda):
-            return np.asarray(X @ _solve(summed.sums, Lambda))
+        if summed := self.summed(rows, Lambda):
+            return np.asarray(X @ summed.minimizer(Lambda))
         if len(X) > MAX_CAREFUL_ROWS:
             return np.asarray(X @ self.argmin(X, Lambda))
         # If a row of X is far larger than the earlier ones, the terms of Xθ cancel. So θ is never
@@ -93,7 +93,7 @@ class Losses:
         """The rows [X | 0], whose loss is ‖Xθ‖²."""
         return _padded(X, self.sums.shape[1])
 
-    def _summed(self, rows: Array, Lambda: Array) -> "Losses | None":
+    def summed(self, rows: Array, Lambda: Array) -> "Losses | None":
         """The quick path: move the root and the rows [X | y] into the sums. None if not safe."""
         d, rows, floor = len(Lambda), np.vstack([self.root, rows]), self.floor
         with np.errstate(all="ignore"):  # An overflow only sends the round to the careful path.
@@ -111,6 +111,20 @@ class Losses:
                 return None
         return Losses(sums, self.root[:0], floor)
 
+    def minimizer(self, Lambda: Array) -> Array:
+        """Solve (Λ + G)θ = b for losses that `summed` has just made, whose sums are overwritten.
+
+        LAPACK picks pivots by size, and so by the units of the features. The system is therefore
+        scaled to a diagonal near 1, by powers of 2 so that the scaling itself rounds nothing.
+        """
+        sums = self.sums
+        A, b = sums[:, : len(Lambda)], sums[:, len(Lambda) :]
+        A += Lambda
+        unit = np.ldexp(1.0, -(np.frexp(A.diagonal())[1] // 2))
+        sums *= unit[:, None]
+        A *= unit
+        return np.asarray(unit[:, None] * np.linalg.solve(A, b))
+
     def _root_with(self, rows: Array) -> Array:
         """The careful path: the root with the rows [X | y] added."""
         d = len(self.sums)
@@ -125,20 +139,6 @@ class Losses:
         d = len(Lambda)
         rest = square_root(Lambda + self.sums[:, :d], self.sums[:, d:])
         return triangularized(np.vstack([root, _padded(rest, root.shape[1])]), d)
-
-
-def _solve(sums: Array, Lambda: Array) -> Array:
-    """Solve (Λ + G)θ = b, where `sums` is [G | b] and is overwritten.
-
-    LAPACK picks pivots by size, and so by the units of the features. The system is therefore
-    scaled to a diagonal near 1, by powers of 2 so that the scaling itself rounds nothing.
-    """
-    A, b = sums[:, : len(Lambda)], sums[:, len(Lambda) :]
-    A += Lambda
-    unit = np.ldexp(1.0, -(np.frexp(A.diagonal())[1] // 2))
-    sums *= unit[:, None]
-    A *= unit
-    return np.asarray(unit[:, None] * np.linalg.solve(A, b))
 
 
 def _padded(M: Array, width: int) -> Array:
