@@ -15,11 +15,13 @@ import numpy as np
 
 from ..core.arrays import Array, equal
 from ..core.games import Case, Game, HierarchyGame, Matrices, MatrixGame
-from .exact import is_definite
+from .exact import is_definite, to_fmpq
 
 FORMAT = 1
 # A number such as 1e999999999 would take for ever to write out.
 MAX_EXPONENT = 1000
+# Reading a number takes time in the square of its length, which counts all its characters.
+MAX_DIGITS = 100_000
 # Exact arithmetic takes time in the cube of the number of unknowns.
 MAX_UNKNOWNS = 1000
 # A game in which no round has a row may have at most this many columns.
@@ -68,15 +70,31 @@ def _plain(value: Any) -> Any:
         return [_plain(v) for v in value]
     # Other readers of JSON round an integer past 2⁵³, so it is written as text.
     if isinstance(value, Fraction):
-        return value.numerator if value.denominator == 1 and abs(value) < 2**53 else str(value)
+        is_small = value.denominator == 1 and abs(value) < 2**53
+        return value.numerator if is_small else fraction_as_text(value)
     return value
+
+
+def fraction_as_text(value: Fraction) -> str:
+    """Like `str`, which refuses integers of over 4,300 digits."""
+    return str(to_fmpq(value))
+
+
+def fraction_from_text(text: str) -> Fraction:
+    """Like `Fraction`, which refuses them too. The caller limits the length and the exponent."""
+    if ratio := re.fullmatch(r"([-+]?\d+)/(\d+)", text):
+        return Fraction(Decimal(ratio[1])) / Fraction(Decimal(ratio[2]))
+    is_decimal = re.fullmatch(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", text)
+    return Fraction(Decimal(text) if is_decimal else text)
 
 
 def load(path: Path) -> SavedCase:
     try:
         # Given bytes, `json` detects UTF-8, UTF-16 and UTF-32, with or without a mark.
         text = path.read_bytes()
-        document = json.loads(text, parse_float=_decimal, object_pairs_hook=_without_repeats)
+        document = json.loads(
+            text, parse_float=_decimal, parse_int=_decimal, object_pairs_hook=_without_repeats
+        )
         return _document(document)
     except json.JSONDecodeError as error:
         problem = f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
@@ -247,10 +265,12 @@ def _number(value: Any, place: str) -> Fraction:
     if value is None:
         raise ValueError(f"{place} is missing")
     text = str(value).replace("−", "-").strip()
-    if (power := re.search(r"[eE][-+]?([\d_]+)$", text)) and int(power[1]) > MAX_EXPONENT:
-        raise ValueError(f"{place}: the exponent of {text} is beyond ±{MAX_EXPONENT}")
+    if len(text) > MAX_DIGITS:
+        raise ValueError(f"{place} has {len(text):,} digits, and the limit is {MAX_DIGITS:,}")
+    if (power := re.search(r"[eE][-+]?(\d[\d_]*)$", text)) and Decimal(power[1]) > MAX_EXPONENT:
+        raise ValueError(f"{place}: the exponent of {text[:40]} is beyond ±{MAX_EXPONENT}")
     try:
-        return Fraction(re.sub(r"\s*/\s*", "/", text))
+        return fraction_from_text(re.sub(r"\s*/\s*", "/", text))
     except (ValueError, ZeroDivisionError):
         raise ValueError(
             f'{place}: {text[:40]!r} is not a number such as 2, 0.25 or "1/3"'
@@ -259,7 +279,7 @@ def _number(value: Any, place: str) -> Fraction:
 
 def _positive(value: Any, place: str) -> Fraction:
     if (lam := _number(value, place)) <= 0:
-        raise ValueError(f"{place} must be positive, not {lam}")
+        raise ValueError(f"{place} must be positive, not {fraction_as_text(lam)[:40]}")
     return lam
 
 

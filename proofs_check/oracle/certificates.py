@@ -20,7 +20,7 @@ from .exact import (
     det,
     from_flint,
     is_semidefinite,
-    projector,
+    projected,
     rank,
     solve,
     squared_distance,
@@ -96,7 +96,7 @@ def metavaw_excess(game: HierarchyGame, predictions: Sequence[Array]) -> Excess:
     """
     X, Y = to_flint(np.array(game.xs)), to_flint(np.array(game.ys))
     A = X.transpose() * X + to_flint(eye(game.m) * game.lam)
-    B = X.transpose() * Y * to_flint(projector(game.S))
+    B = projected(X.transpose() * Y, game.S)
     U = from_flint(A.solve(B))
     return excess_at(U, from_flint(B), game.lam * squared_norm(U), predictions, game.ys)
 

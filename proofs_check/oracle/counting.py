@@ -100,7 +100,7 @@ def big_o(terms: Iterable[Term]) -> str:
     """The terms as the report writes them, such as O(d³ + d²n)."""
 
     def power(letter: str, exponent: int) -> str:
-        return letter + str(exponent).translate(_RAISED) * (exponent > 1)
+        return letter + str(exponent).translate(_RAISED) if exponent > 1 else letter
 
     spelt = ("".join(power(x, t.count(x)) for x in sorted(set(t))) or "1" for t in sorted(terms))
     return f"O({' + '.join(spelt)})"

@@ -14,7 +14,7 @@ from flint import fmpq_mat
 
 from ..core.arrays import Array, eye, zeros
 from ..core.games import Game, HierarchyGame
-from .exact import from_flint, inverse, projector, squared_norm, to_flint, to_fmpq
+from .exact import from_flint, inverse, projected, squared_norm, to_flint, to_fmpq
 
 
 class LeastSquares:
@@ -108,8 +108,7 @@ def independent_runs(game: HierarchyGame, *, sees_features: bool = True) -> list
 
 def metavaw(game: HierarchyGame) -> list[Array]:
     """Equation (5): the independent runs, projected onto the image of S."""
-    P = to_flint(projector(game.S))
-    return [from_flint(P * to_flint(base)).ravel() for base in independent_runs(game)]
+    return list(from_flint(projected(to_flint(np.array(independent_runs(game))), game.S)))
 
 
 @dataclass(frozen=True)

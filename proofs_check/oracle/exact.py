@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from ..core.arrays import Array, equal, zeros
+from ..core.arrays import Array, equal, eye
 
 
 def squared_norm(a: Array) -> Fraction:
@@ -76,9 +76,14 @@ def is_definite(M: Array) -> bool:
 
 
 def projector(S: Array) -> Array:
-    """P_S, from a maximal set of independent columns."""
+    """P_S, which is n × n."""
+    return from_flint(projected(to_flint(eye(len(S))), S))
+
+
+def projected(Y: fmpq_mat, S: Array) -> fmpq_mat:
+    """Y P_S, from a maximal set of independent columns of S. It takes time linear in n."""
     echelon, r = to_flint(S).rref()
     if r == 0:
-        return zeros(len(S), len(S))
+        return Y * 0
     C = to_flint(S[:, [np.flatnonzero(row)[0] for row in from_flint(echelon)[:r]]])
-    return from_flint(C * (C.transpose() * C).solve(C.transpose()))
+    return Y * C * (C.transpose() * C).solve(C.transpose())

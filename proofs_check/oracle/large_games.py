@@ -57,7 +57,9 @@ class LargeGame:
         found = []
         for t in rounds:
             X, past = self.Xs[t - 1], self.Xs[: t - 1].reshape(-1, size)
-            A = Lambda(t) + past.T @ past + sees_features * (X.T @ X)
+            A = Lambda(t) + past.T @ past
+            if sees_features:
+                A = A + X.T @ X
             found.append(X @ cho_solve(cho_factor(A), past.T @ self.ys[: t - 1].ravel()))
         return found
 

@@ -100,7 +100,8 @@ def _words(e: Any, symmetric: frozenset[MatrixSymbol], transposed: bool = False)
     """A matrix expression as a polynomial in letters that do not commute. Aᵀ is a letter too."""
     parts = [] if isinstance(e, MatrixSymbol) else e.args
     if isinstance(e, MatrixSymbol):
-        return sympy.Symbol(e.name + "ᵀ" * (transposed and e not in symmetric), commutative=False)
+        name = f"{e.name}ᵀ" if transposed and e not in symmetric else e.name
+        return sympy.Symbol(name, commutative=False)
     if isinstance(e, Transpose):
         return _words(e.arg, symmetric, not transposed)
     if isinstance(e, Inverse):

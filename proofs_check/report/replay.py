@@ -11,13 +11,13 @@ from pathlib import Path
 
 from ..claims import find_claim
 from ..claims.beyond import false_statements, sharp_hierarchies, tightness
-from ..claims.main import regret_bounds
-from ..claims.paper import hierarchies
+from ..claims.main import proposition_3
+from ..claims.paper import vaw
 from ..core.arrays import equal, rational
 from ..core.evidence import Decision, Refuted
 from ..core.games import Case, Game, HierarchyGame, Inapplicable, Matrices, MatrixGame
 from ..core.implementation import REFERENCE
-from ..core.registry import Claim, Property
+from ..core.registry import Claim, Property, sizes
 from ..oracle import certificates
 from ..oracle.case_files import load
 from ..oracle.certificates import Certificate
@@ -33,19 +33,26 @@ _DEFAULT_CLAIMS = {
 }
 # These claims compare MetaVAW with MultiVAW-OHF, so a replay prints the forecasts of both.
 _FORECASTS = {
-    hierarchies.proposition_4_3: hierarchies.forecasts_4_3,
+    proposition_3.proposition_4_3: proposition_3.forecasts_4_3,
     false_statements.proposition_4_3_changing: false_statements.forecasts_changing,
     false_statements.with_identity: false_statements.forecasts_identity,
     false_statements.swapped_factors: false_statements.forecasts_swapped,
 }
 # A bound is usually printed under the name of its claim. These properties decide another bound.
 _BOUNDS: dict[Property, str] = {
-    regret_bounds.univariate_bound: "bound (2), for VAW",
-    regret_bounds.known_features_bound: "the bound for features known beforehand",
+    vaw.univariate_bound: "bound (2), for VAW",
+    vaw.known_features_bound: "the bound for features known beforehand",
     tightness.bound_7_over_d: "bound (7), with its log term divided by d",
     tightness.bound_6_over_r: "bound (6), with its log term divided by r",
     sharp_hierarchies.rescaled_metavaw_is_no_worse: "the sharp bound of MetaVAW, run at λ/σ_1²",
 }
+# These claims form a matrix with a row and a column for each response of a round, and take time
+# in the cube of their number. All others are linear in it.
+_CUBIC_IN_RESPONSES = {
+    *("not-oco", "proof-steps", "woodbury", "woodbury-changing"),
+    *("proposition-4.3-changing", "sharp-metavaw-changing"),
+}
+MAX_RESPONSES = 1000
 
 Answer = Decision | Refuted | None
 
@@ -55,6 +62,7 @@ def replay(path: Path) -> int:
     saved = load(path)
     try:
         claim = find_claim(saved.claim or _DEFAULT_CLAIMS[type(saved.case)])
+        _refuse_too_tall(claim, saved.case)
         with _heartbeat(path):
             answers = _answers(claim, saved.case)
             problems = [problem for problem in map(_problem, answers.values()) if problem]
@@ -72,6 +80,15 @@ def replay(path: Path) -> int:
         expected = " (as expected)" if claim.expect == "refuted" else ""
         print(f"certified: the statement is FALSE of this case{expected}: {problems[0]}")
     return int(bool(problems) and claim.expect == "holds")
+
+
+def _refuse_too_tall(claim: Claim, case: Case) -> None:
+    n = sizes(case).get("n", 0)
+    if claim.id in _CUBIC_IN_RESPONSES and n > MAX_RESPONSES:
+        raise ValueError(
+            f"too large: a round has {n:,} responses, and the limit for {claim.id} is "
+            f"{MAX_RESPONSES:,}"
+        )
 
 
 @contextmanager
@@ -151,7 +168,7 @@ def _decisions(claim: Claim, case: Case, answers: dict[Property, Answer]) -> Ite
 
 def _usual_bound(claim: Claim, case: Case) -> Iterator[str]:
     """A bound to show for comparison, where the claim is an equality and so has no margin."""
-    if isinstance(case, HierarchyGame) and claim is hierarchies.proposition_4_3:
+    if isinstance(case, HierarchyGame) and claim is proposition_3.proposition_4_3:
         yield from _bound("for comparison, bound (7)", certificates.corollary_4_4_2(case))
     elif isinstance(case, HierarchyGame):
         label = "for comparison, bound (6) for MultiVAW-OHF with Λ = λI"

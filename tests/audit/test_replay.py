@@ -1,4 +1,5 @@
 import json
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from proofs_check.claims import find_claim
 from proofs_check.cli import main
 from proofs_check.core.games import fingerprint
 from proofs_check.core.sampling import sample
+from proofs_check.oracle import exact
 from proofs_check.oracle.case_files import dumps, load
 
 ROOT = Path(__file__).parents[2]
@@ -175,3 +177,46 @@ def test_committed_witnesses_replay(path, capsys):
     assert main(["replay", str(path)]) == 0
     is_false = find_claim(load(path).claim).expect == "refuted"
     assert ("FALSE" in capsys.readouterr().out) == is_false
+
+
+SEVENS = Fraction(10**5000 // 9 * 7)
+
+
+@pytest.mark.parametrize(
+    ("number", "value"),
+    [
+        ('"1/{}"', 1 / SEVENS),
+        ("{}", SEVENS),
+        ("0.{}", SEVENS / 10**5000),
+        ('"-{}e-3"', -SEVENS / 1000),
+    ],
+)
+def test_a_number_of_thousands_of_digits_is_read_and_written(number, value, tmp_path, replay):
+    text = TYPED.replace("0.1", number.format("7" * 5000))
+    assert replay(text)[0] == 0
+    case = load(tmp_path / "case.json").case
+    assert case.ys[0][0] == value
+    assert replay(dumps(case))[0] == 0
+    assert load(tmp_path / "case.json").case.ys[0][0] == case.ys[0][0]
+
+
+def test_the_limit_on_digits_is_named(replay):
+    status, output = replay(TYPED.replace("0.1", "7" * 100_001))
+    assert status == 2
+    assert "100,001 digits, and the limit is 100,000" in output
+
+
+def test_proposition_3_forms_no_matrix_of_nodes_by_nodes(replay, monkeypatch):
+    n, sizes, right = 60, [], exact.fmpq_mat
+    monkeypatch.setattr(exact, "fmpq_mat", lambda *a: sizes.append(a[0] * a[1]) or right(*a))
+    rounds = [{"x": [1], "y": list(range(n))}] * 2
+    case = {"claim": "proposition-3", "regularizer": 1, "S": [[1]] * n, "rounds": rounds}
+    assert replay(case)[0] == 0
+    assert max(sizes) == 2 * n
+
+
+def test_a_claim_that_needs_such_a_matrix_states_its_limit(replay):
+    rounds = [{"X": [[1]] * 1001, "y": [1] * 1001}]
+    status, output = replay({"claim": "woodbury", "regularizer": 1, "rounds": rounds})
+    assert status == 2
+    assert "1,001 responses, and the limit for woodbury is 1,000" in output
