@@ -13,7 +13,7 @@ from multivaw import paper
 from ..core.arrays import Array, Floats
 from ..core.implementation import REFERENCE, Implementation
 from . import truths
-from .problems import FloatProblem, S
+from .problems import FloatProblem
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,13 @@ class FloatForm:
     """One way to compute a learner's forecasts in float64.
 
     `run` gives them at a problem's `rounds`, and `truth` gives what they are in exact arithmetic.
-    Both cover the first so many `nodes`, so 1 stands for the total alone.
+    Both cover the first so many `nodes`, so 1 stands for the total alone, and None for all.
     """
 
     name: str
     run: Callable[[FloatProblem], Any]
     truth: Callable[[FloatProblem], Array]
-    nodes: int = 3
+    nodes: int | None = None
 
 
 def _play(learner: Any, rounds: Sequence[int], *columns: Any) -> Floats:
@@ -56,20 +56,24 @@ def _backtest(method: str, p: FloatProblem) -> Floats:
     with warnings.catch_warnings():
         # Here a warning excuses no error.
         warnings.simplefilter("ignore", AccuracyWarning)
-        return backtest(p.Y, S, p.X, method=method, lam=p.lam)[p.rounds]
+        return backtest(p.Y, p.S, p.X, method=method, lam=p.lam)[p.rounds]
 
 
 def default_forms(impl: Implementation = REFERENCE) -> list[FloatForm]:
     """The forms that the claim `floating-point` requires to be accurate."""
 
     def by_nodes(learner: Callable[..., Any]) -> Callable[[FloatProblem], Floats]:
-        return lambda p: _play(learner(S, p.lam), p.rounds, p.X, p.Y)
+        return lambda p: _play(learner(p.S, p.lam), p.rounds, p.X, p.Y)
 
     def ohf(p: FloatProblem) -> Floats:
-        return _play(impl.MultiVAWOHF(p.lam), p.rounds, [S] * len(p.X), p.X, p.Y)
+        return _play(impl.MultiVAWOHF(p.lam), p.rounds, [p.S] * len(p.X), p.X, p.Y)
+
+    def matrix(p: FloatProblem) -> Floats:
+        rounds = [p.S] * len(p.X), p.X[..., None], p.Y[..., None]
+        return _play(multivaw.MatrixVAW(p.lam), p.rounds, *rounds)
 
     def kronecker(p: FloatProblem) -> Floats:
-        return _play(multivaw.KroneckerVAW(S, p.lam), p.rounds, p.X[..., None], p.Y[..., None])
+        return _play(multivaw.KroneckerVAW(p.S, p.lam), p.rounds, p.X[..., None], p.Y[..., None])
 
     return [
         FloatForm("VAW", lambda p: _play(impl.VAW(p.lam), p.rounds, p.X, p.Y[:, 0]), truths.vaw, 1),
@@ -78,6 +82,7 @@ def default_forms(impl: Implementation = REFERENCE) -> list[FloatForm]:
         FloatForm("MultiVAWOHF", ohf, truths.multivaw_ohf),
         FloatForm("MetaVAW", by_nodes(impl.MetaVAW), truths.metavaw),
         FloatForm("MetaVAWByProjection", by_nodes(multivaw.MetaVAWByProjection), truths.metavaw),
+        FloatForm("MatrixVAW", matrix, truths.multivaw_ohf),
         FloatForm("KroneckerVAW", kronecker, truths.metavaw),
         FloatForm("backtest, metavaw", lambda p: _backtest("metavaw", p), truths.metavaw),
         FloatForm("backtest, multivaw", lambda p: _backtest("multivaw", p), truths.multivaw_ohf),

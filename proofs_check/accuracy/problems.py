@@ -1,13 +1,20 @@
-"""Inputs in float64. All are on one hierarchy: a total and its two leaves."""
+"""Inputs in float64. Unless it says otherwise, a problem is on a total and its two leaves."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import permutations
 
 import numpy as np
 
 from ..core.arrays import Floats
 
 S = np.array([[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
+# These have dependent columns. The first is a total, two regions and two products, over four leaves
+# that have no rows. In the second, two leaves are only ever seen together.
+DEFICIENT = {
+    "crossed": np.array([[1.0, 1, 1, 1], [1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]]),
+    "wide": np.array([[1.0, 1, 1], [1, 0, 1]]),
+}
 YEAR_2020, QUARTER = 1_577_836_800, 7_889_400  # in Unix seconds
 
 
@@ -18,10 +25,11 @@ class FloatProblem:
     family: str
     name: str
     X: Floats  # T × m
-    Y: Floats  # T × 3
+    Y: Floats  # T × n
     lam: float
     # If the problem may overflow, a ValueError is a fair answer.
     may_overflow: bool = False
+    S: Floats = field(default_factory=S.copy)  # It holds only zeros and ones.
 
     @property
     def rounds(self) -> list[int]:
@@ -72,6 +80,23 @@ def designs(T: int, rng: np.random.Generator) -> Iterator[tuple[str, str, Floats
     spikes = X.copy()
     spikes[T // 3], spikes[T // 2] = [0, 1e12, 1e12], [1, -1e12, 1e12]
     yield "scales", "two rows with spikes of 1e12", spikes
+
+
+def in_every_order(
+    T: int, rng: np.random.Generator, lams: tuple[float, ...]
+) -> Iterator[FloatProblem]:
+    """An intercept and two large features, in each of their orders, on S of full and lower rank."""
+    nanoseconds = 1e9 * (YEAR_2020 + 86_400 * np.arange(T))
+    features = {"1": np.ones(T), "time": nanoseconds, "revenue": rng.uniform(1e11, 2e11, T)}
+    for kind, summing in {"tree": S, **DEFICIENT}.items():
+        family = f"{kind} S of rank {np.linalg.matrix_rank(summing)}"
+        n, d = summing.shape
+        Y = rng.uniform(10, 50, (T, d)) @ summing.T + 3 * rng.standard_normal((T, n))
+        for order in permutations(features):
+            X = np.column_stack([features[name] for name in order])
+            for lam in lams:
+                name = f"a {family} with x = ({', '.join(order)}), λ = {lam:g}"
+                yield FloatProblem(family, name, X, Y, lam, S=summing)
 
 
 def extremes(T: int, rng: np.random.Generator) -> Iterator[FloatProblem]:

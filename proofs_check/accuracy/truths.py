@@ -5,7 +5,7 @@ import numpy as np
 from ..core.arrays import Array, Floats
 from ..oracle.definitions import LeastSquares
 from ..oracle.exact import from_flint, projector, to_flint
-from .problems import FloatProblem, S
+from .problems import FloatProblem
 
 ALONE = np.ones((1, 1))  # With this as its summing matrix, each node is learnt by itself.
 
@@ -45,12 +45,12 @@ def vaw_in_pairs(p: FloatProblem) -> Array:
 
 
 def metavaw(p: FloatProblem) -> Array:
-    return from_flint(to_flint(vaw(p)) * to_flint(projector(S)))
+    return from_flint(to_flint(vaw(p)) * to_flint(projector(p.S)))
 
 
 def multivaw_ohf(p: FloatProblem) -> Array:
-    return _forecasts(p, S)
+    return _forecasts(p, p.S)
 
 
 def ftrl_ohf(p: FloatProblem) -> Array:
-    return _forecasts(p, S, sees_features=False)
+    return _forecasts(p, p.S, sees_features=False)

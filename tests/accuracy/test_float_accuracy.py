@@ -144,3 +144,21 @@ def test_a_stable_recursion_would_not_be_refuted(monkeypatch):
     (check,) = woodbury_in_float64.checks
     result = run_check(check, Context())
     assert result.outcome.summary == "the expected counterexample was not found"
+
+
+class OnRoundedProducts(multivaw.MultiVAW):
+    """MultiVAW-OHF by a triangular factor of xᵀ ⊗ S, in which dependent columns drift apart."""
+
+    def predict(self, S, x):
+        return super().predict(multivaw.ohf_features(S, x))
+
+    def update(self, S, x, y):
+        super().update(multivaw.ohf_features(S, x), y)
+
+
+def test_the_claim_rejects_a_form_that_needs_independent_columns(monkeypatch):
+    only(monkeypatch, 3)
+    context = Context(implementation=Implementation(MultiVAWOHF=OnRoundedProducts))
+    outcome = floating_point.any_rank_and_order(context)
+    assert outcome.refutes
+    assert "on a crossed S of rank 3" in outcome.summary

@@ -4,7 +4,6 @@ import numpy as np
 
 import multivaw
 from proofs_check.accuracy import problems
-from proofs_check.accuracy.error_charts import errors_against_lambda
 from proofs_check.accuracy.forms import NORMAL_EQUATIONS, WOODBURY, default_forms
 from proofs_check.accuracy.measuring import TOLERANCE, measure
 from proofs_check.accuracy.problems import FloatProblem
@@ -24,11 +23,6 @@ woodbury_in_float64 = Claim(
     """,
     group="false",
     expect="refuted",
-    remark="""The recursion of Appendix B.1 can lose every digit in floating point. A small λ or one
-    large feature, such as a Unix time, defeats it. A QR update has the same order of cost for each
-    row, and kept the digits there.""",
-    importance=55,
-    figure="figures/accuracy.png",
     lines=("WoodburyVAW",),
 )
 
@@ -53,11 +47,9 @@ def error_against_lambda(ctx: Context) -> Outcome:
     xs, ys = [[[float(problems.YEAR_2020)]]] * 2, [[1.0]] * 2
     wrong, right = (play(f(1.0), xs, ys)[1][0] for f in (multivaw.WoodburyVAW, multivaw.MultiVAW))
     parts = [
-        "![Error of three forms of VAW against λ](figures/accuracy.png)",
         "The first round subtracts two matrices of size 1/λ to get an eigenvalue of size 1/‖x₁‖², "
         "and later rounds inherit the error. It grows like ε‖x₁‖²/λ, with ε = 2.2e-16. The normal "
-        "equations do better, until A_t is nearly singular. A point on the top edge is larger "
-        "still, or is a run that raised an error.",
+        "equations do better, until A_t is nearly singular.",
         f"Two rounds show it. With λ = 1, y = 1 and x = {problems.YEAR_2020:,} twice (1 January "
         f"2020 in Unix seconds), the second forecast is {right:.6g}. The recursion gives "
         f"{wrong:.6g}.",
@@ -68,5 +60,4 @@ def error_against_lambda(ctx: Context) -> Outcome:
         f"{len(ruined)}",
         "\n\n".join(parts),
         refutes=bool(ruined),
-        files={"figures/accuracy.png": errors_against_lambda([m for run in runs for m in run])},
     )

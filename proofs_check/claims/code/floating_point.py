@@ -63,6 +63,18 @@ def hard_features(ctx: Context) -> Outcome:
     return _judged(ctx, [(problem, forms) for problem in cases])
 
 
+@floating_point.check("adversarial", seconds=2)
+def any_rank_and_order(ctx: Context) -> Outcome:
+    """An intercept, Unix nanoseconds and a revenue near 1e11, in each of their six orders, on a
+    tree and on two S with dependent columns. λ is 1 (deep: also 1e-12)."""
+    T, lams = (24, (1, 1e-12)) if ctx.deep else (6, (1,))
+    forms = default_forms(ctx.implementation)
+    # KroneckerVAW refuses dependent columns.
+    any_rank = [form for form in forms if form.name != "KroneckerVAW"]
+    runs = problems.in_every_order(T, ctx.rng(), lams)
+    return _judged(ctx, [(p, forms if p.family.startswith("tree") else any_rank) for p in runs])
+
+
 @floating_point.check("adversarial", seconds=3)
 def long_runs(ctx: Context) -> Outcome:
     """Hourly Unix time beside an intercept and a full one-hot, with λ = 1e-6, for 200 rounds. Deep:
