@@ -54,8 +54,8 @@ class Learner:
             algorithm = self._new_algorithm(size, settings, zero, exponent)
         else:
             algorithm = copied(self._algorithm, settings)
-        algorithm, wide_zero, arrays = widened([algorithm, zero, arrays], zero, exponent)
-        algorithm = converted(algorithm, wide_zero)
+        wide_zero, *arrays = widened([zero, *arrays], zero, exponent)
+        algorithm = converted(widened(algorithm, zero, exponent), wide_zero)
         yield algorithm, *arrays
         if keep:
             self.t, self._algorithm, self._axes = self.t + 1, for_keeping(algorithm, zero), axes

@@ -62,8 +62,8 @@ def for_keeping(holder: Holder, like: Array) -> Holder:
 def rounded(a: Array) -> Array:
     """`a` in the caller's context, and at its precision. mpmath's unary plus rounds to that."""
     # A solve may leave the integer 0 among the mpf, so the first entry does not tell the type.
-    entries = [] if is_float(a) else a.flat
-    context = next((v.context for v in entries if hasattr(v, "context")), None)
+    contexts = (v.context for v in a.flat if hasattr(v, "context"))
+    context = None if is_float(a) else next(contexts, None)
     return +_moved(a, getattr(context, "caller", context)) if context else a
 
 
