@@ -42,6 +42,10 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
         array = np.asarray(nan_for_masked(values))
         if array.dtype.kind not in "biufO":
             raise TypeError(f"its type is {array.dtype}")
+        for kind in set(map(type, array.flat)) if array.dtype == object else []:
+            # NumPy would drop an imaginary part. A number that has a `mid` is an interval.
+            if issubclass(kind, np.complexfloating) or hasattr(kind, "mid"):
+                raise TypeError(f"it holds the type {kind.__name__}")
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must be a rectangular array of real numbers: {error}") from error

@@ -67,10 +67,18 @@ def backtest(
                [6.333, 2.333, 4.   ]])
     """
     m = inputs.as_matrix("X", X).shape[1]
-    if sparse.issparse(S) or inputs.as_floats("S", S).ndim != 3:
-        out = _backtest_one_S(Y, S, X, m, method, lam, observed, radius)
-    else:
+    if not sparse.issparse(S) and inputs.as_floats("S", S).ndim == 3:
         out = _backtest_each_own_S(Y, S, X, m, method, lam, observed, radius)
+    else:
+        # The setting is told of gaps at once, so that a refusal names a method that takes them.
+        # MetaVAW takes none at any size, and says so once the rounds have been checked.
+        gaps = method != "metavaw" and inputs.has_gaps(observed)
+        setting = Setting(S, m, method, lam, radius, gaps)
+        inputs.with_labels_of(setting.labels, Y=Y, X=X, observed=observed)
+        Y, X, mask = inputs.as_rounds(Y, X, observed, setting.n, m)
+        setting.check_size(changing=mask is not None)
+        out = _new_output(setting, len(Y))
+        Runner(setting).run(X, Y, mask, out)
     return out if np.ndim(lam) else out[0]
 
 
@@ -160,28 +168,6 @@ class Engine:
 def _new_output(setting: Setting, rounds: int) -> Floats:
     limits.check_output(len(setting.lams), rounds, setting.n)
     return np.empty((len(setting.lams), rounds, setting.n))
-
-
-def _backtest_one_S(
-    Y: ArrayLike,
-    S: Summing,
-    X: ArrayLike,
-    m: int,
-    method: str,
-    lam: ArrayLike,
-    observed: ArrayLike | None,
-    radius: float,
-) -> Floats:
-    # The setting is told of the gaps at once, so that a refusal names a method that takes them.
-    # MetaVAW takes none at any size, and says so once the rounds have been checked.
-    gaps = method != "metavaw" and inputs.has_gaps(observed)
-    setting = Setting(S, m, method, lam, radius, gaps)
-    inputs.with_labels_of(setting.labels, Y=Y, X=X, observed=observed)
-    Y, X, mask = inputs.as_rounds(Y, X, observed, setting.n, m)
-    setting.check_size(changing=mask is not None)
-    out = _new_output(setting, len(Y))
-    Runner(setting).run(X, Y, mask, out)
-    return out
 
 
 def _backtest_each_own_S(

@@ -55,10 +55,12 @@ def _log1p(v: Scalar) -> Scalar:
         return sys.modules["sympy"].log(1 + v)
     if not isinstance(v, Fraction):
         return _mpf.log1p(v) if hasattr(v, "context") else math.log1p(v)
-    if isinstance(float_if_it_fits(v), float):
+    if abs(v) < sys.float_info.min:
+        return v
+    if -0.5 < v < sys.float_info.max:
         return math.log1p(v)
     # Python takes the logarithm of an integer of any size.
-    return v if abs(v) < 1 else math.log(math.floor(v))
+    return math.log(v.numerator + v.denominator) - math.log(v.denominator)
 
 
 def _are_rational(*values: Scalar) -> bool:

@@ -3,6 +3,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from mpmath import iv
 from scipy import sparse
 
 from multivaw_forecast.engine import (
@@ -37,6 +38,8 @@ def with_entry(array, value):
         ({"Y": Y[0]}, "2 dimensions"),
         ({"Y": Y[:3]}, "3 rounds .* X has 4"),
         ({"Y": Y * 1j}, "real numbers"),
+        ({"X": np.array([[np.complex64(2j)]] * 4, dtype=object)}, "the type complex64"),
+        ({"X": [[iv.mpf("0.1")]] * 4}, "the type ivmpf"),
         ({"Y": [[1, 2, 3], [1]]}, "rectangular"),
         ({"Y": np.ma.masked_array(Y, ~GAP)}, "masked"),
         ({"X": X.astype(str)}, "^X must be .* real numbers"),

@@ -83,5 +83,9 @@ def test_floats_agree_with_fractions_on_badly_scaled_games(theorem, rows, lam):
     assert theorem(Xs, ys, lambda t: Lambdas[t - 1]).log_term == close(exact.log_term)
 
 
+def test_a_ratio_near_zero_keeps_its_logarithm():
+    assert bounds.Bound(sum, 1, (Fraction(1, 10**30) - 1,)).log_term == close(-30 * log(10))
+
+
 def test_a_regret_whose_losses_overflow():
     assert regret([[0.0], [3.0]], [[[0.0]], [[1.0]]], [[1e200], [1.0]], [1.0]) == 4
