@@ -64,8 +64,13 @@ class LogTerm:
 def _log(value: Fraction, bits: int) -> Interval:
     if value == 1:
         return Interval(Fraction(0), Fraction(0))
-    # Near 1 the leading bits cancel, so as many more are taken.
     gap = abs(value - 1)
+    if value > 1 and gap < Fraction(1, 1 << PRECISIONS[-2]):
+        # The two sides of a bound may then differ only by gap² / 2, which any fixed precision can
+        # miss. The series of log(1 + gap) alternates, so two partial sums enclose it.
+        low = gap - gap**2 / 2
+        return Interval(low, low + gap**3 / 3)
+    # Near 1 the leading bits cancel, so as many more are taken.
     _iv.prec = bits + 40 + max(0, gap.denominator.bit_length() - gap.numerator.bit_length())
     ends = _iv.log(_iv.mpf(value.numerator) / value.denominator)._mpi_
     return Interval(*(Fraction(*map(int, to_rational(end))) for end in ends))

@@ -220,3 +220,9 @@ def test_a_claim_that_needs_such_a_matrix_states_its_limit(replay):
     status, output = replay({"claim": "woodbury", "regularizer": 1, "rounds": rounds})
     assert status == 2
     assert "1,001 responses, and the limit for woodbury is 1,000" in output
+
+
+def test_a_tiny_feature_gets_a_verdict_though_the_sides_differ_only_in_second_order(replay):
+    status, output = replay({"regularizer": 1, "rounds": [{"X": [["1/" + "7" * 1500]], "y": [1]}]})
+    assert status == 0
+    assert "the statement is true" in output

@@ -98,3 +98,10 @@ def test_the_shortcuts_for_real_data_give_the_plain_certificate():
     assert fast.log_term(96) == plain.log_term(96)
     assert fast.excess.penalty == plain.excess.penalty
     assert fast.tightness == pytest.approx(plain.tightness, rel=1e-9)
+
+
+def test_the_logarithm_just_above_1_is_enclosed():
+    with mpmath.workprec(12_000):
+        truth = mpmath.log1p(mpmath.ldexp(1, -2000))
+    low, high = LogTerm(Fraction(1), exactly(1 + Fraction(1, 2**2000)))(24)
+    assert low < truth.man * Fraction(2) ** truth.exp < high < low + Fraction(1, 2**6000)
