@@ -34,7 +34,9 @@ _TIMEOUT_SECONDS = 900
 # The module `signal` lacks this number on Windows.
 _SIGKILL = 9
 # These are settings of OCaml's garbage collector, which trade memory for time.
-_COLLECTOR = "s=4M,o=400"
+_COMPUTING = "s=4M,o=400"
+# While Coq only loads files and reads them, its memory stays in use, so collecting would be wasted.
+_LOADING = "s=4M,o=10000"
 
 
 class Rejected(Failed):
@@ -118,8 +120,8 @@ def _command(program: str) -> list[str]:
     return [program]
 
 
-def _environment() -> dict[str, str]:
-    return {"OCAMLRUNPARAM": _COLLECTOR, **os.environ}
+def _environment(collector: str) -> dict[str, str]:
+    return {"OCAMLRUNPARAM": collector, **os.environ}
 
 
 def run(program: str, *arguments: str, cwd: Path | None = None) -> str:
@@ -128,7 +130,7 @@ def run(program: str, *arguments: str, cwd: Path | None = None) -> str:
         done = subprocess.run(
             [*_command(program), *arguments],
             cwd=cwd,
-            env=_environment(),
+            env=_environment(_COMPUTING),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -206,7 +208,7 @@ class Dialogue:
             return subprocess.Popen(
                 [*_command("coqtop"), *options],
                 cwd=self.library.parent,
-                env=_environment(),
+                env=_environment(_LOADING),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
