@@ -69,7 +69,8 @@ def read_pins(coq: Dialogue, statements: Sequence[str], kept: Path) -> dict[str,
 
 def _closure(coq: Dialogue, statements: Sequence[str]) -> dict[str, Pin]:
     modules = "|".join(file.stem for file in coq.library.glob("*.vo"))
-    ours = re.compile(rf"(?<![\w.'])(?:{LIBRARY}\.)?((?:{modules})\.[^\s(),;:|{{}}]+)")
+    # A name never ends in a full stop, but Coq may print one right after it.
+    ours = re.compile(rf"(?<![\w.'])(?:{LIBRARY}\.)?((?:{modules})\.[^\s(),;:|{{}}]+(?<!\.))")
 
     def pin(name: str, covers: Literal["type", "body"], term: str) -> Pin:
         digest = hashlib.sha256(" ".join(term.split()).encode()).hexdigest()

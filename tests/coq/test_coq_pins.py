@@ -73,6 +73,13 @@ def test_a_change_of_meaning_fails_only_the_results_that_rest_on_it(layer, old, 
     prove(changed, ctx, [OTHER])
 
 
+def test_a_record_is_pinned_with_its_fields(layer):
+    declared = "Record pair := Pair { first : nat; second : bool }. Definition slack := "
+    with_record = pinned(edited(layer, "Definition slack := 0", f"{declared}first (Pair 0 true)"))
+    with pytest.raises(Failed, match=r"not as pinned in pinned\.json: .*Terms\.pair"):
+        prove(edited(with_record, "second", "other"), Context(), [MAIN])
+
+
 def test_proofs_and_comments_may_change(layer):
     prove(
         edited(layer, "Proof. ", "(* why *) Proof. pose (unused := 1). "), Context(), [MAIN, OTHER]
