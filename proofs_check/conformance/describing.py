@@ -5,6 +5,7 @@ from fractions import Fraction
 from textwrap import indent
 
 from ..mistakes import MISTAKES
+from ..oracle.case_files import fraction_as_text
 from .cases import DEMANDING, Case, Vector, compact
 from .coverage import sizes
 from .examination import Examination
@@ -111,7 +112,7 @@ def numbers(result: Result, exact: bool) -> list[str]:
 def _vector(values: Vector, exact: bool) -> str:
     def shown(v: Fraction) -> str:
         if exact:
-            return excerpt(str(v), 80).strip("'")
+            return excerpt(fraction_as_text(v), 80).strip("'")
         return repr(float(v)) if abs(v) <= sys.float_info.max else "beyond float64"
 
     return f"[{', '.join(map(shown, values))}]"

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Protocol
 
+from ..oracle.case_files import MAX_DIGITS, fraction_from_text
 from .cases import FEATURES, LEARNERS, Case, Fields, Vector
 
 PROTOCOL = 1
-_FRACTION = re.compile(r"-?[0-9]{1,4000}(/(?!0+$)[0-9]{1,4000})?")
+_FRACTION = re.compile(r"-?[0-9]+(/(?!0+$)[0-9]+)?")
 
 
 class Port(Protocol):
@@ -137,8 +138,14 @@ class Conversation:
         if value is None or re.fullmatch(r"[-+]?(nan?|inf(inity)?)", str(value), re.IGNORECASE):
             raise BadAnswer(f"the prediction holds NaN or infinity: {json.dumps(value)}")
         if self.exact:
-            if type(value) is int or (isinstance(value, str) and _FRACTION.fullmatch(value)):
+            if type(value) is int:
                 return Fraction(value)
+            if isinstance(value, str) and len(value) > MAX_DIGITS:
+                raise BadAnswer(
+                    f"a number has {len(value):,} digits, and the limit is {MAX_DIGITS:,}"
+                )
+            if isinstance(value, str) and _FRACTION.fullmatch(value):
+                return fraction_from_text(value)
             raise BadAnswer(f'an exact prediction holds text such as "-1/3", not {excerpt(value)}')
         if type(value) not in (int, float):
             raise BadAnswer(f"the prediction must hold JSON numbers, not {excerpt(value)}")

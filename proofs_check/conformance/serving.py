@@ -13,6 +13,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from ..oracle.case_files import fraction_as_text
 from .cases import INPUTS, LEARNERS, Fields
 from .protocol import PROTOCOL, BadAnswer, excerpt
 
@@ -145,7 +146,8 @@ class PythonPort:
         values = np.asarray(prediction, dtype=object if self.exact else float)
         values = np.atleast_1d(values) if self._name == "VAW" else values
         if self.exact and values.ndim == 1:
-            return [v if isinstance(v, float) else str(v) for v in values]
+            texts = (fraction_as_text(v) if isinstance(v, Fraction) else v for v in values)
+            return [v if isinstance(v, float) else str(v) for v in texts]
         return values.tolist()
 
 

@@ -4,6 +4,7 @@ from fractions import Fraction
 from textwrap import indent
 from typing import Any
 
+from ..oracle.case_files import fraction_as_text
 from .playing import START, Result
 
 SHOWN_CALLS, SHOWN_ENTRIES, SHOWN_CHARACTERS = 24, 8, 60
@@ -41,6 +42,6 @@ def listed(value: Any, exact: bool) -> str:
         if len(value) > SHOWN_ENTRIES:
             entries.append("…")
         return f"[{', '.join(entries)}]"
-    if exact and len(text := str(Fraction(value))) <= SHOWN_CHARACTERS:
+    if exact and len(text := fraction_as_text(Fraction(value))) <= SHOWN_CHARACTERS:
         return text
     return repr(float(value)).removesuffix(".0") if abs(value) < 1e308 else "beyond float64"

@@ -1,6 +1,8 @@
 """`assert_conforms`, and what the tolerances let through."""
 
 import re
+from fractions import Fraction
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,6 +14,7 @@ import multivaw
 import proofs_check.conformance
 from multivaw import paper
 from proofs_check.conformance import assert_conforms, examination, junit, planning, reporting
+from proofs_check.conformance.protocol import BadAnswer, Conversation
 from proofs_check.conformance.serving import PythonPort
 
 
@@ -232,3 +235,22 @@ def test_every_failed_id_is_listed():
     )
     assert len(outcome.failures) > 10
     assert {result.case.id for result in outcome.failures} <= set(reporting.text(outcome).split())
+
+
+def exact_answer(text):
+    port = SimpleNamespace(ask=lambda request: {"prediction": [text]})
+    return Conversation(port, exact=True).predict({"x": [1]}, 1)
+
+
+def test_a_long_fraction_is_read_up_to_a_stated_limit():
+    assert exact_answer(f"{'3' * 9000}/{'9' * 9000}") == (Fraction(1, 3),)
+    with pytest.raises(BadAnswer, match="the limit is 100,000"):
+        exact_answer("7" * 100_001)
+
+
+def test_a_wrong_forecast_with_very_many_digits_is_reported():
+    class Off(multivaw.VAW):
+        def predict(self, x):
+            return super().predict(x) + Fraction(1, 7**6000)
+
+    assert "actual   [1/" in failure({"VAW": Off}, only="core/VAW", exact=True)
