@@ -77,7 +77,7 @@ def test_a_record_is_pinned_with_its_fields(layer):
     declared = "Record pair := Pair { first : nat; second : bool }. Definition slack := "
     with_record = pinned(edited(layer, "Definition slack := 0", f"{declared}first (Pair 0 true)"))
     with pytest.raises(Failed, match=r"not as pinned in pinned\.json: .*Terms\.pair"):
-        prove(edited(with_record, "second", "other"), Context(), [MAIN])
+        prove(edited(with_record, ": bool", ": id bool"), Context(), [MAIN])
 
 
 def test_proofs_and_comments_may_change(layer):
