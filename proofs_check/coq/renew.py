@@ -14,9 +14,10 @@ from ..core.evidence import Context, Failed, Skipped
 from . import pins
 from .code.layer import CODE
 from .layers import PAPER, Layer, built
+from .rotations.layer import ROTATIONS
 from .statements import notations
 
-LAYERS = [PAPER, CODE]
+LAYERS = [PAPER, CODE, ROTATIONS]
 
 
 def renew(layer: Layer, run: str) -> list[str]:

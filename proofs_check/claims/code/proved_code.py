@@ -2,6 +2,7 @@
 
 import random
 
+from multivaw import paper
 from proofs_check.coq.code import layer, runtime_checks
 from proofs_check.coq.code.contracts import CONTRACTS, LEARNERS
 from proofs_check.coq.code.primitives import (
@@ -107,7 +108,7 @@ def this_file_runs(ctx: Context) -> Outcome:
     answers when it plays alone."""
     rng, rounds = random.Random(f"this file {ctx.seed}"), 12 if ctx.deep else 3
     layer.translated()
-    runtime_checks.require_loaded(layer.installed())
+    runtime_checks.require_loaded(paper, layer.installed())
     for name in LEARNERS:
         runtime_checks.require_public_learner(name, rng, rounds)
     runtime_checks.require_public_regret(rng, rounds)

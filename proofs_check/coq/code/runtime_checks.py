@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
-from types import FrameType
+from types import FrameType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -20,20 +20,21 @@ from .contracts import CONTRACTS, FUNCTIONS, LEARNERS, Function, Learner, Parame
 from .primitives import random_array, random_definite
 
 
-def require_loaded(source: bytes) -> None:
+def require_loaded(module: ModuleType, source: bytes) -> None:
     """Require that the imported module is this source, and that nothing has patched it."""
-    fresh: dict[str, Any] = {"__name__": paper.__name__}
-    exec(compile(source, paper.__file__, "exec", dont_inherit=True), fresh)
-    loaded, expected = dict(_contents(vars(paper))), dict(_contents(fresh))
+    fresh: dict[str, Any] = {"__name__": module.__name__}
+    exec(compile(source, inspect.getfile(module), "exec", dont_inherit=True), fresh)
+    loaded, expected = (dict(_contents(each, module.__name__)) for each in (vars(module), fresh))
+    stem = module.__name__.rpartition(".")[2]
     for name in sorted({*loaded, *expected}):
-        require(loaded.get(name) == expected.get(name), f"paper.{name} is not what the file says")
+        require(loaded.get(name) == expected.get(name), f"{stem}.{name} is not what the file says")
 
 
-def _contents(namespace: dict[str, Any]) -> Iterator[tuple[str, object]]:
+def _contents(namespace: dict[str, Any], module: str) -> Iterator[tuple[str, object]]:
     for name, item in namespace.items():
-        if inspect.isclass(item) and item.__module__ == paper.__name__:
+        if inspect.isclass(item) and item.__module__ == module:
             members = {f"{name}.{key}": member for key, member in vars(item).items()}
-            yield from _contents(members)
+            yield from _contents(members, module)
         elif inspect.isfunction(item):
             yield name, (item.__code__, item.__defaults__)
         elif isinstance(item, partial):

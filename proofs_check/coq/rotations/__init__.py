@@ -1,0 +1,1 @@
+"""The proofs about rotations.py, with its rounding. Read `Rounded.v` first, then `Plain.v`."""
