@@ -55,6 +55,7 @@ class Conjecture:
         # A costly bound adds this multiple of a game's price. There is one figure for games in
         # which Λ rises in most rounds, and one for the others.
         self.surcharges: dict[bool, int] = {}
+        self.has_turned_down = False  # This is whether the bound had no value on some game.
 
     @property
     def needs_fractions(self) -> bool:

@@ -21,6 +21,7 @@ from ...oracle.case_files import MAX_UNKNOWNS
 from ..shrinking import rounded
 from .conjecture import Conjecture, Opponent
 from .drafts import Draft, Setting, times
+from .mutation import MOST_ROUNDS
 from .phases import ALWAYS_GROWN, variants
 from .screening import Screened
 from .trees import CHANGES, SHAPES, WHOLE, WITH_MISSING_ROWS, Change, Shape, tree_game
@@ -133,7 +134,9 @@ def ladders(single_rounds: list[Draft], closest: list[Draft], effort: float) -> 
     A *seed* is a small game to grow. The single rounds are always seeds, since a game that breaks a
     bound when it is long need not come close when it is short.
     """
-    seeds, setting = [*single_rounds, *closest], single_rounds[0].setting
+    # A long game of the user's own is only lengthened, or taken apart into phases.
+    seeds = [*single_rounds, *(one for one in closest if one.T <= MOST_ROUNDS)]
+    setting = single_rounds[0].setting
     every = []
 
     def add(lines: list[Line], top_work: float, rung_work: float, lowest: int) -> None:
@@ -177,15 +180,18 @@ def ladders(single_rounds: list[Draft], closest: list[Draft], effort: float) -> 
         lines = [Line(partial(faint_tree, shape, change, setting)) for shape, change in trees]
         add(lines, top_work=300, rung_work=250, lowest=8)
         for changes in (WHOLE, WITH_MISSING_ROWS):
-            ways = (partial(long_tree, *tree, setting) for tree in trees if tree[1] in changes)
-            lines = [Line(way, contrary) for way in ways]
+            lines = [
+                Line(partial(long_tree, shape, change, setting), contrary)
+                for shape, change in product(SHAPES, changes)
+            ]
             add(lines, top_work=2200, rung_work=500, lowest=4)
 
     # These ladders lengthen a game of two phases to about 1,000 rounds.
     phase_work = 1450 if setting.is_hierarchy else 1050
     # More columns than the bound insists on would only add to its logarithms.
     narrowest = min(closest or seeds, key=lambda seed: seed.unknowns)
-    rounds = [s.with_rounds(s.rounds[-1:]) for s in seeds if s.unknowns <= narrowest.unknowns]
+    narrow = (seed for seed in (*single_rounds, *closest) if seed.unknowns <= narrowest.unknowns)
+    rounds = [seed.with_rounds(seed.rounds[-1:]) for seed in narrow]
     for phases in ALWAYS_GROWN:
         if setting.is_growing or not phases.jump:
             lines = [Line(partial(phases.game, seed)) for seed in rounds]
@@ -269,20 +275,20 @@ def wider(seed: Draft, part: str, width: int) -> Grown:
 
 def faint_tree(shape: Shape, change: Change, setting: Setting, d: int) -> Grown:
     """One cycle on a tree with d leaves, with so large a λ that a bound has no room to spare."""
-    if d > MOST_LEAVES:
+    if not 2 <= d <= MOST_LEAVES:
         return None
     return replace(tree_game(shape, change, d, setting), lam=100.0 * d**3)
 
 
 def long_tree(shape: Shape, change: Change, setting: Setting, d: int) -> Grown:
     """About d² rounds on a tree with d leaves, so that each leaf has more of them as d grows."""
-    if d > MOST_LEAVES:
+    if not 2 <= d <= MOST_LEAVES:
         return None
     one_cycle = tree_game(shape, change, d, setting)
     T = one_cycle.T * max(1, d**2 // one_cycle.T)
-    # With this, ‖x_t S_t‖²_F is about λ.
-    size = np.mean([np.vdot(one.S, one.S) for one in one_cycle.rounds if one.S is not None])
-    return longer(one_cycle, T, learning=float(T / size))
+    # The features are scaled so that a cycle adds about λ to A_t in a typical direction.
+    typical = np.median(np.linalg.eigvalsh(one_cycle.normal_equations()[0]))
+    return longer(one_cycle, T, learning=float(T / typical))
 
 
 def spread(seed: Draft, axis: int, size: int) -> Grown:

@@ -7,10 +7,11 @@ a mean in place of a maximum. Little is learnt in them, so the bound's logarithm
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import cycle, islice, product
 
 import numpy as np
 
+from ..shrinking import rounded
 from .drafts import Draft, Round, times
 
 
@@ -22,7 +23,7 @@ class Phases:
     fading: float  # The quiet responses are T^(−fading) times the loud ones.
     loud_length: float  # There are T^loud_length loud rounds.
     loud_learning: float
-    sign: int = 1  # With −1, the loud responses contradict the quiet ones.
+    signs: tuple[int, ...] = (1,)  # The loud responses take these in turn. The quiet ones have +1.
     jump: float = 0  # Between the phases, Λ is multiplied by T^jump.
     is_loud_first: bool = False
 
@@ -33,13 +34,15 @@ class Phases:
         # A loud phase that comes second has to stand out against what A_t holds by then.
         held = 1 if self.is_loud_first else jump + self.quiet_learning
 
-        def phase(one: Round, rounds: int, learning: float, response: float) -> list[Round]:
-            size = math.sqrt(learning * seed.lam / (rounds * (np.vdot(one.X, one.X) or 1)))
-            return [Round(times(size, one.X, 3), times(response, one.y), one.S)] * rounds
+        def scaled(one: Round, learning: float, response: float) -> Round:
+            size = math.sqrt(learning * seed.lam / (np.vdot(one.X, one.X) or 1))
+            return Round(times(size, one.X, 3), times(response, one.y), one.S)
 
-        faded = float(times(1, T**-self.fading, digits=2))
-        quiet = phase(seed.rounds[0], quiet_rounds, self.quiet_learning, faded)
-        loud = phase(seed.rounds[-1], loud_rounds, self.loud_learning * held, self.sign)
+        faded = float(rounded(T**-self.fading, 2))
+        quiet = [scaled(seed.rounds[0], self.quiet_learning / quiet_rounds, faded)] * quiet_rounds
+        each = self.loud_learning * held / loud_rounds
+        turns = [scaled(seed.rounds[-1], each, sign) for sign in self.signs]
+        loud = list(islice(cycle(turns), loud_rounds))
         first, second = (loud, quiet) if self.is_loud_first else (quiet, loud)
         if self.jump:
             rise = times(math.sqrt((jump - 1) * seed.lam), np.eye(seed.columns), 2)
@@ -58,12 +61,14 @@ ALWAYS_GROWN = (
     # The responses jump, and stay there.
     Phases(quiet_learning=0.02, fading=0.5, loud_length=0.7, loud_learning=0.5),
     # The features jump, and the responses turn.
-    Phases(quiet_learning=0.1, fading=0, loud_length=0.4, loud_learning=0.5, sign=-1),
+    Phases(quiet_learning=0.1, fading=0, loud_length=0.4, loud_learning=0.5, signs=(-1,)),
     # One loud round is followed by silence.
     Phases(quiet_learning=0, fading=SILENT, loud_length=0, loud_learning=0.25, is_loud_first=True),
     # After a silence, Λ jumps far and late, or a little and sooner.
     Phases(quiet_learning=0, fading=SILENT, loud_length=0.5, loud_learning=0.5, jump=1),
     Phases(quiet_learning=0, fading=SILENT, loud_length=0.85, loud_learning=0.5, jump=0.2),
+    # Λ jumps after a few rounds in which the learner loses.
+    Phases(0, SILENT, loud_length=0.25, loud_learning=4, signs=(1, -1), jump=1, is_loud_first=True),
 )
 
 
@@ -75,8 +80,10 @@ def variants(with_jump: bool) -> Iterator[Phases]:
     for (learning, fading), length, loudness in product(quiet_phases, (0, 0.7), (0.25, 4)):
         one = Phases(learning, fading, length, loudness, jump=0.7 if with_jump else 0)
         if fading != SILENT:
-            yield replace(one, sign=-1)
+            yield replace(one, signs=(-1,))
         if fading != 0:
             yield one
         if fading != 0.3 and (with_jump or length):
             yield replace(one, is_loud_first=True)
+        if fading == SILENT and length:
+            yield replace(one, signs=(1, -1))

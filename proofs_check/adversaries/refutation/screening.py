@@ -14,6 +14,7 @@ from .rounding import allowance, is_tame
 from .user_code import FLOAT64, Excluded, Refused, blamed, epsilon, first_of
 
 WORK_PER_GAME = 3  # A game costs this much work beside that of its rounds.
+SHORT = 100  # A longer game was grown from one that the bound admitted.
 UNPLAYED_SHARE = 0.2  # A game that the bound turns down costs this share of its price.
 
 
@@ -45,6 +46,10 @@ def screen(
     """
     conjecture.work += WORK_PER_GAME
     if opponent:
+        # An opponent seldom changes more than signs, so the planned responses can spare a play.
+        if conjecture.has_turned_down and draft.T <= SHORT and draft.rounds[-1].y.any():
+            _bound_on(draft, conjecture)
+            conjecture.work += UNPLAYED_SHARE * conjecture.price(draft)
         played, forecasts = conjecture.play(draft, opponent)
         pairs = zip(draft.rounds, played.rounds, strict=True)
         draft = draft.with_rounds(one._replace(y=new.y.astype(float)) for one, new in pairs)
@@ -89,5 +94,6 @@ def _bound_on(draft: Draft, conjecture: Conjecture) -> tuple[Callable[[Floats], 
             lambda: (conjecture.bound_in_floats(draft.exact()), True),
         )
     except (Excluded, Refused):
+        conjecture.has_turned_down = True
         conjecture.work += UNPLAYED_SHARE * conjecture.price(draft)
         raise
