@@ -14,6 +14,7 @@ from proofs_check.adversaries.refutation.attack import Attack
 from proofs_check.adversaries.refutation.certifying import certify
 from proofs_check.adversaries.refutation.conjecture import Conjecture
 from proofs_check.adversaries.refutation.drafts import PLAIN, plain
+from proofs_check.adversaries.refutation.ladder import Ladder, Line
 from proofs_check.adversaries.refutation.screening import screen
 from proofs_check.core.games import play
 
@@ -116,8 +117,8 @@ def test_effort_buys_work_and_length_in_proportion():
 def test_a_ladder_goes_past_its_top_only_while_it_gains():
     def heights(rate):
         under_test = Conjecture(lambda lam: Forgetting(lam, rate), corollary(2))
-        line = growth.Line(lambda T: growth.gentler(ONE_ROUND, T), growth.contrary)
-        ladder = growth.Ladder([line], top_work=400, rung_work=0, lowest=32)
+        line = Line(lambda T: growth.gentler(ONE_ROUND, T), growth.contrary)
+        ladder = Ladder([line], top_work=400, rung_work=0, lowest=32)
         ladder.plan(under_test)
         for size in reversed(ladder.rungs):
             list(ladder.climb(size, 400, under_test, partial(screen, under_test)))

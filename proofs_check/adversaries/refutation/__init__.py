@@ -2,9 +2,9 @@
 
 A *conjecture* is a user's learner and bound, and a *draft* is a game that is still being changed.
 attack.py takes drafts from own_games.py, starting_games.py and trees.py, changes them at random
-(mutation.py) and grows them (growth.py, phases.py). Each is *screened*, which is a quick verdict in
-floats (screening.py). The first that breaks the bound is shrunk (../shrinking.py), and then
-*certified* exactly (certifying.py). If none does, tally.py says how much was tried.
+(mutation.py) and grows them (growth.py, phases.py, ladder.py). Each is *screened*, which is a quick
+verdict in floats (screening.py). The first that breaks the bound is shrunk (../shrinking.py), and
+then *certified* exactly (certifying.py). If none does, tally.py says how much was tried.
 """
 
 import math

@@ -21,7 +21,7 @@ from .tally import Tally
 from .user_code import Excluded, Refused
 from .work import price
 
-# These budgets are in units of work, which conjecture.py defines. `effort` multiplies them.
+# These budgets are in units of work, which work.py defines. `effort` multiplies them.
 OWN_WORK = 4_000  # This much goes to changing the user's own games, beside the totals below.
 STARTING_WORK = 20_000  # The starting games may take this much.
 SEARCH_WORK = 6_000  # This much goes to changing the closest games before they are grown.

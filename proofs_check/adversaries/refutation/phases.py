@@ -60,6 +60,8 @@ ALWAYS_GROWN = (
     Phases(quiet_learning=0.1, fading=0.3, loud_length=0, loud_learning=0.2),
     # The responses jump, and stay there.
     Phases(quiet_learning=0.02, fading=0.5, loud_length=0.7, loud_learning=0.5),
+    # After a silence, each of a few rounds has much to teach.
+    Phases(quiet_learning=0, fading=SILENT, loud_length=0.5, loud_learning=30),
     # The features jump, and the responses turn.
     Phases(quiet_learning=0.1, fading=0, loud_length=0.4, loud_learning=0.5, signs=(-1,)),
     # One loud round is followed by silence.
