@@ -7,8 +7,6 @@ from proofs_check.adversaries.allowed_games import AllowedGames
 from proofs_check.adversaries.strategies import awkward_hierarchy_games, hierarchy_games
 from proofs_check.claims.helpers import formal, real_data, symbolic_fixed_shapes, tightness
 from proofs_check.claims.helpers.opponents import against_metavaw, against_multivaw_ohf
-from proofs_check.claims.main.proposition_3 import forecasts_4_3 as forecasts_4_3
-from proofs_check.claims.main.proposition_3 import proposition_4_3 as proposition_4_3
 from proofs_check.core.arrays import Array, equal, eye, rational
 from proofs_check.core.evidence import require, require_same
 from proofs_check.core.games import HierarchyGame, Inapplicable, play
