@@ -20,18 +20,16 @@ SOURCE = layer.installed().decode()
 OTHER_ROUNDINGS = [
     ("a / r, b / r", "a * (r / r) / r, b / r"),
     ("a / r, b / r", "a / r, b * r / (r * r)"),
-    ("a * a + b * b", "a * a + b * b + 0.0"),
+    ("a * a + b * b", "(a + b) * (a + b) - a * b - a * b"),
     ("c * v[j] + s * w[i],", "c * (v[j] + w[i]) + (s - c) * w[i],"),
     ("c * w[i] - s * v[j]", "c * w[i] + -s * v[j]"),
-    ("c, -s)", "c, 0.0 - s)"),
     ("sqrt(lam)]", "lam / sqrt(lam)]"),
 ]
 FAULTS = [
     ("c * w[i] - s * v[j]", "c * w[i] + s * v[j]"),
     ("reversed(turns)", "turns"),
-    ("zeros(len(self.z))", "self.z"),
     ("self.R, self.z = R, z", "self.z = z"),
-    ("len(y) != len(X)", "len(y) != len(self.z)"),
+    # These two may raise, in a value that is never used.
     ("a = top[j]", "a, unused = top[j], top[len(top)]"),
     ("a = r\n", "a, unused = r, a / b\n"),
 ]

@@ -36,9 +36,9 @@ rotations = Claim(
     "Without rounding, rotations.py gives MultiVAW's forecasts",
     "not in the paper",
     r"""
-    Let $\lambda > 0$. In exact arithmetic, in all dimensions and for any number of rounds, calling
-    `predict` and `update` of `multivaw/rotations.py` in turn raises nothing, and gives the
-    forecasts of MultiVAW with $\Lambda_t = \lambda I$.
+    Let $`\lambda > 0`$. In exact arithmetic, in all dimensions and for any number of rounds,
+    calling `predict` and `update` of `multivaw/rotations.py` in turn raises nothing, and gives the
+    forecasts of MultiVAW with $`\Lambda_t = \lambda I`$.
 
     Each run translates the installed file to Coq. Trusted, and not proved: the translator, and
     Python's lists and loops, whose meaning `Plain.v` states.
@@ -52,21 +52,23 @@ rounded = Claim(
     "Barring overflow, rotations.py keeps Corollary 3.2 in floating point, up to stated terms",
     "not in the paper",
     r"""
-    Let each $+$, $-$, $\times$, $\div$ and square root in `multivaw/rotations.py` round its result
-    $x$ by one function, with an error of at most $u(\lvert x\rvert + \mu)$, where
-    $0 \le u, \mu \le 1/64$. Let $N = \sum_t n_t$ and $(1 + 8u)^{dN+1} - 1 \le \eta \le 1$. If
-    $\lambda > 0$, $\lambda \ge 64\mu$ and $\lVert y_t\rVert \le \bar y$, then nothing is raised,
-    and for every $\theta$ the **computed** forecasts obey
+    Let each +, −, ×, ÷ and square root in `multivaw/rotations.py` round its result $`x`$ by one
+    function, with an error of at most $`u(\lvert x\rvert + \mu)`$, where $`0 \le u, \mu \le 1/64`$.
+    Let $`N = \sum_t n_t`$ and $`(1 + 8u)^{dN+1} - 1 \le \eta \le 1`$. If $`\lambda > 0`$,
+    $`\lambda \ge 64\mu`$ and $`\lVert y_t\rVert \le \bar y`$, then nothing is raised, and for every
+    $`\theta`$ the **computed** forecasts obey
 
-    $$\sqrt{\sum_t \lVert \hat y_t - y_t\rVert^2} \le
+    ```math
+    \sqrt{\sum_t \lVert \hat y_t - y_t\rVert^2} \le
     \sqrt{\sum_t \lVert X_t\theta - y_t\rVert^2 + \lambda\lVert\theta\rVert^2
     + \bar y^2\Big(\sum_j \ln\frac{A_{jj}}{\lambda} + 3d\eta\Big)}
-    + \eta\Big(4\lVert y\rVert + 32\mu + \sum_j \lvert\theta_j\rvert\sqrt{A_{jj}}\Big).$$
+    + \eta\Big(4\lVert y\rVert + 32\mu + \sum_j \lvert\theta_j\rvert\sqrt{A_{jj}}\Big).
+    ```
 
-    Here $\lVert y\rVert^2 = \sum_t \lVert y_t\rVert^2$, and $A_{jj}$ is the diagonal of $A_T$. With
-    $u = \eta = 0$ this gives Corollary 3.2. As long as nothing overflows, float64 has $u = 2^{-53}$
-    and $\mu = 2^{-1022}$, which covers underflow, and $\eta = (dN + 1)/10^{15}$ will do if
-    $dN < 10^{14}$.
+    Here $`\lVert y\rVert^2 = \sum_t \lVert y_t\rVert^2`$, and $`A_{jj}`$ is the diagonal of
+    $`A_T`$. With $`u = \eta = 0`$ this gives Corollary 3.2. As long as nothing overflows, float64
+    has $`u = 2^{-53}`$ and $`\mu = 2^{-1022}`$, which covers underflow, and
+    $`\eta = (dN + 1)/10^{15}`$ will do if $`dN < 10^{14}`$.
 
     This bounds the regret, and not the error of the forecasts. Least squares by rotations, and the
     analysis of their rounding, are classical: we claim no novelty. What is trusted is as for
