@@ -12,10 +12,11 @@ from planting import Fault, distort, substitute
 from sympy import KroneckerProduct
 
 import multivaw
-from multivaw import bounds, paper
+from multivaw import bounds, paper, rotations
 from multivaw_forecast import engine
 from multivaw_forecast.default_learner.vaw import SharedVAW
 from multivaw_forecast.engine import rounding
+from proofs_check.accuracy import three_forms
 from proofs_check.adversaries import minimax
 from proofs_check.claims import find_claim
 from proofs_check.claims.beyond import lower_bounds_trees
@@ -53,6 +54,22 @@ def incoherent_learners(patch):
 def slightly_wrong_learners(patch):
     """For the checks with a tolerance, which must not be so wide as to let this pass."""
     _change_learners(patch, lambda result, k: result + result * k / 10**7)
+
+
+def wild_rotations(patch):
+    distort(patch, rotations.MultiVAW, "predict", lambda y_hat: [1000 * v for v in y_hat])
+
+
+def rotations_a_bit_off_in_float64(patch):
+    def nudged(y_hat):
+        return [v * (1 + 2**-52) if isinstance(v, float) else v for v in y_hat]
+
+    distort(patch, rotations.MultiVAW, "predict", nudged)
+
+
+def printed_forms_made_stable(patch):
+    for form in three_forms.PRINTED_FORMS:
+        patch.setitem(three_forms.PRINTED_FORMS, form, three_forms.Rotations)
 
 
 def engine_that_peeks(patch):
@@ -236,6 +253,9 @@ FAULTS = [
         _on_data("proposition-4.3") + _on_data("coherent-data"),
         "the forecasts differ by",
     ),
+    Fault(wild_rotations, ("rotations/*", "*/this-file-runs", "rounded-corollary-3.2/in-*")),
+    Fault(rotations_a_bit_off_in_float64, ("*/float64-is-53-bits", "*/translation-has-*")),
+    Fault(printed_forms_made_stable, ("*/printed-forms-break-it",), "no game was found"),
     Fault(incoherent_learners, ("coherence/*",)),
     Fault(engine_that_always_warns, ("engine-any-input/no-needless-warning",)),
     Fault(passes_deaf_to_the_total, ("engine/tree-identity",)),

@@ -29,7 +29,7 @@ def as_expected(check):
         1,
         refutes=claim.expect == "refuted",
         files={claim.figure: PICTURE} if claim.figure else {},
-        all_inputs=claim.id == "proved-code",
+        all_inputs=claim.id in ("proved-code", "rotations", "rounded-corollary-3.2"),
     )
 
 

@@ -67,6 +67,20 @@ def test_without_coq_or_data_nothing_is_proved_or_reproduced(tmp_path):
     assert "As Coq proved it" not in text(run, "report.html")
 
 
+@pytest.mark.parametrize("proved", [True, False])
+def test_floating_point_is_called_proved_only_if_coq_accepted_it(tmp_path, proved):
+    def instead(check):
+        if check.claim.id == "rounded-corollary-3.2" and check.kind == "coq" and not proved:
+            return NO_COQ
+
+    run = staged(tmp_path, instead)
+    assert ("rotations.py" in section(run, "Conclusion")) == proved
+    assert ("rotations.py" in section(run, "What this audit does not establish")) == proved
+    findings = linked(section(run, "Findings"))
+    assert ("rounded-corollary-32" in findings[:3]) == proved
+    assert "woodbury-in-float64" not in findings
+
+
 def test_a_partial_run_does_not_speak_for_the_paper(tmp_path):
     staged(tmp_path)
     run = staged(tmp_path, only=["theorem-3.1", "section-5-ranking"])
@@ -251,7 +265,7 @@ def test_the_terminal_ends_on_one_screen(tmp_path):
 def test_what_claims_refer_to_exists():
     for claim in all_claims():
         assert tuple(part.name for part in excerpts(claim.lines)) == claim.lines, claim.id
-    assert all(find_claim(r.claim) for r in REQUESTS if r.claim != "rounded-corollary-3.2")
+    assert {request.claim for request in REQUESTS} <= {claim.id for claim in all_claims()}
 
 
 def test_an_error_cannot_close_the_fence_of_its_traceback():

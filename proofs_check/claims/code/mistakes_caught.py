@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from proofs_check.adversaries.strategies import SHORT
-from proofs_check.claims.code.reference_code import baselines
+from proofs_check.claims.code.baselines import baselines
 from proofs_check.claims.code.wide_tall_long import SHAPES, large_games, play_large
 from proofs_check.claims.main.proposition_3 import proposition_4_3
 from proofs_check.claims.main.theorem_1 import theorem_3_1
