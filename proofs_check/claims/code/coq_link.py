@@ -19,8 +19,7 @@ coq_link = Claim(
     are those of the very definitions that the Coq theorems are about.
 
     This link is by examples. `proved-code` covers all inputs of `paper.py`, through a translation
-    into Coq; these games need no translation, and so check it. Floating point is outside the
-    proofs.
+    into Coq; these games need no translation, and so check it. Neither covers rounding.
     """,
     group="code",
 )

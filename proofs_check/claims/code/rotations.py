@@ -75,13 +75,11 @@ rounded = Claim(
     `rotations`, and also that the machine rounds as IEEE 754 says.
     """,
     group="code",
-    remark=(
-        "In float64 both forms that the paper prints can break its bound, and a form by plane "
-        "rotations provably keeps it, up to stated terms in the unit roundoff. Two Unix times and "
-        "a constant as features defeat formula (4) and the recursion of Appendix B.1. The paper "
-        "says nothing of rounding. The proof excludes overflow, and its added terms grow with the "
-        "competitor's weights times the features."
-    ),
+    remark="""In float64 both forms that the paper prints can break Corollary 3.2; barring overflow,
+    a form by plane rotations provably keeps it, up to stated terms. The paper says nothing of
+    rounding. Two Unix times and a constant as features defeat formula (4) and the recursion of
+    Appendix B.1. The added terms are multiples of the unit roundoff, and grow with the
+    game's length and with the competitor's weights times the features.""",
     importance=95,
     figure=running.FIGURE,
     formal=lambda: _shown(*BOUNDS),
