@@ -60,7 +60,7 @@ sharp_theorem_3_1 = Claim(
     remark="""The proof of Theorem 3.1 may stop one step earlier. It displays the terms
     log(det A_t / det(A_t − X_tᵀX_t)), and then loosens them. That matters only for a changing Λ_t,
     which the paper allows besides its main extension, multivariate responses. The printed log term
-    can then be larger by any factor, but only by 1.12 for x_t = 1, Λ_t = √t and T = 1,000.""",
+    can then be larger by any factor; for x_t = 1, Λ_t = √t and T = 1,000 it is just 1.12.""",
     importance=55,
     lines=("MultiVAW", "regret"),
 )
