@@ -27,7 +27,7 @@ from multivaw_forecast.online.settings import Settings
 from multivaw_forecast.paper_learners.choices import Choices
 from multivaw_forecast.run.run import Run
 from multivaw_forecast.storage.conventions import Conventions
-from multivaw_forecast.storage.state import save_state
+from multivaw_forecast.storage.guard import save_keeping_previous
 
 ITEMS = {"HOBBIES": (416, 149), "HOUSEHOLD": (532, 515), "FOODS": (216, 398, 823)}
 STORES = [(state, f"{state}_{k}") for state in ("CA", "TX", "WI") for k in range(3)]
@@ -101,7 +101,7 @@ def main() -> None:
     run, seconds = learnt(panel)
     run.forecast(28, Features(), (80.0,))
     with tempfile.TemporaryDirectory() as folder:
-        save_state(path := Path(folder, "m5.state"), run, Conventions())
+        save_keeping_previous(path := Path(folder, "m5.state"), run, Conventions())
         size = path.stat().st_size / 2**30
     rows.append(
         (len(run.hierarchy.ids), options.days, 0.02, 1e6 * seconds / len(run.hierarchy.ids))

@@ -1,5 +1,6 @@
 """What keeps a saved state from being spoilt: a lock, the previous state, a check of the dates."""
 
+import filecmp
 import os
 import shutil
 from collections.abc import Iterator
@@ -9,12 +10,12 @@ from pathlib import Path
 import filelock
 import numpy as np
 
-from multivaw_forecast.core.atomic import Drafts
+from multivaw_forecast.core.atomic import Drafts, replacing
 from multivaw_forecast.core.messages import warn
 from multivaw_forecast.core.panel import Panel
 from multivaw_forecast.run.run import Run
 from multivaw_forecast.storage.conventions import Conventions
-from multivaw_forecast.storage.state import save_state
+from multivaw_forecast.storage.state import write_state
 
 # A jump in the dates is far if it skips at least FAR_PERIODS periods, and these either span
 # FAR_DAYS days or outnumber the periods before them.
@@ -48,19 +49,27 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def save_keeping_previous(path: Path, run: Run, conventions: Conventions) -> None:
-    """Save, and keep the old state as ".previous". If that fails, both files stay as they were."""
-    with Drafts() as drafts:
+    """Save, and keep the old state as ".previous". If a write fails, both files stay as they were.
+
+    The new state is written first, and takes its place last. A run that is killed in between leaves
+    two copies of the old state. In the other order it would leave ".previous" two updates old, and
+    an undo would lose a period.
+    """
+    with Drafts() as state:
+        with state.open(path) as file:
+            write_state(file, run, conventions)
         if path.is_file():
-            with path.open("rb") as old, drafts.open(_beside(path, ".previous")) as copy:
+            with path.open("rb") as old, replacing(_beside(path, ".previous")) as copy:
                 shutil.copymode(path, copy.name)
                 shutil.copyfileobj(old, copy)
-        save_state(path, run, conventions)
 
 
 def how_to_undo(path: Path) -> str:
     """A sentence on going back to the previous state, if there is one, to end a refusal with."""
     previous = _beside(path, ".previous")
-    return f". To undo the last update, copy {previous} over {path}" if previous.exists() else ""
+    if not previous.is_file() or filecmp.cmp(previous, path, shallow=False):
+        return ""
+    return f". To undo the last update, copy {previous} over {path}"
 
 
 def check_jump(run: Run, panel: Panel, *, allowed: bool) -> None:

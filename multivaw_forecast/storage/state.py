@@ -10,12 +10,11 @@ import re
 import zipfile
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from scipy import sparse
 
-from multivaw_forecast.core.atomic import replacing
 from multivaw_forecast.core.hierarchy import Hierarchy
 from multivaw_forecast.core.periods import Calendar
 from multivaw_forecast.online.settings import Settings
@@ -26,7 +25,7 @@ from multivaw_forecast.storage.conventions import Conventions
 VERSION = 3
 
 
-def save_state(path: Path, run: Run, conventions: Conventions) -> None:
+def write_state(file: BinaryIO, run: Run, conventions: Conventions) -> None:
     hierarchy, S = run.hierarchy, run.hierarchy.S
     about = {
         "settings": asdict(run.settings),
@@ -42,9 +41,8 @@ def save_state(path: Path, run: Run, conventions: Conventions) -> None:
     archive = io.BytesIO()
     np.savez(archive, **arrays)
     digest = hashlib.sha256(archive.getbuffer()).hexdigest()
-    with replacing(path) as file:
-        file.write(f"multivaw-state {VERSION}\n{digest}\n".encode())
-        file.write(archive.getbuffer())
+    file.write(f"multivaw-state {VERSION}\n{digest}\n".encode())
+    file.write(archive.getbuffer())
 
 
 def load_state(path: Path) -> tuple[Run, Conventions]:

@@ -147,6 +147,63 @@ def test_a_failed_save_keeps_the_state_and_the_previous_one(run, state, monkeypa
     run(days("2024-01-11"), *LEVELS, "--state", state).table()
     table = run.file(days("2024-01-12"))
     before = contents(run.folder)
-    monkeypatch.setattr("multivaw_forecast.storage.guard.save_state", full_disk)
+    monkeypatch.setattr("multivaw_forecast.storage.guard.write_state", full_disk)
     assert run(table, *LEVELS, "--state", state).status == 2
     assert contents(run.folder) == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs fork and SIGKILL")
+def test_an_undo_loses_no_period_after_a_kill_at_any_step_of_the_save(tmp_path):
+    """Three states are saved in turn, and the third save is killed at each of its steps."""
+    script = """
+import itertools, os, pathlib, shutil, signal, sys
+from multivaw_forecast import Forecaster
+
+def kill_before(step):
+    calls = itertools.count()
+    def counted(function):
+        def call(*arguments, **options):
+            if next(calls) == step:
+                signal.raise_signal(signal.SIGKILL)
+            return function(*arguments, **options)
+        return call
+    for module, name in [(os, "fsync"), (os, "replace"), (os, "unlink"), (os, "chmod"),
+                         (shutil, "copyfileobj"), (pathlib.Path, "open")]:
+        setattr(module, name, counted(getattr(module, name)))
+
+os.chdir(sys.argv[1])
+third = Forecaster.load("third")
+for step in itertools.count():
+    shutil.copytree("before", f"killed-{step}")
+    if os.fork() == 0:
+        kill_before(step)
+        third.save(f"killed-{step}/state")
+        os._exit(0)
+    if not os.WIFSIGNALED(os.wait()[1]):
+        break
+"""
+    rows, saved = long(wide(sales(6))), []
+    (tmp_path / "before").mkdir()
+    for path, end in [("before/state", "2020-05"), ("before/state", "2020-06"), ("third", "2021")]:
+        forecaster = Forecaster().fit(rows[rows.ds < end], summing())
+        forecaster.save(tmp_path / path)
+        saved.append((tmp_path / path).read_bytes())
+    subprocess.run([sys.executable, "-c", script, tmp_path], check=True)
+
+    def numbers_in(folder):
+        return tuple(saved.index(contents(folder)[name]) for name in ("state.previous", "state"))
+
+    outcomes = set()
+    for folder in tmp_path.glob("killed-*"):
+        outcomes.add(numbers_in(folder))
+        if numbers_in(folder)[1] == 1:
+            forecaster.save(folder / "state")
+        assert numbers_in(folder) == (1, 2)
+        assert not list(folder.glob("*.tmp"))
+    assert outcomes == {(0, 1), (1, 1), (1, 2)}
+
+
+def test_an_undo_is_not_advised_if_it_would_change_nothing(run, state):
+    shutil.copy(state, state.with_name("run.state.previous"))
+    outcome = run(days("2024-01-10").assign(sales=1.0), *LEVELS, "--state", state)
+    assert (outcome.status, "undo" in outcome.err) == (2, False)
