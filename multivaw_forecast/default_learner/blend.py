@@ -3,7 +3,8 @@
 import numpy as np
 
 from multivaw_forecast.core.arrays import Floats, Mask
-from multivaw_forecast.default_learner.filters import LEVEL, RULES, SMOOTHERS
+from multivaw_forecast.core.hierarchy import Nodes
+from multivaw_forecast.default_learner.filters import LEVEL, RULES, SMOOTHERS, TREND_GAINS
 from multivaw_forecast.online.running_means import ROUNDING, quotient, rate
 from multivaw_forecast.online.stored import PerNode
 
@@ -49,6 +50,17 @@ class Losses(PerNode):
         self.streak = (self.streak + scored) * (exact | ~scored)
         self.count += scored
 
+    def start_again(self, nodes: Nodes, kind: Nodes, spread: Floats, move: Floats) -> None:
+        """Trust the smoothers with each node's `kind` of season, as if they erred by `spread`.
+
+        The other forecasts would repeat the past. They count as having missed once by `move`, which
+        is soon made up for if the past does come again.
+        """
+        is_of_kind = np.arange(len(self.each))[:, None] // len(LEVEL) == kind
+        others = np.maximum(self.each[:, nodes], rate(LOSS_MEMORY, self.count[nodes]) * move**2)
+        self.each[:, nodes] = np.where(is_of_kind, spread**2, others)
+        self.anchor[nodes] = spread**2
+
 
 class Blend(PerNode):
     """The weights and scales that the losses give. A path keeps them for all its periods.
@@ -84,6 +96,9 @@ class Blend(PerNode):
         logs *= SHARPNESS * np.minimum(losses.count / 3, 1 / (1 - LOSS_MEMORY))
         logs += SHARPNESS * (prior - prior.max())[:, None]
         self.weights = np.exp(logs.clip(min=-100, out=logs), out=logs)
+        # A node with two values has made one step, and that is no trend yet.
+        if len(young := np.flatnonzero(losses.count == 1)):
+            self.weights[np.ix_(np.flatnonzero(TREND_GAINS), young)] = 0.0
         exact = np.flatnonzero(self.exact)
         self.weights[:, exact] = 0.0
         self.weights[SMOOTHERS : SMOOTHERS + RULES, exact] = (

@@ -44,6 +44,8 @@ class Coherent:
 
         enough = ENOUGH * np.sqrt(1 + np.count_nonzero(below))
         system = LinearOperator((len(gaps),) * 2, product, dtype=np.float64)
+        # This skips SciPy's checks of each vector's shape, which cost as much as a small product.
+        system.matvec = product
         return leaves + moves(cg(system, gaps, rtol=0, atol=enough, maxiter=50)[0])
 
     def floored(self, leaves: Floats, signed: Mask) -> Floats:

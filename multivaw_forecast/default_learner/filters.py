@@ -3,6 +3,7 @@
 import numpy as np
 
 from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.core.hierarchy import Nodes
 from multivaw_forecast.core.limits import MAX_MAGNITUDE
 from multivaw_forecast.default_learner.growth import Compounding
 from multivaw_forecast.default_learner.season import Season
@@ -19,6 +20,8 @@ LEVEL, TREND, KEPT = np.array(
     ]
 ).T[..., None]
 TRENDED = slice(4, None)
+# This is the recursion with no trend that takes in 0.15 of each error.
+SLOW = 1
 # Each recursion runs three times: with no season, with a slow one and with a fast one.
 SEASON_RATES = (0.05, 0.25)
 SMOOTHERS = len(LEVEL) * (1 + len(SEASON_RATES))
@@ -82,6 +85,25 @@ class Filters(PerNode):
             last + self.usual_change[slot],
             last * (1 + self.growth[slot]),
         )
+
+    def latest(self, slot: int, y: Floats, nodes: Nodes, kind: Nodes, most: int) -> Floats:
+        """`y` and the values before it, as periods back × `nodes`, with their season taken out.
+
+        They go back for a cycle, but for three values at least, and for no more than `most`. Each
+        node's `kind` of season is 0 for none, 1 for the slow one and 2 for the fast one.
+        """
+        season, last = self.season, self.last[nodes]
+        slots = (slot - np.arange(min(max(season.slots + 1, 3), most)))[:, None] % season.slots
+        values = season.values[slots, nodes]
+        values[:3] = y[nodes], last, last - self.step[nodes]
+        index = season.index[slots, kind - 1, nodes] * (kind > 0)
+        share = index * season.relative[nodes]
+        return np.asarray((values - index + share) / np.maximum(1 + share, 0.1))
+
+    def start_again(self, nodes: Nodes, levels: Floats) -> None:
+        """Give these nodes no trend, and the `levels`, which have a row for each kind of season."""
+        self.level[..., nodes], self.trend[..., nodes] = levels[:, None], 0.0
+        self.compounding.start_again(nodes, self.season.slots)
 
     def _follow(self, slot: int, y: Floats, moved: Mask, errors: Floats) -> None:
         """Take the smoothers to the next period. Only the nodes that are `moved` learn from y.

@@ -6,6 +6,7 @@ Errors one period ahead hardly tell the two apart. Changes over a whole season d
 import numpy as np
 
 from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.core.hierarchy import Nodes
 from multivaw_forecast.online.running_means import quotient
 from multivaw_forecast.online.stored import PerNode
 
@@ -20,7 +21,7 @@ class Compounding(PerNode):
     """Two forecasts of each node's change over a season, one as an amount and one as a log ratio.
 
     Attributes:
-        count: the number of such changes that were seen.
+        count: the number of such changes that were seen. It is negative while some are skipped.
         means, losses: a row for each of the two, with its running mean and its mean squared error.
         rate: the share by which the node grows in a period, or 0 if it does not compound.
     """
@@ -30,6 +31,10 @@ class Compounding(PerNode):
     def __init__(self, nodes: int) -> None:
         self.count, self.rate = np.zeros((2, nodes))
         self.means, self.losses = np.zeros((2, 2, nodes))
+
+    def start_again(self, nodes: Nodes, slots: int) -> None:
+        """Forget how these nodes grew. For one more season their changes would still show it."""
+        self.count[nodes], self.rate[nodes], self.losses[:, nodes] = -slots, 0.0, 0.0
 
     def learn(self, y: Floats, season_ago: Floats, positive: Mask, seen: Mask, slots: int) -> None:
         """Learn from a season of so many `slots`. Only a node that is `positive` can compound."""

@@ -1,7 +1,7 @@
 """The default learner. In each period, for every node, totals included:
 
 1. the effects of what is known in advance are set aside (`effects`);
-2. thirty simple forecasts are made of the rest (`filters`);
+2. thirty simple forecasts are made of the rest (`filters`, `outliers`, `plateaus`);
 3. their mean, weighted by the node's past errors, is the anchor (`blend`);
 4. the forecasts are made to add up (`coherent`);
 5. MultiVAW corrects them, with a row for each node and one θ for all (`correction`, `vaw`).
@@ -42,10 +42,16 @@ from multivaw_forecast.default_learner.filters import (
     Filters,
 )
 from multivaw_forecast.default_learner.outliers import Outliers
+from multivaw_forecast.default_learner.plateaus import (
+    NEW,
+    Plateaus,
+    back_from_plateaus,
+    find_plateaus,
+)
 from multivaw_forecast.default_learner.season import Season
 from multivaw_forecast.default_learner.stockouts import StockOuts
 from multivaw_forecast.default_learner.vaw import SharedVAW
-from multivaw_forecast.online.clock import Moment, Slots
+from multivaw_forecast.online.clock import YEAR, Moment, Slots
 from multivaw_forecast.online.running_means import rate
 from multivaw_forecast.online.settings import Settings
 from multivaw_forecast.online.stored import Growth, PerNode
@@ -237,7 +243,35 @@ class DefaultLearner(_Forecasting):
         self.losses.learn(y, errors, clean - anchor, scored)
         self.recent.add((clean - anchor) * made.blend.unit * scored)
         season = self.filters.season
-        self.filters.learn(slot, np.where(season.age > season.slots, clean, rest), seen, errors)
+        learnt = np.where(season.age > season.slots, clean, rest)
+        size = np.where(scored, np.abs(y + self.joined), np.inf)
+        self._learn_filters(slot, learnt, seen, errors, size)
+
+    def _learn_filters(
+        self, slot: int, y: Floats, seen: Mask, errors: Floats, size: Floats
+    ) -> None:
+        """Take the simple forecasts on to the next period, or start them again on a plateau."""
+        # In hourly data a weekend would pass for a plateau, so there only a launch can have one.
+        if self.second and self.second.slots != YEAR:
+            size = np.where(self.filters.count <= NEW, size, np.inf)
+        plateaus = find_plateaus(self.filters, self.losses, slot, y, size, errors)
+        if len(back := back_from_plateaus(self.filters.season, self.losses, slot, y)):
+            # The season may count again, so all forecasts get the same weight.
+            self.losses.each[:, back] = self.losses.each[:, back].min(axis=0)
+        self.filters.learn(slot, y, seen, errors)
+        if plateaus:
+            self._start_again(plateaus)
+
+    def _start_again(self, plateaus: Plateaus) -> None:
+        """Drop the trends of the nodes that have reached a plateau, and their old errors."""
+        nodes, kind, levels, spread, move = plateaus
+        self.filters.start_again(nodes, levels)
+        self.losses.start_again(nodes, kind, spread, move)
+        # Their totals still have those trends, so step 4 must trust them less.
+        moves = np.zeros(len(self.variance))
+        moves[nodes] = move**2
+        self.variance += self.hierarchy.members @ moves[self.hierarchy.leaves]
+        self.variance[nodes] = spread**2
 
     def path(self, slots: Sequence[Slots], live: Mask) -> "DefaultPath":
         return DefaultPath(self, slots, live)

@@ -59,7 +59,7 @@ class Outliers(PerNode):
         near = y.clip(expected.min(axis=0) - reach, expected.max(axis=0) + reach)
         side = (np.sign(y - near) * (np.abs(y - near) > ROUNDING * np.abs(y))).astype(np.int8)
         # A value is no outlier if the last one, or the last in its slot, strayed to the same side.
-        rows = np.r_[0, self.starts[:-1] + slots]
+        rows = [0, *(self.starts[:-1] + slots)]
         outlying = scored & (self.count >= 3) & (self.strayed[rows] != side).all(axis=0)
         self.strayed[rows] = np.where(scored, side, self.strayed[rows])
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from multivaw_forecast.core.arrays import Floats, Mask
+from multivaw_forecast.core.hierarchy import Nodes
 from multivaw_forecast.online.running_means import quotient
 from multivaw_forecast.online.stored import PerNode
 
@@ -38,6 +39,10 @@ class Season(PerNode):
     @property
     def mean(self) -> Floats:
         return self.total / self.slots
+
+    def oldest(self, slot: int, nodes: Nodes) -> Floats:
+        """The values a cycle before this slot, or the first values of nodes that are younger."""
+        return self.values[(slot - np.minimum(self.age[nodes], self.slots)) % self.slots, nodes]
 
     def learn(self, slot: int, y: Floats, seen: Mask, growth: Floats) -> Mask:
         """Learn one period, and return the nodes whose first cycle ends with it.
