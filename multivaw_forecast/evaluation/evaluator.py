@@ -15,10 +15,10 @@ from multivaw_forecast.evaluation.scores import Naive, Scores
 from multivaw_forecast.online.clock import Moment
 from multivaw_forecast.online.stored import Growth, Stored, under
 
-# Intervals are calibrated as far ahead as if the season had at least this many periods.
+# The intervals learn from forecasts up to a season ahead. A shorter season counts as this long.
 SHORTEST_SEASON = 6
-# A large table gives enough errors from fewer origins. So with this many leaves only every second
-# origin calibrates the intervals, with twice as many every third, and so on.
+# Those forecasts take time, and a large table needs fewer of them. With this many leaves every
+# second one is skipped, with twice as many two in three, and so on.
 MANY_LEAVES = 2000
 
 
@@ -29,10 +29,15 @@ def summed(hierarchy: Hierarchy, leaves: Floats, included: Mask) -> Floats:
 
 
 class Evaluator(Stored):
-    """`near` holds the scores one period ahead, and `far` those up to the user's horizon.
+    """Everything that is learnt about the forecasts' errors.
 
-    Two rolling forecasts run beside the learner. `calibrating` gives the intervals their errors up
-    to `reach` periods ahead, and `scoring` gives `far` its errors.
+    Attributes:
+        record: the backtest.
+        naive: the two naive forecasts that the scores compare with.
+        near, far: the scores one period ahead, and those up to the user's `horizon`.
+        intervals: what the prediction intervals have learnt.
+        calibrating: the forecast of `reach` periods whose errors the intervals are learning.
+        scoring: the forecast of `horizon` periods whose errors are going into `far`.
     """
 
     PARTS = ("record", "naive", "near", "far", "intervals", "calibrating", "scoring")
@@ -42,7 +47,7 @@ class Evaluator(Stored):
         self.hierarchy, self.record = hierarchy, Record(keep)
         self.naive = Naive(season, len(hierarchy.ids))
         self.near, self.far = Scores(), Scores()
-        # The reach is one more than the season, so that the origins pass through all its slots.
+        # With one period more than a season, each new forecast starts in another slot.
         self.reach, self.horizon = max(season, SHORTEST_SEASON) + 1, 1
         self.intervals = Intervals(hierarchy, season, self.reach, plain)
         self.calibrating: RollingForecast | None = None
@@ -62,7 +67,10 @@ class Evaluator(Stored):
         return RollingForecast(path, self.naive, self.hierarchy.holds(live), self.intervals.usual)
 
     def start_rolling(self, now: Moment, path: Callable[[int], Path]) -> None:
-        """Call this before the period is learnt. `path(h)` starts a forecast of h periods."""
+        """Renew `calibrating` and `scoring` if they have run out. `path(h)` forecasts h periods.
+
+        Call this before the period is learnt.
+        """
         if now.period % self.reach == 0:
             due = now.period // self.reach % (1 + now.live.sum() // MANY_LEAVES) == 0
             self.calibrating = self.rolling(path(self.reach), now.live) if due else None
@@ -72,8 +80,8 @@ class Evaluator(Stored):
     def add(self, now: Moment, forecast: Floats, leaves: Floats, actual: Floats) -> None:
         """Score one period, once it has been learnt.
 
-        `forecast` and `leaves` are the leaves' forecasts and the values that they learnt. `actual`
-        is what each node is scored against.
+        `forecast` has each leaf's forecast, and `leaves` the value that it has learnt. `actual` has
+        the value of every node as the table gave it, with NaN where there is none to score.
         """
         hierarchy, has_values = self.hierarchy, not np.isnan(actual).all()
         if has_values:
@@ -85,7 +93,7 @@ class Evaluator(Stored):
         if rolling := self.calibrating:
             step = now.period % self.reach
             made = summed(hierarchy, *rolling.forecast(step, now, hierarchy.leaves))
-            if step:
+            if step:  # The intervals have had the errors one period ahead already.
                 scale = rolling.usual.at(now.slots[0], made) * spread(step + 1, rolling.path.gains)
                 self.intervals.calibrate(step + 1, actual, made, scale)
         if rolling := self.scoring:
@@ -97,7 +105,7 @@ class Evaluator(Stored):
                 self.far.add(hierarchy, made - actual, step + 1, self.recent)
 
     def _beside_naive(self, naive: Naive, now: Moment, forecast: Floats, asked: Mask) -> Floats:
-        """Each node's sum of the `asked` leaves, with a row for each of the three METHODS."""
+        """Three rows: the forecast and the two naive ones, each summed over the `asked` leaves."""
         methods = (forecast, *naive.forecasts(now.slots[0], self.hierarchy))
         sums = self.hierarchy.S @ np.where(asked, methods, 0.0).T
         return np.where(self.hierarchy.holds(asked), sums.T, np.nan)

@@ -1,8 +1,14 @@
-"""Prediction intervals: a node's usual error, times a quantile of past errors in such units.
+"""Prediction intervals, from how large past errors were beside the errors that were expected.
 
-One node has too few errors for a quantile, so they are pooled in histograms. A pool holds the nodes
-of one level that are about as often zero. Steps ahead are pooled by octave: 1, 2, 3-4, 5-8, ...
-The paper's learners have `plain` intervals: one usual error for a node, and one pool for a level.
+Each error is divided by the node's usual error, and by `spread` if the forecast was for a later
+step. If 80% of these ratios were below 1.6, the 80% interval reaches 1.6 times that divisor.
+
+One node has too few ratios for such a quantile, so similar ones are counted in one histogram:
+
+- A *pool* is the nodes of one level whose values are 0 about equally often.
+- An *octave* is a range of steps: 1, 2, 3-4, 5-8, and so on.
+
+The paper's learners have simpler intervals, called `plain`, in which a whole level is one pool.
 """
 
 from collections.abc import Sequence
@@ -16,32 +22,40 @@ from multivaw_forecast.evaluation.usual_error import EVIDENCE_MEMORY, UsualError
 from multivaw_forecast.online.running_means import ROUNDING, rate
 from multivaw_forecast.online.stored import Growth, Stored, widened
 
-# These are the edges of the histograms' bins, in usual errors. None is a round number. Exact data
-# gives ratios such as 1 or 2, and if those fell on an edge, rounding would decide their bins.
+# These are the edges of the histograms' bins. None is a round number. Exact data gives ratios such
+# as 1 or 2, and if those fell on an edge, rounding would decide their bins.
 EDGES = np.r_[0, np.geomspace(0.0123, 123, 120)]
 OCTAVES = 10
-# A histogram keeps this share of its past each time that errors are added.
+# Each time that ratios are added to a histogram, its old counts are multiplied by this.
 COUNT_MEMORY = 0.99
-# Steps beyond the first are tried seldom, and must not remember an old crisis longer for that. So
-# their histograms keep this share for each period that has passed.
+# The histograms of later steps get new ratios only now and then, so by that rule they would keep an
+# old crisis for very long. Their counts are instead multiplied by this for each period that passes.
 FAR_MEMORY = 0.9
-# The errors of one period move together, so they count as no more than this many.
+# The nodes of a pool tend to err together. So however many they are, their ratios of one period
+# have a total weight of at most this.
 INDEPENDENT = 4
-# An octave starts as if it had seen so many errors, distributed as in the octave before it. Those
-# of the first octave follow an exponential law.
+# While a histogram has few counts, it leans on a guess that weighs as much as this many ratios. The
+# guess is the histogram of the octave before, or for the first octave an exponential distribution.
 PRIOR, PLAIN_PRIOR = 16, 8
-# These shares of values that are 0 part the nodes of a level into pools.
+# A series that seldom sells has errors of another shape than a steady one. So each level has four
+# pools: for nodes that are 0 in up to 10% of the periods, in up to 40%, in up to 70%, and in more.
 ZERO_SHARES = (0.1, 0.4, 0.7)
 
 
 class Intervals(Stored):
-    """`counts` has a histogram for each octave and pool. `zeros` is each node's share of zeros."""
+    """What the intervals have learnt.
+
+    Attributes:
+        counts: the histograms, as octaves × pools × bins.
+        zeros: for each node, the running share of its values that were 0.
+        usual: the nodes' usual errors.
+    """
 
     ARRAYS = ("zeros", "counts")
     PARTS = ("usual",)
 
     def __init__(self, hierarchy: Hierarchy, season: int, reach: int, plain: bool) -> None:
-        """Steps beyond the first are tried from origins that are `reach` periods apart."""
+        """The ratios of later steps come from one path in every `reach` periods."""
         self.levels, self.zeros = hierarchy.levels, np.zeros(len(hierarchy.ids))
         self.usual = UsualError(len(hierarchy.ids), season, plain)
         self.reach, self.prior = reach, PLAIN_PRIOR if plain else PRIOR
@@ -63,15 +77,15 @@ class Intervals(Stored):
         self.usual.add(slot, actual, forecast)
 
     def calibrate(self, step: int, actual: Floats, forecast: Floats, scale: Floats) -> None:
-        """Count the errors of forecasts `step` periods ahead, in units of `scale`."""
-        # This comparison is also false wherever a value or a forecast is NaN.
+        """Add the errors of forecasts `step` periods ahead, divided by `scale`, to the counts."""
+        # A scale that is mere rounding gives no ratio. Nor does NaN, for which this is false.
         scored = scale > ROUNDING * (np.abs(actual) + np.abs(forecast))
         ratios = np.abs(actual - forecast)[scored] / scale[scored]
         counts = self.counts[_octave(step)]
         bins = self.pools[scored] * counts.shape[1] + _bin(ratios)
         new = np.bincount(bins, minlength=counts.size).reshape(counts.shape)
         total = new.sum(axis=1, keepdims=True)
-        # An octave's steps from one origin tell much the same, so together they count as one.
+        # A path that is off at step 5 is off at steps 6 to 8 too, so they share one weight.
         steps = 2 ** max(0, _octave(step) - 1)
         memory = COUNT_MEMORY
         if step > 1 and not self.usual.plain:
@@ -82,10 +96,12 @@ class Intervals(Stored):
     def half_widths(
         self, level: float, slots: Sequence[int], forecasts: Floats, gains: Floats
     ) -> Floats:
-        """Half the width of the interval at this `level`, for each period and node of `forecasts`.
+        """Half the width of the interval, for each period and node of `forecasts`.
 
-        A node that has had no error yet is given its forecast as its usual error.
+        Here `level` is the interval's, in percent. A node that has had no error yet is given its
+        forecast as its usual error.
         """
+        # `shares` is the probability of each bin. Each octave's is the guess for the next.
         shares, quantiles = np.diff(-np.exp(-EDGES)), []
         for counts in self.counts:
             shares = (counts + self.prior * shares) / (
@@ -95,6 +111,7 @@ class Intervals(Stored):
             quantiles.append([np.interp(level / 100, row, EDGES) for row in below])
         steps = range(1, len(forecasts) + 1)
         widths = np.array(quantiles)[list(map(_octave, steps))][:, self.pools]
+        # An interval may not be narrower, in usual errors, than the one a step before it.
         widths = np.maximum.accumulate(widths * [spread(step, gains) for step in steps])
         usual = [self.usual.at(slot, made) for slot, made in zip(slots, forecasts, strict=True)]
         return np.asarray(widths * np.where(self.usual.count > 0, usual, np.abs(forecasts)))

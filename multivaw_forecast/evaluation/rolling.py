@@ -1,7 +1,7 @@
-"""Forecasts several periods ahead, made as the user's are and then held against the values.
+"""A forecast of several periods, kept so that each can be compared with its value when that comes.
 
-A new one starts when the last has run out. Each is worked out a period at a time, because the
-features of its later periods are not known at its origin.
+It is the forecast that a user would have got at its origin. But it is worked out one period at a
+time, because the table gives each period's features only with that period.
 """
 
 import copy
@@ -21,7 +21,8 @@ from multivaw_forecast.online.stored import PerNode
 class Path(Protocol):
     """A learner's forecasts from one origin."""
 
-    # These two rows hold each node's shares of an error that go into its level and its trend.
+    # For each node, row 0 has the share of an error by which its forecast moves, and row 1 the
+    # share by which its trend does. The larger they are, the faster its intervals widen.
     gains: Floats
 
     def forecast(self, step: int, now: Moment) -> Floats:

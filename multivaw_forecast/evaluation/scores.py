@@ -52,6 +52,7 @@ class Scores(Stored):
         self.steps: list[int] = []
 
     def add(self, hierarchy: Hierarchy, errors: Floats, step: int, recent: int) -> None:
+        """Add one period's `errors`, as METHODS × nodes. A node counts only if it has all three."""
         squares = errors**2
         scored = ~np.isnan(squares).any(axis=0)
         levels, count = hierarchy.levels[scored], len(hierarchy.level_names)
@@ -81,6 +82,7 @@ class Scores(Stored):
 
 
 def _columns(sums: Floats) -> dict[str, Any]:
+    """The root mean squared errors, from rows as in `Scores.errors`."""
     counts, *squares = sums
     return {"values": counts.astype(np.int64)} | {
         f"rmse_{method}": np.sqrt(total / np.where(counts > 0, counts, np.nan))

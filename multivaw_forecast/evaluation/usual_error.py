@@ -1,8 +1,9 @@
 """A node's usual error: its mean absolute error one period ahead, which intervals are scaled by.
 
-Some series err by a steady amount, and others by a share of their size. So several models of the
-error run side by side, and each node mixes them by how well they have foretold its errors. A factor
-for each slot (a place in the season) then says how far its errors differ from the others'.
+Some series err by a steady amount, and others by a share of their size. So six *models* run side by
+side. Each says that the error is a running mean times 1, √size or size, where the size is that of
+the forecast, and the mean has a long or a short memory. A node mixes the models by how well they
+have foretold its errors. A factor for each slot then allows for Saturdays, say, being less certain.
 """
 
 import numpy as np
@@ -11,20 +12,20 @@ from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.online.running_means import ROUNDING, quotient, rate
 from multivaw_forecast.online.stored import Growth, PerNode
 
-# This is the memory of a node's size, and of the slower models.
+# This is the memory of a node's mean size, and the longer of the models' two memories.
 SCALE_MEMORY = 0.95
-# In each model the error is proportional to a power of the forecast's size. The factor is a running
-# mean with a long or a short memory. The first model is the only one that the paper's learners use.
+# These are each model's power of the size, and its memory. `plain` intervals use only the first.
 POWERS, MEMORIES = np.array(
     [(power, memory) for memory in (SCALE_MEMORY, 0.85) for power in (0.0, 0.5, 1.0)]
 ).T[..., None]
-# This is the memory of the evidence for one model over another.
+# This is the memory of the models' losses, from which their weights follow.
 EVIDENCE_MEMORY = 0.98
 # This share of a node's mean is added to a forecast's size, because a forecast of 0 can be wrong.
 LEAST_SIZE = 0.1
-# A slot starts as if it had had so many errors of the usual size.
+# A slot's factor starts at 1, as firmly as if this many errors had shown that.
 SLOT_PRIOR = 10
-# An error is cut at so many usual errors, unless the one before it was as large.
+# One huge error must not widen the intervals for long. So it counts as at most this many usual
+# errors, unless the one before it was as large.
 OUTLYING = 5
 
 
@@ -52,7 +53,7 @@ class UsualError(PerNode):
         self._weights: Floats | None = None
 
     def _units(self, slot: int, forecast: Floats) -> Floats:
-        """What each model's mean is multiplied by."""
+        """For each model, the slot's factor times the model's power of the forecast's size."""
         factor = 1 + self.excess[slot]
         if self.plain:
             return np.array([factor])
@@ -61,6 +62,7 @@ class UsualError(PerNode):
         return np.array([factor, factor * np.sqrt(size), factor * size] * 2)
 
     def _mixed(self, each: Floats) -> Floats:
+        """The weighted mean of the errors that `each` model foretells."""
         if self._weights is None:
             self._weights = np.exp(self.losses.min(axis=0) - self.losses)
             self._weights /= self._weights.sum(axis=0)
@@ -89,12 +91,13 @@ class UsualError(PerNode):
         self.count += scored
 
     def _judge_models(self, slot: int, error: Floats, each: Floats, scored: Mask) -> None:
-        """Compare the error with what `each` model foretold, and with what their mixture did."""
+        """Learn the models' losses and the slot's factor. `each` is what the models foretold."""
         usual = self._mixed(each)
         judged = scored & (self.count >= 3) & (usual > ROUNDING * self.size)
         ratio = quotient(error, usual).clip(max=2 * OUTLYING)
         claimed = quotient(each, usual).clip(0.05, 20)
-        # This is the log loss of a Laplace law with each model's scale.
+        # A model that foretold the error s has the loss log s + error / s, which is least if s is
+        # right. It is minus the log-likelihood of a Laplace distribution.
         loss = np.log(claimed)
         loss += ratio / claimed
         loss -= (1 - EVIDENCE_MEMORY) * self.losses
