@@ -20,7 +20,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
-from forecast_data import DataSet, data_sets, long, m3_hierarchies, parser
+from forecast_data import PARTS, DataSet, chosen_parts, long, part_of_data
 from forecast_peer import LEVEL, Floats, Forecasts, origins, peer
 
 from multivaw_forecast import Forecaster, TableWarning
@@ -29,7 +29,6 @@ from multivaw_forecast.core.arrays import Mask
 from multivaw_forecast.default_learner import correction
 
 MANUAL = Path(__file__).parents[1] / "docs" / "forecaster" / "forecasting.md"
-PARTS = ("held-out", "tuning", "published")
 # Each is a squared error. `Forecaster` is divided by the peer, and then by itself without the step.
 RATIOS = ("next ÷ peer", "season ÷ peer", "next ÷ no step", "season ÷ no step")
 COVERAGE = f"{LEVEL}% covers"
@@ -128,19 +127,12 @@ def run_the_manuals_example(peer_python: str) -> None:
 
 
 def main() -> None:
-    arguments = parser(__doc__)
-    arguments.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
-    options = arguments.parse_args()
-    if unknown := set(options.parts) - set(PARTS):
-        arguments.error(f"no such part: {', '.join(unknown)}")
+    options = chosen_parts(__doc__)
     warnings.simplefilter("ignore", TableWarning)  # Labour's headers draw one.
     coverage = {}
-    for part in options.parts or PARTS:
+    for part in options.parts:
         published, rows, groups = part == "published", {}, []
-        chosen = (
-            data_sets(options.data) if published else m3_hierarchies(held_out=part == "held-out")
-        )
-        for data in chosen:
+        for data in part_of_data(part, options.data):
             arrays = data.Y.to_numpy(float), data.S.to_numpy(float)
             theirs = peer(*arrays, data.season, options.peer_python, options.cache)
             name = f"{data.name}, {data.Y.shape[1]} × {len(data.Y)}"
@@ -153,7 +145,7 @@ def main() -> None:
         pooled = {name: np.concatenate([each[name] for each in groups]) for name in groups[0]}
         coverage[part] = {name: pd.Series(each).mean() for name, each in pooled.items()}
     print_markdown(COVERAGE, pd.DataFrame(coverage))
-    if not options.parts:
+    if options.parts == PARTS:
         run_the_manuals_example(options.peer_python)
 
 

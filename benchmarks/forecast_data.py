@@ -12,6 +12,7 @@ import pandas as pd
 
 from multivaw_forecast.employment import load_employment
 
+PARTS = ("held-out", "tuning", "published")
 SEASONS = {"Labour": 12, "TourismLarge": 12, "TourismSmall": 4, "Traffic": 7, "Wiki2": 7}
 # The kinds of M3 series that are used: their type, and the least and greatest length.
 M3_KINDS = (
@@ -37,12 +38,27 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return arguments
 
 
+def chosen_parts(description: str | None) -> argparse.Namespace:
+    """The options of a benchmark that runs on the PARTS of the data, by default on all."""
+    arguments = parser(description)
+    arguments.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    options = arguments.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        arguments.error(f"no such part: {', '.join(unknown)}")
+    options.parts = options.parts or PARTS
+    return options
+
+
+def part_of_data(part: str, folder: Path | None) -> Iterator[DataSet]:
+    return data_sets(folder) if part == "published" else m3_hierarchies(held_out=part == "held-out")
+
+
 def long(Y: pd.DataFrame, name: str = "y") -> pd.DataFrame:
     return Y.rename_axis(index="ds", columns="unique_id").unstack().rename(name).reset_index()
 
 
 def published(folder: Path, name: str) -> DataSet:
-    """Labour is cut before 2020, as in the paper."""
+    """Labour is cut before 2020, as `datasetsforecast` cuts it."""
     S = pd.read_csv(folder / name.lower() / "agg_mat.csv", index_col=0)
     Y = pd.read_csv(folder / name.lower() / "data.csv", index_col=0, parse_dates=True)
     return DataSet(name, Y.loc[:"2019", S.index], S, SEASONS[name])

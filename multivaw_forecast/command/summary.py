@@ -7,7 +7,7 @@ import numpy as np
 from multivaw_forecast.command.outputs import FILES
 from multivaw_forecast.command.plot import leading_nodes
 from multivaw_forecast.core.arrays import Floats, Mask
-from multivaw_forecast.core.messages import aligned, some
+from multivaw_forecast.core.messages import aligned, number, some
 from multivaw_forecast.core.panel import Panel
 from multivaw_forecast.evaluation.scores import METHODS
 from multivaw_forecast.paper_learners.choices import Choices
@@ -42,9 +42,9 @@ def summary(
             f"Resumed after {earlier:,} periods: {run.periods - earlier:,} new, and "
             f"{repeated:,} in the table already learnt."
         )
-    lines += [*_gaps(run), *_choice(run), "", *_scores(run, len(forecast.periods)), ""]
+    lines += [*_gaps(run, forecast), *_choice(run), "", *_scores(run, len(forecast.periods)), ""]
     lines.append(f"In {folder}: {', '.join(FILES)}")
-    if (kept := len(run.evaluator.record.periods)) < len(run.evaluator.near.errors):
+    if (kept := run.evaluator.record.shown) < len(run.evaluator.near.errors):
         lines.append(f"backtest.csv holds the last {kept:,} periods (see --backtest-periods).")
     return "\n".join(lines)
 
@@ -52,10 +52,6 @@ def summary(
 def _table(rows: list[list[str]]) -> list[str]:
     """The lines of a table whose first column is aligned left, and the others right."""
     return [f"  {line}" for line in aligned(rows, right=range(1, len(rows[0])), gap=3)]
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.5g}"
 
 
 def _forecast(run: Run, forecast: Forecast) -> list[str]:
@@ -66,13 +62,13 @@ def _forecast(run: Run, forecast: Forecast) -> list[str]:
         top = nodes[0]
         columns = {run.hierarchy.ids[top]: forecast.values[:, top]}
         columns |= {f"{level:g}% from": low[:, top], "to": high[:, top]}
-    rows = [[date, *map(_number, row)] for date, *row in zip(dates, *columns.values(), strict=True)]
+    rows = [[date, *map(number, row)] for date, *row in zip(dates, *columns.values(), strict=True)]
     lines = [f"Forecast {dates[0]}{f' to {dates[-1]}' * (len(dates) > 1)}:"]
     lines += _table([["", *columns], *rows[:SHOWN_PERIODS]])
     return lines + ["  ..."] * (len(rows) > SHOWN_PERIODS)
 
 
-def _gaps(run: Run) -> list[str]:
+def _gaps(run: Run, forecast: Forecast) -> list[str]:
     """A line on each kind of missing or odd value that the table had."""
 
     def named(leaves: Mask) -> str:
@@ -89,8 +85,8 @@ def _gaps(run: Run) -> list[str]:
         )
     if presence.holes.any():
         lines.append("If an empty cell means 0, give --gaps zero.")
-    if run.closures and (closed := presence.live & (run.closures.closed > 0)).any():
-        lines.append(f"Closed at regular times, and forecast as 0 then: {named(closed)}.")
+    if forecast.closed.any():
+        lines.append(f"Closed at regular times, and forecast as 0 then: {named(forecast.closed)}.")
     stock = None if isinstance(run.learner, Choices) else run.learner.stock
     if stock and (out := presence.live & stock.out).any():
         lines.append(f"Suddenly at 0, and forecast as 0 until they sell again: {named(out)}.")
@@ -138,7 +134,7 @@ def _scores(run: Run, horizon: int) -> list[str]:
 def _compared(levels: list[str], errors: Floats) -> list[str]:
     """A table of our errors beside the naive ones, and which won. The last level is the overall."""
     titles = ["", "forecast", "last value", "seasonal naive"][: 1 + errors.shape[1]]
-    rows = [[level, *map(_number, row)] for level, row in zip(levels, errors, strict=True)]
+    rows = [[level, *map(number, row)] for level, row in zip(levels, errors, strict=True)]
     lines = _table([titles, *rows])
     ours, naive = errors[:, 0], errors[:, 1:].min(axis=1)
     name = ("last-value", "seasonal-naive")[int(errors[-1, 1:].argmin())]

@@ -63,6 +63,27 @@ class Hierarchy:
     def leaf_keys(self) -> list[Key]:
         return [self.keys[node] for node in self.leaves]
 
+    @cached_property
+    def families(self) -> Nodes:
+        """A number for each node, which it shares with its *siblings*.
+
+        They have the same parent, which is the smallest total that holds more than just their
+        leaves. Where columns of labels cross, they are also of the same level.
+        """
+        sizes = np.diff(self.members.indptr)
+        totals = np.flatnonzero(sizes > 1)
+        totals = totals[np.argsort(sizes[totals], kind="stable")]
+        shared = (self.members @ self.members[totals].T).tocoo()
+        is_inside = (shared.data == sizes[shared.row]) & (shared.data < sizes[totals[shared.col]])
+        parents = np.full(len(sizes), len(totals))
+        np.minimum.at(parents, shared.row[is_inside], shared.col[is_inside])
+        return parents * len(self.level_names) + (self.levels if self.chains else 0)
+
+    def largest_leaves(self, amounts: Floats) -> str:
+        """For a message, the leaves with an amount above 0, the largest first."""
+        order = np.argsort(-amounts, kind="stable")[: np.count_nonzero(amounts > 0)]
+        return some(self.ids[node] for node in self.leaves[order])
+
     def holds(self, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """The nodes that hold any of the chosen leaves."""
         return self.counts(chosen) > 0

@@ -22,6 +22,11 @@ def some(names: Iterable[object], most: int = 5) -> str:
     return ", ".join(quoted[:most]) + more
 
 
+def number(value: float) -> str:
+    """Five digits, or all the whole ones of a large number."""
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.5g}"
+
+
 def aligned(rows: Sequence[Sequence[str]], right: Container[int] = (), gap: int = 2) -> list[str]:
     """The lines of a table of text. The columns numbered in `right` are aligned to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -29,6 +29,7 @@ class Panel:
         nodes: the node of each series that the table gives.
         values: those periods × those series, with NaN where there is no value.
         description: how the table was understood, for the summary.
+        settled: the nodes that the reader has warned of as subtotals, or the user has cleared.
     """
 
     hierarchy: Hierarchy
@@ -38,6 +39,7 @@ class Panel:
     values: Floats
     features: Features
     description: str
+    settled: tuple[int, ...] = ()
 
     def row(self, index: int) -> Floats:
         """One period's value for every node, NaN where the table gives none."""

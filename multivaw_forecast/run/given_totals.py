@@ -12,6 +12,8 @@ ROUNDING = 1e-12
 # What the known leaves leave of a total is taken for a missing leaf only if it is above MATERIAL
 # times the total, and above DOUBT times the most that the total has ever been off by.
 MATERIAL, DOUBT = 1e-3, 10
+# A gap of more than this share of the total is never put down to rounding.
+ROUNDED = 0.01
 
 
 class GivenTotals(PerNode):
@@ -19,6 +21,7 @@ class GivenTotals(PerNode):
 
     Where the two differ, the leaves are believed. With `project`, which the paper's learners ask
     for, the leaves are instead moved by least squares. `missed` holds each total's largest gap.
+    `contradicted` marks those whose gap was more than rounding, and is not saved in a state.
     """
 
     ARRAYS = ("missed",)
@@ -36,6 +39,7 @@ class GivenTotals(PerNode):
         self._hierarchy = hierarchy
         self._is_total = np.ones(len(hierarchy.ids), dtype=bool)
         self._is_total[hierarchy.leaves] = False
+        self.contradicted = np.zeros(len(hierarchy.ids), dtype=bool)
         self._cached: tuple[bytes, Projection] | None = None
 
     def leaves_to_learn(self, given: Floats) -> tuple[Floats, float]:
@@ -56,8 +60,13 @@ class GivenTotals(PerNode):
         values[hierarchy.leaves] = leaves
         misses = np.where(usable, np.abs(values - self._sums(leaves)), 0.0)
         miss, self.missed = misses.max(), np.maximum(self.missed, misses)
-        if miss <= ROUNDING * np.nanmax(np.abs(given)):
+        negligible = ROUNDING * np.fmax.reduce(np.abs(given))
+        if miss <= negligible:
             return leaves, 0.0
+        if (is_material := misses > MATERIAL * np.abs(values) + negligible).any():
+            # The total and each of its leaves may have been rounded to a whole number.
+            rounding = np.minimum((hierarchy.counts(known) + 1) / 2, ROUNDED * np.abs(values))
+            self.contradicted |= is_material & (misses > rounding)
         if not self._project:
             return leaves, float(miss)
         usable[hierarchy.leaves] = known

@@ -3,12 +3,9 @@
 from typing import ClassVar
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from multivaw_forecast.core.arrays import Mask
-from multivaw_forecast.core.hierarchy import Hierarchy
-from multivaw_forecast.core.messages import some, warn
 from multivaw_forecast.online.stored import PerLeaf
 
 NEVER = -1
@@ -54,33 +51,3 @@ class Presence(PerLeaf):
         self.count += seen
         self.filled += filled
         self.absent = np.where(seen, 0, self.absent + (self.started & ~closed))
-
-
-def warn_of_moves(hierarchy: Hierarchy, presence: Presence) -> None:
-    """Name a label that stopped under one parent, is still forecast there, and began under another.
-
-    A label that two parents ever had at the same time is just a common name, and has not moved.
-    """
-    if not (presence.live & (presence.absent > 0)).any():
-        return
-    # Without columns of labels, the ids are read as paths such as North/Oslo.
-    paths = hierarchy.leaf_keys if hierarchy.chains else None
-    labels = pd.DataFrame(paths or [hierarchy.ids[n].split("/") for n in hierarchy.leaves])
-    lives = {name: getattr(presence, name) for name in ("first", "last", "live")}
-    leaves, start = labels.add_prefix("label ").assign(**lives)[presence.started], 0
-    for depth in map(len, hierarchy.chains or [labels.columns]):
-        for column in range(start + 1, start + depth):
-            path = [f"label {j}" for j in (column, *range(start, column))]
-            places = leaves[leaves[path[0]] != ""].groupby(path)
-            spans = places.agg({"first": "min", "last": "max", "live": "any"}).sort_values("first")
-            earlier = spans.groupby(level=0).shift()
-            overlaps = (spans["first"] <= earlier["last"]).groupby(level=0).transform("any")
-            moved = spans.index.get_level_values(0)[earlier["live"].eq(True) & ~overlaps]
-            if len(moved):
-                warn(
-                    f"{some(moved.unique())} stopped under one parent and began under another. "
-                    "Both are forecast, so if it has moved, the totals count it twice. Give all "
-                    "of its rows the new parent, or end the old series sooner with --ended-after"
-                )
-                return
-        start += depth

@@ -4,7 +4,7 @@ import numpy as np
 
 from multivaw_forecast.core import limits
 from multivaw_forecast.core.arrays import Floats, Integers, Mask
-from multivaw_forecast.core.hierarchy import Nodes
+from multivaw_forecast.core.hierarchy import Hierarchy, Nodes
 from multivaw_forecast.core.limits import require_at_most
 from multivaw_forecast.core.messages import some
 from multivaw_forecast.core.panel import Features, Panel
@@ -65,20 +65,46 @@ def _require_same_past(run: Memory, panel: Panel, weights: Floats) -> None:
     """A period that was learnt may come again, but only with the same values and features."""
     for row in np.flatnonzero(panel.periods < run.periods):
         period = int(panel.periods[row])
-        same = period >= 0 and alike(
-            run.seen.values[period], fingerprint(panel.row(int(row)), weights)
+        given, features = panel.row(int(row)), panel.features.get(period)
+        if period < 0:
+            change = "they come before the first period"
+        elif not alike(run.seen.values[period], fingerprint(given, weights)):
+            change = _change(run, panel.hierarchy, period, given)
+        elif features is not None and not np.allclose(
+            digest(features, weights), run.seen.features[period], rtol=TOLERANCE, atol=0
+        ):
+            change = f"the features ({some(run.settings.features)}) have changed"
+        else:
+            continue
+        raise ValueError(
+            f"the rows for {run.calendar.spell([period])[0]} differ from what was learnt (up to "
+            f"{run.calendar.spell([run.periods - 1])[0]}): {change}. {START_AFRESH}, or give only "
+            "later rows"
         )
-        if same and period in panel.features:
-            used = run.seen.features[period]
-            same = np.allclose(
-                digest(panel.features[period], weights), used, rtol=TOLERANCE, atol=0
-            )
-        if not same:
-            raise ValueError(
-                f"the rows for {run.calendar.spell([period])[0]} differ from what was learnt "
-                f"(up to {run.calendar.spell([run.periods - 1])[0]}): a value or series was "
-                f"changed, added or left out. {START_AFRESH}, or give only later rows"
-            )
+
+
+def _change(run: Memory, hierarchy: Hierarchy, period: int, given: Floats) -> str:
+    """Which series have changed, as far as the backtest still shows. `hierarchy` may have grown."""
+    learnt = np.full(len(given), np.nan)
+    if (kept := run.evaluator.record.values_in(period)) is not None:
+        learnt[[hierarchy.position[name] for name in run.hierarchy.ids]] = kept
+    elif run.seen.values[period].any():
+        return "a value or series was changed, added or left out, too long ago to say which"
+    differs = ~np.isclose(given, learnt, rtol=TOLERANCE, atol=0, equal_nan=True)
+    if run.settings.gaps == "zero":
+        differs &= ~(np.isnan(given) & (learnt == 0))
+    # The backtest also has the totals that no table gave, so leaves are surer evidence.
+    changed = hierarchy.leaves[differs[hierarchy.leaves]]
+    if not len(changed):
+        changed = np.flatnonzero(differs & ~np.isnan(given - learnt))
+    if not len(changed):
+        return "the row of a total, or a row with 0, was added or left out"
+    first, *others = (hierarchy.ids[node] for node in changed)
+    then, now = (
+        "missing" if np.isnan(x) else f"{x:.15g}" for x in (learnt[changed[0]], given[changed[0]])
+    )
+    also = f", and {some(others)} changed too" if others else ""
+    return f"{first!r} was {then} and is {now}{also}"
 
 
 def _patterns_of_gaps(run: Memory, panel: Panel, leaves: Nodes, missing: Mask) -> int:

@@ -33,8 +33,8 @@ def forecast_columns(run: Run, forecast: Forecast, times: Times) -> Columns:
 
 def backtest_columns(run: Run, times: Times) -> Columns:
     record = run.evaluator.record
-    actuals, forecasts = np.array(record.actuals), np.array(record.forecasts)
-    return _long(run, np.array(record.periods), times, y=actuals, forecast=forecasts)
+    periods, actuals, forecasts = record.backtest()
+    return _long(run, periods, times, y=actuals, forecast=forecasts)
 
 
 def score_columns(run: Run) -> Columns:

@@ -9,7 +9,7 @@ from multivaw_forecast.core import limits
 from multivaw_forecast.core.arrays import Floats, Integers, Mask
 from multivaw_forecast.core.hierarchy import Hierarchy
 from multivaw_forecast.core.limits import require_at_most
-from multivaw_forecast.core.messages import some, warn
+from multivaw_forecast.core.messages import some
 from multivaw_forecast.core.panel import Features, Panel
 from multivaw_forecast.core.progress import Progress, silent
 from multivaw_forecast.default_learner.learner import DefaultLearner
@@ -17,11 +17,10 @@ from multivaw_forecast.evaluation.evaluator import summed
 from multivaw_forecast.evaluation.rolling import Path
 from multivaw_forecast.online.clock import Moment, Slots, slots_of
 from multivaw_forecast.online.stored import Growth
+from multivaw_forecast.run.doubts.warn import warn_of_doubts
 from multivaw_forecast.run.fingerprints import fingerprint, weights_of
-from multivaw_forecast.run.given_totals import MATERIAL
 from multivaw_forecast.run.memory import Memory
 from multivaw_forecast.run.own_features import digest
-from multivaw_forecast.run.presence import warn_of_moves
 from multivaw_forecast.run.refusals import check_horizon, check_panel
 
 
@@ -29,12 +28,14 @@ from multivaw_forecast.run.refusals import check_horizon, check_panel
 class Forecast:
     """Each array is periods × nodes, with NaN where all of a node's leaves have ended.
 
-    `bounds` holds the lower and the upper end of each interval, by its level in percent.
+    `bounds` holds the lower and the upper end of each interval, by its level in percent. `closed`
+    marks the leaves that are forecast as 0 in some of the periods, because they are closed then.
     """
 
     periods: Integers
     values: Floats
     bounds: dict[float, tuple[Floats, Floats]]
+    closed: Mask
 
 
 class Run(Memory):
@@ -55,6 +56,7 @@ class Run(Memory):
         new = np.arange(self.periods, panel.periods[-1] + 1)
         if horizon and len(new):
             self.evaluator.score_horizon(horizon)
+        self.reconciler.contradicted[:] = False
         nothing = np.full(len(weights), np.nan)
         for done, (now, digested) in enumerate(self._moments(new, panel.features), 1):
             given = panel.row(rows[now.period]) if now.period in rows else nothing.copy()
@@ -65,31 +67,8 @@ class Run(Memory):
                 self.own_features.add(panel.features[now.period])
             self._step(now, given)
             progress("learning periods", done, len(new))
-        self._warn_of_leaves_left_out(panel.row(-1))
-        warn_of_moves(self.hierarchy, self.presence)
+        warn_of_doubts(self, panel)
         return len(new)
-
-    def _warn_of_leaves_left_out(self, given: Floats) -> None:
-        """Warn if the forecasts miss part of the table. `given` is its last period."""
-        hierarchy, live, started = self.hierarchy, self.presence.live, self.presence.started
-        if not started.all():
-            never = (hierarchy.ids[node] for node in hierarchy.leaves[~started])
-            warn(f"no value yet for {some(never)}: left out of the forecasts and their totals")
-        rest = given - summed(hierarchy, given[hierarchy.leaves], live)
-        short = hierarchy.holds(~live) & (np.abs(rest) > MATERIAL * np.abs(given))
-        if short.any():
-            warn(
-                f"the table's {some(hierarchy.ids[node] for node in np.flatnonzero(short))} still "
-                "includes leaves that are not forecast, so its forecast covers only part of it. "
-                "A larger --ended-after keeps leaves that have ended"
-            )
-        closed = self.closures.closed.sum() if self.closures else np.inf
-        if self.presence.holes.sum() - closed > self.presence.count.sum():
-            warn(
-                "most periods between the leaves' values are empty, and were skipped. If an empty "
-                "one means 0, as where days with no sales are left out, give --gaps zero "
-                '(gaps="zero" in Python): the forecasts are too high otherwise'
-            )
 
     def _step(self, now: Moment, given: Floats) -> None:
         """Forecast, learn and score one period. `given` has the table's value for each node."""
@@ -150,7 +129,9 @@ class Run(Memory):
         check_horizon(self, horizon, self.periods, known)
         hierarchy, future = self.hierarchy, np.arange(self.periods, self.periods + horizon)
         path, values, asked = self.path(horizon), [], []
+        closed = np.zeros(len(hierarchy.leaves), dtype=bool)
         for step, (now, _) in enumerate(self._moments(future, known)):
+            closed |= now.live & ~now.open
             asked.append(hierarchy.holds(now.open))
             self._require_own_features(now, asked[-1])
             values.append(summed(hierarchy, path.forecast(step, now), now.live))
@@ -164,7 +145,7 @@ class Run(Memory):
             if isinstance(self.learner, DefaultLearner):
                 low = np.where(self.learner.may_be_negative | (forecasts < 0), low, low.clip(0))
             bounds[level] = low, forecasts + widths
-        return Forecast(future, forecasts, bounds)
+        return Forecast(future, forecasts, bounds, closed)
 
     def _require_own_features(self, now: Moment, asked: Mask) -> None:
         for name, x in zip(self.settings.features, now.features, strict=False):

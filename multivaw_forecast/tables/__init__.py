@@ -12,7 +12,7 @@ The table then takes seven steps, each of which answers one question:
 1. Which series is each cell about? `series`
 2. Which columns hold the times and the values? `time_column`, `value_column`, `roles`
 3. Which period is each cell about? `placing`
-4. What are the numbers? `values`
+4. What are the numbers? `duplicates`, `values`
 5. Which series only add up others? `subtotals`
 6. Which node of the hierarchy is each series? `nodes`
 7. What are the features? `features`

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from multivaw_forecast.core.arrays import Floats
+from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.core.limits import MAX_MAGNITUDE
-from multivaw_forecast.tables.table import CellError, Column, Table, pooled, text
+from multivaw_forecast.core.messages import warn
+from multivaw_forecast.tables.table import CellError, Column, Indices, Table, pooled, text
 
 MISSING = ("", "NA", "NaN", "nan")  # R and NumPy write these. Other words must be declared.
 FLAGS = {"true": 1.0, "True": 1.0, "TRUE": 1.0, "false": 0.0, "False": 0.0, "FALSE": 0.0}
@@ -85,8 +86,17 @@ def _read_cell(cell: Any, decimal: str, words: dict[str, float]) -> float:
     return words[spelling] if spelling in words else _parse(spelling, decimal)
 
 
-def read_numbers(table: Table, columns: Sequence[Column], *, flags_allowed: bool = False) -> Floats:
-    """Rows × columns, with NaN for an empty cell. The error for a bad cell names its place."""
+def read_numbers(
+    table: Table,
+    columns: Sequence[Column],
+    *,
+    flags_allowed: bool = False,
+    series: Indices | None = None,
+) -> Floats:
+    """Rows × columns, with NaN for an empty cell. The error for a bad cell names its place.
+
+    `series` broadcasts to that shape, and says which series each cell belongs to.
+    """
     words = dict.fromkeys((*MISSING, *map(text, table.options.missing)), math.nan)
     words |= FLAGS if flags_allowed else {}
     # Each distinct cell is interpreted once, however many columns have it.
@@ -117,7 +127,7 @@ def read_numbers(table: Table, columns: Sequence[Column], *, flags_allowed: bool
     for column in () if flags_allowed else columns:
         for unit, row in column.units.items():
             places.setdefault(unit, (int(np.searchsorted(table.rows, row)), column))
-    _require_one_unit(table, places)
+    currency = _require_one_unit(table, places)
 
     numbers = np.empty((len(table.rows), len(columns)), order="F")
     codes_for_missing = {
@@ -131,7 +141,27 @@ def read_numbers(table: Table, columns: Sequence[Column], *, flags_allowed: bool
         if too_large.any():
             problem = f"{target[too_large][0]:g} is beyond the limit of ±{MAX_MAGNITUDE:g}"
             raise table.error(too_large.argmax(), column, problem)
+    if currency:
+        has_unit, marked = np.array(units) != "", np.zeros(numbers.shape, dtype=bool)
+        for j, column in enumerate(columns):
+            marked[:, j] = column in positions and has_unit[positions[column]]
+        problem = f"this amount is in {currency!r}, and others name no currency"
+        if series is not None and _is_exception(marked, np.abs(numbers) > 0, series):
+            advice = "Convert them all to one, and write them alike"
+            raise table.error(*places[currency], f"{problem}. {advice}")
+        warn(str(table.error(*places[currency], f"{problem}. They are taken to be in the same")))
     return numbers
+
+
+def _is_exception(marked: Mask, is_amount: Mask, series: Indices) -> bool:
+    """Whether the cells `marked` with a currency look foreign: one cell, or some series' only.
+
+    A currency in every series is more likely a change of format. And accounts often show it in
+    their first row alone.
+    """
+    owners = np.broadcast_to(series, marked.shape)
+    is_confined = not np.isin(owners[is_amount], owners[marked]).all()
+    return bool(marked[1:].any() and (is_confined or marked.sum() == 1))
 
 
 def _under_one_mark(
@@ -173,11 +203,17 @@ def _under_one_mark(
     return values
 
 
-def _require_one_unit(table: Table, places: dict[str, tuple[int, Column]]) -> None:
-    """`places` has a row and a column for each unit. A number with no unit has the unit ""."""
+def _require_one_unit(table: Table, places: dict[str, tuple[int, Column]]) -> str | None:
+    """Refuse a mix of units, but return an ordinary currency that stands beside plain numbers.
+
+    `places` has a row and a column for each unit. A number with no unit has the unit "".
+    """
     if any(map(PLAIN_CURRENCY.fullmatch, places)):
+        if len(places) == 2 and "" in places:
+            return max(places)
         places = {unit: place for unit, place in places.items() if unit}
     if len(places) > 1:
         first, second, *_ = (repr(unit) if unit else "none" for unit in places)
         problem = f"another currency, unit or scale ({second}) than other numbers ({first})"
         raise table.error(*list(places.values())[1], f"{problem}. Convert them all to one")
+    return None

@@ -9,6 +9,7 @@ import re
 
 import pandas as pd
 
+from multivaw_forecast.core.messages import warn
 from multivaw_forecast.core.periods import DAY, Calendar
 from multivaw_forecast.tables.calendars import coverage
 from multivaw_forecast.tables.headers import UNIT_OF, words
@@ -28,6 +29,7 @@ DECIMAL_YEAR = re.compile(rf"{YEAR}([.,]\d+)?")
 MONTH_AND_NUMBER = re.compile(rf"({MONTH_NAMES})[-/. ]+(\d\d)", re.I)
 COUNTER = re.compile(r"([^\W\d_]+[-_. ]?)(\d{1,9})")
 SPAN = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")  # pandas writes a week so.
+LONGEST_LAG = 999  # A larger number after a hyphen is a year, as in FY-2024.
 
 
 def unit_named(header: str) -> str | None:
@@ -74,7 +76,32 @@ def in_plain_spelling(
         return spelt
     if all(re.fullmatch(rf"{MONTH_NAMES}|\d\d?[-/. ]({MONTH_NAMES})", c, re.I) for c in spelt):
         raise CellError(0, f"{spelt[0]!r} has no year. Add it, or name its column too: --time A,B")
-    return _counts(spelt) or [span[1] if (span := SPAN.fullmatch(c)) else c for c in spelt]
+    if counts := _counts(spelt):
+        return [f"-{count}" for count in counts] if _count_back(spelt, counts) else counts
+    return [span[1] if (span := SPAN.fullmatch(cell)) else cell for cell in spelt]
+
+
+def _count_back(spelt: list[str], counts: list[str]) -> bool:
+    """Whether labels count the periods back from now, as lag_8 … lag_1 and M-8 … M-1 do.
+
+    A hyphen may be a minus sign or not. The table's own order decides, with a warning.
+    """
+    stem, numbers = spelt[0].removesuffix(counts[0]), list(map(int, counts))
+    if words(stem) == ["lag"]:
+        return True
+    is_falling = numbers == sorted(numbers, reverse=True)
+    if not stem.endswith("-") or len(numbers) < 2 or max(numbers) > LONGEST_LAG:
+        return False
+    if not is_falling and min(numbers) > 1:
+        return False
+    last = spelt[numbers.index(min(numbers) if is_falling else max(numbers))]
+    other_way = (
+        "forwards, give --date-format integer"
+        if is_falling
+        else "back from now, list the earliest first. If not, --date-format integer says so"
+    )
+    warn(f"{last!r} is taken to be the latest period. If the labels count {other_way}")
+    return is_falling
 
 
 def _counts(spelt: list[str]) -> list[str] | None:

@@ -21,7 +21,7 @@ from multivaw_forecast.tables.roles import find_roles
 from multivaw_forecast.tables.series import find_series
 from multivaw_forecast.tables.subtotals import without_subtotals
 from multivaw_forecast.tables.table import Table
-from multivaw_forecast.tables.values import read_cells, warn_if_partial
+from multivaw_forecast.tables.values import read_cells
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,7 +47,7 @@ def read_panel(
     roles = find_roles(table, layout, series, goes_on=goes_on)
     calendar, periods, when = place_cells(table, layout, series, roles, calendar)
     cells = read_cells(table, layout, series, roles, when)
-    values, kept, subtotals = without_subtotals(table, layout, cells, roles.unused, learnt)
+    values, kept, settled, subtotals = without_subtotals(table, layout, cells, roles.unused, learnt)
     hierarchy, nodes = nodes_of(table, layout, series, kept, hierarchy)
 
     has_value = ~np.isnan(values).all(axis=1)
@@ -57,9 +57,9 @@ def read_panel(
     calendar, periods = calendar.starting_at(first), periods - first
     require_at_most(int(periods[has_value][-1]) + 1, MAX_PERIODS, "periods", "Check the dates.")
     values = values if has_value.all() else values[has_value]
-    warn_if_partial(table, values)
 
     row_nodes = None if series.of_rows is None else nodes[series.of_rows]
     features = features_of(table, layout, periods, when[:, 0], row_nodes, len(hierarchy.ids))
     panel = (hierarchy, calendar, periods[has_value], nodes[kept], values, features)
-    return PanelOfTable(*panel, roles.description, columns=roles.names, subtotals=subtotals)
+    about = (roles.description, tuple(nodes[kept & settled]))
+    return PanelOfTable(*panel, *about, columns=roles.names, subtotals=subtotals)

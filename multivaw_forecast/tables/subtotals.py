@@ -54,24 +54,29 @@ IS_NAMED = "{} is named like a total or an average. " + KEPT
 
 def without_subtotals(
     table: Table, layout: Layout, cells: Cells, unused: list[Column], learnt: list[Key]
-) -> tuple[Floats, Mask, list[Key]]:
-    """The values (periods × kept series), which series are kept, and the subtotals to remember."""
+) -> tuple[Floats, Mask, Mask, list[Key]]:
+    """The values (periods × kept series), which are kept and settled, and subtotals to remember.
+
+    A series is *settled* if it has drawn a warning here, or if the user has cleared it.
+    """
     found = set(layout.subtotals)
     # Rows that are added up may hide a subtotal under a label in a column that has no role.
     for column in unused if cells.are_summed else []:
         split, level = _split_by(column, layout, cells)
         if len(split.keys) * (int(cells.when.max()) + 1) <= MAX_VALUES:
-            dropped = _judge(table, layout, split, split.arranged(), [level], learnt)
+            dropped, _ = _judge(table, layout, split, split.arranged(), [level], learnt)
             cells = replace(cells, numbers=np.where(dropped[split.series], np.nan, cells.numbers))
             found.update(itertools.compress(split.keys, dropped))
     values = cells.arranged()
     if not layout.chains:  # A summing matrix says itself which series are totals.
-        return values, np.ones(len(cells.keys), dtype=bool), sorted(found)
-    dropped = _judge(table, layout, cells, values, _levels(cells.keys, layout.chains), learnt)
+        kept = np.ones(len(cells.keys), dtype=bool)
+        return values, kept, ~kept, sorted(found)
+    levels = _levels(cells.keys, layout.chains)
+    dropped, settled = _judge(table, layout, cells, values, levels, learnt)
     if dropped.all():
         raise ValueError(f"{table.source} has nothing but subtotals")
     found.update(itertools.compress(cells.keys, dropped))
-    return values[:, ~dropped] if dropped.any() else values, ~dropped, sorted(found)
+    return values[:, ~dropped] if dropped.any() else values, ~dropped, settled, sorted(found)
 
 
 def _levels(keys: list[Key], chains: Chains) -> Iterator[Level]:
@@ -114,8 +119,8 @@ def _judge(
     values: Floats,
     levels: Iterable[Level],
     learnt: Collection[Key],
-) -> Mask:
-    """Give each series its verdict, warn of all verdicts, and return the series to leave out.
+) -> tuple[Mask, Mask]:
+    """Give each series its verdict and warn of it. Return those to leave out, and the settled ones.
 
     The user may have *declared* a series a subtotal, or *cleared* it with --not-subtotal. A state
     may have *learnt* it as a series, or may *remember* it as a subtotal.
@@ -171,7 +176,7 @@ def _judge(
     dropped = np.isin(verdicts, LEFT_OUT)
     reason = f"subtotals: {some(paths[dropped], 50)}"
     table.leave_out_rows(dropped[cells.series].any(axis=1), reason)
-    return dropped
+    return dropped, is_cleared | (verdicts != "")
 
 
 def _can_only_mean_total(label: str, context: list[str]) -> bool:
@@ -244,8 +249,7 @@ def _tally(values: Floats, labels: NDArray[np.object_], parents: Indices) -> pd.
     spread = np.sqrt(np.abs(of_siblings(own**2) / count - (rest / count) ** 2))
     tolerance = np.minimum(np.minimum(0.5, 0.05 * size), spread / 3)
     is_mean = np.abs(own - rest / count) <= tolerance
-    # If the siblings include subtotals, or a mean, their total is a fixed share of their sum.
-    is_mean |= np.abs(own - rest / 2) <= tolerance * (count > 2)
+    # If the siblings include their mean, their total is a fixed share of their sum.
     is_mean |= np.abs(own - rest * (count - 1) / count) <= tolerance * (count > 2)
     matches = {
         "periods": counts,

@@ -1,6 +1,5 @@
 """Step 4: the numbers of a table, and how they are arranged by period and series."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +9,13 @@ from multivaw_forecast.core.arrays import Floats
 from multivaw_forecast.core.hierarchy import Key
 from multivaw_forecast.core.limits import MAX_VALUES, require_at_most
 from multivaw_forecast.core.messages import some, warn
+from multivaw_forecast.tables.duplicates import duplicate_error, warn_of_versions
 from multivaw_forecast.tables.headers import words
 from multivaw_forecast.tables.numbers import read_numbers
 from multivaw_forecast.tables.options import Layout
 from multivaw_forecast.tables.roles import Roles
 from multivaw_forecast.tables.series import Series, require_labels
-from multivaw_forecast.tables.table import Indices, Table, first_repeat, fold, text
-from multivaw_forecast.tables.time_column import as_one_time
+from multivaw_forecast.tables.table import Indices, Table, first_repeat, fold
 from multivaw_forecast.tables.value_column import may_hold_amounts
 
 NAMES_OF_UNITS = {"currency", "ccy", "unit", "uom", "währung", "einheit", "devise", "moneda"}
@@ -57,13 +56,16 @@ def read_cells(table: Table, layout: Layout, series: Series, roles: Roles, when:
     count = len(series.keys)
     size = (int(when.max()) + 1) * count
     require_at_most(size, MAX_VALUES, "periods × series", "Split it by date.")
-    numbers = read_numbers(table, roles.values)
     owners = np.arange(count)[None] if series.of_rows is None else series.of_rows[:, None]
-    same_rows = first_repeat(when[:, 0].astype(np.int64) * count + owners[:, 0])
+    numbers = read_numbers(table, roles.values, series=owners)
+    places = when[:, 0].astype(np.int64) * count + owners[:, 0]
+    same_rows = first_repeat(places)
     same_columns = first_repeat(when[0])
     if same_rows and not layout.sum_rows:
         require_labels(table, layout, series, series.keys)  # Blank labels make rows alike.
-        raise _duplicate(table, series, roles, *same_rows)
+        raise duplicate_error(table, series, roles, places, *same_rows)
+    if same_rows:
+        warn_of_versions(table, layout, roles, places)
     if same_columns and not layout.sum_rows:
         names = some(roles.values[j].name for j in same_columns)
         raise ValueError(f"{table.source}: the columns {names} are the same period. Keep one")
@@ -82,23 +84,6 @@ def read_cells(table: Table, layout: Layout, series: Series, roles: Roles, when:
     return Cells(numbers, when, owners, series.keys, bool(same_rows or same_columns), totals)
 
 
-def _duplicate(table: Table, series: Series, roles: Roles, first: int, again: int) -> ValueError:
-    column = series.columns[-1] if roles.is_across else as_one_time(roles.time)
-    codes, cells = column.distinct()
-    cell = text(cells[codes[again]])
-    problem = (
-        f"a duplicate of row {table.rows[first]}: the same series and time ({cell}). Give "
-        "--sum-rows to add such rows up, as for transactions. Or keep one, or add the column that "
-        "tells them apart to the levels"
-    )
-    if re.search(r"[ T](0?[1-3]|23):\d\d(:00)?$", cell):
-        problem += (
-            ". If the clocks went back then (daylight saving), the hour came twice: write the "
-            "times with their offsets, as in 02:00+02:00 and 02:00+01:00"
-        )
-    return table.error(again, column, problem)
-
-
 def _totals_across(table: Table, roles: Roles, numbers: Floats) -> list[str]:
     """The columns that add up the periods. Any other amounts may be a period with an odd header."""
     totals: list[str] = []
@@ -114,13 +99,3 @@ def _totals_across(table: Table, roles: Roles, numbers: Floats) -> list[str]:
     if ignored:
         warn(f"{table.source}: ignored the column {some(ignored)}: its header is no period")
     return totals
-
-
-def warn_if_partial(table: Table, values: Floats) -> None:
-    """Warn if the last period falls far short of those before, as one exported too early does."""
-    *before, last = np.nansum(values[-25:, ~np.isnan(values[-1])], axis=1)
-    if table.is_file and len(before) >= 5 and 0 < last < min(before) / 2:
-        warn(
-            f"{table.source}: the last period may be partial. Its values add up to {last:g}, and "
-            f"those of the {len(before)} periods before it to at least {min(before):g} each"
-        )

@@ -117,9 +117,9 @@ def test_a_store_that_moves_is_named(run):
     table = sales(18)
     moved = (table.store == "Rome") & (table.date == table.date.max())
     outcome = run(table.assign(region=table.region.mask(moved, "North")), *LEVELS)
-    assert "'Rome' stopped under one parent and began under another" in outcome.err
+    assert "'Total/South/Rome' have just stopped, and those of 'Total/North/Rome'" in outcome.err
     # A name that two regions have at the same time has not moved.
-    assert "parent" not in run(table[~moved].replace({"Rome": "Oslo"}), *LEVELS).err
+    assert "stopped" not in run(table[~moved].replace({"Rome": "Oslo"}), *LEVELS).err
 
 
 @pytest.mark.parametrize(("open_sundays", "expected"), [([-1], 0), ([-2], 0), ([-2, -1], 75)])
