@@ -1,1 +1,1 @@
-"""What every other room works with: hierarchies, periods, checked values, limits and messages."""
+"""What all other packages use: hierarchies, periods, checked values, limits and messages."""

@@ -1,6 +1,6 @@
 """The building blocks of everything that learns one period at a time.
 
-These words are used here and in the rooms above:
+These words are used here and in the packages that build on this one:
 
 - A *node* is any series of the hierarchy. A *leaf* is one that is no sum of others, and the rest
   are *totals*.

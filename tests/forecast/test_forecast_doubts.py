@@ -111,6 +111,13 @@ def test_a_total_with_further_sales_of_its_own_is_found():
     assert "'firm' follows the sum" in in_python(table)
 
 
+def test_a_small_total_is_found_beside_many_larger_series(run):
+    table = long(shops(**{f"s{k}": 9000 + 700 * k for k in range(9)})).assign(region="big")
+    small = long(shops(p=50, q=20).assign(both=lambda table: 1.05 * table.sum(axis=1)))
+    outcome = run(pd.concat([table, small.assign(region="small")]), "--levels", "region,unique_id")
+    assert "'Total/small/both' follows" in outcome.err
+
+
 def test_a_shared_season_does_not_make_a_series_a_total():
     assert in_python(shops("D", 42).mul(np.tile(WEEK, 6), axis=0)) == ""
 

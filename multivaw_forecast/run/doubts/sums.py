@@ -23,27 +23,23 @@ MANY, SEVERAL = 6, 3
 # and by so little that the best of all choices would get there with about this probability.
 TIGHT, CHANCE = 0.5, 1e-3
 # Totals are large. So to save time, the series of a level are tried from the largest down, until
-# this many have shown nothing.
+# this many have shown nothing. Those about as large as all their siblings together go first.
 TRIES = 6
 
 
 def sums(hierarchy: Hierarchy, latest: Latest, order: Nodes, open_to_doubt: Mask) -> str | None:
     """`order` ranks the nodes as the table lists them. Only nodes `open_to_doubt` are tried."""
     values = hierarchy.S @ np.nan_to_num(latest.values).T
-    if values.shape[1] < FEWEST:
-        return None
     size, families = np.abs(values).sum(axis=1), hierarchy.families
-    has_siblings = np.bincount(families, size > 0)[families] > 2
-    candidates = np.flatnonzero(open_to_doubt & has_siblings & (size > 0))
-    candidates = candidates[np.argsort(-size[candidates], kind="stable")]
+    listed = np.argsort(order)
+    listed = listed[size[listed] > 0]
     found: dict[int, Nodes] = {}
-    for level in np.unique(hierarchy.levels[candidates]):
+    for candidates in _candidates(hierarchy, size, open_to_doubt):
         misses = 0
-        for node in candidates[hierarchy.levels[candidates] == level]:
-            siblings = np.flatnonzero((families == families[node]) & (size > 0))
-            siblings = siblings[siblings != node]
-            siblings = siblings[np.argsort(order[siblings], kind="stable")]
-            parts = _parts(values[node], values[siblings], (order[siblings] < order[node]).sum())
+        for node in candidates:
+            family = listed[families[listed] == families[node]]
+            siblings, place = family[family != node], int((family == node).argmax())
+            parts = _parts(values[node], values[siblings], place)
             if parts is not None:
                 found[node] = siblings[parts]
             elif (misses := misses + 1) == TRIES:
@@ -64,6 +60,18 @@ def sums(hierarchy: Hierarchy, latest: Latest, order: Nodes, open_to_doubt: Mask
     )
 
 
+def _candidates(hierarchy: Hierarchy, size: Floats, open_to_doubt: Mask) -> Iterator[Nodes]:
+    """For each level, the nodes that have two siblings or more, in the order to try them in."""
+    families = hierarchy.families
+    has_siblings = np.bincount(families, size > 0)[families] > 2
+    of_siblings = np.bincount(families, size)[families] - size
+    is_unlike_all = np.abs(size - of_siblings) > NEAR * of_siblings
+    nodes = np.flatnonzero(open_to_doubt & has_siblings & (size > 0))
+    nodes = nodes[np.lexsort((-size[nodes], is_unlike_all[nodes]))]
+    for level in np.unique(hierarchy.levels[nodes]):
+        yield nodes[hierarchy.levels[nodes] == level]
+
+
 def _parts(own: Floats, siblings: Floats, place: int) -> Nodes | None:
     """The siblings whose sum `own` follows, if any. The table lists `place` of them before it."""
     is_given = own != 0
@@ -73,9 +81,8 @@ def _parts(own: Floats, siblings: Floats, place: int) -> Nodes | None:
     for parts, choices in _choices(own, siblings, place):
         total = siblings[parts].sum(axis=0)
         is_near = np.abs(own - total) <= NEAR * np.abs(total)
-        if len(parts) < 2 or is_near.sum() < max(FEWEST, MOSTLY * len(own)):
+        if (periods := np.count_nonzero(is_near)) < max(FEWEST, MOSTLY * len(own)):
             continue
-        periods = is_near.sum()
         if len(parts) < len(siblings):
             limit = min(TIGHT, math.exp((math.log(CHANCE) - choices) / (periods - 2)))
         else:
@@ -91,18 +98,20 @@ def _parts(own: Floats, siblings: Floats, place: int) -> Nodes | None:
 
 def _choices(own: Floats, siblings: Floats, place: int) -> Iterator[tuple[Nodes, float]]:
     """Sets of siblings that `own` may add up, each with the logarithm of how many there were."""
-    everyone = np.arange(len(siblings))
+    size, sizes = abs(own.sum()), np.abs(siblings.sum(axis=1))
+    everyone, smaller = np.arange(len(siblings)), np.flatnonzero(sizes < size)
     yield everyone, 0.0
+    if len(smaller) < 2 or len(siblings) < 3:
+        return
     # A pivot table lists a total just above its parts, or just below them.
     for side in (everyone[place:], everyone[:place][::-1]):
-        if len(side) > 1:
-            misses = np.abs(np.cumsum(siblings[side].sum(axis=1)) - own.sum())
-            yield side[: misses.argmin() + 1], math.log(2)
-    # In any other order, least squares finds the parts if they are fewer than the periods.
-    smaller = np.flatnonzero(np.abs(siblings).sum(axis=1) < np.abs(own).sum())
-    if 1 < len(smaller) <= len(own):
+        if len(side) > 1 and (last := np.abs(sizes[side].cumsum() - size).argmin()):
+            yield side[: last + 1], math.log(2)
+    # In any other order, least squares finds the parts if they are no more than the periods.
+    if len(smaller) <= len(own):
         parts = smaller[np.linalg.lstsq(siblings[smaller].T, own, rcond=1e-9)[0] > 0.5]
-        yield parts, math.log(math.comb(len(smaller), len(parts)))
+        if len(parts) > 1:
+            yield parts, math.log(math.comb(len(smaller), len(parts)))
 
 
 def _is_tight(own: Floats, parts: Floats, limit: float) -> bool:
