@@ -77,7 +77,7 @@ class Hierarchy:
         is_inside = (shared.data == sizes[shared.row]) & (shared.data < sizes[totals[shared.col]])
         parents = np.full(len(sizes), len(totals))
         np.minimum.at(parents, shared.row[is_inside], shared.col[is_inside])
-        return parents * len(self.level_names) + (self.levels if self.chains else 0)
+        return np.asarray(parents * len(self.level_names) + (self.levels if self.chains else 0))
 
     def largest_leaves(self, amounts: Floats) -> str:
         """For a message, the leaves with an amount above 0, the largest first."""

@@ -125,4 +125,4 @@ def back_from_plateaus(season: Season, losses: Losses, slot: int, y: Floats) -> 
     if not len(nodes):
         return nodes
     span = np.ptp(season.values[:, nodes], axis=0)
-    return nodes[np.abs(y[nodes] - season.oldest(slot, nodes)) < FAR_SHARE * span]
+    return np.asarray(nodes[np.abs(y[nodes] - season.oldest(slot, nodes)) < FAR_SHARE * span])

@@ -42,7 +42,8 @@ class Season(PerNode):
 
     def oldest(self, slot: int, nodes: Nodes) -> Floats:
         """The values a cycle before this slot, or the first values of nodes that are younger."""
-        return self.values[(slot - np.minimum(self.age[nodes], self.slots)) % self.slots, nodes]
+        periods_back = np.minimum(self.age[nodes], self.slots)
+        return np.asarray(self.values[(slot - periods_back) % self.slots, nodes])
 
     def learn(self, slot: int, y: Floats, seen: Mask, growth: Floats) -> Mask:
         """Learn one period, and return the nodes whose first cycle ends with it.

@@ -70,9 +70,9 @@ def warn_of_versions(table: Table, layout: Layout, roles: Roles, places: Indices
     known_parts = set(map(fold, (*layout.not_subtotal_labels, *layout.subtotal_labels)))
     times = as_one_time(roles.time).distinct()[0] if roles.time else None
     for column in roles.unused:
-        codes, labels = column.labels()
-        if not 1 < len(labels) <= FEW_LABELS or len(codes) == len(labels):
+        if not 1 < len(pd.unique(column.data)) <= min(FEW_LABELS, len(places) - 1):
             continue
+        codes, labels = column.labels()
         # The user has looked at this column already, or it restates the time, as a weekday does.
         if known_parts.intersection(map(fold, labels)) or (
             times is not None and column.is_fixed_by(times)

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 
 from multivaw_forecast.core.arrays import Floats, Mask
 from multivaw_forecast.core.hierarchy import Hierarchy
@@ -37,8 +38,8 @@ def shortfall(
     zeros = _unusual_zeros(record)
     if zeros > LONGEST:  # Fewer zeros are judged like other low values.
         since = calendar.spell([record.periods[-zeros]])[0]
-        given = hierarchy.largest_leaves(1.0 * (latest.values[-1] == 0))
-        return f"every value of {given} is 0 in the {zeros:,} periods since {since}. {ADVICE}"
+        names = hierarchy.largest_leaves(1.0 * (latest.values[-1] == 0))
+        return f"every value of {names} is 0 in the {zeros:,} periods since {since}. {ADVICE}"
 
     # A total is compared over the leaves that have both a value and a forecast.
     is_known = ~np.isnan(latest.values - latest.forecasts)
@@ -57,14 +58,8 @@ def shortfall(
         is_low = _is_sudden(given, expected, start)
         if not is_low.any():
             continue
-        # It is no news if the values were as low a season ago, or else in most earlier periods.
-        median = np.ma.median(np.ma.masked_invalid(latest.values[:start]), axis=0).filled(0)
-        usual = np.tile(np.abs(median), (len(values) - start, 1))
-        for row, period in zip(usual, latest.periods[start:], strict=True):
-            if season > 1 and (nodes := record.values_in(period - season)) is not None:
-                then = np.abs(nodes[hierarchy.leaves])
-                np.copyto(row, then, where=~np.isnan(then))
-        usual = totals(usual * is_known[start:])
+        usual = totals(_usual_values(hierarchy, season, record, latest, start) * is_known[start:])
+        # It is no news if the values are usually as low, or if next to nothing was forecast.
         is_low &= (given[start:] < LOW * usual).all(axis=0) & (expected[start] > LARGE * usual[0])
         if is_low.any():
             chosen = is_low[0] | (is_low[1:] @ groups > 0)
@@ -80,11 +75,24 @@ def shortfall(
     return None
 
 
+def _usual_values(
+    hierarchy: Hierarchy, season: int, record: Record, latest: Latest, start: int
+) -> Floats:
+    """For the rows from `start` on, each leaf's size a season before, or else its median size."""
+    median = pd.DataFrame(latest.values[:start]).median().fillna(0).to_numpy()
+    usual = np.tile(median, (len(latest.periods) - start, 1))
+    for row, period in zip(usual, latest.periods[start:], strict=True):
+        if season > 1 and (nodes := record.values_in(period - season)) is not None:
+            then = nodes[hierarchy.leaves]
+            np.copyto(row, then, where=~np.isnan(then))
+    return np.abs(usual)
+
+
 def _unusual_zeros(record: Record) -> int:
     """How many of the last periods were all 0, unless that is usual, as it is of nights."""
     if np.nan_to_num(record.actuals[-1]).any():
         return 0
-    is_zero = ~np.nan_to_num(record.actuals).any(axis=1)
+    is_zero = [not np.nan_to_num(values).any() for values in record.actuals]
     *earlier, count = (len(list(run)) for zero, run in itertools.groupby(is_zero) if zero)
     share = sum(earlier) / max(1, len(is_zero) - count)
     return 0 if count <= max(earlier, default=0) or share**count > CHANCE else count
@@ -99,7 +107,7 @@ def _is_sudden(values: Floats, forecasts: Floats, start: int) -> Mask:
     # These are the earlier periods in which any leaf is compared.
     earlier = np.flatnonzero(forecasts[:start, 0])
     if len(earlier) < 2:
-        return np.zeros_like(is_low)
+        return np.zeros(len(is_low), dtype=bool)
     error = np.median(quotient(np.abs(values - forecasts), forecasts)[earlier], axis=0)
     is_clear = expected - value > ERRORS * error * expected
     return np.asarray(is_low & (is_clear | (value < values[earlier].min(axis=0) / 2)))
