@@ -85,7 +85,7 @@ def _usual_values(
         if season > 1 and (nodes := record.values_in(period - season)) is not None:
             then = nodes[hierarchy.leaves]
             np.copyto(row, then, where=~np.isnan(then))
-    return np.abs(usual)
+    return np.asarray(np.abs(usual))
 
 
 def _unusual_zeros(record: Record) -> int:
