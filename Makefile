@@ -70,6 +70,7 @@ bench-accuracy: .venv/.base
 	$(PYTHON) -m venv build/peers
 	build/peers/bin/pip install --quiet statsforecast==2.1.1 hierarchicalforecast==1.5.3
 	$(BIN)/python benchmarks/forecast_accuracy.py --peer-python build/peers/bin/python
+	$(BIN)/python benchmarks/forecast_alarms.py
 	$(BIN)/python benchmarks/forecast_speed.py --peer-python build/peers/bin/python
 
 mutants: .venv/.test .venv/.mutants

@@ -113,7 +113,12 @@ def ogd_never_learns(patch):
 
 def metavaw_alone_takes_time(patch):
     right = engine.backtest
-    patch.setattr(engine, "backtest", lambda *args: args[-1] == "metavaw" and right(*args))
+
+    def backtest(Y, S, X, method, *lams, **options):
+        # The timed runs give no λ. The runs that confirm the forecasts do, and are left alone.
+        return right(Y, S, X, method, *lams, **options) if lams or method == "metavaw" else None
+
+    patch.setattr(engine, "backtest", backtest)
 
 
 def lower_bound_doubled(patch):
@@ -253,7 +258,7 @@ FAULTS = [
         _on_data("proposition-4.3") + _on_data("coherent-data"),
         "the forecasts differ by",
     ),
-    Fault(wild_rotations, ("rotations/*", "*/this-file-runs", "rounded-corollary-3.2/in-*")),
+    Fault(wild_rotations, ("rotations/*", "rounded-*/this-file-runs", "rounded-*/in-*")),
     Fault(rotations_a_bit_off_in_float64, ("*/float64-is-53-bits", "*/translation-has-*")),
     Fault(printed_forms_made_stable, ("*/printed-forms-break-it",), "no game was found"),
     Fault(incoherent_learners, ("coherence/*",)),
