@@ -66,7 +66,7 @@ bench: .venv/.bench
 	$(BIN)/python benchmarks/speed.py
 
 # The peers pin their own dependencies, so they get an environment of their own.
-bench-accuracy: .venv/.base
+bench-accuracy: .venv/.bench
 	$(PYTHON) -m venv build/peers
 	build/peers/bin/pip install --quiet statsforecast==2.1.1 hierarchicalforecast==1.5.3
 	$(BIN)/python benchmarks/forecast_accuracy.py --peer-python build/peers/bin/python

@@ -56,10 +56,11 @@ def wild_games(draw, growing):
     d, repeats, rounds = draw(sizes), draw(st.integers(1, 6)), []
     for n in draw(st.lists(sizes, min_size=1, max_size=5)):
         scale = draw(st.sampled_from([1, 100, Fraction(1, 100)]))
-        rounds.append((draw(matrices(n, d)) * scale, draw(matrices(n)), draw(matrices(d, d))))
+        C = draw(matrices(d, d)) if growing else np.zeros((d, d), dtype=object)
+        rounds.append((draw(matrices(n, d)) * scale, draw(matrices(n)), C))
     Xs, vs, steps = zip(*rounds * repeats, strict=True)
     # Adding CᵀC ⪰ 0 in each round keeps Λ_t non-decreasing.
-    lam, rate = draw(lambdas), draw(lambdas) if growing else 0
+    lam, rate = draw(lambdas), draw(lambdas)
     Lambdas = lam * np.eye(d, dtype=int) + rate * np.cumsum([C.T @ C for C in steps], axis=0)
     return Game(Xs, vs, Lambdas, draw(st.booleans()))
 

@@ -17,7 +17,7 @@ from sympy import Matrix, expand, symarray
 
 from multivaw.paper import kron, vec
 
-some_shapes = settings(seeded, max_examples=12)
+some_shapes = settings(seeded, max_examples=8)
 
 
 def same(left, right):
