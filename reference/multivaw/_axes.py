@@ -8,11 +8,11 @@ stays as it first was.
 """
 
 from collections.abc import Iterable
-from copy import copy
 from typing import Any
 
 from ._checks import checked_array
 from ._labels import Labels
+from ._masks import is_plain_array
 from ._numbers import Array
 
 # The axes of the arguments of a round, in each kind of game. Learners and bounds share them.
@@ -35,10 +35,10 @@ class Axes:
         """The arguments of round t as checked arrays. `axes` gives the axes of each argument."""
         # These are new objects, so that a shallow copy records nothing in its original.
         self.lengths = {axis: n for axis, n in self.lengths.items() if not axis.endswith("_t")}
-        self.labels = copy(self.labels)
-        self.labels.forget(
-            *(axis for axis in " ".join(axes.values()).split() if axis.endswith("_t"))
-        )
+        before, self.labels = self.labels, Labels()
+        self.labels.seen = {k: seen for k, seen in before.seen.items() if not k.endswith("_t")}
+        if "S" not in axes:  # A new S would bring leaves of its own.
+            self.labels.own_rows = before.own_rows
         return [self.checked(value, name, axes[name], t) for name, value in arguments.items()]
 
     def checked_game(self, axes: dict[str, str], **arguments: Iterable[Any]) -> list[list[Array]]:
@@ -75,4 +75,5 @@ class Axes:
 
     def match_names(self, value: Any, argument: str, axes: str, t: int) -> None:
         """Record the labels in `value`, and refuse or warn if they disagree with earlier ones."""
-        self.labels.match(value, argument, axes, f"round {t}: ")
+        if not is_plain_array(value):
+            self.labels.match(value, argument, axes, f"round {t}: ")

@@ -16,6 +16,11 @@ MAX_DEPTH = 64
 PLAIN = {int, float, bool, np.float64, Fraction}
 
 
+def is_plain_array(value: Any) -> bool:
+    """Whether this is the usual input, an array of plain numbers with no mask and no labels."""
+    return type(value) is np.ndarray and value.dtype.kind != "O"
+
+
 def parts_of(value: Any) -> Sequence[Any]:
     """The items of a list or the like, unless all are plain numbers. Anything else has none."""
     if isinstance(value, np.ndarray):
@@ -29,6 +34,8 @@ def parts_of(value: Any) -> Sequence[Any]:
 
 def has_masked(value: Any, depth: int = 0) -> bool:
     """Whether any entry is masked, at any depth."""
+    if is_plain_array(value):
+        return False
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         return True
     return depth < MAX_DEPTH and any(has_masked(part, depth + 1) for part in parts_of(value))
