@@ -21,8 +21,11 @@ only_mutate = {included}
 do_not_mutate = {excluded}
 pytest_add_cli_args_test_selection = ["tests"]
 # The threads of polars and Arrow do not survive mutmut's fork, and a hang would count as a kill.
+# mutmut calls each function through one of its own, on which a warning would be blamed.
+# The project's own pythonpath would put the original package before the mutated copy.
 pytest_add_cli_args = [
-    "-p", "no:hypothesispytest", "-p", "no:xdist", "--tb=no", "-k", "not polars and not arrow"
+    "-p", "no:hypothesispytest", "-p", "no:xdist", "--tb=no", "-o", "pythonpath=",
+    "-k", "not polars and not arrow and not blames_the_callers_line",
 ]
 use_git_change_detection = false
 """

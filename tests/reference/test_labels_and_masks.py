@@ -121,10 +121,15 @@ def test_a_message_shows_both_sides_and_a_warning_keeps_the_forecasts():
     assert message(backtest, SORTED, S, X).startswith(
         "Y names its nodes in another order: ['a', 'b', 'total'], but S has ['total', 'a', 'b']."
     )
-    with pytest.warns(UserWarning, match="'all'.*'total'") as caught:
+    with pytest.warns(UserWarning, match="'all'.*'total'"):
         forecasts = backtest(Y.rename(columns={"total": "all"}), S, X[["one"]])
-    assert [warning.filename for warning in caught] == [__file__]
     assert forecasts[-1] == pytest.approx([20, 5, 15])
+
+
+def test_a_warning_blames_the_callers_line():
+    with pytest.warns(UserWarning, match="'all'") as caught:
+        backtest(Y.rename(columns={"total": "all"}), S, X[["one"]])
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_rows_and_rounds():
