@@ -45,8 +45,8 @@ def _judged(form: str, played: Iterable[Trial], rounding: Rounding = FLOAT64) ->
     return passed
 
 
-def _outcome(passed: list[Trial], summary: str = "") -> Outcome:
-    return Outcome(len(passed), summary, sizes=largest_of(sizes(trial.game) for trial in passed))
+def _outcome(passed: list[Trial]) -> Outcome:
+    return Outcome(len(passed), sizes=largest_of(sizes(trial.game) for trial in passed))
 
 
 def exact_forecasts(ctx: Context) -> Outcome:

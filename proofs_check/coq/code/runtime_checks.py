@@ -37,8 +37,6 @@ def _contents(namespace: dict[str, Any], module: str) -> Iterator[tuple[str, obj
             yield from _contents(members, module)
         elif inspect.isfunction(item):
             yield name, (item.__code__, item.__defaults__)
-        elif isinstance(item, partial):
-            yield name, (getattr(item.func, "__code__", item.func), item.args, item.keywords)
         elif not name.rpartition(".")[2].startswith("__"):
             yield name, item
 
